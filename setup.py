@@ -1,0 +1,29 @@
+"""Compiles the kernels. Everything else is declared in pyproject.toml."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+# Fused multiply-add would make a model's scores depend on the processor.
+FLAGS = [] if os.name == "nt" else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "auto_pickle": False,
+}
+
+kernels = [
+    Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+    for path in sorted(Path("spacy_hmmtag").rglob("*.pyx"))
+]
+
+if __name__ == "__main__":
+    setup(
+        ext_modules=cythonize(kernels, build_dir="build/c", compiler_directives=DIRECTIVES),
+        options={"build_ext": {"parallel": os.cpu_count() or 1}},
+    )

@@ -1,0 +1,71 @@
+"""Read corpora as people saved them, and write tagged text.
+
+A file passes through `sources` (bytes), `encoding` and `lines` (text), `detect` (its format) and
+the module of that format (sentences). `opening` runs these steps and returns a `Corpus`.
+"""
+
+from collections.abc import Iterator
+
+from .corpus import COLUMNS, Corpus, fill_conllu
+from .detect import FORMATS
+from .dictionary import read_dictionary
+from .errors import CorpusError
+from .inline import format_tagged
+from .opening import open_corpora
+from .sentence import Token
+from .sources import Paths
+
+__all__ = [
+    "COLUMNS",
+    "FORMATS",
+    "Corpus",
+    "CorpusError",
+    "Token",
+    "fill_conllu",
+    "format_tagged",
+    "open_corpora",
+    "read_dictionary",
+    "read_raw",
+    "read_tagged",
+]
+
+
+def read_tagged(
+    sources: Paths,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    column: str = "both",
+    heads: bool = False,
+) -> Iterator[list[Token]]:
+    """Yield the tagged sentences of files, folders, or "-" for standard input.
+
+    A token is `(word, tag)`, with None for a missing tag. `column` picks "upos" or "xpos"; with
+    "both", a file that has both gives `(word, xpos, upos)`. With `heads`, a token is always
+    `(word, tag, upos or None, head or None)`, where words count from 1 and the root's head is 0.
+    """
+    for corpus in open_corpora(sources, format=format, encoding=encoding):
+        yield from corpus.tagged(column=column, heads=heads)
+
+
+def read_raw(
+    sources: Paths,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    lang: str | None = None,
+) -> Iterator[list[str]]:
+    """Yield the sentences of raw text as lists of words.
+
+    With `lang`, spaCy splits each line into sentences and words. Without it, a line is a sentence
+    with spaces between its words. A tagged file is refused unless `format` names its format.
+    """
+    for corpus in open_corpora(sources, format=format, encoding=encoding):
+        if corpus.is_tagged and format is None:
+            problem = f"expected raw text, found tagged text in the {corpus.format} format"
+            remedy = (
+                f"Pass --format {corpus.format} to read its words without their tags, "
+                "or --format text if it is raw"
+            )
+            raise CorpusError(corpus.name, None, problem, remedy)
+        yield from corpus.raw(lang=lang)

@@ -1,0 +1,185 @@
+"""A word a line with its tag in another column: TnT, HunPos, CoNLL-2000 and spreadsheets."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from .errors import excerpt
+from .lines import Lines
+from .sentence import FIX_OR_NAME_FORMAT, LineFormat, Sentence, without_placeholders
+from .tag_evidence import look_like_tags
+
+DELIMITERS = {"\t": "tabs", ",": "commas", ";": "semicolons", " ": "spaces"}
+
+_HEADINGS = {
+    "words": ("word", "words", "form", "wordform", "token", "tokens", "text"),
+    "tag": ("pos", "postag", "postags", "partofspeech", "tag", "tags", "label"),
+    "xpos": ("xpos", "xpostag"),
+    "upos": ("upos", "upostag"),
+}
+# `#` alone is a word, so only the comments of TnT, CoNLL-2003 and CoNLL-U are passed over.
+_COMMENT = re.compile(r"%%( |$)|-DOCSTART-|# [\w.]+ = ")
+_MOST_PREAMBLE_ROWS = 5
+_ROWS_TO_FIT = 1000
+
+
+@dataclass
+class Columns(LineFormat):
+    delimiter: str
+    width: int
+    # Where the words and each kind of tag are, under the field names of `Sentence`.
+    positions: dict[str, int] = field(default_factory=lambda: {"words": 0})
+    # The number of lines that the title and the header take up.
+    preamble: int = 0
+    has_header: bool = False
+
+    name = "columns"
+
+    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
+        for start, paragraph in lines.paragraphs(self.ends_sentence):
+            rows = [
+                self._checked_row(line, number, lines)
+                for number, line in enumerate(paragraph, start)
+                if number > self.preamble and self.is_row(line)
+            ]
+            if rows:
+                found = {name: [row[at] for row in rows] for name, at in self.positions.items()}
+                words = found.pop("words")
+                tags = {name: without_placeholders(values) for name, values in found.items()}
+                yield Sentence(words, tags.get("tag"), tags.get("xpos"), tags.get("upos"))
+
+    def ends_sentence(self, line: str) -> bool:
+        # A spreadsheet saves an empty row as bare delimiters; any more of them are words.
+        line = line.strip().replace('""' + self.delimiter, self.delimiter)
+        return line.strip(self.delimiter) in ("", '""') and line.count(self.delimiter) < self.width
+
+    def is_row(self, line: str) -> bool:
+        return not (self.ends_sentence(line) or _COMMENT.match(line))
+
+    def split(self, line: str) -> list[str] | None:
+        """Return the first reading of the line that has the right number of fields."""
+        for fields in _readings(line, self.delimiter):
+            if len(fields) == self.width:
+                return [each.strip() for each in fields]
+        return None
+
+    def _checked_row(self, line: str, number: int, lines: Lines) -> list[str]:
+        row = self.split(line)
+        if row is None:
+            expected = f"{self.width} column(s) separated by {DELIMITERS[self.delimiter]}"
+        elif not row[self.positions["words"]]:
+            expected = f"a word in column {self.positions['words'] + 1}"
+        else:
+            return row
+        raise lines.error(number, f"expected {expected}, found {excerpt(line)}", FIX_OR_NAME_FORMAT)
+
+
+@dataclass
+class Table:
+    """A way to read a sample as columns, with the evidence for it."""
+
+    layout: Columns
+    rows: list[list[str]]
+    has_tags: bool
+
+
+def fit_table(sample: Sequence[str], delimiter: str) -> Table | None:
+    """Read the sample as columns, unless most of its lines disagree about their number."""
+    lines = {
+        number: line
+        for number, line in enumerate(sample[:_ROWS_TO_FIT], 1)
+        if line.strip(delimiter + " \t") and not _COMMENT.match(line)
+    }
+    layout = _layout_from_header(lines, delimiter)
+    if layout is None:
+        widths = Counter(_count_fields(line, delimiter) for line in reversed(lines.values()))
+        width = max(widths, key=lambda each: (widths[each], each > 1), default=0)
+        if width < 2 or 2 * widths[width] < len(lines):
+            return None
+        layout = Columns(delimiter, width)
+    body = [line for number, line in lines.items() if number > layout.preamble]
+    rows = [row for row in map(layout.split, body) if row]
+    if layout.has_header or not rows:
+        return Table(layout, rows, has_tags=len(layout.positions) > 1)
+
+    numbered = layout.width > 2 and all(row[0].isdigit() for row in rows[1:] or rows)
+    word_at = 1 if numbered else 0
+    tag_positions = [
+        at
+        for at in range(word_at + 1, min(layout.width, word_at + 4))
+        if look_like_tags([(row[word_at], row[at]) for row in rows])
+    ]
+    layout.positions = {"words": word_at, "tag": next(iter(tag_positions), word_at + 1)}
+    layout.preamble = _measure_title(lines, layout, rows)
+    return Table(layout, rows, has_tags=bool(tag_positions))
+
+
+def _layout_from_header(lines: dict[int, str], delimiter: str) -> Columns | None:
+    for number, line in list(lines.items())[:_MOST_PREAMBLE_ROWS]:
+        fields = next(_readings(line, delimiter))
+        headings = [re.sub(r"[\W_]", "", each.lower()) for each in fields]
+        positions = {
+            column: headings.index(name)
+            for column, names in _HEADINGS.items()
+            for name in reversed(names)
+            if name in headings
+        }
+        if "words" not in positions or len(positions) < 2:
+            continue
+        if "upos" in positions and "tag" in positions:
+            positions.setdefault("xpos", positions.pop("tag"))
+        layout = Columns(delimiter, len(fields), positions, preamble=number, has_header=True)
+        body = [each for below, each in lines.items() if below > number]
+        fitting = sum(1 for each in body if layout.split(each))
+        # A sentence can hold "word" and "tag" too, and "word POS" can be a row of data.
+        is_sentence = delimiter == " " and len(fields) > len(positions) and fitting < 2
+        is_data = any(layout.split(lines[above]) for above in lines if above < number) and (
+            not any(each.islower() or each.istitle() for each in fields[1:])
+        )
+        if 2 * fitting >= len(body) and not is_sentence and not is_data:
+            return layout
+    return None
+
+
+def _measure_title(lines: dict[int, str], layout: Columns, rows: list[list[str]]) -> int:
+    """Count the leading lines that are a title, or a header with headings we do not know."""
+    tag_at = layout.positions["tag"]
+    later_tags = "".join(row[tag_at] for row in rows[2:])
+    preamble = 0
+    for number, line in list(lines.items())[:_MOST_PREAMBLE_ROWS]:
+        row = layout.split(line)
+        stands_apart = number + 1 not in lines
+        if row is None or not row[tag_at]:
+            # One word directly above the rows is more likely a word that lacks its tag.
+            is_title = stands_apart or (" " in line.strip() and "\t" not in line.strip())
+        else:
+            is_title = later_tags.isupper() and len(row[tag_at]) > 3 and not row[tag_at].isupper()
+        if not is_title:
+            break
+        preamble = number
+    return preamble
+
+
+def _count_fields(line: str, delimiter: str) -> int:
+    fields = next(_readings(line, delimiter))
+    # TnT lines its tags up with runs of tabs.
+    return sum(1 for each in fields if each.strip()) if delimiter == "\t" else len(fields)
+
+
+def _readings(line: str, delimiter: str) -> Iterator[list[str]]:
+    """Yield the ways to split a line, likeliest first: `"` and `,` may be syntax or words."""
+    if delimiter == " ":
+        yield line.split()
+        return
+    line = line.strip(" ")
+    if '"' in line:
+        with suppress(csv.Error):
+            yield next(csv.reader([line], delimiter=delimiter, strict=True, skipinitialspace=True))
+    yield line.split(delimiter)
+    if delimiter == "\t":
+        yield [each for each in line.split(delimiter) if each.strip()]
+    else:
+        yield re.findall(f"(?:^|{delimiter})({delimiter}(?={delimiter}|$)|[^{delimiter}]*)", line)

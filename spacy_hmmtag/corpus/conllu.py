@@ -1,0 +1,137 @@
+"""CoNLL-U: read it, and fill in its columns without touching anything else."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import BinaryIO
+
+from .errors import excerpt
+from .lines import BYTE_ORDER_MARK, Lines, is_blank
+from .sentence import FIX_OR_NAME_FORMAT, MISSING, LineFormat, Sentence, without_placeholders
+
+# For each sentence, the new values under "upos", "xpos" and "head", one for each word.
+Annotation = Mapping[str, Sequence[str | int | None]]
+Annotator = Callable[[list[list[str]]], Sequence[Annotation]]
+
+_WIDTH = 10
+_ID, _FORM, _UPOS, _XPOS, _HEAD = 0, 1, 3, 4, 6
+_FILLABLE = {"upos": _UPOS, "xpos": _XPOS, "head": _HEAD}
+_RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
+_TOKEN_LINE = re.compile(r"\s*\d+([-.]\d+)? *(\t[^\t]*){7}|\d+([-.]\d+)?( +\S+){5} +(\d+|_) .* ")
+_SENTENCE_COMMENT = re.compile(r"# (sent_id|text|global\.columns) =|# newdoc\b")
+_BATCH_LINES = 20_000
+
+# The fields of each word of a paragraph, under the word's line number.
+_Rows = dict[int, list[str]]
+
+
+class Conllu(LineFormat):
+    name = "conllu"
+
+    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
+        for start, paragraph in lines.paragraphs(is_blank):
+            if rows := _word_rows(paragraph, start, lines):
+                columns = list(zip(*rows.values(), strict=True))
+                yield Sentence(
+                    _trimmed(columns[_FORM]),
+                    xpos=without_placeholders(_trimmed(columns[_XPOS])),
+                    upos=without_placeholders(_trimmed(columns[_UPOS])),
+                    heads=_heads(rows, lines) if heads else None,
+                )
+
+    def ends_sentence(self, line: str) -> bool:
+        return is_blank(line)
+
+
+def looks_like_conllu(sample: Sequence[str]) -> bool:
+    """Also true of broken CoNLL-U, whose faults the reader can then point to."""
+    rows = [line for line in sample if line.strip() and not line.startswith("#")]
+    if any(map(_SENTENCE_COMMENT.match, sample)) and (not rows or rows[0][0].isdigit()):
+        return True
+    return 2 * sum(1 for row in rows if _TOKEN_LINE.match(row)) >= max(len(rows), 1)
+
+
+def fill_columns(lines: Lines, annotate: Annotator, output: BinaryIO) -> None:
+    """Copy the lines to `output`, with the columns that `annotate` returns replaced."""
+    batch: list[str] = []
+    sentences: list[_Rows] = []
+    batch_start = lines.first_number
+
+    def write_batch() -> None:
+        words = [[row[_FORM].strip() for row in rows.values()] for rows in sentences]
+        for rows, annotation in zip(sentences, annotate(words) if words else [], strict=True):
+            for column, values in annotation.items():
+                for number, value in zip(rows, values, strict=True):
+                    index = number - batch_start
+                    batch[index] = _replace_field(batch[index], _FILLABLE[column], value)
+        try:
+            output.write("".join(batch).encode(lines.encoding))
+        except UnicodeEncodeError as error:
+            problem = f"{error.object[error.start]!r} in a tag has no code in {lines.encoding}"
+            raise lines.error(None, problem, "Convert the file to UTF-8") from None
+
+    for start, paragraph in lines.paragraphs(_is_blank_but_for_mark, verbatim=True):
+        batch += paragraph
+        unmarked = [line.replace(BYTE_ORDER_MARK, "") for line in paragraph]
+        if rows := _word_rows(unmarked, start, lines):
+            sentences.append(rows)
+        if len(batch) >= _BATCH_LINES:
+            write_batch()
+            batch, sentences, batch_start = [], [], start + len(paragraph)
+    write_batch()
+
+
+def _word_rows(paragraph: list[str], start: int, lines: Lines) -> _Rows:
+    rows: _Rows = {}
+    for number, line in enumerate(paragraph, start):
+        fields = line.split("\t")
+        next_id = str(len(rows) + 1)
+        if fields[_ID] == next_id and len(fields) == _WIDTH and fields[_FORM].strip():
+            rows[number] = fields
+            continue
+        # What follows is the slow path: comments, ranges, stray blanks and faults.
+        if is_blank(line) or line.lstrip().startswith("#"):
+            continue
+        found_id = fields[_ID].strip()
+        if len(fields) < _WIDTH or not is_blank("".join(fields[_WIDTH:])):
+            problem = f"expected {_WIDTH} tab-separated columns, found {len(fields)}"
+            raise lines.error(number, f"{problem} in {excerpt(line)}", FIX_OR_NAME_FORMAT)
+        if _RANGE_OR_EMPTY_NODE.fullmatch(found_id):
+            continue
+        if found_id != next_id:
+            problem = f"expected the word id {next_id}, found {excerpt(found_id)}"
+            remedy = "Number each sentence from 1, with empty lines between sentences only"
+            raise lines.error(number, problem, remedy)
+        if is_blank(fields[_FORM]):
+            raise lines.error(number, "expected a word in the second column", "Fill it in")
+        rows[number] = fields[:_WIDTH]
+    return rows
+
+
+def _heads(rows: _Rows, lines: Lines) -> list[int | None]:
+    valid: dict[str, int | None] = {str(head): head for head in range(len(rows) + 1)}
+    valid[MISSING] = None
+    heads = []
+    for number, row in rows.items():
+        head = row[_HEAD].strip()
+        if head not in valid:
+            problem = f"expected a head from 0 to {len(rows)} or _, found {excerpt(head)}"
+            raise lines.error(number, problem, "Correct the seventh column")
+        heads.append(valid[head])
+    return heads
+
+
+def _trimmed(values: Sequence[str]) -> list[str]:
+    return list(map(str.strip, values))
+
+
+def _is_blank_but_for_mark(line: str) -> bool:
+    return is_blank(line.replace(BYTE_ORDER_MARK, ""))
+
+
+def _replace_field(line: str, index: int, value: str | int | None) -> str:
+    field = MISSING if value is None or value == "" else str(value)
+    if "\t" in field or "\n" in field or "\r" in field:
+        raise ValueError(f"CoNLL-U cannot hold the tag {field!r}. Rename it in the training data.")
+    fields = line.split("\t")
+    fields[index] = field
+    return "\t".join(fields)

@@ -1,0 +1,120 @@
+"""Tell a text file's format from its first lines, or refuse when they could be read two ways."""
+
+from collections.abc import Sequence
+
+from .columns import DELIMITERS, Columns, Table, fit_table
+from .conllu import Conllu, looks_like_conllu
+from .errors import CorpusError
+from .inline import SEPARATORS, Inline, split_tokens
+from .jsonl import JsonLines, looks_like_json
+from .sentence import MISSING, LineFormat
+from .tag_evidence import look_like_tags
+from .text import Text
+
+FORMATS = ("conllu", "slash", "underscore", "columns", "docbin", "jsonl", "text")
+
+_SENTENCE_ENDS = {".", "!", "?", "。"}
+_ROWS_TO_SUGGEST_A_TABLE = 4
+_TOKENS_TO_SUGGEST_TAGGING = 3
+
+
+def choose_format(sample: Sequence[str], name: str, requested: str | None) -> LineFormat:
+    """Return the format, fitted to the layout of the sample."""
+    if requested is None:
+        return _detect(sample, name)
+    if requested in SEPARATORS:
+        return Inline.fitted_to(sample, requested)
+    if requested == "columns":
+        tables = _tables(sample)
+        return tables[0].layout if tables else _untagged_column()
+    return {"conllu": Conllu(), "jsonl": JsonLines(), "text": Text()}[requested]
+
+
+def _detect(sample: Sequence[str], name: str) -> LineFormat:
+    if looks_like_conllu(sample):
+        return Conllu()
+    if looks_like_json(sample):
+        return JsonLines()
+
+    suspected = []
+    tokens = [token for line in sample for token in split_tokens(line)]
+    for inline_name in sorted(SEPARATORS, key=lambda each: -_count_joined(tokens, each)):
+        inline = Inline.fitted_to(sample, inline_name)
+        pairs = [pair for pair in map(inline.split_token, tokens) if all(pair)]
+        are_tags = look_like_tags(pairs) or all(tag == MISSING for _, tag in pairs)
+        if 2 * len(pairs) > len(tokens):
+            if are_tags and not _is_table_of_joined_words(sample):
+                return inline
+            suspected.append(inline_name)
+        elif are_tags and len(pairs) >= max(_TOKENS_TO_SUGGEST_TAGGING, len(tokens) / 5):
+            suspected.append(inline_name)
+
+    for table in _tables(sample):
+        if _is_clearly_tagged(table):
+            return table.layout
+        if _may_be_tagged(table, sample):
+            suspected.append("columns")
+    if suspected:
+        problem = (
+            f"cannot tell whether this is raw text or tagged text in the {suspected[0]} format"
+        )
+        raise CorpusError(name, None, problem, f"Pass --format text or --format {suspected[0]}")
+    return _untagged_column() if _is_a_word_a_line(sample) else Text(was_detected=True)
+
+
+def _count_joined(tokens: list[str], inline_name: str) -> int:
+    return sum(SEPARATORS[inline_name] in token for token in tokens)
+
+
+def _is_table_of_joined_words(sample: Sequence[str]) -> bool:
+    """Whether the separators are those of CSV rows such as `I/O,NN`."""
+    rows = [line for line in sample if line.strip()]
+    return all(len(row.split()) == 1 and "," in row.strip()[1:-1] for row in rows)
+
+
+def _tables(sample: Sequence[str]) -> list[Table]:
+    """The ways to read the sample as columns, best first."""
+    tables = [table for each in DELIMITERS if (table := fit_table(sample, each))]
+    return sorted(tables, key=lambda table: (not table.layout.has_header, not table.has_tags))
+
+
+def _is_clearly_tagged(table: Table) -> bool:
+    layout = table.layout
+    if layout.has_header or layout.delimiter == "\t":
+        return table.has_tags
+    # Prose has spaces and commas too, and one line of it can be "the US economy".
+    words = [row[layout.positions["words"]] for row in table.rows]
+    tags = [row[layout.positions["tag"]] for row in table.rows]
+    has_phrases = 2 * sum(" " in word for word in words) > len(words)
+    few_rows = len(table.rows) < max(2, layout.width)
+    lettered = sum(any(map(str.isalpha, tag)) for tag in tags)
+    pairs = list(zip(words, tags, strict=True))
+    # Either half must convince alone, so that one odd word among a few lines decides nothing.
+    halves = look_like_tags(pairs[::2]) and look_like_tags(pairs[1::2])
+    convincing = halves or lettered == 2 < len(tags)
+    return table.has_tags and convincing and not has_phrases and not few_rows
+
+
+def _may_be_tagged(table: Table, sample: Sequence[str]) -> bool:
+    layout = table.layout
+    if any(" " in cell for row in table.rows for cell in row[1:2]):
+        return False
+    if layout.delimiter == "\t" or (table.has_tags and layout.width == 2):
+        return True
+    # Two words on every line is a shape that prose does not keep up.
+    filled = sum(1 for line in sample if layout.is_row(line))
+    is_regular = layout.width == 2 and len(table.rows) == filled >= _ROWS_TO_SUGGEST_A_TABLE
+    return is_regular and (filled < len(sample) or any(r[0] in _SENTENCE_ENDS for r in table.rows))
+
+
+def _is_a_word_a_line(sample: Sequence[str]) -> bool:
+    rows = [line.split() for line in sample if line.strip()]
+    return (
+        len(rows) > 1
+        and all(len(row) == 1 for row in rows)
+        and any(row[0] in _SENTENCE_ENDS for row in rows)
+    )
+
+
+def _untagged_column() -> Columns:
+    return Columns("\t", width=1)

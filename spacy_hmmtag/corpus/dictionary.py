@@ -1,0 +1,73 @@
+"""Tag dictionaries: the tags that each word may take."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from .encoding import choose_encoding
+from .errors import excerpt
+from .jsonl import is_text
+from .lines import Lines, is_blank
+from .opening import read_head
+from .sources import Paths, find_sources
+
+MAX_JSON_CHARACTERS = 200_000_000
+
+_JSON_OBJECT_START = re.compile(r'\s*\{\s*("|\}\s*$|$)')
+
+_Entries = Iterator[tuple[str, list[str]]]
+
+
+def read_dictionary(sources: Paths, *, encoding: str | None = None) -> dict[str, list[str]]:
+    """Read files with a word and its tags on each line, or a JSON mapping of words to tags.
+
+    A word that is listed more than once gets all its tags, in the order they first appear.
+    """
+    dictionary: dict[str, dict[str, None]] = {}
+    for source in find_sources(sources):
+        codec = choose_encoding(source, read_head(source, "dictionary"), encoding)
+        for word, tags in _entries(Lines(source.read(), source.name, codec)):
+            dictionary.setdefault(word, {}).update(dict.fromkeys(tags))
+    return {word: list(tags) for word, tags in dictionary.items()}
+
+
+def _entries(lines: Lines) -> _Entries:
+    filled = ((number, line) for number, line in lines if not is_blank(line))
+    first = next(filled, None)
+    if first is not None:
+        read = _json_entries if _JSON_OBJECT_START.match(first[1]) else _line_entries
+        yield from read(chain([first], filled), lines)
+
+
+def _line_entries(filled: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
+    for number, line in filled:
+        # A tab after the word lets it hold spaces.
+        word, *rest = line.strip().split("\t" if "\t" in line.strip() else None, maxsplit=1)
+        if not rest:
+            problem = f"expected a word and then its tags, found {excerpt(line)}"
+            raise lines.error(number, problem, "Separate them with spaces or tabs")
+        yield word.strip(), rest[0].split()
+
+
+def _json_entries(filled: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
+    numbers, texts, characters = [], [], 0
+    for number, line in filled:
+        numbers.append(number)
+        texts.append(line)
+        characters += len(line) + 1
+        if characters > MAX_JSON_CHARACTERS or len(texts) > MAX_JSON_CHARACTERS // 20:
+            problem = "the JSON mapping is too large to read at once"
+            raise lines.error(number, problem, "Write a word and its tags on each line instead")
+    example = 'Write it like {"run": ["NN", "VB"]}'
+    try:
+        # Pairs rather than a dict, so that a repeated word keeps all its tags.
+        pairs = json.loads("\n".join(texts), object_pairs_hook=tuple)
+    except (ValueError, RecursionError) as error:
+        number = numbers[getattr(error, "lineno", 1) - 1]
+        raise lines.error(number, "expected one JSON mapping", example) from None
+    for word, value in pairs:
+        tags = value if isinstance(value, list) else [value]
+        if not (tags and all(is_text(each) and each for each in [word, *tags])):
+            raise lines.error(None, f"expected a list of tags for {excerpt(word)}", example)
+        yield word, tags

@@ -1,0 +1,24 @@
+"""The one error that reading a corpus raises."""
+
+_LONGEST_EXCERPT = 60
+
+
+class CorpusError(ValueError):
+    """A corpus cannot be read: where, what was expected there, and what to do about it."""
+
+    def __init__(self, name: str, line: int | None, problem: str, remedy: str) -> None:
+        # Passing every argument on lets the error be pickled back from a worker.
+        super().__init__(name, line, problem, remedy)
+        self.name = name
+        self.line = line
+        self.problem = problem
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        place = self.name if self.line is None else f"{self.name}, line {self.line}"
+        return f"{place}: {self.problem}. {self.remedy}."
+
+
+def excerpt(text: str) -> str:
+    """Quote input for a message, however long it is."""
+    return repr(text if len(text) <= _LONGEST_EXCERPT else text[:_LONGEST_EXCERPT] + "...")

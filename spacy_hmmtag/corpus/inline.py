@@ -1,0 +1,104 @@
+"""Tags joined to their words, as `word/TAG` or `word_TAG`: Brown, Penn and People's Daily."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from .errors import excerpt
+from .lines import Lines, is_blank
+from .sentence import MISSING, LineFormat, Sentence, without_placeholders
+
+SEPARATORS = {"slash": "/", "underscore": "_"}
+
+_PENN_RULE = re.compile(r"\s*={10,}\s*")
+_PENN_CHUNK_LINE = re.compile(r"\s*\[\s.*\s\]\s*")
+_LINE_ID = re.compile(r"\s*\d{8}-\d\d-\d{3}-\d{3}/m(?!\S)")
+_COMPOUND_END = re.compile(r"(.+/[A-Za-z]+)\]/?[A-Za-z]*")
+_PINYIN = re.compile(r"(?<=[\u3400-\u9fff])\{[^\s{}/]+\}(?=/)")
+_TOKEN_WITH_ESCAPES = re.compile(r"(?:\\\s|\S)+")
+_ESCAPED_SPACE = re.compile(r"\\(\s)")
+_SPACE = re.compile(r"\s")
+
+
+@dataclass
+class Inline(LineFormat):
+    name: str
+    # Penn files give each chunk a line, and end a sentence with an empty line.
+    sentences_span_lines: bool = False
+
+    tag_columns = frozenset({"tag"})
+
+    @classmethod
+    def fitted_to(cls, sample: Sequence[str], name: str) -> "Inline":
+        chunked = [line for line in sample if "[" in line.split()]
+        chunk_lines = sum(1 for line in chunked if _PENN_CHUNK_LINE.fullmatch(line))
+        return cls(name, sentences_span_lines=2 * chunk_lines > len(chunked))
+
+    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
+        for start, paragraph in lines.paragraphs(self.ends_sentence):
+            words, tags = [], []
+            for number, line in enumerate(paragraph, start):
+                for token in split_tokens(line):
+                    word, tag = self.split_token(token)
+                    if not (word and tag):
+                        problem = f"expected word{SEPARATORS[self.name]}TAG, found {excerpt(token)}"
+                        remedy = "Tag the word or, if the file is raw text, pass --format text"
+                        raise lines.error(number, problem, remedy)
+                    words.append(word)
+                    tags.append(tag)
+            if words:
+                yield Sentence(words, tag=without_placeholders(tags))
+
+    def ends_sentence(self, line: str) -> bool:
+        return not self.sentences_span_lines or is_blank(line) or bool(_PENN_RULE.fullmatch(line))
+
+    def split_token(self, token: str) -> tuple[str, str]:
+        """Split at the last separator, since words such as `1/2` hold one and tags do not."""
+        # The last character is never the separator: in `word__` it is the missing tag.
+        word, _, tag = token[:-1].rpartition(SEPARATORS[self.name])
+        tag += token[-1]
+        return word, "" if tag.endswith("/") else tag
+
+
+def split_tokens(line: str) -> list[str]:
+    """Split a line into tagged words, leaving out the mark-up of Penn and People's Daily."""
+    if _PENN_RULE.fullmatch(line):
+        return []
+    if line_id := _LINE_ID.match(line):
+        line = line[line_id.end() :]
+    if "{" in line:
+        line = _PINYIN.sub("", line)
+    if "\\" in line:
+        tokens = [_ESCAPED_SPACE.sub(r"\1", token) for token in _TOKEN_WITH_ESCAPES.findall(line)]
+    else:
+        tokens = line.split()
+    return _without_brackets(tokens) if "[" in line or "]" in line else tokens
+
+
+def format_tagged(tokens: Iterable[Sequence[object]]) -> str:
+    """Return `(word, tag, ...)` tokens as a line of `word/TAG` text, without a line end."""
+    return " ".join(_format_token(str(word), str(tag or MISSING)) for word, tag, *_ in tokens)
+
+
+def _format_token(word: str, tag: str) -> str:
+    token = f"{word}/{tag}"
+    if not word or "/" in tag or tag.endswith("\\") or "\n" in token or "\r" in token:
+        raise ValueError(
+            f"word/TAG text cannot hold the word {excerpt(word)} with the tag {excerpt(tag)}. "
+            "Write CoNLL-U or JSON instead."
+        )
+    return _SPACE.sub(r"\\\g<0>", token)
+
+
+def _without_brackets(tokens: list[str]) -> list[str]:
+    """Drop Penn's `[ chunk ]` brackets, and unwrap compounds such as `[东海/ns 大学/n]nt`."""
+    tokens = [token for token in tokens if token not in ("[", "]")]
+    opened: list[int] = []
+    for index, token in enumerate(tokens):
+        if token.startswith("[") and token.rfind("/") > 1:
+            opened.append(index)
+        if opened and "]" in token and (end := _COMPOUND_END.fullmatch(token)):
+            tokens[index] = end[1]
+            first = opened.pop()
+            tokens[first] = tokens[first][1:]
+    return tokens

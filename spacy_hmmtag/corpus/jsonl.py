@@ -1,0 +1,101 @@
+"""JSON Lines: a sentence or a passage of raw text on each line."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from .errors import excerpt
+from .lines import Lines, is_blank
+from .sentence import FIX_OR_NAME_FORMAT, LineFormat, Passage, Sentence, without_placeholders
+
+_JSON_START = re.compile(r'\s*(\{\s*"[^"]*"\s*:|\[\s*(\[\s*"|\{\s*"|"[^"]*"\s*[,\]]))')
+# Escapes can spell these, but no encoding can store them.
+_LONE_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+class JsonLines(LineFormat):
+    name = "jsonl"
+
+    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence | Passage]:
+        for number, line in lines:
+            if is_blank(line):
+                continue
+            try:
+                record = json.loads(line)
+            except (ValueError, RecursionError):
+                problem = f"expected one whole JSON value on the line, found {excerpt(line)}"
+                raise lines.error(number, problem, FIX_OR_NAME_FORMAT) from None
+            try:
+                item = _read_record(record, heads)
+            except _UnexpectedValue as expected:
+                problem = f"expected {expected} in {excerpt(line)}"
+                raise lines.error(number, problem, "Correct the record") from None
+            if item.text.strip() if isinstance(item, Passage) else item.words:
+                yield item
+
+
+def looks_like_json(sample: Sequence[str]) -> bool:
+    return bool(_JSON_START.match("\n".join(sample)))
+
+
+def is_text(value: object) -> bool:
+    return isinstance(value, str) and not _LONE_SURROGATE.search(value)
+
+
+class _UnexpectedValue(Exception):
+    """Carries what was expected instead."""
+
+
+def _read_record(record: Any, with_heads: bool) -> Sentence | Passage:
+    if isinstance(record, list):
+        record = {"words": record}
+    words = _first_of(record, "words", "tokens") if isinstance(record, dict) else None
+    if words is None:
+        if isinstance(record, dict) and is_text(record.get("text")) and "tags" not in record:
+            return Passage(record["text"])
+        raise _UnexpectedValue('"words" or "tokens", or else "text" with no tags,')
+    if not isinstance(words, list):
+        raise _UnexpectedValue("a list of words")
+    if words and all(isinstance(token, list) and len(token) == 2 for token in words):
+        record = {"tags": [tag for _, tag in words]}
+        words = [word for word, _ in words]
+    elif words and all(isinstance(token, dict) for token in words):
+        keys = [key for key in ("tag", "xpos", "upos", "pos") if any(key in each for each in words)]
+        record = record | {key: [token.get(key) for token in words] for key in keys}
+        words = [_first_of(token, "text", "word", "form", "orth") for token in words]
+    if not all(is_text(word) and word for word in words):
+        raise _UnexpectedValue("every word to be a string that is not empty")
+
+    fine = _tags(_first_of(record, "xpos", "tags", "tag", "pos_tags"), len(words))
+    coarse = _tags(_first_of(record, "upos", "pos"), len(words))
+    heads = _heads(record.get("heads"), len(words)) if with_heads else None
+    if coarse is None and "xpos" not in record:
+        return Sentence(words, tag=fine, xpos=fine, heads=heads)
+    return Sentence(words, xpos=fine, upos=coarse, heads=heads)
+
+
+def _first_of(record: dict[str, Any], *keys: str) -> Any:
+    return next((record[key] for key in keys if record.get(key) is not None), None)
+
+
+def _tags(tags: Any, count: int) -> Sequence[str | None] | None:
+    if tags is None:
+        return None
+    if not isinstance(tags, list) or len(tags) != count:
+        raise _UnexpectedValue(f"a list of {count} tags, one for each word,")
+    if not all(tag is None or is_text(tag) for tag in tags):
+        raise _UnexpectedValue("every tag to be a string or null")
+    return without_placeholders(tags)
+
+
+def _heads(heads: Any, count: int) -> list[int | None] | None:
+    if heads is None:
+        return None
+    if not (
+        isinstance(heads, list)
+        and len(heads) == count
+        and all(head is None or (type(head) is int and 0 <= head <= count) for head in heads)
+    ):
+        raise _UnexpectedValue(f"a list of {count} heads from 0 to {count}")
+    return heads

@@ -1,0 +1,110 @@
+"""Turn chunks of bytes into numbered lines, in bounded memory."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+from .errors import CorpusError
+
+MAX_LINE_CHARACTERS = 50_000_000
+MAX_SENTENCE_LINES = 2_000_000
+MAX_SENTENCE_CHARACTERS = 200_000_000
+
+BYTE_ORDER_MARK = "\ufeff"
+# CR CR LF is what a CRLF becomes when it is written in text mode on Windows.
+_LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
+
+
+def split_lines(text: str) -> list[str]:
+    """Split at line ends only; `str.splitlines` also splits at characters that words can hold."""
+    text = text.replace(BYTE_ORDER_MARK, "")
+    lines = (_LINE_END.sub("\n", text) if "\r" in text else text).split("\n")
+    return lines if lines[-1] else lines[:-1]
+
+
+@dataclass
+class Lines:
+    """The lines of a file, to be read once. Iteration gives `(number, line)`."""
+
+    chunks: Iterable[bytes]
+    name: str
+    encoding: str
+    first_number: int = 1
+
+    def __iter__(self) -> Iterator[tuple[int, str]]:
+        return enumerate(chain.from_iterable(map(split_lines, self._passages())), self.first_number)
+
+    def verbatim(self) -> Iterator[tuple[int, str]]:
+        """Yield each line with its line end and any byte-order mark."""
+        return enumerate(chain.from_iterable(map(_keep_ends, self._passages())), self.first_number)
+
+    def error(self, number: int | None, problem: str, remedy: str) -> CorpusError:
+        return CorpusError(self.name, number, problem, remedy)
+
+    def paragraphs(
+        self, is_break: Callable[[str], bool], *, verbatim: bool = False
+    ) -> Iterator[tuple[int, list[str]]]:
+        """Yield runs of lines, each with its closing break if any, and the number of the first."""
+        start, characters = self.first_number, 0
+        paragraph: list[str] = []
+        for number, line in self.verbatim() if verbatim else self:
+            paragraph.append(line)
+            characters += len(line)
+            if is_break(line):
+                yield start, paragraph
+                start, characters, paragraph = number + 1, 0, []
+            elif characters > MAX_SENTENCE_CHARACTERS or number - start >= MAX_SENTENCE_LINES:
+                problem = (
+                    f"the sentence runs past {MAX_SENTENCE_LINES:,} lines "
+                    f"or {MAX_SENTENCE_CHARACTERS:,} characters"
+                )
+                raise self.error(start, problem, "Put an empty line between sentences")
+        if paragraph:
+            yield start, paragraph
+
+    def _passages(self) -> Iterator[str]:
+        """Yield decoded text in runs of whole lines, as soon as they arrive."""
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        number = self.first_number
+        unfinished = ""
+        for chunk in chain(self.chunks, [None]):
+            state = decoder.getstate()
+            try:
+                text = decoder.decode(chunk or b"", final=chunk is None)
+            except UnicodeError as error:
+                decoder.setstate((b"", state[1]))
+                valid = (state[0] + (chunk or b""))[: getattr(error, "start", 0)]
+                number += _count_line_ends(unfinished + decoder.decode(valid))
+                remedy = "Repair the line, or name the right encoding with --encoding"
+                raise self.error(number, f"expected {self.encoding} text", remedy) from None
+            if "\0" in text:
+                number += _count_line_ends(unfinished + text[: text.index("\0")])
+                remedy = "Remove it, or name the right encoding with --encoding"
+                raise self.error(number, "expected text, found a NUL character", remedy)
+            # A CR at the very end waits, since an LF may follow it.
+            end = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1
+            if end:
+                passage, unfinished = unfinished + text[:end], ""
+                number += _count_line_ends(passage)
+                yield passage
+            unfinished += text[end:]
+            if len(unfinished) > MAX_LINE_CHARACTERS:
+                problem = f"the line runs past {MAX_LINE_CHARACTERS:,} characters"
+                raise self.error(number, problem, "Break it into shorter lines")
+        yield unfinished
+
+
+def is_blank(line: str) -> bool:
+    return not line.strip()
+
+
+def _keep_ends(text: str) -> list[str]:
+    *parts, last = _LINE_END.split(text)
+    lines = [line + end for line, end in zip(parts[::2], parts[1::2], strict=True)]
+    return [*lines, last] if last else lines
+
+
+def _count_line_ends(text: str) -> int:
+    return len(_LINE_END.findall(text)) if "\r" in text else text.count("\n")

@@ -1,0 +1,92 @@
+"""Open files as corpora: look at the start of each, and settle how to read it."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from . import docbin
+from .columns import Columns
+from .corpus import Corpus, DocBinCorpus, TextCorpus
+from .detect import FORMATS, choose_format
+from .encoding import choose_encoding
+from .errors import CorpusError, excerpt
+from .lines import Lines, split_lines
+from .sentence import Passage, Sentence
+from .sources import CHUNK_BYTES, Paths, Source, find_sources
+
+logger = logging.getLogger("spacy_hmmtag")
+
+# A survey for tag columns looks further while it has found none than while it has found one.
+_SURVEY_SENTENCES = {0: 20_000, 1: 500}
+
+
+def open_corpora(
+    sources: Paths, *, format: str | None = None, encoding: str | None = None
+) -> Iterator[Corpus]:
+    """Yield a `Corpus` for each file. None of them holds a file open until it is read."""
+    if format is not None and format not in FORMATS:
+        raise ValueError(f"Unknown format {format!r}. Give --format one of {', '.join(FORMATS)}.")
+    return (_open(source, format, encoding) for source in find_sources(sources))
+
+
+def read_head(source: Source, format: str | None = None) -> bytes:
+    """Peek at enough to detect by, but do not keep a person or a slow pipe waiting for more."""
+    head = b""
+    for chunk in source.peek():
+        head += chunk
+        if len(head) >= CHUNK_BYTES:
+            break
+        if head.endswith(b"\n") and source.is_idle() and _is_plainly_raw(head, format):
+            break
+    return head
+
+
+def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
+    head = read_head(source, format)
+    if format == "docbin" or (format is None and docbin.looks_like_docbin(head)):
+        return DocBinCorpus(source, _survey(docbin.read_sentences(source.peek(), source.name)))
+
+    encoding = choose_encoding(source, head, encoding)
+    sample = _sample_lines(head, encoding)
+    layout = choose_format(sample, source.name, format)
+    if isinstance(layout, Columns) and layout.preamble and not layout.has_header:
+        title = excerpt(" ".join(sample[: layout.preamble]))
+        logger.warning("%s: took %s for a title or header, and left it out.", source.name, title)
+
+    tag_columns = layout.tag_columns
+    if tag_columns is None:
+        items = layout.parse(Lines(source.peek(), source.name, encoding))
+        if not source.can_reread:  # Go no further into a pipe than the lines that have arrived.
+            arrived = sum(1 for line in sample if line.strip())
+            items = islice(items, min(arrived, _SURVEY_SENTENCES[1]))
+        tag_columns = _survey(items)
+    return TextCorpus(source, tag_columns, layout, encoding)
+
+
+def _sample_lines(head: bytes, encoding: str) -> list[str]:
+    # Bad bytes are left for the reader, which knows their line.
+    lines = split_lines(head.decode(encoding, "replace"))
+    is_cut_short = len(head) >= CHUNK_BYTES and any(map(str.strip, lines[:-1]))
+    return lines[:-1] if is_cut_short else lines
+
+
+def _is_plainly_raw(head: bytes, format: str | None) -> bool:
+    sample = _sample_lines(head, "utf-8")
+    # Comments alone, as open a CoNLL-U file, show nothing yet.
+    if format is None and all(line.startswith("#") or not line.strip() for line in sample):
+        return False
+    try:
+        return (format or choose_format(sample, "", None).name) in ("text", "jsonl")
+    except CorpusError:
+        return False
+
+
+def _survey(items: Iterable[Sentence | Passage]) -> frozenset[str]:
+    """Find the tag columns in use, once for a file, so that all its tokens have one shape."""
+    found: set[str] = set()
+    for count, item in enumerate(items, 1):
+        if isinstance(item, Sentence):
+            found |= item.filled_columns()
+        if count >= _SURVEY_SENTENCES.get(len(found - {"tag"}) or len(found), 0):
+            break
+    return frozenset(found)

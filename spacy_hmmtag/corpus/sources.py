@@ -1,0 +1,178 @@
+"""Where bytes come from: files, folders, pipes and memory, gzipped or not."""
+
+import os
+import select
+import sys
+import zlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO
+
+from .errors import CorpusError
+
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+CHUNK_BYTES = 1 << 16
+_GZIP_MAGIC = b"\x1f\x8b"
+_GZIP_OR_ZLIB = zlib.MAX_WBITS | 32
+_IDLE_SECONDS = 0.2
+
+
+class Source(ABC):
+    """Named bytes. `size` and `bytes_read` count them as stored, before unpacking."""
+
+    can_reread = True
+
+    def __init__(self, name: str, size: int | None) -> None:
+        self.name = name
+        self.size = size
+        self.bytes_read = 0
+
+    def read(self) -> Iterator[bytes]:
+        """Yield the content in chunks."""
+        return _gunzip_if_needed(self._count(self._stored_chunks(peeking=False)), self.name)
+
+    def peek(self) -> Iterator[bytes]:
+        """Yield the content in chunks, and leave it there for `read`."""
+        return _gunzip_if_needed(self._stored_chunks(peeking=True), self.name)
+
+    def is_idle(self) -> bool:
+        """Whether asking for another chunk could mean a long wait."""
+        return False
+
+    @abstractmethod
+    def _stored_chunks(self, *, peeking: bool) -> Iterator[bytes]: ...
+
+    def _count(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        self.bytes_read = 0
+        for chunk in chunks:
+            self.bytes_read += len(chunk)
+            yield chunk
+
+
+class FileSource(Source):
+    def _stored_chunks(self, *, peeking: bool) -> Iterator[bytes]:
+        return _file_chunks(self.name)
+
+
+class MemorySource(Source):
+    def __init__(self, name: str, content: bytes) -> None:
+        super().__init__(name, len(content))
+        self._content = content
+
+    def _stored_chunks(self, *, peeking: bool) -> Iterator[bytes]:
+        for start in range(0, len(self._content), CHUNK_BYTES):
+            yield self._content[start : start + CHUNK_BYTES]
+
+
+class PipeSource(Source):
+    """Bytes that pass once, so those that were peeked at are kept for `read`."""
+
+    can_reread = False
+
+    def __init__(self, name: str, chunks: Iterator[bytes]) -> None:
+        super().__init__(name, None)
+        self._chunks = chunks
+        self._peeked: list[bytes] = []
+        self._was_read = False
+
+    def _stored_chunks(self, *, peeking: bool) -> Iterator[bytes]:
+        if self._was_read:
+            raise CorpusError(self.name, None, "a pipe can be read only once", "Save it to a file")
+        self._was_read = not peeking
+        yield from self._peeked
+        for chunk in self._chunks:
+            if peeking:
+                self._peeked.append(chunk)
+            yield chunk
+
+
+class StandardInput(PipeSource):
+    def __init__(self) -> None:
+        self._stream: BinaryIO = sys.stdin.buffer
+        super().__init__("standard input", _arriving_chunks(self._stream))
+
+    def is_idle(self) -> bool:
+        try:
+            readable, _, _ = select.select([self._stream], [], [], _IDLE_SECONDS)
+        except (OSError, ValueError):  # Windows polls only sockets.
+            return True
+        return not readable
+
+
+def find_sources(paths: Paths) -> list[Source]:
+    """List every file first, so that a mistyped path fails before any work is done."""
+    if isinstance(paths, str | os.PathLike):
+        paths = [paths]
+    sources: list[Source] = []
+    for path in paths:
+        if path == "-" or path == Path("-"):
+            sources.append(StandardInput())
+            continue
+        try:
+            found = list(_sources_under(Path(path), frozenset()))
+        except OSError as error:
+            raise _unreadable(str(error.filename or path), error) from error
+        if not found:
+            raise CorpusError(str(path), None, "the folder holds no files", "Check the path")
+        sources += found
+    return sources
+
+
+def inflate(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """Unpack gzip or zlib data a chunk at a time, however well it was packed."""
+    inflater = zlib.decompressobj(_GZIP_OR_ZLIB)
+    try:
+        for packed in chunks:
+            while packed:
+                if inflater.eof:  # Joined gzip files are one gzip file.
+                    inflater = zlib.decompressobj(_GZIP_OR_ZLIB)
+                yield inflater.decompress(packed, CHUNK_BYTES)
+                packed = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
+        yield inflater.flush()
+        if not inflater.eof:
+            raise zlib.error("it ends too early")
+    except zlib.error as error:
+        problem = f"the compressed data is damaged ({error})"
+        raise CorpusError(name, None, problem, "Copy or compress the file again") from error
+
+
+def _sources_under(path: Path, ancestors: frozenset[Path]) -> Iterator[Source]:
+    if not path.is_dir():
+        size = path.stat().st_size
+        name = str(path)
+        yield FileSource(name, size) if path.is_file() else PipeSource(name, _file_chunks(name))
+    elif (folder := path.resolve()) not in ancestors:  # A link may lead back up.
+        for child in sorted(path.iterdir()):
+            if not child.name.startswith("."):
+                yield from _sources_under(child, ancestors | {folder})
+
+
+def _file_chunks(name: str) -> Iterator[bytes]:
+    try:
+        with open(name, "rb") as file:
+            yield from _arriving_chunks(file)
+    except OSError as error:
+        raise _unreadable(name, error) from error
+
+
+def _arriving_chunks(stream: BinaryIO) -> Iterator[bytes]:
+    # read1 returns what has arrived, where read would wait for a full chunk.
+    read = getattr(stream, "read1", stream.read)
+    while chunk := read(CHUNK_BYTES):
+        yield chunk
+
+
+def _gunzip_if_needed(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    start = next(chunks, b"")
+    if start == _GZIP_MAGIC[:1]:
+        start += next(chunks, b"")
+    content = chain([start], chunks)
+    yield from inflate(content, name) if start.startswith(_GZIP_MAGIC) else content
+
+
+def _unreadable(name: str, error: OSError) -> CorpusError:
+    problem = f"cannot be read ({error.strerror or error})"
+    return CorpusError(name, None, problem, "Check the path and its permissions")

@@ -1,0 +1,35 @@
+"""Tell a column of tags from a column of words, which is what tells tagged text from raw."""
+
+import re
+from collections.abc import Sequence
+
+from .sentence import MISSING
+
+# From the Universal, Penn, Brown and Peking tag sets, less those that are everyday words.
+_WELL_KNOWN_TAG = re.compile(
+    r"(ad[jpv]|aux|[cs]?conj|det|intj|noun|num|pro(n|pn)|punct|sym|verb"
+    r"|cc|cd|cs|dt[is]?|jj[rst]?|md|nn?p?s?|p[pr][a-z]{0,2}s|prp|r[bp]r?|uh|vb[dgnpz]?|w(dt|p|rb)"
+    r"|be[drz]|hv[dz]?|n[rtz]|vn|[b-df-hj-np-tv-x])([-+$*].*)?",
+    re.IGNORECASE,
+)
+_CAPITALISED_TAG = re.compile(r"[^a-z]*[A-Z][^a-z]*")
+_LONGEST_TAG = 100
+_WORDS_TO_SHOW_A_CLOSED_SET = 40
+
+
+def look_like_tags(pairs: Sequence[tuple[str, str]]) -> bool:
+    """Whether the second of each pair is a tag, rather than just another word."""
+    pairs = [(word, tag) for word, tag in pairs if tag != MISSING and any(map(str.isalpha, tag))]
+    words = [word for word, _ in pairs]
+    tags = [tag for _, tag in pairs if len(tag) <= _LONGEST_TAG and " " not in tag]
+
+    def most(count: int) -> bool:
+        return 2 * count > len(pairs)
+
+    known = sum(1 for tag in tags if _WELL_KNOWN_TAG.fullmatch(tag))
+    capitalised = sum(1 for tag in tags if _CAPITALISED_TAG.fullmatch(tag))
+    shouting = all(word.isupper() for word in words)
+    # Words are an open class and tags a closed one: a few of them serve many words.
+    vocabulary = len(set(words))
+    closed = vocabulary >= _WORDS_TO_SHOW_A_CLOSED_SET and 3 <= len(set(tags)) <= vocabulary / 3
+    return most(2 * known) or (most(capitalised) and not shouting) or (closed and most(len(tags)))

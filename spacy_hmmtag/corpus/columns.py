@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -23,7 +23,7 @@ _HEADINGS = {
 # `#` alone is a word, so only the comments of TnT, CoNLL-2003 and CoNLL-U are passed over.
 _COMMENT = re.compile(r"%%( |$)|-DOCSTART-|# [\w.]+ = ")
 _MOST_PREAMBLE_ROWS = 5
-_ROWS_TO_FIT = 1000
+ROWS_TO_FIT = 1000
 
 
 @dataclass
@@ -39,7 +39,7 @@ class Columns(LineFormat):
     name = "columns"
 
     def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
-        for start, paragraph in lines.paragraphs(self.ends_sentence):
+        for start, paragraph in lines.paragraphs(self._is_empty_row):
             rows = [
                 self._checked_row(line, number, lines)
                 for number, line in enumerate(paragraph, start)
@@ -51,13 +51,16 @@ class Columns(LineFormat):
                 tags = {name: without_placeholders(values) for name, values in found.items()}
                 yield Sentence(words, tags.get("tag"), tags.get("xpos"), tags.get("upos"))
 
-    def ends_sentence(self, line: str) -> bool:
+    def sentence_end_test(self) -> Callable[[str], bool]:
+        return self._is_empty_row
+
+    def _is_empty_row(self, line: str) -> bool:
         # A spreadsheet saves an empty row as bare delimiters; any more of them are words.
         line = line.strip().replace('""' + self.delimiter, self.delimiter)
         return line.strip(self.delimiter) in ("", '""') and line.count(self.delimiter) < self.width
 
     def is_row(self, line: str) -> bool:
-        return not (self.ends_sentence(line) or _COMMENT.match(line))
+        return not (self._is_empty_row(line) or _COMMENT.match(line))
 
     def split(self, line: str) -> list[str] | None:
         """Return the first reading of the line that has the right number of fields."""
@@ -90,7 +93,7 @@ def fit_table(sample: Sequence[str], delimiter: str) -> Table | None:
     """Read the sample as columns, unless most of its lines disagree about their number."""
     lines = {
         number: line
-        for number, line in enumerate(sample[:_ROWS_TO_FIT], 1)
+        for number, line in enumerate(sample[:ROWS_TO_FIT], 1)
         if line.strip(delimiter + " \t") and not _COMMENT.match(line)
     }
     layout = _layout_from_header(lines, delimiter)

@@ -19,6 +19,8 @@ _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
 _TOKEN_LINE = re.compile(r"\s*\d+([-.]\d+)? *(\t[^\t]*){7}|\d+([-.]\d+)?( +\S+){5} +(\d+|_) .* ")
 _SENTENCE_COMMENT = re.compile(r"# (sent_id|text|global\.columns) =|# newdoc\b")
 _BATCH_LINES = 20_000
+# From an id to the number of words before it; a look-up is quicker than a conversion.
+_SMALL_IDS = {str(count + 1): count for count in range(1000)}
 
 # The fields of each word of a paragraph, under the word's line number.
 _Rows = dict[int, list[str]]
@@ -30,16 +32,15 @@ class Conllu(LineFormat):
     def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
         for start, paragraph in lines.paragraphs(is_blank):
             if rows := _word_rows(paragraph, start, lines):
-                columns = list(zip(*rows.values(), strict=True))
                 yield Sentence(
-                    _trimmed(columns[_FORM]),
-                    xpos=without_placeholders(_trimmed(columns[_XPOS])),
-                    upos=without_placeholders(_trimmed(columns[_UPOS])),
+                    _words(rows, lines),
+                    xpos=without_placeholders(_column(rows, _XPOS)),
+                    upos=without_placeholders(_column(rows, _UPOS)),
                     heads=_heads(rows, lines) if heads else None,
                 )
 
-    def ends_sentence(self, line: str) -> bool:
-        return is_blank(line)
+    def sentence_end_test(self) -> Callable[[str], bool]:
+        return is_blank
 
 
 def looks_like_conllu(sample: Sequence[str]) -> bool:
@@ -57,7 +58,7 @@ def fill_columns(lines: Lines, annotate: Annotator, output: BinaryIO) -> None:
     batch_start = lines.first_number
 
     def write_batch() -> None:
-        words = [[row[_FORM].strip() for row in rows.values()] for rows in sentences]
+        words = [_words(rows, lines) for rows in sentences]
         for rows, annotation in zip(sentences, annotate(words) if words else [], strict=True):
             for column, values in annotation.items():
                 for number, value in zip(rows, values, strict=True):
@@ -69,7 +70,7 @@ def fill_columns(lines: Lines, annotate: Annotator, output: BinaryIO) -> None:
             problem = f"{error.object[error.start]!r} in a tag has no code in {lines.encoding}"
             raise lines.error(None, problem, "Convert the file to UTF-8") from None
 
-    for start, paragraph in lines.paragraphs(_is_blank_but_for_mark, verbatim=True):
+    for start, paragraph in lines.paragraphs(is_blank, verbatim=True):
         batch += paragraph
         unmarked = [line.replace(BYTE_ORDER_MARK, "") for line in paragraph]
         if rows := _word_rows(unmarked, start, lines):
@@ -84,8 +85,7 @@ def _word_rows(paragraph: list[str], start: int, lines: Lines) -> _Rows:
     rows: _Rows = {}
     for number, line in enumerate(paragraph, start):
         fields = line.split("\t")
-        next_id = str(len(rows) + 1)
-        if fields[_ID] == next_id and len(fields) == _WIDTH and fields[_FORM].strip():
+        if _SMALL_IDS.get(fields[_ID]) == len(rows) and len(fields) == _WIDTH:
             rows[number] = fields
             continue
         # What follows is the slow path: comments, ranges, stray blanks and faults.
@@ -97,12 +97,10 @@ def _word_rows(paragraph: list[str], start: int, lines: Lines) -> _Rows:
             raise lines.error(number, f"{problem} in {excerpt(line)}", FIX_OR_NAME_FORMAT)
         if _RANGE_OR_EMPTY_NODE.fullmatch(found_id):
             continue
-        if found_id != next_id:
+        if found_id != (next_id := str(len(rows) + 1)):
             problem = f"expected the word id {next_id}, found {excerpt(found_id)}"
             remedy = "Number each sentence from 1, with empty lines between sentences only"
             raise lines.error(number, problem, remedy)
-        if is_blank(fields[_FORM]):
-            raise lines.error(number, "expected a word in the second column", "Fill it in")
         rows[number] = fields[:_WIDTH]
     return rows
 
@@ -120,12 +118,16 @@ def _heads(rows: _Rows, lines: Lines) -> list[int | None]:
     return heads
 
 
-def _trimmed(values: Sequence[str]) -> list[str]:
-    return list(map(str.strip, values))
+def _words(rows: _Rows, lines: Lines) -> list[str]:
+    words = _column(rows, _FORM)
+    if "" in words:
+        number = list(rows)[words.index("")]
+        raise lines.error(number, "expected a word in the second column", "Fill it in")
+    return words
 
 
-def _is_blank_but_for_mark(line: str) -> bool:
-    return is_blank(line.replace(BYTE_ORDER_MARK, ""))
+def _column(rows: _Rows, index: int) -> list[str]:
+    return [row[index].strip() for row in rows.values()]
 
 
 def _replace_field(line: str, index: int, value: str | int | None) -> str:

@@ -8,7 +8,7 @@ from typing import BinaryIO
 from . import docbin
 from .conllu import Annotator, fill_columns
 from .errors import CorpusError
-from .lines import BYTE_ORDER_MARK, Lines
+from .lines import Lines
 from .sentence import LineFormat, Passage, Sentence, Token
 from .sources import MemorySource, Source
 from .text import splitter_for
@@ -108,9 +108,7 @@ class TextCorpus(Corpus):
         return Lines(self._source.read(), self.name, self.encoding, self._first_line)
 
     def blocks(self, size: int) -> Iterator[Corpus]:
-        def ends_sentence(line: str) -> bool:
-            return self._layout.ends_sentence(line.replace(BYTE_ORDER_MARK, ""))
-
+        ends_sentence = self._layout.sentence_end_test()
         content = bytearray()
         first_line = self._first_line
         for start, paragraph in self.lines().paragraphs(ends_sentence, verbatim=True):

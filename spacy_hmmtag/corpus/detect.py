@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .columns import DELIMITERS, Columns, Table, fit_table
+from .columns import DELIMITERS, ROWS_TO_FIT, Columns, Table, fit_table
 from .conllu import Conllu, looks_like_conllu
 from .errors import CorpusError
 from .inline import SEPARATORS, Inline, split_tokens
@@ -40,7 +40,7 @@ def _detect(sample: Sequence[str], name: str) -> LineFormat:
     tokens = [token for line in sample for token in split_tokens(line)]
     for inline_name in sorted(SEPARATORS, key=lambda each: -_count_joined(tokens, each)):
         inline = Inline.fitted_to(sample, inline_name)
-        pairs = [pair for pair in map(inline.split_token, tokens) if all(pair)]
+        pairs = [pair for pair in map(inline.split_token, tokens) if _could_be_tagged(*pair)]
         are_tags = look_like_tags(pairs) or all(tag == MISSING for _, tag in pairs)
         if 2 * len(pairs) > len(tokens):
             if are_tags and not _is_table_of_joined_words(sample):
@@ -60,6 +60,12 @@ def _detect(sample: Sequence[str], name: str) -> LineFormat:
         )
         raise CorpusError(name, None, problem, f"Pass --format text or --format {suspected[0]}")
     return _untagged_column() if _is_a_word_a_line(sample) else Text(was_detected=True)
+
+
+def _could_be_tagged(word: str, tag: str) -> bool:
+    """Rule out what raw text is full of: addresses, dates and ruled lines."""
+    is_address = "://" in f"{word}/" and not tag.isupper()
+    return bool(word.strip("_") and tag) and not is_address and not tag.isdigit()
 
 
 def _count_joined(tokens: list[str], inline_name: str) -> int:
@@ -85,26 +91,34 @@ def _is_clearly_tagged(table: Table) -> bool:
     # Prose has spaces and commas too, and one line of it can be "the US economy".
     words = [row[layout.positions["words"]] for row in table.rows]
     tags = [row[layout.positions["tag"]] for row in table.rows]
-    has_phrases = 2 * sum(" " in word for word in words) > len(words)
     few_rows = len(table.rows) < max(2, layout.width)
     lettered = sum(any(map(str.isalpha, tag)) for tag in tags)
     pairs = list(zip(words, tags, strict=True))
     # Either half must convince alone, so that one odd word among a few lines decides nothing.
     halves = look_like_tags(pairs[::2]) and look_like_tags(pairs[1::2])
     convincing = halves or lettered == 2 < len(tags)
-    return table.has_tags and convincing and not has_phrases and not few_rows
+    return table.has_tags and convincing and not _has_phrases(table) and not few_rows
 
 
 def _may_be_tagged(table: Table, sample: Sequence[str]) -> bool:
     layout = table.layout
-    if any(" " in cell for row in table.rows for cell in row[1:2]):
+    if _has_phrases(table):
         return False
-    if layout.delimiter == "\t" or (table.has_tags and layout.width == 2):
+    sample = sample[:ROWS_TO_FIT]
+    filled = sum(1 for line in sample if layout.is_row(line))
+    mostly_pairs = layout.width == 2 and 2 * len(table.rows) > filled
+    if layout.delimiter == "\t" or (table.has_tags and mostly_pairs):
         return True
     # Two words on every line is a shape that prose does not keep up.
-    filled = sum(1 for line in sample if layout.is_row(line))
     is_regular = layout.width == 2 and len(table.rows) == filled >= _ROWS_TO_SUGGEST_A_TABLE
     return is_regular and (filled < len(sample) or any(r[0] in _SENTENCE_ENDS for r in table.rows))
+
+
+def _has_phrases(table: Table) -> bool:
+    """Whether the cells for words and tags hold running text as often as not."""
+    at = table.layout.positions
+    phrases = sum(" " in row[at["words"]] or " " in row[at["tag"]] for row in table.rows)
+    return 2 * phrases >= len(table.rows)
 
 
 def _is_a_word_a_line(sample: Sequence[str]) -> bool:

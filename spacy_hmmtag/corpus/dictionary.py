@@ -7,9 +7,8 @@ from itertools import chain
 
 from .encoding import choose_encoding
 from .errors import excerpt
-from .jsonl import is_text
+from .jsonl import is_text, looks_like_json
 from .lines import Lines, is_blank
-from .opening import read_head
 from .sources import Paths, find_sources
 
 MAX_JSON_CHARACTERS = 200_000_000
@@ -26,7 +25,7 @@ def read_dictionary(sources: Paths, *, encoding: str | None = None) -> dict[str,
     """
     dictionary: dict[str, dict[str, None]] = {}
     for source in find_sources(sources):
-        codec = choose_encoding(source, read_head(source, "dictionary"), encoding)
+        codec = choose_encoding(source, source.head(), encoding)
         for word, tags in _entries(Lines(source.read(), source.name, codec)):
             dictionary.setdefault(word, {}).update(dict.fromkeys(tags))
     return {word: list(tags) for word, tags in dictionary.items()}
@@ -44,9 +43,13 @@ def _line_entries(filled: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
     for number, line in filled:
         # A tab after the word lets it hold spaces.
         word, *rest = line.strip().split("\t" if "\t" in line.strip() else None, maxsplit=1)
-        if not rest:
+        if not rest or looks_like_json([line]):
             problem = f"expected a word and then its tags, found {excerpt(line)}"
-            raise lines.error(number, problem, "Separate them with spaces or tabs")
+            raise lines.error(
+                number,
+                problem,
+                "Separate them with spaces or tabs, or make the whole file one JSON mapping",
+            )
         yield word.strip(), rest[0].split()
 
 

@@ -43,7 +43,7 @@ def read_docs(chunks: Iterable[bytes], name: str) -> Iterator["Doc"]:
 def sentence_spans(docs: Iterable["Doc"]) -> Iterator["Span"]:
     for doc in docs:
         for span in doc.sents if doc.has_annotation("SENT_START") else [doc[:]]:
-            if not all(token.is_space for token in span):
+            if span.text.strip():
                 yield span
 
 
@@ -52,7 +52,8 @@ def read_sentences(chunks: Iterable[bytes], name: str) -> Iterator[Sentence]:
 
 
 def _to_sentence(span: "Span") -> Sentence:
-    tokens = [token for token in span if not token.is_space]
+    # `is_space` is set by a language's vocabulary, and a DocBin does not say its language.
+    tokens = [token for token in span if not token.text.isspace()]
     numbers = {token.i: number for number, token in enumerate(tokens, 1)}
     return Sentence(
         [token.text for token in tokens],

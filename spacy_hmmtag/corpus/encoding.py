@@ -19,9 +19,10 @@ _BINARY_MAGIC = re.compile(rb"PK\x03\x04|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|%PDF
 _EVIDENCE_BYTES = 1 << 14
 _NON_ASCII_RUN = re.compile(r"[^\x00-\x7f]+")
 _USUAL_SHARE = 0.85
-# Codes of punctuation and of the few thousand everyday characters, in both Chinese standards.
+# Codes of punctuation, pinyin and the few thousand everyday characters, in GB 2312 and Big5.
 _EVERYDAY_CHINESE = (
     ("gb2312", b"\xa1\xa1", b"\xa3\xfe"),
+    ("gb2312", b"\xa8\xa1", b"\xa8\xba"),
     ("gb2312", b"\xb0\xa1", b"\xd7\xf9"),
     ("cp950", b"\xa1\x40", b"\xa3\x43"),
     ("cp950", b"\xa4\x40", b"\xc6\x7e"),
@@ -59,7 +60,7 @@ def choose_encoding(source: Source, head: bytes, requested: str | None) -> str:
             return encoding
     if requested is not None:
         return requested
-    if b"\0" in head:
+    if _has_wide_characters(head):
         encoding = _guess_wide_encoding(head, source.name)
     else:
         evidence = _non_ascii_lines(source.peek() if source.can_reread else [head])
@@ -82,6 +83,13 @@ def _codec_name(requested: str, name: str) -> str:
         raise CorpusError(name, None, f"unknown encoding {requested!r}", remedy) from None
     codec = codecs.lookup(requested).name
     return _WITHOUT_MARK.get(codec, codec)
+
+
+def _has_wide_characters(head: bytes) -> bool:
+    """In UTF-16 and UTF-32 a NUL goes with every space and line end; a stray one is damage."""
+    nuls = head.count(0)
+    separators = sum(map(head.count, b" \t\n"))
+    return 2 * nuls > separators or (nuls > 0 and _decode_start(head, "utf-8") is None)
 
 
 def _guess_wide_encoding(head: bytes, name: str) -> str:
@@ -108,7 +116,7 @@ def _non_ascii_lines(chunks: Iterable[bytes]) -> bytes:
         evidence += b"".join(line + b"\n" for line in lines if not line.isascii())
         if len(evidence) + len(unfinished) >= _EVIDENCE_BYTES:
             break
-    return bytes(evidence) or unfinished + b"\n"
+    return bytes(evidence) + unfinished
 
 
 def _is_mostly_utf8(evidence: bytes) -> bool:
@@ -120,7 +128,6 @@ def _is_mostly_utf8(evidence: bytes) -> bool:
 
 
 def _guess_legacy_encoding(evidence: bytes, name: str) -> str:
-    evidence = evidence[:_EVIDENCE_BYTES]
     candidates = _chinese_readings(evidence) + _latin_readings(evidence)
     if candidates in (["gb18030"], ["cp950"], ["cp1252"]):
         return candidates[0]

@@ -1,7 +1,7 @@
 """Tags joined to their words, as `word/TAG` or `word_TAG`: Brown, Penn and People's Daily."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from .errors import excerpt
@@ -11,7 +11,7 @@ from .sentence import MISSING, LineFormat, Sentence, without_placeholders
 SEPARATORS = {"slash": "/", "underscore": "_"}
 
 _PENN_RULE = re.compile(r"\s*={10,}\s*")
-_PENN_CHUNK_LINE = re.compile(r"\s*\[\s.*\s\]\s*")
+_PENN_CHUNK_LINE = re.compile(r"\s*\[(\s+(?!\]\s)\S+)+\s+\]\s*")
 _LINE_ID = re.compile(r"\s*\d{8}-\d\d-\d{3}-\d{3}/m(?!\S)")
 _COMPOUND_END = re.compile(r"(.+/[A-Za-z]+)\]/?[A-Za-z]*")
 _PINYIN = re.compile(r"(?<=[\u3400-\u9fff])\{[^\s{}/]+\}(?=/)")
@@ -35,7 +35,7 @@ class Inline(LineFormat):
         return cls(name, sentences_span_lines=2 * chunk_lines > len(chunked))
 
     def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
-        for start, paragraph in lines.paragraphs(self.ends_sentence):
+        for start, paragraph in lines.paragraphs(self.sentence_end_test()):
             words, tags = [], []
             for number, line in enumerate(paragraph, start):
                 for token in split_tokens(line):
@@ -49,8 +49,20 @@ class Inline(LineFormat):
             if words:
                 yield Sentence(words, tag=without_placeholders(tags))
 
-    def ends_sentence(self, line: str) -> bool:
-        return not self.sentences_span_lines or is_blank(line) or bool(_PENN_RULE.fullmatch(line))
+    def sentence_end_test(self) -> Callable[[str], bool]:
+        if not self.sentences_span_lines:
+            return super().sentence_end_test()
+        previous = ""
+
+        def ends_penn_sentence(line: str) -> bool:
+            nonlocal previous
+            above, previous = previous, line
+            if is_blank(line):
+                # Penn also leaves one empty line between two chunks that touch.
+                return not _PENN_CHUNK_LINE.fullmatch(above) or "/." in above
+            return bool(_PENN_RULE.fullmatch(line))
+
+        return ends_penn_sentence
 
     def split_token(self, token: str) -> tuple[str, str]:
         """Split at the last separator, since words such as `1/2` hold one and tags do not."""

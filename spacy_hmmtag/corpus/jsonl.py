@@ -36,7 +36,9 @@ class JsonLines(LineFormat):
 
 
 def looks_like_json(sample: Sequence[str]) -> bool:
-    return bool(_JSON_START.match("\n".join(sample)))
+    filled = [line for line in sample if not is_blank(line)]
+    records = sum(1 for line in filled if _JSON_START.match(line))
+    return bool(_JSON_START.match("\n".join(filled))) or 2 * records >= max(len(filled), 1)
 
 
 def is_text(value: object) -> bool:
@@ -71,6 +73,7 @@ def _read_record(record: Any, with_heads: bool) -> Sentence | Passage:
     coarse = _tags(_first_of(record, "upos", "pos"), len(words))
     heads = _heads(record.get("heads"), len(words)) if with_heads else None
     if coarse is None and "xpos" not in record:
+        # Lone "tags" answer for either column, and are XPOS if other records have UPOS.
         return Sentence(words, tag=fine, xpos=fine, heads=heads)
     return Sentence(words, xpos=fine, upos=coarse, heads=heads)
 

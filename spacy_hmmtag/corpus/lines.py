@@ -52,7 +52,7 @@ class Lines:
         for number, line in self.verbatim() if verbatim else self:
             paragraph.append(line)
             characters += len(line)
-            if is_break(line):
+            if is_break(line.replace(BYTE_ORDER_MARK, "") if verbatim else line):
                 yield start, paragraph
                 start, characters, paragraph = number + 1, 0, []
             elif characters > MAX_SENTENCE_CHARACTERS or number - start >= MAX_SENTENCE_LINES:

@@ -16,8 +16,8 @@ from .sources import CHUNK_BYTES, Paths, Source, find_sources
 
 logger = logging.getLogger("spacy_hmmtag")
 
-# A survey for tag columns looks further while it has found none than while it has found one.
-_SURVEY_SENTENCES = {0: 20_000, 1: 500}
+_SENTENCES_TO_FIND_ANY_TAG = 20_000
+_SENTENCES_TO_FIND_BOTH_COLUMNS = 500
 
 
 def open_corpora(
@@ -29,20 +29,8 @@ def open_corpora(
     return (_open(source, format, encoding) for source in find_sources(sources))
 
 
-def read_head(source: Source, format: str | None = None) -> bytes:
-    """Peek at enough to detect by, but do not keep a person or a slow pipe waiting for more."""
-    head = b""
-    for chunk in source.peek():
-        head += chunk
-        if len(head) >= CHUNK_BYTES:
-            break
-        if head.endswith(b"\n") and source.is_idle() and _is_plainly_raw(head, format):
-            break
-    return head
-
-
 def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
-    head = read_head(source, format)
+    head = source.head(is_enough=lambda head: _is_plainly_raw(head, format))
     if format == "docbin" or (format is None and docbin.looks_like_docbin(head)):
         return DocBinCorpus(source, _survey(docbin.read_sentences(source.peek(), source.name)))
 
@@ -58,7 +46,7 @@ def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
         items = layout.parse(Lines(source.peek(), source.name, encoding))
         if not source.can_reread:  # Go no further into a pipe than the lines that have arrived.
             arrived = sum(1 for line in sample if line.strip())
-            items = islice(items, min(arrived, _SURVEY_SENTENCES[1]))
+            items = islice(items, min(arrived, _SENTENCES_TO_FIND_BOTH_COLUMNS))
         tag_columns = _survey(items)
     return TextCorpus(source, tag_columns, layout, encoding)
 
@@ -71,6 +59,9 @@ def _sample_lines(head: bytes, encoding: str) -> list[str]:
 
 
 def _is_plainly_raw(head: bytes, format: str | None) -> bool:
+    """Whether a person or a slow pipe need not be kept waiting for a longer sample."""
+    if not head.endswith(b"\n"):
+        return False
     sample = _sample_lines(head, "utf-8")
     # Comments alone, as open a CoNLL-U file, show nothing yet.
     if format is None and all(line.startswith("#") or not line.strip() for line in sample):
@@ -87,6 +78,7 @@ def _survey(items: Iterable[Sentence | Passage]) -> frozenset[str]:
     for count, item in enumerate(items, 1):
         if isinstance(item, Sentence):
             found |= item.filled_columns()
-        if count >= _SURVEY_SENTENCES.get(len(found - {"tag"}) or len(found), 0):
+        patience = _SENTENCES_TO_FIND_BOTH_COLUMNS if found else _SENTENCES_TO_FIND_ANY_TAG
+        if found >= {"xpos", "upos"} or count >= patience:
             break
     return frozenset(found)

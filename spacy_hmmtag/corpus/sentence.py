@@ -1,7 +1,7 @@
 """What every format is read into, and the tuples that callers get from it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import ClassVar, NamedTuple
 
 from .lines import Lines
@@ -55,9 +55,9 @@ class LineFormat(ABC):
     def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence | Passage]:
         """Yield what the lines hold, leaving out empty sentences."""
 
-    def ends_sentence(self, line: str) -> bool:
-        """Whether a file can be cut after this line."""
-        return True
+    def sentence_end_test(self) -> Callable[[str], bool]:
+        """Return a function that, given each line in turn, says whether a sentence ends there."""
+        return lambda line: True
 
 
 def without_placeholders(tags: Sequence[str]) -> Tags:

@@ -5,7 +5,7 @@ import select
 import sys
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -38,7 +38,16 @@ class Source(ABC):
         """Yield the content in chunks, and leave it there for `read`."""
         return _gunzip_if_needed(self._stored_chunks(peeking=True), self.name)
 
-    def is_idle(self) -> bool:
+    def head(self, is_enough: Callable[[bytes], bool] = lambda head: False) -> bytes:
+        """Peek at a chunk's worth, or at less if more is slow to come and this `is_enough`."""
+        head = b""
+        for chunk in self.peek():
+            head += chunk
+            if len(head) >= CHUNK_BYTES or (self._is_idle() and is_enough(head)):
+                break
+        return head
+
+    def _is_idle(self) -> bool:
         """Whether asking for another chunk could mean a long wait."""
         return False
 
@@ -94,7 +103,7 @@ class StandardInput(PipeSource):
         self._stream: BinaryIO = sys.stdin.buffer
         super().__init__("standard input", _arriving_chunks(self._stream))
 
-    def is_idle(self) -> bool:
+    def _is_idle(self) -> bool:
         try:
             readable, _, _ = select.select([self._stream], [], [], _IDLE_SECONDS)
         except (OSError, ValueError):  # Windows polls only sockets.

@@ -8,11 +8,12 @@ from .sentence import MISSING
 # From the Universal, Penn, Brown and Peking tag sets, less those that are everyday words.
 _WELL_KNOWN_TAG = re.compile(
     r"(ad[jpv]|aux|[cs]?conj|det|intj|noun|num|pro(n|pn)|punct|sym|verb"
-    r"|cc|cd|cs|dt[is]?|jj[rst]?|md|nn?p?s?|p[pr][a-z]{0,2}s|prp|r[bp]r?|uh|vb[dgnpz]?|w(dt|p|rb)"
-    r"|be[drz]|hv[dz]?|n[rtz]|vn|[b-df-hj-np-tv-x])([-+$*].*)?",
+    r"|cc|cd|cs|dt[is]?|jj[rst]?|md|nn?p?s?|pp[lo]?s{0,2}|prp|r[bp]r?|uh|vb[dgnpz]?|w(dt|p|rb)"
+    r"|be[drz]|hv[dz]?|n[rtz]|vn|[b-df-hj-np-tv-x])([-+$*][-+$*a-z]*)?",
     re.IGNORECASE,
 )
 _CAPITALISED_TAG = re.compile(r"[^a-z]*[A-Z][^a-z]*")
+_NO_LATIN = re.compile(r"[^\x00-\u036f]+")
 _LONGEST_TAG = 100
 _WORDS_TO_SHOW_A_CLOSED_SET = 40
 
@@ -32,4 +33,9 @@ def look_like_tags(pairs: Sequence[tuple[str, str]]) -> bool:
     # Words are an open class and tags a closed one: a few of them serve many words.
     vocabulary = len(set(words))
     closed = vocabulary >= _WORDS_TO_SHOW_A_CLOSED_SET and 3 <= len(set(tags)) <= vocabulary / 3
-    return most(2 * known) or (most(capitalised) and not shouting) or (closed and most(len(tags)))
+    other_script = sum(1 for word, tag in pairs if tag.isascii() and _NO_LATIN.fullmatch(word))
+    return (
+        most(2 * known)
+        or (most(capitalised) and not shouting)
+        or (most(len(tags)) and (closed or most(other_script)))
+    )

@@ -20,6 +20,7 @@ _HEADINGS = {
     "xpos": ("xpos", "xpostag"),
     "upos": ("upos", "upostag"),
 }
+_SENTENCE_HEADING = re.compile(r"sent(ence)?(id|idx|no|num|number)?")
 # `#` alone is a word, so only the comments of TnT, CoNLL-2003 and CoNLL-U are passed over.
 _COMMENT = re.compile(r"%%( |$)|-DOCSTART-|# [\w.]+ = ")
 _MOST_PREAMBLE_ROWS = 5
@@ -35,6 +36,8 @@ class Columns(LineFormat):
     # The number of lines that the title and the header take up.
     preamble: int = 0
     has_header: bool = False
+    # Where the sentence's number is, in a table that marks sentences that way.
+    sentence_id_at: int | None = None
 
     name = "columns"
 
@@ -45,8 +48,8 @@ class Columns(LineFormat):
                 for number, line in enumerate(paragraph, start)
                 if number > self.preamble and self.is_row(line)
             ]
-            if rows:
-                found = {name: [row[at] for row in rows] for name, at in self.positions.items()}
+            for group in self._sentence_groups(rows):
+                found = {name: [row[at] for row in group] for name, at in self.positions.items()}
                 words = found.pop("words")
                 tags = {name: without_placeholders(values) for name, values in found.items()}
                 yield Sentence(words, tags.get("tag"), tags.get("xpos"), tags.get("upos"))
@@ -68,6 +71,18 @@ class Columns(LineFormat):
             if len(fields) == self.width:
                 return [each.strip() for each in fields]
         return None
+
+    def _sentence_groups(self, rows: list[list[str]]) -> list[list[list[str]]]:
+        if self.sentence_id_at is None:
+            return [rows] if rows else []
+        groups: list[list[list[str]]] = []
+        for row in rows:
+            sentence_id = row[self.sentence_id_at]
+            # Some tables give the number on a sentence's first row only.
+            if not groups or sentence_id not in ("", groups[-1][0][self.sentence_id_at]):
+                groups.append([])
+            groups[-1].append(row)
+        return groups
 
     def _checked_row(self, line: str, number: int, lines: Lines) -> list[str]:
         row = self.split(line)
@@ -116,8 +131,13 @@ def fit_table(sample: Sequence[str], delimiter: str) -> Table | None:
         if look_like_tags([(row[word_at], row[at]) for row in rows])
     ]
     layout.positions = {"words": word_at, "tag": next(iter(tag_positions), word_at + 1)}
+    tags_come_first = (
+        delimiter != " " and not tag_positions and look_like_tags([(r[1], r[0]) for r in rows])
+    )
+    if tags_come_first:
+        layout.positions = {"words": 1, "tag": 0}
     layout.preamble = _measure_title(lines, layout, rows)
-    return Table(layout, rows, has_tags=bool(tag_positions))
+    return Table(layout, rows, has_tags=bool(tag_positions) or tags_come_first)
 
 
 def _layout_from_header(lines: dict[int, str], delimiter: str) -> Columns | None:
@@ -135,6 +155,9 @@ def _layout_from_header(lines: dict[int, str], delimiter: str) -> Columns | None
         if "upos" in positions and "tag" in positions:
             positions.setdefault("xpos", positions.pop("tag"))
         layout = Columns(delimiter, len(fields), positions, preamble=number, has_header=True)
+        layout.sentence_id_at = next(
+            (at for at, each in enumerate(headings) if _SENTENCE_HEADING.fullmatch(each)), None
+        )
         body = [each for below, each in lines.items() if below > number]
         fitting = sum(1 for each in body if layout.split(each))
         # A sentence can hold "word" and "tag" too, and "word POS" can be a row of data.
@@ -150,14 +173,17 @@ def _layout_from_header(lines: dict[int, str], delimiter: str) -> Columns | None
 def _measure_title(lines: dict[int, str], layout: Columns, rows: list[list[str]]) -> int:
     """Count the leading lines that are a title, or a header with headings we do not know."""
     tag_at = layout.positions["tag"]
-    later_tags = "".join(row[tag_at] for row in rows[2:])
+    later_rows = rows[2:]
+    later_tags = "".join(row[tag_at] for row in later_rows)
     preamble = 0
     for number, line in list(lines.items())[:_MOST_PREAMBLE_ROWS]:
         row = layout.split(line)
         stands_apart = number + 1 not in lines
-        if row is None or not row[tag_at]:
+        if row is None:
             # One word directly above the rows is more likely a word that lacks its tag.
             is_title = stands_apart or (" " in line.strip() and "\t" not in line.strip())
+        elif not row[tag_at]:
+            is_title = all(each[tag_at] for each in later_rows)
         else:
             is_title = later_tags.isupper() and len(row[tag_at]) > 3 and not row[tag_at].isupper()
         if not is_title:

@@ -16,7 +16,8 @@ _WIDTH = 10
 _ID, _FORM, _UPOS, _XPOS, _HEAD = 0, 1, 3, 4, 6
 _FILLABLE = {"upos": _UPOS, "xpos": _XPOS, "head": _HEAD}
 _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
-_TOKEN_LINE = re.compile(r"\s*\d+([-.]\d+)? *(\t[^\t]*){7}|\d+([-.]\d+)?( +\S+){5} +(\d+|_) .* ")
+# The second form has spaces where its tabs were, as after a copy and paste.
+_TOKEN_LINE = re.compile(r"\s*\d+([-.]\d+)? *(\t[^\t]*){7}|\d+([-.]\d+)?(?=.* _ )( +\S+){9} *$")
 _SENTENCE_COMMENT = re.compile(r"# (sent_id|text|global\.columns) =|# newdoc\b")
 _BATCH_LINES = 20_000
 # From an id to the number of words before it; a look-up is quicker than a conversion.

@@ -138,7 +138,7 @@ class DocBinCorpus(Corpus):
             yield span.text
 
     def blocks(self, size: int) -> Iterator[Corpus]:
-        for content in docbin.repack(docbin.read_docs(self._source.read(), self.name), size):
+        for content in docbin.repack(self._source.read(), self.name, size):
             yield DocBinCorpus(MemorySource(self.name, content), self._tag_columns)
 
     def _parse(self, *, heads: bool) -> Iterable[Sentence]:

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from .errors import CorpusError
@@ -29,11 +30,17 @@ def read_docs(chunks: Iterable[bytes], name: str) -> Iterator["Doc"]:
     from spacy.vocab import Vocab
 
     packed = _checked_for_size(chunks, name)
-    try:
+    with _reporting_damage(name):
         for doc in DocBin().from_bytes(packed).get_docs(Vocab()):
             for token in doc:  # A string that the file lacks fails only when it is asked for.
                 _ = token.tag_, token.pos_
             yield doc
+
+
+@contextmanager
+def _reporting_damage(name: str) -> Iterator[None]:
+    try:
+        yield
     except Exception as error:  # spaCy raises whatever the damage happens to cause.
         problem = f"expected a spaCy DocBin, which this is not ({type(error).__name__})"
         remedy = "Write it again with DocBin.to_disk, or name its format with --format"
@@ -66,13 +73,14 @@ def _to_sentence(span: "Span") -> Sentence:
     )
 
 
-def repack(docs: Iterable["Doc"], size: int) -> Iterator[bytes]:
+def repack(chunks: Iterable[bytes], name: str, size: int) -> Iterator[bytes]:
     """Pack the documents into DocBins of about `size` bytes each."""
     from spacy.tokens import DocBin
 
     block, tokens = DocBin(), 0
-    for doc in docs:
-        block.add(doc)
+    for doc in read_docs(chunks, name):
+        with _reporting_damage(name):
+            block.add(doc)
         tokens += len(doc)
         if tokens * _BYTES_PER_TOKEN >= size:
             yield block.to_bytes()

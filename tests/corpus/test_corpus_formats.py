@@ -45,6 +45,9 @@ def save(tmp_path):
         ("columns", "Pet notes\n\nDogs NNS\nbark VBP\n. .\n\nCats NNS\nnap VBP\n"),
         ("columns", "Wort;Wortart\nDogs;NNS\nbark;VBP\n.;.\n\nCats;NNS\nnap;VBP\n"),
         ("columns", '"Dogs","NNS"\n"bark","VBP"\n".","."\n"",""\n"Cats","NNS"\n"nap","VBP"\n'),
+        ("columns", "Pets,\nDogs,NNS\nbark,VBP\n.,.\n,\nCats,NNS\nnap,VBP\n"),
+        ("columns", "NNS\tDogs\nVBP\tbark\n.\t.\n\nNNS\tCats\nVBP\tnap\n"),
+        ("columns", "Sentence #,Word,POS\n1,Dogs,NNS\n,bark,VBP\n1,.,.\n2,Cats,NNS\n,nap,VBP"),
         ("jsonl", "\n".join(map(json.dumps, DOGS))),
         (
             "jsonl",
@@ -201,6 +204,7 @@ def test_a_word_a_line_without_tags_is_raw(save):
         "http://example.com/a\nhttp://example.com/b/n",
         "________________",
         "[1] A note",
+        "1 of the dogs ran off 2 days ago and came back",
         "# A heading\nSome text",
         "今天天气很好。\n我们去公园。",
     ],

@@ -22,8 +22,18 @@ kernels = [
     for path in sorted(Path("spacy_hmmtag").rglob("*.pyx"))
 ]
 
+# One copy of Cython's memoryview support, in place of one in every kernel.
+SHARED = "spacy_hmmtag._cython_support"
+shared = Extension(SHARED, ["build/c/_cython_support.c"], extra_compile_args=FLAGS)
+
 if __name__ == "__main__":
+    Path("build/c").mkdir(parents=True, exist_ok=True)
     setup(
-        ext_modules=cythonize(kernels, build_dir="build/c", compiler_directives=DIRECTIVES),
+        ext_modules=cythonize(
+            [*kernels, shared],
+            build_dir="build/c",
+            compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED,
+        ),
         options={"build_ext": {"parallel": os.cpu_count() or 1}},
     )

@@ -1,1 +1,35 @@
-"""A part-of-speech tagger whose model is a table of counts, so it never stops learning."""
+"""A part-of-speech tagger for spaCy and NLTK that never stops learning."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from spacy_hmmtag.adaptation import AdaptReport as AdaptReport
+    from spacy_hmmtag.corpus import CorpusError as CorpusError
+    from spacy_hmmtag.corpus import read_dictionary as read_dictionary
+    from spacy_hmmtag.corpus import read_raw as read_raw
+    from spacy_hmmtag.corpus import read_tagged as read_tagged
+    from spacy_hmmtag.model import Model as Model
+    from spacy_hmmtag.storage.model_file import ModelFileError as ModelFileError
+
+# Each name is imported on first use: spaCy loads this package in every program on the machine.
+_HOMES = {
+    "AdaptReport": "adaptation",
+    "CorpusError": "corpus",
+    "Model": "model",
+    "ModelFileError": "storage.model_file",
+    "read_dictionary": "corpus",
+    "read_raw": "corpus",
+    "read_tagged": "corpus",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The additive tables, and how sentences become them."""

@@ -1,0 +1,34 @@
+"""The spelling under which a word is counted."""
+
+import re
+import unicodedata
+
+URL = "<url>"
+EMAIL = "<email>"
+LONG_NUMBER_DIGITS = 5
+
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_DIGIT = re.compile(r"\d")
+_URL = re.compile(
+    r"[a-z]{2,8}://.|www\.[\w-]+\.|[\w.-]+\.(?:com|org|net|edu|gov)(?:\.[a-z]{2})?(?:/|$)",
+    re.IGNORECASE,
+)
+_EMAIL = re.compile(r"[^@]+@[^\W\d_]")
+
+
+def compose(word: str) -> str:
+    return unicodedata.normalize("NFC", word)
+
+
+def fold(word: str) -> str:
+    """Compose, narrow full-width forms, and replace what may identify a person by its class.
+
+    `forms.pyx` skips this call for words that plainly need none: change the two together.
+    """
+    word = compose(word).translate(_NARROW)
+    if _URL.match(word):
+        return URL
+    if _EMAIL.match(word):
+        return EMAIL
+    zeroed, n_digits = _DIGIT.subn("0", word)
+    return zeroed if n_digits >= LONG_NUMBER_DIGITS else word

@@ -1,0 +1,40 @@
+from libc.stdint cimport uint32_t, uint64_t
+
+from spacy_hmmtag.counts.symbols cimport Symbols
+
+
+cdef enum:
+    N_SPELLINGS = 6
+
+
+cdef enum Case:
+    UNCAPITALISED, CAPITALISED, ALL_CAPITALS
+
+
+cdef struct Form:
+    uint32_t spellings[N_SPELLINGS]  # the symbols for a batch's first columns
+    size_t start  # in Forms.text: the folded word, and straight after it its lower case
+    uint32_t length
+    Case case
+    uint64_t shape_hash
+
+
+cdef class Forms:
+    cdef readonly Symbols symbols
+    cdef bint adds_symbols, folds
+    cdef dict numbers
+    cdef Form* items
+    cdef uint32_t* text
+    cdef size_t size, n_described, text_size
+
+    cdef uint32_t number(self, word) except? 0
+    cdef int describe_new(self) except -1 nogil
+    cdef uint32_t symbol(self, const uint32_t* text, size_t length) except 0 nogil
+
+
+cdef uint32_t character_class(uint32_t character) noexcept nogil
+
+
+cdef inline bint is_wide(uint32_t character) noexcept nogil:
+    """Whether it is from a script in which one character says as much as a Latin affix."""
+    return character >= 0x2E80

@@ -1,0 +1,6 @@
+from spacy_hmmtag.counts.symbols import Symbols
+
+class Forms:
+    symbols: Symbols
+    def __init__(self, symbols: Symbols, *, fold: bool, add: bool = False) -> None: ...
+    def __len__(self) -> int: ...

@@ -1,0 +1,145 @@
+"""Word types and the spellings that tables are keyed on, each worked out once."""
+
+from cpython.dict cimport PyDict_GetItemWithError
+from cpython.object cimport PyObject
+
+from spacy_hmmtag.counts.symbols cimport write_text
+from spacy_hmmtag.hashing cimport hash_text
+from spacy_hmmtag.memory cimport grow, release
+
+from spacy_hmmtag.counts import folding
+from spacy_hmmtag.limits import MAX_WORD_LENGTH
+
+
+cdef extern from "Python.h" nogil:
+    # These only read Unicode's constant tables.
+    uint32_t Py_UNICODE_TOLOWER(uint32_t)
+    bint Py_UNICODE_ISUPPER(uint32_t)
+    bint Py_UNICODE_ISLOWER(uint32_t)
+    bint Py_UNICODE_ISALPHA(uint32_t)
+    bint Py_UNICODE_ISDECIMAL(uint32_t)
+    bint Py_UNICODE_ISNUMERIC(uint32_t)
+
+
+cdef enum:
+    MAX_SHAPE = 6
+
+cdef int LONG_NUMBER_DIGITS = folding.LONG_NUMBER_DIGITS
+
+
+cdef uint32_t character_class(uint32_t character) noexcept nogil:
+    """X, x, d(igit), n(umeral, such as a Han one), h (a letter without case), or itself."""
+    if c"a" <= character <= c"z" or Py_UNICODE_ISLOWER(character):
+        return c"x"
+    if Py_UNICODE_ISUPPER(character):
+        return c"X"
+    if Py_UNICODE_ISDECIMAL(character):
+        return c"d"
+    if Py_UNICODE_ISNUMERIC(character):
+        return c"n"
+    return c"h" if Py_UNICODE_ISALPHA(character) else character
+
+
+cdef size_t write_shape(const uint32_t* text, size_t length, uint32_t* shape) noexcept nogil:
+    """Character classes with runs cut short: Xx, XX, d.d, hhh."""
+    cdef size_t i, size = 0, run = 0
+    cdef uint32_t kind
+    for i in range(length):
+        kind = character_class(text[i])
+        run = run + 1 if size and kind == shape[size - 1] else 1
+        if run <= (4 if is_wide(text[i]) or kind == c"d" else 2 if kind == c"X" else 1):
+            size = min(size + 1, <size_t>MAX_SHAPE)
+            shape[size - 1] = kind
+    return size
+
+
+cdef bint may_need_folding(str word) noexcept:
+    cdef Py_UCS4 character, previous = 0
+    cdef int digits = 0
+    for character in word:
+        if character >= 0x300 and not 0x4E00 <= character <= 0x9FFF:
+            return True
+        if character == "@" or previous == "." or previous == ":":
+            return True
+        digits += "0" <= character <= "9"
+        previous = character
+    return digits >= LONG_NUMBER_DIGITS
+
+
+cdef class Forms:
+    """Numbers the words that it is shown. To count them, it must add their symbols."""
+
+    def __init__(self, Symbols symbols, *, bint fold, bint add=False):
+        self.symbols, self.folds, self.adds_symbols = symbols, fold, add
+        self.numbers = {}
+
+    def __dealloc__(self):
+        release(self.items)
+        release(self.text)
+
+    def __len__(self):
+        return self.size
+
+    cdef uint32_t number(self, word) except? 0:
+        if type(word) is not str:
+            if not isinstance(word, str):
+                raise TypeError(
+                    f"A word must be a string, not {word!r:.60}. A sentence to tag looks like "
+                    "['dogs', 'bark'], and one to learn like [('dogs', 'NNS'), ('bark', 'VBP')]."
+                )
+            word = str.__str__(word)[:]
+        cdef PyObject* known = PyDict_GetItemWithError(self.numbers, word)
+        if known != NULL:
+            return <object>known
+        cdef str folded = word
+        if len(folded) > MAX_WORD_LENGTH:
+            raise ValueError(
+                f"The word {word[:20]!r}... has {len(word):,} characters and the limit is "
+                f"{MAX_WORD_LENGTH:,}. Split the text into words first."
+            )
+        if may_need_folding(folded):
+            folded = folding.fold(folded) if self.folds else folding.compose(folded)
+        cdef size_t length = len(folded)
+        self.items = <Form*>grow(self.items, (self.size + 1) * sizeof(Form))
+        self.text = <uint32_t*>grow(self.text, (self.text_size + 2 * length) * sizeof(uint32_t))
+        write_text(folded, self.text, self.text_size)
+        self.items[self.size].start, self.items[self.size].length = self.text_size, length
+        self.numbers[word] = self.size
+        self.text_size += 2 * length
+        self.size += 1
+        return self.size - 1
+
+    cdef int describe_new(self) except -1 nogil:
+        cdef uint32_t shape[MAX_SHAPE]
+        cdef size_t i, length, shape_size, suffix, prefix
+        cdef uint32_t* word
+        cdef uint32_t* lower
+        cdef Form* form
+        while self.n_described < self.size:
+            form = self.items + self.n_described
+            length = form.length
+            word = self.text + form.start
+            lower = word + length
+            for i in range(length):
+                lower[i] = Py_UNICODE_TOLOWER(word[i])
+            shape_size = write_shape(word, length, shape)
+            form.shape_hash = hash_text(shape, shape_size)
+            form.case = UNCAPITALISED
+            if length and shape[0] == c"X":
+                form.case = ALL_CAPITALS if length > 1 and shape[1] == c"X" else CAPITALISED
+            suffix = length and (1 if is_wide(word[length - 1]) else min(length, <size_t>2))
+            prefix = min(length, <size_t>1)
+            form.spellings[0] = self.symbol(word, length)
+            form.spellings[1] = self.symbol(lower, length)
+            form.spellings[2] = self.symbol(lower + length - suffix, suffix)
+            form.spellings[3] = self.symbol(shape, shape_size)
+            form.spellings[4] = self.symbol(lower, prefix)
+            suffix = length and (min(length, <size_t>2) if is_wide(word[length - 1]) else min(length, <size_t>3))
+            form.spellings[5] = self.symbol(lower + length - suffix, suffix)
+            self.n_described += 1
+        return 0
+
+    cdef uint32_t symbol(self, const uint32_t* text, size_t length) except 0 nogil:
+        if self.adds_symbols:
+            return self.symbols.add(text, length)
+        return self.symbols.find(text, length)

@@ -1,0 +1,31 @@
+from libc.stdint cimport uint32_t, uint64_t
+
+
+cpdef enum:
+    BOUNDARY = 0  # the word, and the tag, that lies beyond either end of a sentence
+    ABSENT = 0x7FFFFFFF  # an unknown value: it is in no table, so looking it up finds nothing
+
+
+cdef struct Bucket:
+    uint32_t symbol
+    uint32_t check
+
+
+cdef class Symbols:
+    cdef uint32_t* text
+    cdef size_t* starts
+    cdef Bucket* buckets
+    cdef size_t mask
+    cdef uint32_t size
+
+    cdef Bucket* probe(self, const uint32_t* text, size_t length, uint64_t code) noexcept nogil
+    cdef uint32_t find(self, const uint32_t* text, size_t length) noexcept nogil
+    cdef uint32_t find_hashed(
+        self, const uint32_t* text, size_t length, uint64_t code
+    ) noexcept nogil
+    cdef uint32_t add(self, const uint32_t* text, size_t length) except 0 nogil
+    cdef int rehash(self, size_t capacity) except -1 nogil
+    cdef uint64_t hash_of(self, uint32_t symbol) noexcept nogil
+
+
+cdef uint32_t* write_text(str string, uint32_t* buffer, size_t offset) except NULL

@@ -1,0 +1,138 @@
+"""Strings as small integers, which kernels can look up without the GIL."""
+
+from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_AsUCS4, PyUnicode_FromKindAndData
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcmp, memcpy
+
+from spacy_hmmtag.hashing cimport hash_text
+from spacy_hmmtag.memory cimport grow, release
+
+import numpy as np
+
+
+cdef uint32_t* write_text(str string, uint32_t* buffer, size_t offset) except NULL:
+    """Copy the code points to `offset` in a growable buffer, and return the buffer."""
+    buffer = <uint32_t*>grow(buffer, (offset + len(string)) * sizeof(uint32_t))
+    PyUnicode_AsUCS4(string, <Py_UCS4*>(buffer + offset), len(string), 0)
+    return buffer
+
+
+cdef class Symbols:
+    """Numbers strings from 1 in the order of their arrival."""
+
+    def __cinit__(self):
+        self.text = <uint32_t*>grow(NULL, 0)
+        self.starts = <size_t*>grow(NULL, 2 * sizeof(size_t))
+        self.starts[0] = self.starts[1] = 0
+        self.size = 1
+        self.rehash(64)
+
+    def __dealloc__(self):
+        release(self.text)
+        release(self.starts)
+        free(self.buckets)
+
+    def __len__(self):
+        return self.size
+
+    cdef Bucket* probe(self, const uint32_t* text, size_t length, uint64_t code) noexcept nogil:
+        cdef size_t slot = code & self.mask
+        cdef Bucket* bucket = self.buckets + slot
+        cdef size_t* span
+        while bucket.symbol:
+            if bucket.check == code >> 32:
+                span = self.starts + bucket.symbol
+                if span[1] - span[0] == length and not memcmp(
+                    self.text + span[0], text, length * sizeof(uint32_t)
+                ):
+                    break
+            slot = (slot + 1) & self.mask
+            bucket = self.buckets + slot
+        return bucket
+
+    cdef uint32_t find(self, const uint32_t* text, size_t length) noexcept nogil:
+        return self.find_hashed(text, length, hash_text(text, length))
+
+    cdef uint32_t find_hashed(
+        self, const uint32_t* text, size_t length, uint64_t code
+    ) noexcept nogil:
+        cdef uint32_t symbol = self.probe(text, length, code).symbol
+        return symbol if symbol else <uint32_t>ABSENT
+
+    cdef uint32_t add(self, const uint32_t* text, size_t length) except 0 nogil:
+        cdef uint64_t code = hash_text(text, length)
+        cdef size_t end = self.starts[self.size]
+        if 2 * <size_t>self.size > self.mask:
+            self.rehash(2 * (self.mask + 1))
+        cdef Bucket* bucket = self.probe(text, length, code)
+        if not bucket.symbol:
+            self.text = <uint32_t*>grow(self.text, (end + length) * sizeof(uint32_t))
+            self.starts = <size_t*>grow(self.starts, (self.size + 2) * sizeof(size_t))
+            memcpy(self.text + end, text, length * sizeof(uint32_t))
+            self.starts[self.size + 1] = end + length
+            bucket[0] = Bucket(self.size, code >> 32)
+            self.size += 1
+        return bucket.symbol
+
+    cdef int rehash(self, size_t capacity) except -1 nogil:
+        cdef Bucket* buckets = <Bucket*>calloc(capacity, sizeof(Bucket))
+        cdef uint32_t symbol
+        cdef uint64_t code
+        cdef size_t slot
+        if buckets == NULL:
+            with gil:
+                raise MemoryError()
+        for symbol in range(1, self.size):
+            code = self.hash_of(symbol)
+            slot = code & (capacity - 1)
+            while buckets[slot].symbol:
+                slot = (slot + 1) & (capacity - 1)
+            buckets[slot] = Bucket(symbol, code >> 32)
+        free(self.buckets)
+        self.buckets, self.mask = buckets, capacity - 1
+        return 0
+
+    cdef uint64_t hash_of(self, uint32_t symbol) noexcept nogil:
+        """A hash of the string, for results that must not depend on the order of arrival."""
+        cdef size_t* span = self.starts + symbol
+        return hash_text(self.text + span[0], span[1] - span[0])
+
+    def ids(self, strings, *, bint add=False):
+        """The id of each string. A new one is added, or else is ABSENT."""
+        cdef uint32_t[::1] ids = np.empty(len(strings), np.uint32)
+        cdef uint32_t* buffer = NULL
+        cdef Py_ssize_t i
+        try:
+            for i, string in enumerate(strings):
+                buffer = write_text(string, buffer, 0)
+                ids[i] = self.add(buffer, len(string)) if add else self.find(buffer, len(string))
+        finally:
+            release(buffer)
+        return ids.base
+
+    def strings(self, const uint32_t[::1] ids):
+        cdef size_t* span
+        cdef Py_ssize_t i
+        strings = []
+        for i in range(len(ids)):
+            if ids[i] >= self.size:
+                raise IndexError(f"No symbol {ids[i]}")
+            span = self.starts + ids[i]
+            strings.append(
+                PyUnicode_FromKindAndData(
+                    PyUnicode_4BYTE_KIND, self.text + span[0], span[1] - span[0]
+                )
+            )
+        return strings
+
+    def translate(self, Symbols other, *, bint add):
+        """Our id for each of the other's ids."""
+        cdef uint32_t[::1] ids = np.zeros(other.size, np.uint32)
+        cdef uint32_t symbol
+        cdef uint32_t* text
+        cdef size_t length
+        for symbol in range(1, other.size):
+            text = other.text + other.starts[symbol]
+            length = other.starts[symbol + 1] - other.starts[symbol]
+            ids[symbol] = self.add(text, length) if add else self.find(text, length)
+        return ids.base

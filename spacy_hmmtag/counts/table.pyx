@@ -1,0 +1,254 @@
+"""A sparse table of counts: a key of up to four ids -> outcome -> count."""
+
+from libc.stdlib cimport calloc, free, realloc
+from libc.string cimport memmove
+
+from spacy_hmmtag.counts.symbols cimport ABSENT
+
+import numpy as np
+
+
+cdef enum:
+    MAX_ROW_SIZE = 0xFFFF
+    LOOK_AHEAD = 8
+
+cdef int64_t MAX_TOTAL = 1LL << 62
+
+
+cdef int resize(Store* store, size_t n_rows) except -1 nogil:
+    """Make the slots 60% full at `n_rows` rows, dropping emptied rows."""
+    cdef Store old = store[0]
+    cdef size_t slot, capacity = n_rows * 5 // 3 + 8
+    cdef Row* rows = <Row*>calloc(capacity, sizeof(Row))
+    cdef Row* row
+    if rows == NULL:
+        with gil:
+            raise MemoryError()
+    store.rows, store.capacity, store.occupied = rows, capacity, store.n_rows
+    for slot in range(old.capacity):
+        row = old.rows + slot
+        if row.size:
+            find_key(store, key_of(row))[0] = row[0]
+    free(old.rows)
+    return 0
+
+
+cdef inline int reserve(Store* store, size_t extra) except -1 nogil:
+    if 10 * (store.occupied + extra) > 7 * store.capacity:
+        resize(store, max(store.n_rows + extra, store.n_rows * 3 // 2))
+    return 0
+
+
+cdef inline Key key_of(const Row* row) noexcept nogil:
+    return Key(row.a - 1, row.b, row.c, row.d)
+
+
+cdef int insert_cell(Row* row, Cell new) except -1 nogil:
+    cdef Cell* cells
+    if row.size == 0:
+        row.outcomes.only = new.outcome
+        row.size = 1
+        return 0
+    if row.size == MAX_ROW_SIZE:
+        with gil:
+            raise OverflowError(f"A row of counts holds at most {MAX_ROW_SIZE} outcomes.")
+    if row.size & (row.size - 1) == 0:  # a row's capacity is the next power of two
+        cells = <Cell*>realloc(
+            row.outcomes.cells if row.size > 1 else NULL, 2 * row.size * sizeof(Cell)
+        )
+        if cells == NULL:
+            with gil:
+                raise MemoryError()
+        if row.size == 1:
+            cells[0] = cell_at(row, 0)
+        row.outcomes.cells = cells
+    cdef Cell* place = nearest(row, new.outcome)
+    place += place.outcome < new.outcome
+    memmove(place + 1, place, (row.outcomes.cells + row.size - place) * sizeof(Cell))
+    place[0] = new
+    row.size += 1
+    return 0
+
+
+cdef void delete_cell(Row* row, uint32_t outcome) noexcept nogil:
+    cdef Cell* cells = row.outcomes.cells
+    cdef Cell* cell
+    if row.size > 1:
+        cell = nearest(row, outcome)
+        memmove(cell, cell + 1, (cells + row.size - cell - 1) * sizeof(Cell))
+    row.size -= 1
+    if row.size == 1:
+        row.outcomes.only = cells[0].outcome
+        free(cells)
+
+
+cdef int add_count(Store* store, Key key, uint32_t outcome, int64_t amount) except -1 nogil:
+    """Add to one cell. The caller sees to it that no count falls below zero."""
+    if amount == 0:
+        return 0
+    if amount > MAX_TOTAL - store.total:
+        with gil:
+            raise OverflowError("The counts would pass 4.6e12 tokens. Use smaller weights.")
+    if amount > 0:
+        reserve(store, 1)
+    cdef Row* row = find_key(store, key)
+    cdef int64_t count = count_of(row, outcome)
+    if count == 0:
+        if not row.a:
+            row.a, row.b, row.c, row.d = key.a + 1, key.b, key.c, key.d
+            store.occupied += 1
+        insert_cell(row, Cell(outcome, amount))
+        store.n_rows += row.size == 1
+        store.n_cells += 1
+        store.turnover += 1
+    elif count + amount == 0:
+        delete_cell(row, outcome)
+        store.n_rows -= row.size == 0
+        store.n_cells -= 1
+        store.turnover += 1
+    elif row.size > 1:
+        nearest(row, outcome).count += amount
+    row.total += amount
+    store.total += amount
+    return 0
+
+
+cdef Pattern as_pattern(offsets) except *:
+    """`offsets` lists the key's fields and then the outcome."""
+    cdef Pattern pattern
+    pattern.width = len(offsets) - 1
+    pattern.key = [*offsets[:pattern.width], 0, 0, 0, 0][:KEY_WIDTH]
+    pattern.outcome = offsets[pattern.width]
+    return pattern
+
+
+cdef inline Key padded_key(const uint32_t* fields, size_t width) noexcept nogil:
+    return key_at(&IN_ORDER[width], fields)
+
+
+cdef Pattern IN_ORDER[KEY_WIDTH + 1]
+for _width in range(KEY_WIDTH + 1):
+    IN_ORDER[_width] = as_pattern(range(_width + 1))
+
+
+cdef class Table:
+    """Python sees cells in bulk: a matrix of fields (key, then outcome) and a vector of counts."""
+
+    def __cinit__(self):
+        resize(&self.store, 0)
+
+    def __dealloc__(self):
+        cdef size_t slot
+        for slot in range(self.store.capacity):
+            if self.store.rows[slot].size > 1:
+                free(self.store.rows[slot].outcomes.cells)
+        free(self.store.rows)
+
+    def __len__(self):
+        return self.store.n_cells
+
+    @property
+    def n_rows(self):
+        return self.store.n_rows
+
+    @property
+    def total(self):
+        return self.store.total
+
+    @property
+    def turnover(self):
+        return self.store.turnover
+
+    def row(self, uint32_t a=0, uint32_t b=0, uint32_t c=0, uint32_t d=0):
+        """Outcome -> count."""
+        cdef Row* row = find_key(&self.store, Key(a, b, c, d))
+        return {cell_at(row, i).outcome: cell_at(row, i).count for i in range(row.size)}
+
+    def totals(self, const uint32_t[:] keys):
+        """The total of each row, in a table with one field in its key."""
+        cdef int64_t[::1] totals = np.empty(len(keys), np.int64)
+        cdef Py_ssize_t i
+        for i in range(len(keys)):
+            totals[i] = find1(&self.store, keys[i]).total
+        return totals.base
+
+    def sizes(self, const uint32_t[:] keys):
+        """The number of outcomes in each such row."""
+        cdef int64_t[::1] sizes = np.empty(len(keys), np.int64)
+        cdef Py_ssize_t i
+        for i in range(len(keys)):
+            sizes[i] = find1(&self.store, keys[i]).size
+        return sizes.base
+
+    def cells(self, int width):
+        """Every cell, with those of one row together. `width` is the key's."""
+        fields = np.empty((self.store.n_cells, KEY_WIDTH + 1), np.uint32)
+        cdef uint32_t[:, ::1] out = fields
+        cdef int64_t[::1] counts = np.empty(self.store.n_cells, np.int64)
+        cdef size_t slot, i, n = 0
+        cdef Row* row
+        for slot in range(self.store.capacity):
+            row = self.store.rows + slot
+            for i in range(row.size):
+                out[n, 0], out[n, 1], out[n, 2], out[n, 3] = row.a - 1, row.b, row.c, row.d
+                out[n, width], counts[n] = cell_at(row, i).outcome, cell_at(row, i).count
+                n += 1
+        return fields[:, :width + 1], counts.base
+
+    def look_up(self, const uint32_t[:, :] fields):
+        """The count of each of these cells, and the total of its row."""
+        cdef Py_ssize_t i, width = fields.shape[1] - 1
+        cdef const uint32_t[:, ::1] cells = np.ascontiguousarray(fields)
+        cdef int64_t[::1] counts = np.empty(len(cells), np.int64), totals = counts.base.copy()
+        cdef Row* row
+        for i in range(len(cells)):
+            row = find_key(&self.store, padded_key(&cells[i, 0], width))
+            counts[i], totals[i] = count_of(row, cells[i, width]), row.total
+        return counts.base, totals.base
+
+    def add_cells(self, const uint32_t[:, :] fields, const int64_t[::1] counts):
+        """Add all of the cells, or none."""
+        cdef Py_ssize_t i, done = 0, n_rows = 0, width = fields.shape[1] - 1, n = len(counts)
+        cdef const uint32_t[:, ::1] cells = np.ascontiguousarray(fields)
+        cdef Store* store = &self.store
+        for i in range(n):
+            n_rows += counts[i] > 0 and not (i and same_key(&cells[i, 0], &cells[i - 1, 0], width))
+        try:
+            # Cells arrive in the order of their hashes, which would pile up in too few slots.
+            reserve(store, n_rows + 1)
+            while done < n:
+                if done + LOOK_AHEAD < n:
+                    prefetch(home(store, padded_key(&cells[done + LOOK_AHEAD, 0], width)))
+                add_count(
+                    store, padded_key(&cells[done, 0], width), cells[done, width], counts[done]
+                )
+                done += 1
+        except BaseException:
+            for i in range(done):
+                add_count(store, padded_key(&cells[i, 0], width), cells[i, width], -counts[i])
+            raise
+
+    def add_lines(
+        self, const uint32_t[:, ::1] matrix, const int64_t[::1] lines, offsets, int64_t amount
+    ):
+        """Count the pattern at each of these lines of the matrix, unless a value is ABSENT."""
+        cdef Pattern pattern = as_pattern(offsets)
+        cdef Py_ssize_t i, n = len(lines)
+        cdef const uint32_t* line
+        cdef Key key
+        with nogil:
+            for i in range(n):
+                if i + LOOK_AHEAD < n:
+                    prefetch(home(&self.store, key_at(&pattern, &matrix[lines[i + LOOK_AHEAD], 0])))
+                line = &matrix[lines[i], 0]
+                key = key_at(&pattern, line)
+                if max(key.a, key.b, key.c, key.d, line[pattern.outcome]) < ABSENT:
+                    add_count(&self.store, key, line[pattern.outcome], amount)
+
+
+cdef inline bint same_key(const uint32_t* left, const uint32_t* right, size_t width) noexcept:
+    cdef size_t i
+    for i in range(width):
+        if left[i] != right[i]:
+            return False
+    return True

@@ -1,0 +1,179 @@
+"""A model's counts, and their algebra."""
+
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spacy_hmmtag.arrays import Ids, Ints
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.schema import Kind
+from spacy_hmmtag.counts.symbols import ABSENT, Symbols
+from spacy_hmmtag.counts.table import Table
+from spacy_hmmtag.limits import MAX_TAGS
+
+
+class Cells(NamedTuple):
+    fields: Ids  # a line for each cell: its key, then its outcome
+    counts: Ints
+
+
+class Canonical(NamedTuple):
+    """Counts in a form that does not depend on the order in which they arrived."""
+
+    symbols: list[str]
+    tags: list[str]
+    tables: Iterator[tuple[str, Cells]]
+
+
+class Counts:
+    """Named tables over one set of symbols and tags. Two compare equal if they count the same."""
+
+    def __init__(self, tags: Sequence[str] = ()) -> None:
+        self.symbols = Symbols()
+        self.tags = [""]  # by id; the first is the sentence boundary
+        self._tag_ids: dict[str | None, int] = {None: ABSENT}
+        self._tables: dict[str, Table] = {}
+        self.tag_ids(tags, add=True)
+
+    def __getitem__(self, name: str) -> Table:
+        table = self._tables.get(name)
+        return self._tables.setdefault(name, Table()) if table is None else table
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Counts):
+            return NotImplemented
+        if self.names() != other.names():
+            return False
+        ours, theirs = self.canonical(), other.canonical()
+        return (ours.symbols, ours.tags) == (theirs.symbols, theirs.tags) and all(
+            np.array_equal(left.fields, right.fields) and np.array_equal(left.counts, right.counts)
+            for (_, left), (_, right) in zip(ours.tables, theirs.tables, strict=True)
+        )
+
+    def __repr__(self) -> str:
+        cells = sum(len(self[name]) for name in self.names())
+        return f"<Counts: {cells:,} cells in {len(self.names())} tables>"
+
+    def names(self) -> list[str]:
+        """The tables that hold anything."""
+        return sorted(name for name, table in list(self._tables.items()) if len(table))
+
+    def cells(self, name: str) -> Cells:
+        return Cells(*self[name].cells(len(schema.fields(name)) - 1))
+
+    def tag_ids(self, tags: Sequence[str | None], *, add: bool = False) -> Ids:
+        """None, and a new tag unless it is added, are ABSENT."""
+        known = self._tag_ids
+        try:
+            return np.array([known[tag] for tag in tags], np.uint32)
+        except (KeyError, TypeError):
+            return np.array([self._tag_id(tag, add) for tag in tags], np.uint32)
+
+    def _tag_id(self, tag: object, add: bool) -> int:
+        if tag is None:
+            return ABSENT
+        if not isinstance(tag, str) or not tag:
+            raise (ValueError if isinstance(tag, str) else TypeError)(
+                f"A tag must be a non-empty string, or None if it is unknown, not {tag!r:.60}."
+            )
+        tag = unicodedata.normalize("NFC", str(tag))
+        if add and tag not in self._tag_ids:
+            if len(self.tags) > MAX_TAGS:
+                raise ValueError(
+                    f"A model holds at most {MAX_TAGS:,} tags, and {tag!r:.60} is one more. "
+                    "Check that words and tags have not changed places."
+                )
+            self._tag_ids[tag] = len(self.tags)
+            self.tags.append(tag)
+        return self._tag_ids.get(tag, ABSENT)
+
+    def add(self, other: "Counts") -> None:
+        """Add all of the other's counts, or none."""
+        known = len(self.tags)
+        try:
+            self._apply(self._translated(other, add=True), +1)
+        except BaseException:
+            for tag in self.tags[known:]:
+                del self._tag_ids[tag]
+            del self.tags[known:]
+            raise
+
+    def holds(self, other: "Counts") -> bool:
+        return all(
+            (self[name].look_up(cells.fields)[0] >= cells.counts).all()
+            for name, cells in self._translated(other, add=False)
+        )
+
+    def subtract(self, other: "Counts") -> None:
+        """Subtract all of the other's counts, or none."""
+        if not self.holds(other):
+            raise ValueError(
+                "Cannot forget what the model has not learned. Give the same sentences, with the "
+                "same tags and no greater weight, that it learned. The model is unchanged."
+            )
+        self._apply(self._translated(other, add=False), -1)
+
+    def drop(self, prefix: str) -> None:
+        """Empty a ledger."""
+        self._tables = {
+            name: table for name, table in self._tables.items() if not name.startswith(prefix)
+        }
+
+    def copy(self) -> "Counts":
+        copy = Counts()
+        copy.add(self)
+        return copy
+
+    def _translated(self, other: "Counts", *, add: bool) -> Iterator[tuple[str, Cells]]:
+        tags = np.append(np.uint32(0), self.tag_ids(other.tags[1:], add=add))
+        return other._renumbered(self.symbols.translate(other.symbols, add=add), tags)
+
+    def _renumbered(self, symbols: Ids, tags: Ids) -> Iterator[tuple[str, Cells]]:
+        for name in self.names():
+            cells = self.cells(name)
+            for column, kind in zip(cells.fields.T, schema.kinds(name), strict=True):
+                if kind is not Kind.NUMBER:
+                    column[:] = (symbols if kind is Kind.SYMBOL else tags)[column]
+            yield name, cells
+
+    def _apply(self, tables: Iterable[tuple[str, Cells]], sign: int) -> None:
+        started: list[tuple[Table, int, Cells]] = []
+        try:
+            for name, cells in tables:
+                started.append((self[name], self[name].total, cells))
+                self[name].add_cells(cells.fields, sign * cells.counts)
+        except BaseException:
+            for table, total, cells in started:
+                if table.total != total:  # an interrupt may land just before or after the call
+                    table.add_cells(cells.fields, -sign * cells.counts)
+            raise
+
+    def canonical(self) -> Canonical:
+        """Only what is in use, sorted. Commoner symbols come first: small ids compress well."""
+        uses = {
+            Kind.SYMBOL: np.zeros(len(self.symbols), np.int64),
+            Kind.TAG: np.zeros(len(self.tags), np.int64),
+        }
+        for name in self.names():
+            for column, kind in zip(self.cells(name).fields.T, schema.kinds(name), strict=True):
+                if kind is not Kind.NUMBER:
+                    uses[kind] += np.bincount(column, minlength=len(uses[kind]))
+        symbols, symbol_ids = _by_use(uses[Kind.SYMBOL], self.symbols.strings)
+        tags, tag_ids = _by_use(uses[Kind.TAG], lambda ids: [self.tags[i] for i in ids])
+        tables = self._renumbered(symbol_ids, tag_ids)
+        return Canonical(symbols, tags, ((name, _sorted(cells)) for name, cells in tables))
+
+
+def _by_use(uses: Ints, strings_of: Callable[[Ids], list[str]]) -> tuple[list[str], Ids]:
+    used = (np.flatnonzero(uses[1:]) + 1).astype(np.uint32)
+    ranked = sorted(zip((-uses[used]).tolist(), strings_of(used), used.tolist(), strict=True))
+    new_ids = np.zeros(len(uses), np.uint32)
+    new_ids[[old for _, _, old in ranked]] = np.arange(1, len(ranked) + 1)
+    return [string for _, string, _ in ranked], new_ids
+
+
+def _sorted(cells: Cells) -> Cells:
+    order = np.lexsort(cells.fields.T[::-1])
+    return Cells(cells.fields[order], cells.counts[order])

@@ -1,0 +1,1 @@
+"""The lattice, and the searches that work on any lattice."""

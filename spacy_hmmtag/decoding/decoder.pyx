@@ -1,0 +1,116 @@
+"""Runs the searches over a batch. One decoder serves one thread at a time."""
+
+from libc.math cimport INFINITY
+
+from spacy_hmmtag.counts.batch cimport TAG, Batch, line_of
+from spacy_hmmtag.decoding.lattice cimport Node
+from spacy_hmmtag.decoding.nbest cimport best_paths
+from spacy_hmmtag.memory cimport grow, release
+
+import numpy as np
+
+
+cdef class Decoder:
+    def __init__(self, Lattice lattice, Trellis trellis):
+        self.lattice, self.trellis, self.posteriors = lattice, trellis, Posteriors()
+
+    def __dealloc__(self):
+        release(self.path)
+
+    cdef int search(self, Sentence sentence, bint with_posteriors) except -1 nogil:
+        """Return whether the sentence has a path."""
+        self.lattice.fill(sentence)
+        if not self.trellis.search(self.lattice, with_posteriors):
+            return False
+        if with_posteriors:
+            self.posteriors.compute(self.lattice, self.trellis)
+        return True
+
+    cdef int choose(self, Sentence sentence, bint per_word) except -1 nogil:
+        """Write the searched sentence's tags to the batch, and their nodes to `path`."""
+        cdef size_t i
+        self.path = <uint32_t*>grow(self.path, sentence.length * sizeof(uint32_t))
+        self.trellis.trace(self.path)
+        for i in range(sentence.length):
+            if per_word:
+                self.path[i] = self.posteriors.likeliest(self.lattice, i + 1)
+            line_of(sentence, i)[<int>TAG] = self.lattice.nodes[self.path[i]].tag
+        return 0
+
+    def tag(self, Batch batch, *, bint per_word=False, bint confidence=False):
+        """Fill the batch's tags. Return each one's probability if `confidence` is set."""
+        cdef double[::1] probabilities = np.empty(batch.n_tokens if confidence else 0)
+        cdef Sentence sentence
+        cdef size_t s, i
+        with nogil:
+            for s in range(batch.n_sentences):
+                sentence = batch.sentence(s)
+                self.search(sentence, per_word or confidence)
+                self.choose(sentence, per_word)
+                for i in range(sentence.length * confidence):
+                    probabilities[sentence.first_token + i] = min(
+                        1.0, self.posteriors.of_node[self.path[i]]
+                    )
+        return probabilities.base if confidence else None
+
+    def columns(self, Batch batch):
+        """For each word of the first sentence, each candidate's `(tag, probability, score)`."""
+        cdef size_t column, node
+        cdef Sentence sentence = batch.sentence(0)
+        with nogil:
+            self.search(sentence, True)
+        cdef Node* nodes = self.lattice.nodes
+        return [
+            [
+                (nodes[node].tag, min(1.0, self.posteriors.of_node[node]), nodes[node].score)
+                for node in range(self.lattice.starts[column], self.lattice.starts[column + 1])
+            ]
+            for column in range(1, sentence.length + 1)
+        ]
+
+    def steps(self, Batch batch, tags):
+        """Along a path of the first sentence: each node's score, link and transition.
+
+        The last step is the one into the boundary.
+        """
+        cdef size_t column, node
+        cdef const Node* right
+        self.lattice.fill(batch.sentence(0))
+        cdef const Node* left = self.lattice.nodes
+        cdef uint32_t before = left.tag
+        steps = []
+        for column, tag in enumerate([*tags, left.tag], 1):
+            for node in range(self.lattice.starts[column], self.lattice.starts[column + 1]):
+                right = self.lattice.nodes + node
+                if right.tag == tag:
+                    break
+            else:
+                raise ValueError(f"Tag {tag} is no candidate in column {column}.")
+            link = self.lattice.link(column, left, right)
+            steps.append((right.score, link, self.lattice.transition(before, left.tag, right.tag)))
+            before, left = left.tag, right
+        return steps
+
+    def log_totals(self, Batch batch):
+        """For each sentence, the logarithm of the sum over all of its paths."""
+        cdef double[::1] totals = np.empty(batch.n_sentences)
+        cdef size_t s
+        with nogil:
+            for s in range(batch.n_sentences):
+                totals[s] = -INFINITY
+                self.lattice.fill(batch.sentence(s))
+                if self.trellis.search(self.lattice, True):
+                    self.posteriors.run_forward(self.trellis)
+                    totals[s] = self.posteriors.log_total
+        return totals.base
+
+    def nbest(self, Batch batch, size_t n):
+        """The first sentence's best `(tags, score)` pairs."""
+        cdef bint found
+        with nogil:
+            self.lattice.fill(batch.sentence(0))
+            found = self.trellis.search(self.lattice, True)
+        if not found:
+            return []
+        paths = best_paths(self.trellis.states, self.trellis.arcs, self.trellis.n_states, n)
+        return [([self.lattice.nodes[<size_t>i].tag for i in path], score) for path, score in paths]

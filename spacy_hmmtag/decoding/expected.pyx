@@ -1,0 +1,92 @@
+"""Baum-Welch's E-step: posteriors become expected counts."""
+
+from libc.stdint cimport int64_t, uint32_t
+
+from spacy_hmmtag.counts.batch cimport TAG, WORD, Batch, Sentence, line_of
+from spacy_hmmtag.counts.symbols cimport ABSENT
+from spacy_hmmtag.counts.table cimport Key, Store, Table, add_count
+from spacy_hmmtag.decoding.decoder cimport Decoder
+from spacy_hmmtag.decoding.lattice cimport Node
+from spacy_hmmtag.decoding.trellis cimport State
+
+
+cdef struct Ledger:
+    Store* lexicon
+    Store* ngrams[3]
+    double amount  # what one whole occurrence adds
+    double floor  # probabilities below it are not worth a cell
+
+
+cdef inline int expect(
+    const Ledger* ledger, Store* store, uint32_t a, uint32_t b, uint32_t tag, double probability
+) except -1 nogil:
+    if probability >= ledger.floor:
+        add_count(store, Key(a, b, 0, 0), tag, <int64_t>(probability * ledger.amount + 0.5))
+    return 0
+
+
+cdef inline bint is_free(Sentence sentence, Py_ssize_t word) noexcept nogil:
+    return line_of(sentence, word)[<int>TAG] == ABSENT
+
+
+cdef int count_sentence(
+    Decoder decoder, Sentence sentence, Sentence counted, const Ledger* ledger
+) except -1 nogil:
+    """Events made only of fixed tags are gold, and are left out."""
+    cdef Node* nodes = decoder.lattice.nodes
+    cdef State* states = decoder.trellis.states
+    cdef const State* source
+    cdef Py_ssize_t word, length = sentence.length
+    cdef size_t node, state, arc
+    cdef uint32_t tag, left
+    cdef double probability
+    cdef bint free, free_pair, free_triple
+    for word in range(length + 1):
+        free = is_free(sentence, min(word, length - 1))
+        free_pair = free or is_free(sentence, word - 1)
+        free_triple = free_pair or is_free(sentence, word - 2)
+        for node in range(decoder.lattice.starts[word + 1], decoder.lattice.starts[word + 2]):
+            probability = decoder.posteriors.of_node[node]
+            if free:
+                expect(ledger, ledger.ngrams[0], 0, 0, nodes[node].tag, probability)
+            if free and word < length:
+                left = line_of(counted, word)[<int>WORD]
+                expect(ledger, ledger.lexicon, left, 0, nodes[node].tag, probability)
+        for state in range(decoder.trellis.starts[word + 1], decoder.trellis.starts[word + 2]):
+            if decoder.posteriors.of_state[state] < ledger.floor:
+                continue
+            tag = nodes[states[state].node].tag
+            for arc in range(states[state].first_arc, states[state + 1].first_arc):
+                source = states + decoder.trellis.arcs[arc].source
+                left, probability = nodes[source.node].tag, decoder.posteriors.of_arc[arc]
+                if free_pair:
+                    expect(ledger, ledger.ngrams[1], left, 0, tag, probability)
+                if free_triple and decoder.lattice.order == 3:
+                    expect(ledger, ledger.ngrams[2], source.tag_before, left, tag, probability)
+    return 0
+
+
+def add_expected(
+    Decoder decoder, Batch batch, Batch counted, Table lexicon, ngrams, double amount, double floor
+):
+    """Add the batch's expected counts, and fill in its likeliest tags.
+
+    `counted` is the same text in the symbols of the tables. Returns the sum of the logarithms of
+    the sentences' totals, which under a generative model is the log-likelihood.
+    """
+    cdef Ledger ledger
+    cdef Sentence sentence
+    cdef double log_total = 0
+    cdef size_t s
+    ledger.lexicon, ledger.amount, ledger.floor = &lexicon.store, amount, floor
+    for s in range(3):
+        ledger.ngrams[s] = &(<Table?>ngrams[s]).store
+    with nogil:
+        for s in range(batch.n_sentences):
+            sentence = batch.sentence(s)
+            if sentence.length:
+                decoder.search(sentence, True)
+                count_sentence(decoder, sentence, counted.sentence(s), &ledger)
+                decoder.choose(sentence, True)
+                log_total += decoder.posteriors.log_total
+    return log_total

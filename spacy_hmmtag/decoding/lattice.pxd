@@ -1,0 +1,25 @@
+from libc.stdint cimport uint32_t
+
+from spacy_hmmtag.counts.batch cimport Sentence
+
+
+cdef struct Node:
+    uint32_t tag
+    uint32_t candidate  # for the scorer's own use
+    double score
+
+
+cdef class Lattice:
+    cdef Node* nodes
+    cdef size_t* starts  # column i holds nodes[starts[i]:starts[i + 1]]
+    cdef size_t n_columns
+    cdef readonly int order
+
+    cdef int fill(self, Sentence sentence) except -1 nogil
+    cdef double link(self, size_t column, const Node* left, const Node* right) noexcept nogil
+    cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil
+
+    cdef int begin(self, size_t length) except -1 nogil
+    cdef Node* open_column(self, size_t capacity) except NULL nogil
+    cdef void close_column(self, size_t size) noexcept nogil
+    cdef int add_boundary(self) except -1 nogil

@@ -1,0 +1,2 @@
+class Lattice:
+    order: int

@@ -1,0 +1,47 @@
+"""One sentence's candidate tags and their scores: all that a decoder knows of a model."""
+
+from spacy_hmmtag.counts.symbols cimport ABSENT, BOUNDARY
+from spacy_hmmtag.memory cimport grow, release
+
+
+cdef class Lattice:
+    """A column of nodes for each word, between two columns that hold the boundary.
+
+    A path's score is the sum of its nodes' scores, of `link` for each pair of neighbours, and of
+    `transition` for each run of three tags. A model variant is a subclass that supplies them.
+    """
+
+    def __dealloc__(self):
+        release(self.nodes)
+        release(self.starts)
+
+    cdef int fill(self, Sentence sentence) except -1 nogil:
+        with gil:
+            raise NotImplementedError()
+
+    cdef double link(self, size_t column, const Node* left, const Node* right) noexcept nogil:
+        """`right` lies in `column`."""
+        return 0
+
+    cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
+        """Below order 3, `before` must not matter."""
+        return 0
+
+    cdef int begin(self, size_t length) except -1 nogil:
+        self.starts = <size_t*>grow(self.starts, (length + 3) * sizeof(size_t))
+        self.starts[0] = self.n_columns = 0
+        return self.add_boundary()
+
+    cdef Node* open_column(self, size_t capacity) except NULL nogil:
+        cdef size_t start = self.starts[self.n_columns]
+        self.nodes = <Node*>grow(self.nodes, (start + capacity) * sizeof(Node))
+        return self.nodes + start
+
+    cdef void close_column(self, size_t size) noexcept nogil:
+        self.starts[self.n_columns + 1] = self.starts[self.n_columns] + size
+        self.n_columns += 1
+
+    cdef int add_boundary(self) except -1 nogil:
+        self.open_column(1)[0] = Node(BOUNDARY, ABSENT, 0)
+        self.close_column(1)
+        return 0

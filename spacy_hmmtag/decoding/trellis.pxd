@@ -1,0 +1,34 @@
+from libc.stdint cimport uint32_t
+
+from spacy_hmmtag.decoding.lattice cimport Lattice
+
+
+cdef struct State:
+    double best  # the score of the best path that ends here
+    uint32_t back  # the state before this one on that path
+    uint32_t node
+    uint32_t first_arc  # the arcs that arrive here end where the next state's begin
+    uint32_t tag_before
+
+
+cdef struct Arc:
+    uint32_t source
+    double score
+
+
+cdef class Trellis:
+    cdef State* states
+    cdef Arc* arcs
+    cdef size_t* starts  # column i holds states[starts[i]:starts[i + 1]]
+    cdef uint32_t* survivors
+    cdef double* ranking
+    cdef size_t n_states, n_arcs, n_columns
+    cdef double margin, impossible
+    cdef size_t max_states
+
+    cdef int search(self, Lattice lattice, bint keep_arcs) except -1 nogil
+    cdef int extend(
+        self, Lattice lattice, size_t column, size_t n_survivors, bint keep_arcs
+    ) except -1 nogil
+    cdef Py_ssize_t prune(self, size_t column) except -1 nogil
+    cdef void trace(self, uint32_t* nodes) noexcept nogil

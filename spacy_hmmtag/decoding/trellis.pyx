@@ -1,0 +1,150 @@
+"""Viterbi's search, which unfolds a lattice into states and arcs for the other decoders too."""
+
+from libc.math cimport INFINITY, log
+from libc.stdlib cimport qsort
+
+from spacy_hmmtag.counts.symbols cimport BOUNDARY
+from spacy_hmmtag.decoding.lattice cimport Node
+from spacy_hmmtag.memory cimport grow, release
+
+
+cdef enum:
+    # A sentence may always have this many states or arcs, and beyond it this many for each word.
+    BASE_SIZE = 1 << 24
+    SIZE_PER_WORD = 128
+
+
+class LatticeTooLarge(ValueError):
+    pass
+
+
+cdef int descending(const void* left, const void* right) noexcept nogil:
+    cdef double difference = (<double*>right)[0] - (<double*>left)[0]
+    return (difference > 0) - (difference < 0)
+
+
+cdef class Trellis:
+    """At order 3 a state is a node and the node before it; below, it is a node.
+
+    A state survives if its probability is at least `beam` times the best in its column and it is
+    among the `max_states` best; 0 turns either off. Unless `strict`, a step of probability zero
+    is only very costly, so that every sentence gets tags.
+    """
+
+    def __init__(self, double beam=0, size_t max_states=0, *, bint strict=False):
+        self.margin = -log(beam) if beam else INFINITY
+        self.max_states = max_states
+        self.impossible = -INFINITY if strict else -200
+
+    def __dealloc__(self):
+        release(self.states)
+        release(self.arcs)
+        release(self.starts)
+        release(self.survivors)
+        release(self.ranking)
+
+    cdef int search(self, Lattice lattice, bint keep_arcs) except -1 nogil:
+        """Return whether there is a path. If so, the last state is where all paths end."""
+        cdef size_t column, n_survivors
+        self.n_columns = lattice.n_columns
+        self.starts = <size_t*>grow(self.starts, (self.n_columns + 1) * sizeof(size_t))
+        self.states = <State*>grow(self.states, sizeof(State))
+        self.states[0] = State(0, 0, 0, 0, BOUNDARY)
+        self.starts[0], self.starts[1], self.n_states, self.n_arcs = 0, 1, 1, 0
+        for column in range(1, self.n_columns):
+            n_survivors = self.prune(column - 1)
+            self.extend(lattice, column, n_survivors, keep_arcs)
+            if self.n_states == self.starts[column]:
+                return False
+            self.starts[column + 1] = self.n_states
+        self.states[self.n_states].first_arc = self.n_arcs
+        return True
+
+    cdef int extend(
+        self, Lattice lattice, size_t column, size_t n_survivors, bint keep_arcs
+    ) except -1 nogil:
+        cdef size_t first = lattice.starts[column], end = lattice.starts[column + 1]
+        cdef bint pairs = lattice.order == 3 and column + 1 < self.n_columns
+        cdef size_t new_arcs = (end - first) * n_survivors
+        cdef size_t new_states = (end - first) * (first - lattice.starts[column - 1] if pairs else 1)
+        if max(self.n_states + new_states, (self.n_arcs + new_arcs) * keep_arcs) > (
+            BASE_SIZE + SIZE_PER_WORD * column
+        ):
+            with gil:
+                raise LatticeTooLarge(
+                    "This sentence has too many paths to search with so little pruning. "
+                    "Raise the setting 'beam' or lower 'max_states'."
+                )
+        self.states = <State*>grow(self.states, (self.n_states + new_states + 1) * sizeof(State))
+        if keep_arcs:
+            self.arcs = <Arc*>grow(self.arcs, (self.n_arcs + new_arcs) * sizeof(Arc))
+
+        cdef size_t node, i
+        cdef uint32_t left_node
+        cdef const Node* left
+        cdef const Node* right
+        cdef const State* source
+        cdef State state
+        cdef double shared, score
+        for node in range(first, end):
+            right = lattice.nodes + node
+            state = State(-INFINITY, 0, node, self.n_arcs, BOUNDARY)
+            i = 0
+            while i < n_survivors:  # survivors that share a node lie together
+                left_node = self.states[self.survivors[i]].node
+                left = lattice.nodes + left_node
+                shared = right.score + lattice.link(column, left, right)
+                while i < n_survivors and self.states[self.survivors[i]].node == left_node:
+                    source = self.states + self.survivors[i]
+                    score = shared + lattice.transition(source.tag_before, left.tag, right.tag)
+                    if score == -INFINITY:
+                        score = self.impossible
+                    if source.best + score > state.best:
+                        state.best, state.back = source.best + score, self.survivors[i]
+                    if keep_arcs and score > -INFINITY:
+                        self.arcs[self.n_arcs] = Arc(self.survivors[i], score)
+                        self.n_arcs += 1
+                    i += 1
+                if (pairs or i == n_survivors) and state.best > -INFINITY:
+                    state.tag_before = left.tag if pairs else <uint32_t>BOUNDARY
+                    self.states[self.n_states] = state
+                    self.n_states += 1
+                    state.best, state.first_arc = -INFINITY, self.n_arcs
+        return 0
+
+    cdef Py_ssize_t prune(self, size_t column) except -1 nogil:
+        """List the column's survivors, and return their number."""
+        cdef size_t first = self.starts[column], end = self.starts[column + 1]
+        cdef size_t i, n = 0, kept = 0, ties = 0
+        cdef double floor = -INFINITY
+        self.survivors = <uint32_t*>grow(self.survivors, (end - first) * sizeof(uint32_t))
+        for i in range(first, end):
+            floor = max(floor, self.states[i].best - self.margin)
+        for i in range(first, end):
+            self.survivors[n] = i
+            n += self.states[i].best >= floor
+        if not 0 < self.max_states < n:
+            return n
+
+        self.ranking = <double*>grow(self.ranking, n * sizeof(double))
+        for i in range(n):
+            self.ranking[i] = self.states[self.survivors[i]].best
+        qsort(self.ranking, n, sizeof(double), descending)
+        floor = self.ranking[self.max_states - 1]
+        for i in range(self.max_states):
+            ties += self.ranking[i] == floor
+        for i in range(n):
+            self.survivors[kept] = self.survivors[i]
+            if self.states[self.survivors[i]].best > floor:
+                kept += 1
+            elif self.states[self.survivors[i]].best == floor and ties:
+                kept += 1
+                ties -= 1
+        return kept
+
+    cdef void trace(self, uint32_t* nodes) noexcept nogil:
+        """Write the best path's node for each word."""
+        cdef size_t word, state = self.n_states - 1
+        for word in reversed(range(self.n_columns - 2)):
+            state = self.states[state].back
+            nodes[word] = self.states[state].node

@@ -1,0 +1,152 @@
+"""Gold text, dictionaries and other models: counted apart first, then added in one step."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.batch import Column
+from spacy_hmmtag.counts.counting import (
+    Dictionary,
+    amount_of,
+    count_dictionary,
+    count_tagged,
+    dictionary_text,
+    encode,
+)
+from spacy_hmmtag.counts.forms import Forms
+from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY
+from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.counts.text import Text
+from spacy_hmmtag.engine import Engine
+from spacy_hmmtag.expectation import drop_negligible, gather
+from spacy_hmmtag.settings import Settings, changed, of_preset
+from spacy_hmmtag.spool import Spool
+
+# An update is suspect if most of it has new tags, unless either side is too small to tell.
+MIN_TOKENS_TO_COMPARE = 50
+MIN_NEW_TAGS = 3
+
+
+def count_gold(
+    settings: Settings, texts: Iterable[Text], weight: float, partial: Spool | None = None
+) -> Counts:
+    """Sentences with an unknown tag also go to `partial`."""
+    counts, amount = Counts(), amount_of(weight)
+    forms = Forms(counts.symbols, fold=settings.fold, add=True)
+    for text in texts:
+        batch = encode(text, forms, counts, add_tags=True)
+        count_tagged(counts, batch, amount)
+        unknown = batch.column(Column.TAG) == ABSENT
+        if partial is not None and unknown.any():
+            starts = text.lengths.cumsum() - text.lengths
+            partial.append(text.select(np.logical_or.reduceat(unknown, starts)))
+    return counts
+
+
+def learn(engine: Engine, texts: Iterable[Text], weight: float) -> None:
+    with Spool() as partial:
+        add_gold(engine, count_gold(engine.settings, texts, weight, partial), partial, weight)
+
+
+def add_gold(engine: Engine, gold: Counts, partial: Spool | list[Text], weight: float) -> None:
+    """Add the counts, and then what the model infers of the partly tagged sentences."""
+    _warn_of_foreign_tags(engine, gold)
+    if not (len(partial) and weight):
+        if gold.names():
+            engine.add(gold)
+        return
+    guessers = engine.state.guessers
+    engine.add(gold.copy())
+    try:
+        inferred = gather(engine, partial, weight).counts
+        drop_negligible(inferred, engine.settings.min_expected * weight)
+        engine.add(inferred)
+    except BaseException:
+        with engine.changing() as state:
+            state.counts.subtract(gold)
+            state.guessers = guessers
+        raise
+
+
+def add_dictionary(engine: Engine, dictionary: Dictionary) -> None:
+    counts = Counts()
+    forms = Forms(counts.symbols, fold=engine.settings.fold, add=True)
+    count_dictionary(counts, encode(dictionary_text(dictionary), forms, counts, add_tags=True))
+    _warn_of_foreign_tags(engine, counts, schema.DICTIONARY)
+    engine.add(counts)
+
+
+def merge(engine: Engine, other: Engine) -> None:
+    ours, theirs = engine.settings, other.copy().state
+    for name in ("fold", "segmentation"):
+        if getattr(ours, name) != getattr(theirs.settings, name):
+            raise ValueError(
+                f"Cannot merge a model with {name}={getattr(theirs.settings, name)} into one with "
+                f"{name}={getattr(ours, name)}: they count different things. Train both alike."
+            )
+    if theirs.settings.syntax and not ours.syntax:
+        raise ValueError(
+            "Cannot merge a model with syntax=True into one without. "
+            "Merge the other way round, or call configure(syntax=True) first."
+        )
+    _warn_of_foreign_tags(engine, theirs.counts)
+    engine.add(theirs.counts)
+
+
+def configure(engine: Engine, preset: str | None, changes: Mapping[str, Any]) -> None:
+    """A preset resets how the model scores, but not its tuned weights or what it counts."""
+    with engine.changing() as state:
+        old = base = state.settings
+        if preset is not None:
+            base = of_preset(preset)
+            kept = {
+                name: getattr(old, name)
+                for name in ("segmentation", "syntax")
+                if getattr(old, name)
+            }
+            base = replace(base, weights=old.weights, fold=old.fold, **kept)
+        new = changed(base, changes)
+        if state.counts.names():
+            _check_counts_allow(old, new, state.counts)
+        state.settings = new
+
+
+def _check_counts_allow(old: Settings, new: Settings, counts: Counts) -> None:
+    has_trees = any(name.startswith(schema.SYNTAX) for name in counts.names())
+    for name in ("fold", "segmentation", *["syntax"] * has_trees):
+        if getattr(old, name) != getattr(new, name):
+            raise ValueError(
+                f"The setting {name!r} decides what is counted, so it cannot change once a model "
+                f"has counts. Train a new model with {name}={getattr(new, name)}."
+            )
+    if new.decoder == "parser" != old.decoder and not has_trees:
+        raise ValueError(
+            "The model has learned no trees to parse with. Train one with the preset 'syntax', "
+            "or call configure(syntax=True) and learn sentences with heads first."
+        )
+
+
+def _tag_totals(counts: Counts, ledger: str) -> dict[str, float]:
+    row = counts[ledger + schema.UNIGRAMS].row()
+    return {counts.tags[tag]: count / UNIT for tag, count in row.items() if tag != BOUNDARY}
+
+
+def _warn_of_foreign_tags(engine: Engine, update: Counts, ledger: str = "") -> None:
+    with engine.reading() as state:
+        known = _tag_totals(state.counts, schema.DICTIONARY) | _tag_totals(state.counts, "")
+    arriving = _tag_totals(update, ledger)
+    new = sorted(arriving.keys() - known.keys(), key=lambda tag: (-arriving[tag], tag))
+    share = sum(arriving[tag] for tag in new) / (sum(arriving.values()) or 1)
+    if share > 0.5 and len(new) >= MIN_NEW_TAGS and sum(known.values()) >= MIN_TOKENS_TO_COMPARE:
+        usual = sorted(known, key=known.__getitem__, reverse=True)
+        warnings.warn(
+            f"{share:.0%} of this update has tags that are new to the model, such as "
+            f"{', '.join(new[:5])}; its own are {', '.join(usual[:5])} and so on. Is it another "
+            "tag set, column or letter case? If so, forget it again.",
+            stacklevel=5,
+        )

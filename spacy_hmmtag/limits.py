@@ -1,0 +1,7 @@
+"""Sizes, far above real use, past which work is refused before it can exhaust the machine."""
+
+MAX_WORD_LENGTH = 1_000_000
+MAX_TAGS = 10_000
+MAX_NBEST = 10_000
+MAX_UNPACKED_BYTES = 2**31
+MAX_WEIGHT = 1e6

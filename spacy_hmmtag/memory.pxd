@@ -1,0 +1,28 @@
+"""Growable C arrays. Each block remembers its capacity in a header just before its data."""
+
+from libc.stdlib cimport free, realloc
+
+
+cdef enum:
+    HEADER = 16
+
+
+cdef inline void* grow(void* data, size_t size) except NULL nogil:
+    """Return `data` (which may be NULL) with room for `size` bytes, moved if need be."""
+    cdef char* block = NULL
+    if data != NULL:
+        block = <char*>data - HEADER
+        if (<size_t*>block)[0] >= size:
+            return data
+    size += size // 2 + 64
+    block = <char*>realloc(block, size + HEADER)
+    if block == NULL:
+        with gil:
+            raise MemoryError()
+    (<size_t*>block)[0] = size
+    return block + HEADER
+
+
+cdef inline void release(void* data) noexcept nogil:
+    if data != NULL:
+        free(<char*>data - HEADER)

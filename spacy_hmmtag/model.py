@@ -1,0 +1,237 @@
+"""`Model`: the small facade that spaCy, NLTK and the command line share."""
+
+import math
+import os
+from collections.abc import Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from spacy_hmmtag import adaptation, learning, tagging, tuning
+from spacy_hmmtag.adaptation import AdaptReport
+from spacy_hmmtag.counts.counting import Dictionary
+from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.counts.text import (
+    RawSents,
+    TaggedSents,
+    Text,
+    one_sentence,
+    raw_chunks,
+    tagged_chunks,
+)
+from spacy_hmmtag.engine import Engine, State
+from spacy_hmmtag.limits import MAX_NBEST
+from spacy_hmmtag.scoring.guessing import Guessers
+from spacy_hmmtag.scoring.statistics import Statistics
+from spacy_hmmtag.settings import Settings, changed, of_preset
+from spacy_hmmtag.storage import model_file
+from spacy_hmmtag.storage.atomic import write_atomically
+
+BUNDLED = {"en": Path(__file__).parent / "data" / "en.hmm"}
+
+
+class Model:
+    """A hidden Markov model stored as counts: a preset, and any settings that differ from it.
+
+    Any number of threads may tag while another learns. A change that fails changes nothing.
+    """
+
+    def __init__(self, preset: str = "default", **settings: Any) -> None:
+        self._engine = Engine(State(changed(of_preset(preset), settings)))
+
+    def __repr__(self) -> str:
+        return f"<Model: {self.settings.scoring} scoring, {len(self.tags)} tags>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        with self._engine.reading() as state:
+            return type(self).from_bytes, (model_file.dump(state),)
+
+    @property
+    def settings(self) -> Settings:
+        return self._engine.settings
+
+    @property
+    def counts(self) -> Counts:
+        """For comparing with another model's."""
+        return self._engine.state.counts
+
+    @property
+    def tags(self) -> tuple[str, ...]:
+        """The tags that the model can give, sorted."""
+        with self._engine.reading() as state:
+            live = Statistics(state.counts, state.settings).live_tags
+            return tuple(state.counts.tags[tag] for tag in live.tolist())
+
+    # Changing the counts
+
+    def learn(self, tagged_sents: TaggedSents, weight: float = 1) -> None:
+        """Add sentences of `(word, tag)`, `(word, tag, upos)` or `(word, tag, upos, head)`.
+
+        A tag of None is inferred from the rest, and what is inferred counts as raw text does.
+        """
+        learning.learn(self._engine, tagged_chunks(tagged_sents), weight)
+
+    def forget(self, tagged_sents: TaggedSents, weight: float = 1) -> None:
+        """Subtract the gold counts that `learn` added for these sentences."""
+        counts = learning.count_gold(self.settings, tagged_chunks(tagged_sents), weight)
+        self._engine.subtract(counts)
+
+    def add_dictionary(self, dictionary: Dictionary | str | os.PathLike[str]) -> None:
+        """Allow each word only the tags listed for it, in a mapping or a file."""
+        if isinstance(dictionary, str | os.PathLike):
+            from spacy_hmmtag.corpus import read_dictionary
+
+            dictionary = read_dictionary(dictionary)
+        learning.add_dictionary(self._engine, dictionary)
+
+    def adapt(
+        self,
+        raw_sents: RawSents,
+        weight: float = 1,
+        *,
+        iterations: int = 1,
+        tolerance: float = 1e-4,
+        held_out: TaggedSents | None = None,
+    ) -> AdaptReport:
+        """Learn from untagged sentences, by Baum-Welch and from their words' neighbours.
+
+        Each iteration replaces the last one's counts, until the log-likelihood moves by less than
+        `tolerance` for each token. With `held_out` tagged sentences, only the iteration that tags
+        them best is kept, or none if none helps.
+        """
+        plan = adaptation.Plan(weight, iterations, tolerance, held_out)
+        return adaptation.adapt(self._engine, raw_chunks(raw_sents), plan)
+
+    def forget_raw(self) -> None:
+        """Drop all that was learned from raw text or inferred in partly tagged sentences."""
+        adaptation.forget_raw(self._engine)
+
+    def merge(self, other: "Model") -> None:
+        """Add the other model's counts to this one, which keeps its settings."""
+        if not isinstance(other, Model):
+            raise TypeError(f"merge() takes a Model, not {other!r:.60}. Open it with Model.load().")
+        learning.merge(self._engine, other._engine)
+
+    # Changing what is derived from them
+
+    def refit(self) -> None:
+        """Derive everything from the counts now, so that equal counts give equal tags."""
+        with self._engine.changing() as state:
+            state.guessers = Guessers()
+        self._engine.prepare()
+
+    def configure(self, preset: str | None = None, **settings: Any) -> None:
+        """Switch to a preset, or change single settings, keeping the counts."""
+        learning.configure(self._engine, preset, settings)
+
+    def tune(self, dev_sents: TaggedSents) -> None:
+        """Fit the mixing weights to tagged sentences that the model has not learned."""
+        self.configure(weights=tuning.fitted_weights(self._engine, list(tagged_chunks(dev_sents))))
+
+    # Asking
+
+    def tag(
+        self,
+        words: Sequence[str],
+        *,
+        fixed: Sequence[str | None] | None = None,
+        column: str | None = None,
+    ) -> list[str]:
+        """Tag one sentence. `fixed` has a tag to keep, or None, for each word.
+
+        `column="upos"` gives UD tags from a model that has learned both columns.
+        """
+        return self._tag(one_sentence(words, "tag", fixed), column)[0]
+
+    def tag_sents(self, sents: RawSents, *, column: str | None = None) -> list[list[str]]:
+        """Tag many sentences, far quicker than one at a time."""
+        tagged = []
+        for text in raw_chunks(sents):
+            tagged += self._tag(text, column)
+        return tagged
+
+    def _tag(self, text: Text, column: str | None) -> list[list[str]]:
+        if column not in (None, "xpos", "upos"):
+            raise ValueError(f"column must be 'upos', 'xpos' or None, not {column!r:.60}.")
+        annotation = tagging.annotate(self._engine, text, upos=column == "upos")
+        return annotation.upos_lists() if column == "upos" else annotation.tag_lists()
+
+    def marginals(
+        self, words: Sequence[str], *, fixed: Sequence[str | None] | None = None
+    ) -> list[dict[str, float]]:
+        """For each word, its tags' probabilities given the whole sentence, the highest first."""
+        with self._engine.workspace() as workspace:
+            batch = workspace.encode(one_sentence(words, "marginals", fixed))
+            names = workspace.counts.tags
+            return [
+                {names[tag]: p for tag, p, _ in sorted(column, key=lambda node: -node[1]) if p}
+                for column in workspace.decoder().columns(batch)
+            ]
+
+    def nbest(
+        self, words: Sequence[str], n: int, *, fixed: Sequence[str | None] | None = None
+    ) -> list[tuple[list[str], float]]:
+        """The `n` best distinct `(tags, score)` pairs, best first, or all if there are fewer."""
+        _check_n(n)
+        with self._engine.workspace() as workspace:
+            batch = workspace.encode(one_sentence(words, "nbest", fixed))
+            paths = workspace.exactly(lambda decoder: decoder.nbest(batch, n))
+            return [([workspace.counts.tags[tag] for tag in tags], score) for tags, score in paths]
+
+    def log_probability(
+        self, words: Sequence[str], tags: Sequence[str | None] | None = None
+    ) -> float:
+        """The natural logarithm of P(words) or P(words, tags). A tag of None is summed over."""
+        return tagging.log_probability(self._engine, one_sentence(words, "log_probability", tags))
+
+    def perplexity(self, sents: RawSents) -> float:
+        """For each word, and each sentence end if the model predicts those."""
+        total, events = 0.0, 0
+        for text in raw_chunks(sents):
+            text = text.select(text.lengths > 0)
+            total += tagging.log_probability(self._engine, text)
+            events += len(text.words) + self.settings.sentence_end * len(text.lengths)
+        if not events:
+            raise ValueError("perplexity() needs at least one word.")
+        return math.exp(-total / events) if -total / events < 700 else math.inf
+
+    # Keeping
+
+    def copy(self) -> "Model":
+        """An independent model with the same counts and settings."""
+        return self._around(self._engine.copy())
+
+    def to_bytes(self) -> bytes:
+        self._engine.prepare()  # so that whoever loads it need not refit
+        with self._engine.reading() as state:
+            return model_file.dump(state)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Model":
+        return cls._around(Engine(model_file.parse(bytes(memoryview(data)), "The data")))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model to one file, atomically."""
+        write_atomically(Path(path), self.to_bytes())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Model":
+        """Open a model file, or the bundled English model if `path` is the string "en"."""
+        source = BUNDLED.get(path, path) if isinstance(path, str) else path
+        return cls._around(Engine(model_file.read(Path(source))))
+
+    @classmethod
+    def _around(cls, engine: Engine) -> "Model":
+        model = cls.__new__(cls)
+        model._engine = engine
+        return model
+
+
+def engine_of(model: Model) -> Engine:
+    """For the hosts in this package, which work on whole arrays. Not public."""
+    return model._engine
+
+
+def _check_n(n: int) -> None:
+    if not isinstance(n, Integral) or not 1 <= n <= MAX_NBEST:
+        raise ValueError(f"n must be a whole number from 1 to {MAX_NBEST:,}, not {n!r:.60}.")

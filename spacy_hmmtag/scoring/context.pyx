@@ -1,0 +1,132 @@
+"""The default model: a weighted sum of terms from the word, its neighbours and their tags."""
+
+from libc.math cimport INFINITY, log, logf
+
+from spacy_hmmtag.counts.batch cimport line_of
+from spacy_hmmtag.counts.symbols cimport BOUNDARY
+from spacy_hmmtag.counts.table cimport UNIT, count_of, find1, store_of
+from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.scoring.lexicon cimport FREQUENT, UNKNOWN, Candidate
+from spacy_hmmtag.scoring.transitions cimport log_transition
+
+from spacy_hmmtag.counts import schema
+
+cdef double[16] X
+def _set(i, v):
+    X[i] = v
+X[0] = 3; X[1] = 1
+
+cdef enum:
+    LOOK_AHEAD = 2
+
+
+cdef class ContextLattice(Lattice):
+    def __init__(self, statistics, Lexicon lexicon, weights, double beam):
+        """`weights[familiarity, term]` is read live, so that tuning can move it."""
+        counts = statistics.counts
+        self.lexicon, self.transitions = lexicon, Transitions(statistics)
+        self.clues = Clues(counts, (schema.LEXICON, schema.UNIGRAMS), schema.TAG_CLUES)
+        self.bigrams = store_of(counts, schema.BIGRAMS)
+        self.order, self.weights = statistics.settings.order, weights
+        self.totals = statistics.gold * UNIT
+        self.margin = -log(beam) * X[1] if beam else INFINITY
+
+    def __dealloc__(self):
+        release(self.entries)
+
+    cdef int fill(self, Sentence sentence) except -1 nogil:
+        cdef size_t word, size
+        cdef Node* nodes
+        self.transition_weight = self.weights[<int>FREQUENT, <int>OF_TRANSITION]
+        self.entries = <Entry*>grow(self.entries, (sentence.length + 2) * sizeof(Entry))
+        self.entries[0] = self.entries[sentence.length + 1] = Entry(0, 1, UNKNOWN, 0)
+        for word in range(sentence.length):
+            self.lexicon.look_up(line_of(sentence, word), self.entries + word + 1)
+            if word < LOOK_AHEAD and self.entries[word + 1].size > 1:
+                self.clues.fetch(line_of(sentence, word))
+        self.begin(sentence.length)
+        for word in range(sentence.length):
+            if word + LOOK_AHEAD < sentence.length and self.entries[word + 1 + LOOK_AHEAD].size > 1:
+                self.clues.fetch(line_of(sentence, word + LOOK_AHEAD))
+            size = self.entries[word + 1].size
+            nodes = self.open_column(size)
+            self.score_word(line_of(sentence, word), self.entries[word + 1], nodes, NULL)
+            self.close_column(self.prune(nodes, size) if size > 1 else 1)
+        return self.add_boundary()
+
+    cdef int score_word(
+        self, const uint32_t* line, Entry entry, Node* nodes, float* terms
+    ) except -1 nogil:
+        """A node for each candidate. `terms[term, node]` is zeroed memory, or NULL."""
+        cdef const Candidate* candidates = self.lexicon.candidates + entry.start
+        if entry.size == 1:  # every path passes through it, so its score cannot matter
+            nodes[0] = Node(candidates[0].tag, entry.start, 0)
+            return 0
+        cdef const double* weights = &self.weights[<int>entry.familiarity, 0]
+        cdef float* roots = self.clues.roots(entry.size)
+        cdef double log_prior
+        cdef size_t i
+        for i in range(entry.size):
+            log_prior = self.lexicon.log_prior[candidates[i].tag]
+            nodes[i] = Node(
+                candidates[i].tag,
+                entry.start + i,
+                weights[<int>OF_WORD] * candidates[i].log_probability
+                + weights[<int>OF_PRIOR] * log_prior,
+            )
+            roots[i] = max(candidates[i].probability, 1e-20)
+            roots[entry.size + i] = self.lexicon.prior[candidates[i].tag]
+            if terms != NULL:
+                terms[<int>OF_WORD * entry.size + i] = candidates[i].log_probability
+                terms[<int>OF_PRIOR * entry.size + i] = log_prior
+        if terms != NULL:
+            terms += <int>FIRST_CLUE * entry.size
+        self.clues.weigh(line, nodes, entry.size, weights + <int>FIRST_CLUE, terms)
+        return 0
+
+    cdef size_t prune(self, Node* nodes, size_t size) noexcept nogil:
+        """A tag's prior stands in for the transitions, which are yet to be scored."""
+        cdef const double* log_prior = &self.lexicon.log_prior[0]
+        cdef double best = -INFINITY
+        cdef size_t i, kept = 0
+        for i in range(size):
+            best = max(best, nodes[i].score + self.transition_weight * log_prior[nodes[i].tag])
+        for i in range(size):
+            nodes[kept] = nodes[i]
+            kept += (
+                nodes[i].score + self.transition_weight * log_prior[nodes[i].tag]
+                >= best - self.margin
+            )
+        return kept
+
+    cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
+        cdef double score = log_transition(self.transitions, before, left, right)
+        return score if score == -INFINITY else self.transition_weight * score
+
+    cdef double link(self, size_t column, const Node* left, const Node* right) noexcept nogil:
+        cdef double terms[2]
+        if self.starts[column + 1] - self.starts[column - 1] == 2:
+            return 0  # one node on either side: no choice depends on it
+        self.link_terms(left, right, terms)
+        return (
+            terms[0] * self.weights[<int>self.entries[column].familiarity, <int>OF_TAG_BEFORE]
+            + terms[1] * self.weights[<int>self.entries[column - 1].familiarity, <int>OF_TAG_AFTER]
+        )
+
+    cdef void link_terms(self, const Node* left, const Node* right, double* terms) noexcept nogil:
+        """What the right word says of the tag before it, and the left word of the tag after it."""
+        cdef const Candidate* candidates = self.lexicon.candidates
+        cdef double pair = count_of(find1(self.bigrams, left.tag), right.tag)
+        terms[0] = terms[1] = 0
+        if right.tag != BOUNDARY:
+            terms[0] = self.beside(candidates[right.candidate].tags_before, right.tag, left.tag, pair)
+        if left.tag != BOUNDARY:
+            terms[1] = self.beside(candidates[left.candidate].tags_after, left.tag, right.tag, pair)
+
+    cdef double beside(self, const Row* row, uint32_t tag, uint32_t other, double pair) noexcept nogil:
+        """log P(other | word, tag) / P(other | tag), the first smoothed towards the second."""
+        if row == NULL or not row.size:
+            return 0
+        cdef double reserve = X[0] * UNIT * row.size
+        cdef double expected = count_of(row, other) * self.totals[tag] / pair if pair else 0
+        return logf((expected + reserve) / (row.total + reserve))

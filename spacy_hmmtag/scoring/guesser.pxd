@@ -1,0 +1,22 @@
+from libc.stdint cimport uint16_t, uint32_t
+
+from spacy_hmmtag.scoring.features cimport Feature
+
+
+cdef struct Span:
+    uint32_t code
+    uint32_t start
+    uint32_t size
+
+
+cdef class Guesser:
+    cdef readonly list tags
+    cdef readonly object codes, sizes, outcomes, weights
+    cdef const uint16_t[::1] outcome_view
+    cdef float[::1] weight_view
+    cdef Span* spans
+    cdef size_t mask, n_tags
+
+    cdef const Span* span_of(self, uint32_t code) noexcept nogil
+    cdef void add_scores(self, const Span* span, float value, float* scores) noexcept nogil
+    cdef void predict(self, const Feature* features, size_t size, float* scores) noexcept nogil

@@ -1,0 +1,119 @@
+"""Multinomial logistic regression from a word's features to its tags, with sparse weights."""
+
+from libc.math cimport expf, fabsf, sqrtf
+from libc.stdint cimport int64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memset
+
+from spacy_hmmtag.counts.table cimport prefetch
+
+import numpy as np
+
+cdef float NEGLIGIBLE_SCORE = 16  # this far below the best, a tag gets no probability
+cdef float NEGLIGIBLE_ERROR = 0.002
+
+
+cdef void softmax(float* scores, size_t size) noexcept nogil:
+    cdef float best = scores[0], total = 0
+    cdef size_t i
+    for i in range(size):
+        best = max(best, scores[i])
+    for i in range(size):
+        scores[i] = expf(scores[i] - best) if scores[i] > best - NEGLIGIBLE_SCORE else 0
+        total += scores[i]
+    total = 1 / total
+    for i in range(size):
+        scores[i] *= total
+
+
+cdef class Guesser:
+    """Feature `codes[i]` has `sizes[i]` entries in `outcomes` (indices of `tags`) and `weights`.
+
+    A feature has weights only for the tags that it was seen with, so hundreds of tags cost little.
+    """
+
+    def __init__(self, list tags, codes, sizes, outcomes, weights):
+        if not (
+            tags
+            and len(codes) == len(sizes)
+            and sizes.min(initial=1) > 0
+            and sizes.sum(dtype=np.int64) == len(outcomes) == len(weights)
+            and outcomes.max(initial=0) < len(tags)
+            and np.isfinite(weights).all()
+        ):
+            raise ValueError("the guesser's arrays do not agree")
+        self.tags, self.n_tags, self.codes, self.sizes = tags, len(tags), codes, sizes
+        self.outcome_view = self.outcomes = outcomes
+        self.weight_view = self.weights = weights
+        self.mask = (1 << (2 * len(codes) + 1).bit_length()) - 1
+        self.spans = <Span*>calloc(self.mask + 1, sizeof(Span))
+        if self.spans == NULL:
+            raise MemoryError()
+        cdef const uint32_t[::1] code_view = codes
+        cdef const uint16_t[::1] size_view = sizes
+        cdef uint32_t start = 0
+        cdef Py_ssize_t i
+        for i in range(len(code_view)):
+            (<Span*>self.span_of(code_view[i]))[0] = Span(code_view[i], start, size_view[i])
+            start += size_view[i]
+
+    def __dealloc__(self):
+        free(self.spans)
+
+    cdef const Span* span_of(self, uint32_t code) noexcept nogil:
+        cdef size_t slot = code & self.mask
+        while self.spans[slot].size and self.spans[slot].code != code:
+            slot = (slot + 1) & self.mask
+        return self.spans + slot
+
+    cdef void add_scores(self, const Span* span, float value, float* scores) noexcept nogil:
+        cdef const float* weights = &self.weight_view[span.start]
+        cdef const uint16_t* outcomes = &self.outcome_view[span.start]
+        cdef size_t i, size = span.size
+        if size == self.n_tags:  # no indirection, so the compiler can vectorise it
+            for i in range(size):
+                scores[i] += value * weights[i]
+        else:
+            for i in range(size):
+                scores[outcomes[i]] += value * weights[i]
+
+    cdef void predict(self, const Feature* features, size_t size, float* scores) noexcept nogil:
+        cdef size_t i
+        memset(scores, 0, self.n_tags * sizeof(float))
+        for i in range(size):
+            prefetch(self.spans + (features[i].code & self.mask))
+        for i in range(size):
+            self.add_scores(self.span_of(features[i].code), features[i].value, scores)
+        softmax(scores, self.n_tags)
+
+    def fit(self, examples, int passes, float rate, float damping):
+        """AdaGrad on cross-entropy, an example at a time."""
+        cdef const uint32_t[::1] codes = examples.codes
+        cdef const float[::1] values = examples.values, shares = examples.shares
+        cdef const uint16_t[::1] targets = examples.targets
+        cdef const int64_t[::1] features = examples.feature_bounds, answers = examples.target_bounds
+        cdef float[::1] squares = np.full(len(self.weights), damping, np.float32)
+        cdef float[::1] errors = np.empty(self.n_tags, np.float32)
+        cdef Span[::1] spans = np.empty(len(codes), "u4,u4,u4")
+        cdef Py_ssize_t example, i, j, n_examples = len(features) - 1
+        cdef float gradient, worst
+        with nogil:
+            for i in range(codes.shape[0]):
+                spans[i] = self.span_of(codes[i])[0]
+            for example in range(passes * n_examples):
+                example %= n_examples
+                errors[:] = 0
+                for i in range(features[example], features[example + 1]):
+                    self.add_scores(&spans[i], values[i], &errors[0])
+                softmax(&errors[0], self.n_tags)
+                worst = 0
+                for i in range(answers[example], answers[example + 1]):
+                    errors[targets[i]] -= shares[i]
+                    worst = max(worst, fabsf(errors[targets[i]]))
+                if worst < NEGLIGIBLE_ERROR:
+                    continue
+                for i in range(features[example], features[example + 1]):
+                    for j in range(spans[i].start, spans[i].start + spans[i].size):
+                        gradient = errors[self.outcome_view[j]] * values[i]
+                        squares[j] += gradient * gradient
+                        self.weight_view[j] -= rate * gradient / sqrtf(squares[j])

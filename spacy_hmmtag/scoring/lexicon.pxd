@@ -1,0 +1,51 @@
+from libc.stdint cimport uint32_t
+
+from spacy_hmmtag.counts.forms cimport Form, Forms
+from spacy_hmmtag.counts.table cimport Row, Store
+from spacy_hmmtag.scoring.unknown cimport UnknownWords
+
+
+cdef enum Familiarity:
+    UNKNOWN, RARE, FREQUENT, N_FAMILIARITIES
+
+
+cdef struct Candidate:
+    uint32_t tag
+    double probability  # P(tag | word)
+    double log_probability
+    const Row* tags_before  # the tags seen beside this word with this tag
+    const Row* tags_after
+
+
+cdef struct Entry:
+    uint32_t start  # in Lexicon.candidates
+    uint32_t size
+    Familiarity familiarity
+    double log_frequency  # log P(word)
+
+
+cdef class Lexicon:
+    cdef readonly Forms forms
+    cdef UnknownWords unknown
+    cdef object counts
+    cdef Store* gold
+    cdef Store* raw
+    cdef Store* dictionary
+    cdef Store* before
+    cdef Store* after
+    cdef Store* upos
+    cdef const uint32_t[::1] live_tags
+    cdef const double[::1] prior, log_prior
+    cdef double[::1] joint
+    cdef double beam, raw_weight, dictionary_weight, n_tokens
+    cdef Entry* entries
+    cdef Candidate* candidates
+    cdef size_t n_entries, n_candidates
+
+    cdef int estimate(self, const Form* form, bint initial) except -1 nogil
+    cdef void add_row(self, const Row* row, double weight) noexcept nogil
+    cdef int guess(self, const Form* form, double mass) except -1 nogil
+    cdef void restrict(self, const Row* allowed) noexcept nogil
+    cdef void restrict_to_upos(self, uint32_t upos) noexcept nogil
+    cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil
+    cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil

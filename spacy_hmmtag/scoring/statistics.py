@@ -1,0 +1,129 @@
+"""Totals over whole tables, worked out when first needed and kept until the counts change."""
+
+from functools import cached_property
+
+import numpy as np
+
+from spacy_hmmtag.arrays import Floats, Ids
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY
+from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.counts.tables import Cells, Counts
+from spacy_hmmtag.counts.text import UD_TAGS
+from spacy_hmmtag.settings import Settings
+
+COMMON_WORDS = 200
+OPEN_CLASS_SHARE = 0.005  # of the rarest words, which a tag must cover to count as open
+RAW_TRANSITION_SHARE = 0.1  # of the gold tokens, which raw ones may weigh in the default model
+
+
+class Statistics:
+    """Vectors are indexed by tag id.
+
+    Ids follow the order of arrival, which must not show in any result. So sums run over whole
+    numbers or over `live_tags`, and ties go to the first of those.
+    """
+
+    def __init__(self, counts: Counts, settings: Settings) -> None:
+        self.counts, self.settings = counts, settings
+        self.gold, raw, self.dictionary = (
+            self._tag_totals(ledger) for ledger in ("", schema.RAW, schema.DICTIONARY)
+        )
+        live = np.flatnonzero(self.gold + raw + self.dictionary).tolist()
+        self.live_tags: Ids = np.array(sorted(live, key=counts.tags.__getitem__), np.uint32)
+
+        self.raw_weight = settings.raw_weight
+        gold_tokens, raw_tokens = self._sum(self.gold), self._sum(raw)
+        if settings.scoring == "context" and gold_tokens and raw_tokens:
+            self.raw_weight *= min(1, RAW_TRANSITION_SHARE * gold_tokens / raw_tokens)
+        self.totals = (
+            self.gold + self.raw_weight * raw + settings.dictionary_weight * self.dictionary
+        )
+        self.n_tokens = max(self._sum(self.totals), 1)
+        padded = self.totals + 0.01
+        self.prior = padded / (self._sum(padded) or 1)
+
+    def _tag_totals(self, ledger: str) -> Floats:
+        cells = self.counts.cells(ledger + schema.UNIGRAMS)
+        totals = np.zeros(len(self.counts.tags))
+        totals[cells.fields[:, 0]] = cells.counts / UNIT
+        totals[BOUNDARY] = 0
+        return totals
+
+    def _sum(self, values: Floats) -> float:
+        return float(values[self.live_tags].sum())
+
+    @cached_property
+    def n_words(self) -> int:
+        ledgers = ("", schema.RAW, schema.DICTIONARY)
+        words = [self.counts.cells(ledger + schema.LEXICON).fields[:, 0] for ledger in ledgers]
+        return len(np.unique(np.concatenate(words)))
+
+    def rare_words(self, max_count: float) -> Cells:
+        """The lexicon's cells for rare words, which stand in for the words never seen.
+
+        The rarer half always counts as rare, and so does a word known only from a dictionary.
+        """
+        lexicon = self.counts[schema.LEXICON]
+        gold, listed = (
+            self.counts.cells(name + schema.LEXICON) for name in ("", schema.DICTIONARY)
+        )
+        totals = lexicon.totals(gold.fields[:, 0])
+        rare = totals <= max(max_count * UNIT, np.median(totals) if len(totals) else 0)
+        unseen = lexicon.totals(listed.fields[:, 0]) == 0
+        return Cells(
+            np.concatenate([gold.fields[rare], listed.fields[unseen]]),
+            np.concatenate([gold.counts[rare], listed.counts[unseen]]),
+        )
+
+    @cached_property
+    def common_words(self) -> Ids:
+        """The symbols of the commonest words of the gold text, in lower case."""
+        cells = self.counts.cells(schema.CASELESS)
+        totals = np.bincount(cells.fields[:, 0], cells.counts, minlength=COMMON_WORDS + 1)
+        cutoff = np.partition(totals, -COMMON_WORDS - 1)[-COMMON_WORDS - 1]
+        return np.flatnonzero(totals > cutoff).astype(np.uint32)
+
+    @cached_property
+    def has_upos(self) -> bool:
+        """Whether UD tags were learned, as a second column or as the only one."""
+        ids = self.counts.tag_ids(UD_TAGS)
+        is_ud = 2 * self.totals[ids[ids != ABSENT]].sum() > self._sum(self.totals)
+        return bool(is_ud or len(self.counts[schema.UPOS_OF_TAG]))
+
+    @cached_property
+    def unknown_word(self) -> Floats:
+        """P(tag | unknown word), for the methods that do not look at the word."""
+        method = self.settings.unknown
+        if method in ("all", "guesser", "affix"):
+            return self.prior
+        types = np.bincount(self.rare_words(1).fields[:, 1], minlength=len(self.prior))
+        if method == "default_tag":
+            tag = self.counts.tag_ids([self.settings.default_tag])[0]
+            if tag not in self.live_tags:
+                if self.settings.default_tag is not None:
+                    raise ValueError(
+                        f"The default tag {self.settings.default_tag!r} is not one of the "
+                        "model's tags. Teach it a word with that tag, or choose another."
+                    )
+                tag = self.live_tags[types[self.live_tags].argmax()]
+            chosen = np.arange(len(types)) == tag
+        else:
+            chosen = types >= min(OPEN_CLASS_SHARE * types.sum(), types.max())
+        weights: Floats = chosen * (self.prior if method == "open_frequency" else 1.0)
+        return weights / self._sum(weights)
+
+    @cached_property
+    def interpolation_weights(self) -> Floats:
+        """Deleted interpolation: an n-gram votes for the order that predicts it best without it."""
+        order = self.settings.order
+        cells = self.counts.cells(schema.NGRAMS[order - 1])
+        estimates = np.zeros((order, len(cells.counts)))
+        for level in range(order):
+            counts, totals = self.counts[schema.NGRAMS[level]].look_up(
+                cells.fields[:, order - 1 - level :]
+            )
+            np.divide(counts - UNIT, totals - UNIT, out=estimates[level], where=totals > UNIT)
+        winners = estimates.argmax(axis=0)
+        votes = np.array([UNIT + cells.counts[winners == level].sum() for level in range(order)])
+        return np.asarray(votes / votes.sum(), np.float64)

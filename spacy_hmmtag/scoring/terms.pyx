@@ -1,0 +1,138 @@
+"""The default model's score taken apart term by term, for tuning it and for explaining it."""
+
+from libc.stdint cimport uint32_t
+from libc.string cimport memset
+
+from spacy_hmmtag.counts.batch cimport Batch, Sentence, line_of
+from spacy_hmmtag.decoding.decoder cimport Decoder
+from spacy_hmmtag.decoding.lattice cimport Node
+from spacy_hmmtag.decoding.trellis cimport State
+from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.scoring.context cimport (
+    OF_TAG_AFTER,
+    OF_TAG_BEFORE,
+    OF_TRANSITION,
+    ContextLattice,
+)
+from spacy_hmmtag.scoring.lexicon cimport FREQUENT, Entry
+from spacy_hmmtag.scoring.transitions cimport log_transition
+
+import numpy as np
+
+cdef double NEGLIGIBLE = 1e-5
+
+
+cdef class Terms:
+    cdef Decoder decoder
+    cdef ContextLattice lattice
+    cdef Node* nodes
+    cdef float* values
+    cdef size_t n_terms
+
+    def __init__(self, Decoder decoder):
+        self.decoder, self.lattice = decoder, decoder.lattice
+        self.n_terms = self.lattice.weights.shape[1]
+
+    def __dealloc__(self):
+        release(self.nodes)
+        release(self.values)
+
+    cdef int take_apart(self, Sentence sentence, size_t word) except -1 nogil:
+        """Fill `values[term, candidate]`."""
+        cdef Entry entry = self.lattice.entries[word + 1]
+        cdef size_t size = self.n_terms * entry.size * sizeof(float)
+        self.nodes = <Node*>grow(self.nodes, entry.size * sizeof(Node))
+        self.values = <float*>memset(grow(self.values, size), 0, size)
+        return self.lattice.score_word(line_of(sentence, word), entry, self.nodes, self.values)
+
+    def of_nodes(self, Batch batch):
+        """For each word of the first sentence, tag id -> its weighted terms, links aside."""
+        cdef Sentence sentence = batch.sentence(0)
+        cdef size_t word, size
+        self.lattice.fill(sentence)
+        words = []
+        for word in range(sentence.length):
+            self.take_apart(sentence, word)
+            size = self.lattice.entries[word + 1].size
+            weights = self.lattice.weights.base[self.lattice.entries[word + 1].familiarity]
+            terms = np.asarray(<float[:self.n_terms, :size]>self.values).T * weights
+            words.append({self.nodes[i].tag: terms[i] for i in range(size)})
+        return words
+
+    def gradient(self, Batch batch, const uint32_t[::1] gold, sentences):
+        """These sentences' -log P(gold tags | words), and its gradient in the weights."""
+        cdef double[:, ::1] gradient = np.zeros_like(self.lattice.weights)
+        cdef double loss = 0
+        cdef Sentence sentence
+        for index in sentences:
+            sentence = batch.sentence(index)
+            with nogil:
+                self.lattice.fill(sentence)
+                loss += self.add_expected(sentence, gradient, +1)
+                self.keep_only(&gold[sentence.first_token], sentence.length)
+                loss -= self.add_expected(sentence, gradient, -1)
+        return loss, gradient.base
+
+    cdef void keep_only(self, const uint32_t* tags, size_t length) noexcept nogil:
+        """Rule out all but these tags, wherever they are among the candidates."""
+        cdef Node* nodes = self.lattice.nodes
+        cdef size_t word, node
+        cdef bint present
+        for word in range(length):
+            present = False
+            for node in range(self.lattice.starts[word + 1], self.lattice.starts[word + 2]):
+                present |= nodes[node].tag == tags[word]
+            for node in range(self.lattice.starts[word + 1], self.lattice.starts[word + 2]):
+                nodes[node].score -= 100 * (present and nodes[node].tag != tags[word])
+
+    cdef double add_expected(
+        self, Sentence sentence, double[:, ::1] sums, double sign
+    ) except? -1 nogil:
+        """Add each term's expected value over the lattice, and return the log of its total."""
+        cdef size_t word, node, term, index
+        cdef Entry entry
+        cdef double probability
+        self.decoder.trellis.search(self.lattice, True)
+        self.decoder.posteriors.compute(self.lattice, self.decoder.trellis)
+        for word in range(sentence.length):
+            entry = self.lattice.entries[word + 1]
+            self.take_apart(sentence, word)
+            for node in range(self.lattice.starts[word + 1], self.lattice.starts[word + 2]):
+                probability = sign * self.decoder.posteriors.of_node[node]
+                index = self.lattice.nodes[node].candidate - entry.start
+                for term in range(self.n_terms):
+                    sums[<int>entry.familiarity, term] += (
+                        probability * self.values[term * entry.size + index]
+                    )
+        for word in range(sentence.length + 1):
+            self.add_expected_links(word + 1, sums, sign)
+        return self.decoder.posteriors.log_total
+
+    cdef void add_expected_links(
+        self, size_t column, double[:, ::1] sums, double sign
+    ) noexcept nogil:
+        cdef const State* states = self.decoder.trellis.states
+        cdef const Entry* entries = self.lattice.entries + column - 1
+        cdef const State* source
+        cdef const Node* left
+        cdef const Node* right
+        cdef size_t state, arc
+        cdef double probability
+        cdef double terms[2]
+        for state in range(
+            self.decoder.trellis.starts[column], self.decoder.trellis.starts[column + 1]
+        ):
+            right = self.lattice.nodes + states[state].node
+            for arc in range(states[state].first_arc, states[state + 1].first_arc):
+                if self.decoder.posteriors.of_arc[arc] < NEGLIGIBLE:
+                    continue
+                probability = sign * self.decoder.posteriors.of_arc[arc]
+                source = states + self.decoder.trellis.arcs[arc].source
+                left = self.lattice.nodes + source.node
+                self.lattice.link_terms(left, right, terms)
+                sums[<int>entries[1].familiarity, <int>OF_TAG_BEFORE] += probability * terms[0]
+                sums[<int>entries[0].familiarity, <int>OF_TAG_AFTER] += probability * terms[1]
+                sums[<int>FREQUENT, <int>OF_TRANSITION] += probability * max(
+                    -200.0,
+                    log_transition(self.lattice.transitions, source.tag_before, left.tag, right.tag),
+                )

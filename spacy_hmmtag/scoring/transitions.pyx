@@ -1,0 +1,77 @@
+"""P(tag | the tags before it), from gold and expected n-gram counts."""
+
+from libc.math cimport log
+from libc.stdint cimport int64_t
+
+from spacy_hmmtag.counts.symbols cimport BOUNDARY
+from spacy_hmmtag.counts.table cimport UNIT, Cell, Key, Row, cell_at, count_of, find_key, store_of
+
+from spacy_hmmtag.counts import schema
+
+SMOOTHINGS = {
+    "none": NO_SMOOTHING, "add_k": ADD_K, "interpolation": INTERPOLATION, "witten_bell": WITTEN_BELL
+}
+
+
+cdef class Transitions:
+    def __init__(self, statistics):
+        settings = statistics.settings
+        self.counts = statistics.counts
+        for level, name in enumerate(schema.NGRAMS):
+            self.gold[level] = store_of(self.counts, name)
+            self.raw[level] = store_of(self.counts, schema.RAW + name)
+        self.smoothing = SMOOTHINGS[settings.transition_smoothing]
+        self.order, self.k = settings.order, settings.transition_k
+        self.sentence_end, self.raw_weight = settings.sentence_end, statistics.raw_weight
+        self.n_outcomes = len(statistics.live_tags) + self.sentence_end
+        if self.smoothing == INTERPOLATION:
+            for level, weight in enumerate(statistics.interpolation_weights):
+                self.mixture[level] = weight
+
+    cdef Level level(self, int level, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil:
+        """Level 0 is the unigram. An expected outcome is distinct to the extent of its count."""
+        cdef Key key = Key(before, left, 0, 0) if level == 2 else Key(left * level, 0, 0, 0)
+        cdef Row* gold = find_key(self.gold[level], key)
+        cdef Row* raw = find_key(self.raw[level], key)
+        cdef int64_t gold_total = gold.total, raw_total = raw.total
+        cdef int64_t distinct = <int64_t>gold.size * UNIT
+        cdef Cell cell
+        cdef size_t i
+        if not self.sentence_end:
+            gold_total -= count_of(gold, BOUNDARY)
+            raw_total -= count_of(raw, BOUNDARY)
+            distinct -= UNIT * (gold_total < gold.total)
+        for i in range(raw.size):
+            cell = cell_at(raw, i)
+            if (self.sentence_end or cell.outcome != BOUNDARY) and not count_of(gold, cell.outcome):
+                distinct += <int64_t>min(<double>UNIT, self.raw_weight * cell.count)
+        return Level(
+            (count_of(gold, tag) + self.raw_weight * count_of(raw, tag)) / <double>UNIT,
+            (gold_total + self.raw_weight * raw_total) / <double>UNIT,
+            distinct / <double>UNIT,
+        )
+
+    cdef double probability(self, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil:
+        cdef double estimate = 1 / self.n_outcomes, mixed = 0, reserve
+        cdef Level seen
+        cdef int level
+        if self.smoothing == ADD_K:
+            seen = self.level(self.order - 1, before, left, tag)
+            reserve = self.k * self.n_outcomes
+            return (seen.count + self.k) / (seen.total + reserve) if seen.count + self.k else 0
+        for level in range(self.order):
+            seen = self.level(level, before, left, tag)
+            if seen.total:  # a history never seen keeps the estimate of the shorter one
+                reserve = 0
+                if self.smoothing == WITTEN_BELL:
+                    reserve = self.k * seen.distinct
+                elif self.smoothing == INTERPOLATION and level == 0:
+                    reserve = 1  # for tags known only from a dictionary
+                estimate = (seen.count + reserve * estimate) / (seen.total + reserve)
+            mixed += self.mixture[level] * estimate
+        return mixed if self.smoothing == INTERPOLATION else estimate
+
+    cdef double compute(self, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil:
+        if tag == BOUNDARY and not self.sentence_end:
+            return 0
+        return log(self.probability(before, left, tag))

@@ -1,0 +1,122 @@
+"""P(tag | word) from the word alone: a fixed distribution, affix counts, or the guesser."""
+
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from spacy_hmmtag.counts.batch cimport FORM, Batch
+from spacy_hmmtag.counts.forms cimport Forms
+from spacy_hmmtag.counts.symbols cimport ABSENT
+from spacy_hmmtag.counts.table cimport Key, Row, Table, add_count, cell_at, find_key
+from spacy_hmmtag.hashing cimport mix
+from spacy_hmmtag.scoring.features cimport Features
+from spacy_hmmtag.scoring.guesser cimport Guesser
+
+import numpy as np
+
+from spacy_hmmtag.counts.text import Text
+
+
+cdef enum:
+    AFFIX_RARE_COUNT = 10
+    AFFIX_LEVELS = 6  # the shape, then the shape with the last 1 to 5 characters
+
+cdef double AFFIX_STRENGTH = 2
+
+
+cdef class UnknownWords:
+    """The same distribution for every word."""
+
+    def __init__(self, statistics):
+        self.distribution = statistics.unknown_word
+
+    cdef int guess(self, const Form* form, double* probabilities) except -1 nogil:
+        """Write a probability for each tag id."""
+        memcpy(probabilities, &self.distribution[0], self.distribution.shape[0] * sizeof(double))
+        return 0
+
+
+cdef Key affix_key(Forms forms, const Form* form, size_t level) noexcept nogil:
+    cdef const uint32_t* end = forms.text + form.start + 2 * form.length
+    cdef uint64_t code = mix(form.shape_hash, level)
+    cdef size_t i
+    for i in range(level):
+        code = mix(code, (end - 1 - i)[0])
+    return Key(code >> 40, <uint32_t>code, 0, 0)
+
+
+def count_affixes(statistics):
+    """Each rare word counts once for each of its tags."""
+    cells = statistics.rare_words(AFFIX_RARE_COUNT).fields
+    symbols = statistics.counts.symbols
+    cdef Forms forms = Forms(symbols, fold=False)
+    words = symbols.strings(cells[:, 0].copy())
+    cdef uint32_t[::1] numbers = Batch(forms, Text(words, np.array([len(words)]))).column(FORM)
+    cdef uint32_t[:] tags = cells[:, 1]
+    cdef Table affixes = Table()
+    cdef const Form* form
+    cdef size_t i, level
+    for i in range(len(words)):
+        form = forms.items + numbers[i]
+        for level in range(min(form.length + 1, <uint32_t>AFFIX_LEVELS)):
+            add_count(&affixes.store, affix_key(forms, form, level), tags[i], 1)
+    return affixes
+
+
+cdef class AffixCounts(UnknownWords):
+    """Each longer ending is smoothed towards the shorter one, by Witten-Bell."""
+
+    cdef Forms forms
+    cdef Table affixes
+
+    def __init__(self, statistics, Forms forms, Table affixes):
+        super().__init__(statistics)
+        self.forms, self.affixes = forms, affixes
+
+    cdef int guess(self, const Form* form, double* probabilities) except -1 nogil:
+        cdef size_t i, level
+        cdef double reserve
+        cdef Row* row
+        UnknownWords.guess(self, form, probabilities)
+        for level in range(min(form.length + 1, <uint32_t>AFFIX_LEVELS)):
+            row = find_key(&self.affixes.store, affix_key(self.forms, form, level))
+            if not row.size:
+                break
+            reserve = AFFIX_STRENGTH * row.size
+            for i in range(<size_t>self.distribution.shape[0]):
+                probabilities[i] *= reserve / (row.total + reserve)
+            for i in range(row.size):
+                probabilities[cell_at(row, i).outcome] += (
+                    cell_at(row, i).count / (row.total + reserve)
+                )
+        return 0
+
+
+cdef class Guesses(UnknownWords):
+    cdef Features features
+    cdef Guesser plain, informed
+    cdef const uint32_t[::1] plain_tags, informed_tags
+    cdef float[::1] scores
+
+    def __init__(self, statistics, Forms forms, Guesser plain not None, Guesser informed):
+        super().__init__(statistics)
+        counts = statistics.counts
+        self.features = Features(forms, counts)
+        self.plain, self.informed = plain, informed
+        self.plain_tags = counts.tag_ids(plain.tags)
+        self.informed_tags = counts.tag_ids([] if informed is None else informed.tags)
+        self.scores = np.empty(max(len(self.plain_tags), len(self.informed_tags)), np.float32)
+
+    cdef int guess(self, const Form* form, double* probabilities) except -1 nogil:
+        cdef bint informed = self.informed is not None and self.features.has_profile(form)
+        cdef const uint32_t* tags = &self.informed_tags[0] if informed else &self.plain_tags[0]
+        cdef size_t i
+        self.features.extract(form, informed)
+        if informed:
+            self.informed.predict(self.features.items, self.features.size, &self.scores[0])
+        else:
+            self.plain.predict(self.features.items, self.features.size, &self.scores[0])
+        memset(probabilities, 0, self.distribution.shape[0] * sizeof(double))
+        for i in range(self.informed.n_tags if informed else self.plain.n_tags):
+            if tags[i] != ABSENT:
+                probabilities[tags[i]] = self.scores[i]
+        return 0

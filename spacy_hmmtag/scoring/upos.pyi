@@ -1,0 +1,6 @@
+from spacy_hmmtag.counts.batch import Batch
+from spacy_hmmtag.counts.tables import Counts
+
+class UposTagger:
+    def __init__(self, counts: Counts) -> None: ...
+    def fill(self, batch: Batch) -> None: ...

@@ -1,0 +1,159 @@
+"""A model's state as bytes: a header, a checksum, and MessagePack that holds no code."""
+
+import hashlib
+import struct
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import srsly
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.engine import State
+from spacy_hmmtag.limits import MAX_TAGS, MAX_UNPACKED_BYTES
+from spacy_hmmtag.scoring.guesser import Guesser
+from spacy_hmmtag.scoring.guessing import Fitted, Guessers
+from spacy_hmmtag.settings import changed
+from spacy_hmmtag.storage.packing import (
+    Budget,
+    Packed,
+    pack_cells,
+    pack_numbers,
+    pack_strings,
+    require,
+    unpack_cells,
+    unpack_numbers,
+    unpack_strings,
+)
+
+FORMAT_VERSION = 1
+MAGIC = b"\x89HMMTAG\n"
+HEADER = struct.Struct("<8sI32s")  # magic, format version, SHA-256 of the rest
+
+
+class ModelFileError(ValueError):
+    """The bytes are not a whole model that this release can open."""
+
+
+def dump(state: State) -> bytes:
+    symbols, tags, tables = state.counts.canonical()
+    content = {
+        "settings": state.settings.as_dict(),
+        "symbols": pack_strings(symbols),
+        "tags": pack_strings(tags),
+        "tables": [[name, pack_cells(cells)] for name, cells in tables],
+        "guessers": [_pack_fitted(state.guessers.plain), _pack_fitted(state.guessers.informed)],
+    }
+    return seal(srsly.msgpack_dumps(content))
+
+
+def seal(body: bytes) -> bytes:
+    return HEADER.pack(MAGIC, FORMAT_VERSION, hashlib.sha256(body).digest()) + body
+
+
+def read(path: Path) -> State:
+    if not path.exists() or path.is_dir():
+        raise FileNotFoundError(
+            f"There is no model file at {path}. Give the path of a saved model, "
+            "or 'en' for the bundled English one."
+        )
+    with path.open("rb") as file:
+        start = file.read(len(MAGIC))
+        _check_magic(start, str(path))  # before reading what may be a huge corpus
+        return parse(start + file.read(MAX_UNPACKED_BYTES), str(path))
+
+
+def _check_magic(start: bytes, name: str) -> None:
+    if not start.startswith(MAGIC):
+        raise ModelFileError(
+            f"{name} is not a spacy-hmmtag model. Make one with `hmmtag train` or Model.save()."
+        )
+
+
+def parse(data: bytes, name: str) -> State:
+    _check_magic(data, name)
+    _, version, checksum = HEADER.unpack_from(data[: HEADER.size].ljust(HEADER.size, b"\0"))
+    if version > FORMAT_VERSION:
+        raise ModelFileError(
+            f"{name} has format version {version}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade spacy-hmmtag."
+        )
+    body = data[HEADER.size :]
+    try:
+        require(version > 0 and hashlib.sha256(body).digest() == checksum, "its checksum is wrong")
+        return _unpack_state(srsly.msgpack_loads(body))
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        ArithmeticError,
+        RecursionError,
+        zlib.error,
+    ) as error:
+        raise ModelFileError(
+            f"{name} is truncated or damaged: {str(error).rstrip('.')}. Restore it from a backup."
+        ) from error
+
+
+def _unpack_state(content: Any) -> State:
+    budget = Budget()
+    require(isinstance(content["settings"], dict), "its settings are malformed")
+    settings = changed(None, content["settings"])
+    tags = unpack_strings(content["tags"], budget)
+    counts = Counts(tags)
+    require(counts.tags[1:] == tags, "a tag is not in NFC")
+    counts.symbols.ids(unpack_strings(content["symbols"], budget), add=True)
+    for name, packed in content["tables"]:
+        require(name in schema.ALL_TABLES and not len(counts[name]), "a table is foreign")
+        bounds = [
+            schema.bound(column, len(counts.symbols), len(counts.tags))
+            for column, _ in schema.fields(name)
+        ]
+        counts[name].add_cells(*unpack_cells(packed, budget, bounds))
+    _check_lexicons(counts)
+    plain, informed = (_unpack_fitted(packed, budget) for packed in content["guessers"])
+    return State(settings, counts, Guessers(plain, informed))
+
+
+def _check_lexicons(counts: Counts) -> None:
+    """Kernels take a tag's total for granted, and that a word's tag is never the boundary."""
+    for ledger in ("", schema.RAW, schema.DICTIONARY):
+        fields = counts.cells(ledger + schema.LEXICON).fields
+        totals, _ = counts[ledger + schema.UNIGRAMS].look_up(fields[:, 1:])
+        require(fields.all() and totals.all(), "its lexicon and its tags disagree")
+
+
+def _pack_fitted(fitted: Fitted) -> Packed | None:
+    guesser = fitted.guesser
+    if guesser is None:
+        return None
+    return [
+        fitted.allowance,
+        pack_strings(guesser.tags),
+        pack_numbers(np.diff(guesser.codes.astype(np.int64), prepend=0)),
+        pack_numbers(guesser.sizes),
+        pack_numbers(guesser.outcomes),
+        pack_numbers(guesser.weights.astype(np.float16).view(np.uint16)),
+    ]
+
+
+def _unpack_fitted(packed: Packed | None, budget: Budget) -> Fitted:
+    if packed is None:
+        return Fitted()
+    allowance, tags, steps, sizes, outcomes, weights = packed
+    require(type(allowance) is int, "a guesser is malformed")
+    names = unpack_strings(tags, budget)
+    require(all(names) and len(names) <= MAX_TAGS, "a guesser's tags are malformed")
+    guesser = Guesser(
+        names,
+        unpack_numbers(steps, budget, 2**32).cumsum().astype(np.uint32),
+        unpack_numbers(sizes, budget, MAX_TAGS + 1).astype(np.uint16),
+        unpack_numbers(outcomes, budget, MAX_TAGS).astype(np.uint16),
+        unpack_numbers(weights, budget, 2**16)
+        .astype(np.uint16)
+        .view(np.float16)
+        .astype(np.float32),
+    )
+    return Fitted(guesser, allowance)

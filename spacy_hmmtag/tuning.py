@@ -1,0 +1,71 @@
+"""Fits the default model's few mixing weights to held-out text."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spacy_hmmtag.arrays import Floats
+from spacy_hmmtag.counts.text import Text
+from spacy_hmmtag.engine import Engine
+from spacy_hmmtag.scoring.scorer import Scorer
+from spacy_hmmtag.scoring.terms import Terms
+from spacy_hmmtag.workspace import Workspace
+
+STEPS = 300
+TOKENS_PER_STEP = 500
+RATE = 0.04
+PULL = 20  # towards the starting weights; it weighs less the more text there is
+
+
+class Objective:
+    """-log P(gold tags | words), a random handful of sentences at a time."""
+
+    def __init__(self, engine: Engine, scorer: Scorer, texts: Sequence[Text]) -> None:
+        private = Scorer(scorer.statistics, engine.state.guessers)
+        workspace = Workspace(private)
+        self._weights = private.weights
+        self._terms = Terms(workspace.decoder())
+        words = [word for text in texts for word in text.words]
+        lengths = np.concatenate([text.lengths for text in texts])
+        self._batch = workspace.encode(Text(words, lengths))
+        self._gold = workspace.counts.tag_ids([tag for text in texts for tag in text.tags or ()])
+        self._lengths, self.n_tokens = lengths, len(words)
+        self._random = np.random.default_rng(0)
+
+    def gradient(self, weights: Floats) -> Floats:
+        """For each token."""
+        self._weights[:] = weights
+        size = -(-TOKENS_PER_STEP * len(self._lengths) // self.n_tokens)
+        sentences = self._random.integers(len(self._lengths), size=min(size, len(self._lengths)))
+        _, gradient = self._terms.gradient(self._batch, self._gold, sentences.tolist())
+        return gradient * len(self._lengths) / len(sentences) / self.n_tokens
+
+
+def descend(objectives: Sequence[Objective], start: Floats, steps: int = STEPS) -> Floats:
+    """AdaGrad with momentum; the mean of the later steps evens out their noise."""
+    weights, total = start.copy(), np.zeros_like(start)
+    velocity, squares = np.zeros_like(start), np.full_like(start, 1e-8)
+    n_tokens = sum(objective.n_tokens for objective in objectives)
+    for step in range(steps):
+        gradient = np.mean([objective.gradient(weights) for objective in objectives], axis=0)
+        gradient += PULL / n_tokens * (weights - start)
+        squares += gradient**2
+        velocity = 0.7 * velocity + gradient
+        weights -= RATE * velocity / np.sqrt(squares)
+        total += weights * (step >= steps // 2)
+    return total / (steps - steps // 2)
+
+
+def fitted_weights(engine: Engine, texts: Sequence[Text]) -> dict[str, list[float]]:
+    if engine.settings.scoring != "context":
+        raise ValueError(
+            f"scoring={engine.settings.scoring!r} has no mixing weights to tune. "
+            "Only the presets 'default', 'chinese' and 'syntax' do."
+        )
+    with engine.workspace() as workspace:
+        known = {*workspace.counts.tags}
+        if not any(known.intersection(text.tags or ()) for text in texts):
+            raise ValueError("tune() needs held-out sentences tagged with the model's tags.")
+        objective = Objective(engine, workspace.scorer, texts)
+        weights = descend([objective], workspace.scorer.weights)
+    return dict(zip(engine.settings.weights, weights.T.round(3).tolist(), strict=True))

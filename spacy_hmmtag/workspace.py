@@ -1,0 +1,73 @@
+"""One thread's decoders, with the words and transitions that they have already worked out."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+from spacy_hmmtag.counts.batch import Batch
+from spacy_hmmtag.counts.counting import encode
+from spacy_hmmtag.counts.forms import Forms
+from spacy_hmmtag.counts.text import Text
+from spacy_hmmtag.decoding.decoder import Decoder
+from spacy_hmmtag.decoding.trellis import LatticeTooLarge, Trellis
+from spacy_hmmtag.scoring.scorer import Scorer
+from spacy_hmmtag.scoring.upos import UposTagger
+
+# Past these a workspace is thrown away, so that memory does not grow with the text.
+MAX_WORDS = 200_000
+MAX_FIXED_TOKENS = 200_000
+MAX_BATCH_TOKENS = 200_000
+
+Result = TypeVar("Result")
+
+
+class Workspace:
+    def __init__(self, scorer: Scorer) -> None:
+        self.scorer, self.statistics = scorer, scorer.statistics
+        self.counts, self.settings = scorer.statistics.counts, scorer.statistics.settings
+        self.forms = Forms(self.counts.symbols, fold=self.settings.fold)
+        self._decoders: dict[tuple[str, bool, bool], Decoder] = {}
+        self._fixed_tokens = self._largest_batch = 0
+
+    @property
+    def is_worth_keeping(self) -> bool:
+        return (
+            len(self.forms) < MAX_WORDS
+            and self._fixed_tokens < MAX_FIXED_TOKENS
+            and self._largest_batch < MAX_BATCH_TOKENS
+        )
+
+    @property
+    def generative_scoring(self) -> str:
+        """The model behind anything that reports P(words)."""
+        return "arc" if self.settings.scoring == "arc" else "hmm"
+
+    @cached_property
+    def upos_tagger(self) -> UposTagger:
+        return UposTagger(self.counts)
+
+    def encode(self, text: Text) -> Batch:
+        batch = encode(text, self.forms, self.counts)
+        self._largest_batch = max(self._largest_batch, batch.n_tokens)
+        if text.tags is not None or text.upos is not None:
+            self._fixed_tokens += batch.n_tokens
+        return batch
+
+    def decoder(
+        self, scoring: str | None = None, *, pruned: bool = True, strict: bool = False
+    ) -> Decoder:
+        settings = self.settings
+        key = (scoring or settings.scoring, pruned, strict)
+        if key not in self._decoders:
+            beam, max_states = (settings.beam, settings.max_states) if pruned else (0.0, 0)
+            lattice = self.scorer.lattice(self.forms, key[0], beam)
+            self._decoders[key] = Decoder(lattice, Trellis(beam, max_states, strict=strict))
+        return self._decoders[key]
+
+    def exactly(self, search: Callable[[Decoder], Result], scoring: str | None = None) -> Result:
+        """Search all paths of non-zero probability, pruning only if they cannot fit in memory."""
+        try:
+            return search(self.decoder(scoring, pruned=False, strict=True))
+        except LatticeTooLarge:
+            self._largest_batch = MAX_BATCH_TOKENS
+            return search(self.decoder(scoring, strict=True))

@@ -1,0 +1,48 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=40,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+TOY_TEXT = """
+the/DT/DET dog/NN/NOUN barks/VBZ/VERB ././PUNCT
+a/DT/DET cat/NN/NOUN sleeps/VBZ/VERB ././PUNCT
+dogs/NNS/NOUN bark/VBP/VERB loudly/RB/ADV ././PUNCT
+the/DT/DET bark/NN/NOUN is/VBZ/AUX rough/JJ/ADJ ././PUNCT
+cats/NNS/NOUN chase/VBP/VERB the/DT/DET red/JJ/ADJ ball/NN/NOUN ././PUNCT
+the/DT/DET chase/NN/NOUN ended/VBD/VERB quickly/RB/ADV ././PUNCT
+Mia/NNP/PROPN walked/VBD/VERB a/DT/DET dog/NN/NOUN ././PUNCT
+we/PRP/PRON can/MD/AUX go/VB/VERB ././PUNCT
+the/DT/DET can/NN/NOUN is/VBZ/AUX red/JJ/ADJ ././PUNCT
+birds/NNS/NOUN sing/VBP/VERB in/IN/ADP 12/CD/NUM trees/NNS/NOUN ././PUNCT
+"""
+
+
+@pytest.fixture
+def toy_triples():
+    """Sentences of (word, Penn tag, UD tag)."""
+    lines = TOY_TEXT.strip().splitlines()
+    return [[tuple(token.split("/")) for token in line.split()] for line in lines]
+
+
+@pytest.fixture
+def toy_sents(toy_triples):
+    return [[(word, tag) for word, tag, _ in sent] for sent in toy_triples]
+
+
+@pytest.fixture(scope="session")
+def corpora():
+    """The folder of public corpora that docs/benchmarks.md describes."""
+    if not os.environ.get("HMMTAG_CORPORA"):
+        pytest.skip("set HMMTAG_CORPORA to the folder of corpora")
+    return Path(os.environ["HMMTAG_CORPORA"]).resolve()

@@ -24,8 +24,10 @@ from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.text import Text
 from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.expectation import drop_negligible, gather
+from spacy_hmmtag.segmentation.counting import count_characters
 from spacy_hmmtag.settings import Settings, changed, of_preset
 from spacy_hmmtag.spool import Spool
+from spacy_hmmtag.syntax.counting import count_trees
 
 # An update is suspect if most of it has new tags, unless either side is too small to tell.
 MIN_TOKENS_TO_COMPARE = 50
@@ -41,6 +43,10 @@ def count_gold(
     for text in texts:
         batch = encode(text, forms, counts, add_tags=True)
         count_tagged(counts, batch, amount)
+        if settings.segmentation:
+            count_characters(counts, text, amount)
+        if settings.syntax:
+            count_trees(counts, batch, text, amount)
         unknown = batch.column(Column.TAG) == ABSENT
         if partial is not None and unknown.any():
             starts = text.lengths.cumsum() - text.lengths
@@ -76,7 +82,10 @@ def add_gold(engine: Engine, gold: Counts, partial: Spool | list[Text], weight: 
 def add_dictionary(engine: Engine, dictionary: Dictionary) -> None:
     counts = Counts()
     forms = Forms(counts.symbols, fold=engine.settings.fold, add=True)
-    count_dictionary(counts, encode(dictionary_text(dictionary), forms, counts, add_tags=True))
+    text = dictionary_text(dictionary)
+    count_dictionary(counts, encode(text, forms, counts, add_tags=True))
+    if engine.settings.segmentation:
+        count_characters(counts, text, UNIT, listed=True)
     _warn_of_foreign_tags(engine, counts, schema.DICTIONARY)
     engine.add(counts)
 

@@ -23,6 +23,7 @@ from spacy_hmmtag.engine import Engine, State
 from spacy_hmmtag.limits import MAX_NBEST
 from spacy_hmmtag.scoring.guessing import Guessers
 from spacy_hmmtag.scoring.statistics import Statistics
+from spacy_hmmtag.segmentation import segmenter
 from spacy_hmmtag.settings import Settings, changed, of_preset
 from spacy_hmmtag.storage import model_file
 from spacy_hmmtag.storage.atomic import write_atomically
@@ -97,9 +98,11 @@ class Model:
 
         Each iteration replaces the last one's counts, until the log-likelihood moves by less than
         `tolerance` for each token. With `held_out` tagged sentences, only the iteration that tags
-        them best is kept, or none if none helps.
+        them best is kept, or none if none helps. A model that segments also takes strings.
         """
         plan = adaptation.Plan(weight, iterations, tolerance, held_out)
+        if self.settings.segmentation and not isinstance(raw_sents, str):
+            raw_sents = segmenter.presplit(self._engine, raw_sents)
         return adaptation.adapt(self._engine, raw_chunks(raw_sents), plan)
 
     def forget_raw(self) -> None:
@@ -155,6 +158,23 @@ class Model:
             raise ValueError(f"column must be 'upos', 'xpos' or None, not {column!r:.60}.")
         annotation = tagging.annotate(self._engine, text, upos=column == "upos")
         return annotation.upos_lists() if column == "upos" else annotation.tag_lists()
+
+    def parse(self, words: Sequence[str]) -> list[tuple[str, int | None]]:
+        """Each word's tag and head: a word's number from 1, 0 for the root, None if not parsed."""
+        annotation = tagging.annotate(self._engine, one_sentence(words, "parse"), heads=True)
+        heads = [] if annotation.heads is None else annotation.heads.tolist()
+        tagged = zip(annotation.tag_lists()[0], heads, strict=True)
+        return [(tag, None if head < 0 else head) for tag, head in tagged]
+
+    def segment(self, text: str) -> list[tuple[str, str]]:
+        """The `(word, tag)` pairs of unspaced text. The words, joined, are exactly the text."""
+        return segmenter.tag_words(self._engine, segmenter.split_words(self._engine, text))
+
+    def segment_nbest(self, text: str, n: int) -> list[tuple[list[tuple[str, str]], float]]:
+        """The `n` best distinct segmentations, each as `(pairs, score)`, best first."""
+        _check_n(n)
+        splits = segmenter.best_splits(self._engine, text, n)
+        return [(segmenter.tag_words(self._engine, words), score) for words, score in splits]
 
     def marginals(
         self, words: Sequence[str], *, fixed: Sequence[str | None] | None = None

@@ -27,7 +27,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "raw_weight": (0, 1e6),
     "dictionary_weight": (0, 1e6),
     "min_expected": (0, 1),
-    "syntax_weight": (0, 100),
+    "syntax_weight": (1e-6, 100),
 }
 _MAX_TERM_WEIGHT = 100
 
@@ -67,6 +67,8 @@ class Settings:
         object.__setattr__(self, "weights", _checked_weights(self.weights))
         if self.scoring in ("arc", "mfm") and self.order == 1:
             raise ValueError(f"scoring={self.scoring!r} needs the previous tag: use order=2.")
+        if self.segmentation and not self.fold:
+            raise ValueError("segmentation=True reads half- and full-width alike: set fold=True.")
         if self.decoder == "parser" and not self.syntax:
             raise ValueError("decoder='parser' needs the counts of trees: set syntax=True too.")
 

@@ -12,6 +12,8 @@ from spacy_hmmtag.counts.flattening import nest
 from spacy_hmmtag.counts.symbols import ABSENT
 from spacy_hmmtag.counts.text import UD_TAGS, Text, upos_ids
 from spacy_hmmtag.engine import Engine
+from spacy_hmmtag.scoring.upos import UposTagger
+from spacy_hmmtag.syntax.chart import Parser
 from spacy_hmmtag.workspace import Workspace
 
 UPOS_NAMES = [*UD_TAGS, ""]
@@ -46,11 +48,9 @@ def annotate(
     """Tags that the text already has, in either column, are held fixed."""
     with engine.workspace() as workspace:
         batch = workspace.encode(text)
-        per_word = workspace.settings.decoder == "posterior"
-        probabilities = workspace.decoder().tag(batch, per_word=per_word, confidence=confidence)
-        annotation = Annotation(
-            text.lengths, workspace.counts.tags[:], batch.column(Column.TAG), None, probabilities
-        )
+        probabilities, parse = _decode(workspace, batch, confidence, heads)
+        names, tags = workspace.counts.tags[:], batch.column(Column.TAG)
+        annotation = Annotation(text.lengths, names, tags, None, probabilities, parse)
         if upos and workspace.statistics.has_upos:
             annotation.upos = _upos(workspace, batch, annotation)
         if text.tags is not None:
@@ -58,8 +58,26 @@ def annotate(
     return annotation
 
 
+def _decode(
+    workspace: Workspace, batch: Batch, confidence: bool, heads: bool
+) -> tuple[Floats | None, Ints | None]:
+    method, has_trees = workspace.settings.decoder, workspace.statistics.has_trees
+    if heads and not has_trees:
+        raise ValueError(
+            "The model has learned no trees, so it cannot give heads. Train one with the preset "
+            "'syntax' on sentences with heads."
+        )
+    decoder, probabilities = workspace.decoder(), None
+    if method != "parser" or not has_trees:
+        probabilities = decoder.tag(batch, per_word=method == "posterior", confidence=confidence)
+        if not heads:
+            return probabilities, None
+    jointly, parse, _ = workspace.part(Parser).parse(decoder, batch)  # tags already set stay
+    return jointly if method == "parser" and confidence else probabilities, parse if heads else None
+
+
 def _upos(workspace: Workspace, batch: Batch, annotation: Annotation) -> Ids:
-    workspace.upos_tagger.fill(batch)
+    workspace.part(UposTagger).fill(batch)
     upos = batch.column(Column.UPOS)
     if (missing := upos == ABSENT).any():
         own_names = [tag if tag in UD_TAGS else None for tag in annotation.tag_names]

@@ -1,8 +1,7 @@
 """One thread's decoders, with the words and transitions that they have already worked out."""
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from spacy_hmmtag.counts.batch import Batch
 from spacy_hmmtag.counts.counting import encode
@@ -11,7 +10,7 @@ from spacy_hmmtag.counts.text import Text
 from spacy_hmmtag.decoding.decoder import Decoder
 from spacy_hmmtag.decoding.trellis import LatticeTooLarge, Trellis
 from spacy_hmmtag.scoring.scorer import Scorer
-from spacy_hmmtag.scoring.upos import UposTagger
+from spacy_hmmtag.scoring.statistics import Statistics
 
 # Past these a workspace is thrown away, so that memory does not grow with the text.
 MAX_WORDS = 200_000
@@ -27,6 +26,7 @@ class Workspace:
         self.counts, self.settings = scorer.statistics.counts, scorer.statistics.settings
         self.forms = Forms(self.counts.symbols, fold=self.settings.fold)
         self._decoders: dict[tuple[str, bool, bool], Decoder] = {}
+        self._parts: dict[object, object] = {}
         self._fixed_tokens = self._largest_batch = 0
 
     @property
@@ -42,9 +42,12 @@ class Workspace:
         """The model behind anything that reports P(words)."""
         return "arc" if self.settings.scoring == "arc" else "hmm"
 
-    @cached_property
-    def upos_tagger(self) -> UposTagger:
-        return UposTagger(self.counts)
+    def part(self, make: Callable[[Statistics], Result], n_tokens: int = 0) -> Result:
+        """This workspace's own instance of a kernel, which is about to read `n_tokens`."""
+        self._largest_batch = max(self._largest_batch, n_tokens)
+        if make not in self._parts:
+            self._parts[make] = make(self.statistics)
+        return cast(Result, self._parts[make])
 
     def encode(self, text: Text) -> Batch:
         batch = encode(text, self.forms, self.counts)

@@ -6,8 +6,10 @@ import unicodedata
 URL = "<url>"
 EMAIL = "<email>"
 LONG_NUMBER_DIGITS = 5
+FULL_WIDTH = range(0xFF01, 0xFF5F)
+FULL_WIDTH_SHIFT = 0xFEE0
 
-_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_NARROW = {code: code - FULL_WIDTH_SHIFT for code in FULL_WIDTH}
 _DIGIT = re.compile(r"\d")
 _URL = re.compile(
     r"[a-z]{2,8}://.|www\.[\w-]+\.|[\w.-]+\.(?:com|org|net|edu|gov)(?:\.[a-z]{2})?(?:/|$)",

@@ -20,16 +20,23 @@ class Kind(Enum):
     NUMBER = "number"
 
 
-_NUMBER_BOUNDS = {"upos": 17, "place": 4}
-_KINDS = {
-    **dict.fromkeys(("word", "lower", "suffix", "shape", "prefix", "ending"), Kind.SYMBOL),
-    "tag": Kind.TAG,
-    **dict.fromkeys(_NUMBER_BOUNDS, Kind.NUMBER),
+_NUMBER_BOUNDS = {
+    "upos": 17, "place": 4,
+
+        "character": 0x110000,
+        "class": 128,
+        "gap": 2,
+        "gaps_two": 4,
+        "gaps_three": 8,
+        "gaps_four": 16
+    ,
+    "side": 2, "between": 60, "bond": 12,
 }
 _FIELD = re.compile(r"([a-z_]+)([+-]\d)?")
 
 RAW = "raw: "
 DICTIONARY = "dictionary: "
+CHARACTERS = "characters: "
 SYNTAX = "syntax: "
 
 LEXICON = "word > tag"
@@ -81,7 +88,53 @@ NEIGHBOUR_TAGS = ("raw: word > tag-1", "raw: word > tag+1")
 CASINGS = "raw: lower > shape"
 PROFILES = (*NEIGHBOUR_WORDS, *NEIGHBOUR_TAGS, CASINGS)
 
+CHARACTER_NGRAMS = (
+    "characters: character > gaps_two",
+    "characters: character-1 character > gaps_three",
+    "characters: character-2 character-1 character > gaps_four",
+)
+CHARACTER_CLASSES = "characters: class > gaps_two"
+CLASS_PAIRS = "characters: class-1 class > gap"
+CHARACTER_TABLES = (*CHARACTER_NGRAMS, CHARACTER_CLASSES, CLASS_PAIRS)
+LISTED_PAIRS = "characters: character-1 character > gap"  # inside a dictionary's words
+
+# A head's modifiers, outward on each side. The boundary tag is the stop.
+MODIFIER_TABLES = (
+    "syntax: head_tag side > tag",
+    "syntax: head_tag side sibling_tag > tag",
+    "syntax: head_word head_tag side sibling_tag > tag",
+    "syntax: tag side > head_tag",
+    "syntax: word tag side > head_tag",
+    "syntax: head_word word side > tag",
+    "syntax: sibling_word word side > tag",
+)
+# Whether either of two words heads the other, and how far apart they are.
+PAIR_TABLES = (
+    "syntax: left_tag right_tag > bond",
+    "syntax: left_tag right_tag between > bond",
+    "syntax: left_word left_tag right_tag > bond",
+    "syntax: right_word left_tag right_tag > bond",
+    "syntax: left_tag after_left_tag before_right_tag right_tag > bond",
+    "syntax: before_left_tag left_tag right_tag after_right_tag > bond",
+    "syntax: left_tag right_tag after_right_tag > bond",
+    "syntax: before_left_tag left_tag right_tag > bond",
+    "syntax: left_tag after_left_tag right_tag > bond",
+    "syntax: left_tag before_right_tag right_tag > bond",
+)
+
+# The matrices that these two ledgers are counted from. The others read a batch's.
+_COLUMNS = {
+    CHARACTERS: ("character", "class", "gap", "gaps_two", "gaps_three", "gaps_four"),
+    SYNTAX: (
+        *("head_word", "head_tag", "side", "sibling_word", "sibling_tag", "word", "tag"),
+        *("left_word", "left_tag", "before_left_tag", "after_left_tag"),
+        *("right_word", "right_tag", "before_right_tag", "after_right_tag", "between", "bond"),
+    ),
+}
+_BATCH_COLUMNS = tuple(column.name.lower() for column in Column if column < Column.N_COLUMNS)
+
 ALL_TABLES = (
+    *(*CHARACTER_TABLES, LISTED_PAIRS, *MODIFIER_TABLES, *PAIR_TABLES),
     *(*TOKEN_TABLES, *NGRAMS, *UPOS_TABLES, *PROFILES),
     *(RAW + name for name in (LEXICON, *NGRAMS)),
     *(DICTIONARY + name for name in (LEXICON, UNIGRAMS)),
@@ -96,19 +149,24 @@ def fields(name: str) -> tuple[tuple[str, int], ...]:
     )
 
 
+def _kind(column: str) -> Kind:
+    if column in _NUMBER_BOUNDS:
+        return Kind.NUMBER
+    return Kind.TAG if column.endswith("tag") else Kind.SYMBOL
+
+
 @cache
 def kinds(name: str) -> tuple[Kind, ...]:
-    return tuple(_KINDS[column] for column, _ in fields(name))
+    return tuple(_kind(column) for column, _ in fields(name))
 
 
 @cache
 def offsets(name: str) -> tuple[int, ...]:
-    """Where each field lies in a batch's matrix, from the start of the present token's line."""
-    return tuple(
-        shift * Column.N_COLUMNS + Column[column.upper()] for column, shift in fields(name)
-    )
+    """Where each field lies in its matrix, from the start of the present line."""
+    columns = _COLUMNS.get(name.partition(" ")[0] + " ", _BATCH_COLUMNS)
+    return tuple(shift * len(columns) + columns.index(column) for column, shift in fields(name))
 
 
 def bound(column: str, n_symbols: int, n_tags: int) -> int:
     """The number of values that a field can take."""
-    return _NUMBER_BOUNDS.get(column) or (n_tags if _KINDS[column] is Kind.TAG else n_symbols)
+    return _NUMBER_BOUNDS.get(column) or (n_tags if _kind(column) is Kind.TAG else n_symbols)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_hmmtag.arrays import Floats, Ids
+from spacy_hmmtag.arrays import Floats, Ids, Ints
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY
 from spacy_hmmtag.counts.table import UNIT
@@ -92,12 +92,21 @@ class Statistics:
         return bool(is_ud or len(self.counts[schema.UPOS_OF_TAG]))
 
     @cached_property
+    def rarest_types(self) -> Ints:
+        """How many of the rarest words have each tag."""
+        return np.bincount(self.rare_words(1).fields[:, 1], minlength=len(self.prior))
+
+    @cached_property
+    def has_trees(self) -> bool:
+        return len(self.counts[schema.MODIFIER_TABLES[0]]) > 0
+
+    @cached_property
     def unknown_word(self) -> Floats:
         """P(tag | unknown word), for the methods that do not look at the word."""
         method = self.settings.unknown
         if method in ("all", "guesser", "affix"):
             return self.prior
-        types = np.bincount(self.rare_words(1).fields[:, 1], minlength=len(self.prior))
+        types = self.rarest_types
         if method == "default_tag":
             tag = self.counts.tag_ids([self.settings.default_tag])[0]
             if tag not in self.live_tags:
@@ -113,10 +122,8 @@ class Statistics:
         weights: Floats = chosen * (self.prior if method == "open_frequency" else 1.0)
         return weights / self._sum(weights)
 
-    @cached_property
-    def interpolation_weights(self) -> Floats:
+    def interpolation_weights(self, order: int) -> Floats:
         """Deleted interpolation: an n-gram votes for the order that predicts it best without it."""
-        order = self.settings.order
         cells = self.counts.cells(schema.NGRAMS[order - 1])
         estimates = np.zeros((order, len(cells.counts)))
         for level in range(order):

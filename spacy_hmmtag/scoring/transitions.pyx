@@ -14,18 +14,18 @@ SMOOTHINGS = {
 
 
 cdef class Transitions:
-    def __init__(self, statistics):
+    def __init__(self, statistics, order=None):
         settings = statistics.settings
         self.counts = statistics.counts
         for level, name in enumerate(schema.NGRAMS):
             self.gold[level] = store_of(self.counts, name)
             self.raw[level] = store_of(self.counts, schema.RAW + name)
         self.smoothing = SMOOTHINGS[settings.transition_smoothing]
-        self.order, self.k = settings.order, settings.transition_k
+        self.order, self.k = order or settings.order, settings.transition_k
         self.sentence_end, self.raw_weight = settings.sentence_end, statistics.raw_weight
         self.n_outcomes = len(statistics.live_tags) + self.sentence_end
         if self.smoothing == INTERPOLATION:
-            for level, weight in enumerate(statistics.interpolation_weights):
+            for level, weight in enumerate(statistics.interpolation_weights(self.order)):
                 self.mixture[level] = weight
 
     cdef Level level(self, int level, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil:

@@ -23,7 +23,8 @@ cdef class UposTagger:
     cdef Clues clues
     cdef const double[::1] weights
 
-    def __init__(self, counts):
+    def __init__(self, statistics):
+        counts = statistics.counts
         self.of_tag = store_of(counts, schema.UPOS_OF_TAG)
         self.clues = Clues(counts, (schema.UPOS_OF_TAG,), schema.UPOS_CLUES)
         self.weights = np.array([clue.weight for clue in schema.UPOS_CLUES], np.float64)

@@ -1,0 +1,54 @@
+"""The corpora's training, development and test splits. docs/benchmarks.md says where to get them."""
+
+import tempfile
+import zipfile
+from pathlib import Path
+from typing import NamedTuple
+
+from spacy_hmmtag import read_tagged
+
+TAGGING = ("EWT XPOS", "EWT UPOS", "PKU-300k", "Szeged UPOS", "Brown")
+_TREEBANKS = {"EWT": "en_ewt", "Szeged": "hu_szeged"}
+
+
+class Split(NamedTuple):
+    name: str
+    train: list
+    dev: list
+    test: list
+
+
+def load_split(corpora, name, *, heads=False):
+    """`name` is one of TAGGING, "PKU" for all of that corpus, or "EWT" for both of its columns."""
+    corpus, _, column = name.partition(" ")
+    if corpus in _TREEBANKS:
+        paths = (treebank_file(corpora, corpus, part) for part in Split._fields[1:])
+        column = column.lower() or "both"
+        return Split(name, *(list(read_tagged(path, column=column, heads=heads)) for path in paths))
+    if corpus == "Brown":
+        sents = _read_zip(corpora, "brown", "brown/c[a-r][0-9][0-9]")
+        train = [sent for number, sent in enumerate(sents) if number % 10 < 8]
+        return Split(name, train, sents[8::10], sents[9::10])
+    lines = list(read_tagged(corpora / "pku-199801.txt"))
+    if corpus == "PKU":
+        return Split(name, lines[:15587], lines[15587:17535], lines[17535:])
+    return Split(name, lines[:5039], lines[5039:6039], lines[-4394:])
+
+
+def treebank_file(corpora, corpus, part):
+    return corpora / f"{_TREEBANKS[corpus]}-ud-{part}.conllu"
+
+
+def penn_sample(corpora):
+    return _read_zip(corpora, "treebank", "treebank/tagged/*.pos")
+
+
+def words_of(sents):
+    return [[token[0] for token in sent] for sent in sents]
+
+
+def _read_zip(corpora, name, pattern):
+    path = corpora / "nltk_data" / "corpora" / f"{name}.zip"
+    with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(path) as archive:
+        archive.extractall(folder)
+        return list(read_tagged(sorted(Path(folder).glob(pattern))))

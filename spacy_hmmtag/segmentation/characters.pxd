@@ -1,0 +1,26 @@
+from libc.stdint cimport uint32_t
+
+from spacy_hmmtag.counts.table cimport Store
+
+
+cdef struct Gap:
+    # What lies just before a character.
+    float probability  # that a word starts here
+    bint seen_joined  # whether some known word holds the characters on either side
+    bint forced, forbidden
+
+
+cdef class CharacterModel:
+    cdef object counts
+    cdef Store* ngrams[3]
+    cdef Store* classes
+    cdef Store* class_pairs
+    cdef Store* listed_pairs
+    cdef float gap_rate[2]
+    cdef float* steps
+    cdef float* forward
+
+    cdef int weigh_gaps(self, const uint32_t* text, size_t length, Gap* gaps) except -1 nogil
+    cdef void fill_steps(self, const uint32_t* text, size_t length, Gap* gaps) noexcept nogil
+    cdef void class_shares(self, uint32_t kind, float* shares) noexcept nogil
+    cdef float class_odds(self, uint32_t left, uint32_t right) noexcept nogil

@@ -1,0 +1,3 @@
+from spacy_hmmtag.arrays import Ids
+
+def describe(text: Ids) -> Ids: ...

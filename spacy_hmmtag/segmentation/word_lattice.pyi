@@ -1,0 +1,15 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from spacy_hmmtag.arrays import Ids
+from spacy_hmmtag.scoring.statistics import Statistics
+
+FORCED: int
+FORBIDDEN: int
+
+class WordLattice:
+    def __init__(self, statistics: Statistics) -> None: ...
+    def best(self, text: Ids, rules: NDArray[np.uint8]) -> list[int]: ...
+    def graph(
+        self, text: Ids, rules: NDArray[np.uint8]
+    ) -> list[tuple[int, list[tuple[int, float]]]]: ...

@@ -1,0 +1,271 @@
+"""Words and tags chosen together, over the lexicon's words and the likely unknown ones.
+
+A path's score is a tag bigram HMM's, plus a term for word pairs seen before, plus the character
+model's log-odds for each gap that it cuts at.
+"""
+
+from libc.math cimport INFINITY, log, logf
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+
+from spacy_hmmtag.counts.symbols cimport BOUNDARY, Symbols
+from spacy_hmmtag.counts.table cimport UNIT, Row, Store, cell_at, find1, find2, store_of
+from spacy_hmmtag.hashing cimport hash_text, mix
+from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.scoring.transitions cimport Transitions, log_transition
+from spacy_hmmtag.segmentation.characters cimport CharacterModel, Gap
+
+import numpy as np
+
+from spacy_hmmtag.counts import schema
+
+cdef double[16] X
+def _set(i, v):
+    X[i] = v
+X[0] = 1; X[1] = -12; X[2] = -3; X[3] = 0.5; X[4] = 1; X[5] = 1e-3; X[6] = 1e-5; X[7] = 0; X[8] = 0.1; X[9] = 1
+
+cpdef enum:
+    FREE, FORCED, FORBIDDEN
+
+
+cdef enum:
+    MAX_KNOWN_LENGTH = 64
+    MAX_UNKNOWN_LENGTH = 1000
+    N_UNKNOWN_TAGS = 4
+
+cdef float CERTAIN = 1e-6  # no gap's probability comes nearer than this to 0 or 1
+cdef double MIN_TAG_SHARE = 0.05
+cdef double LISTED_COUNT = 20  # a dictionary's word is as likely as one seen this often
+
+
+cdef struct Span:
+    uint32_t start, end, symbol
+    uint32_t first_state, n_states
+    int64_t next_ending_here  # -1 for none
+    double count
+
+
+cdef struct State:
+    uint32_t span, tag, back
+    double score  # its own
+    double best
+
+
+cdef class WordLattice:
+    cdef object counts
+    cdef Symbols symbols
+    cdef CharacterModel characters
+    cdef Transitions transitions
+    cdef Store* gold
+    cdef Store* raw
+    cdef Store* dictionary
+    cdef Store* pairs
+    cdef const double[::1] log_prior, unknown_shares
+    cdef const uint32_t[::1] unknown_tags
+    cdef double n_tokens, raw_weight
+    cdef Gap* gaps
+    cdef int64_t* ending_at
+    cdef Span* spans
+    cdef State* states
+    cdef size_t n_spans, n_states
+
+    def __init__(self, statistics):
+        counts = self.counts = statistics.counts
+        self.symbols, self.characters = counts.symbols, CharacterModel(counts)
+        self.transitions = Transitions(statistics, 2)
+        self.gold = store_of(counts, schema.LEXICON)
+        self.raw = store_of(counts, schema.RAW + schema.LEXICON)
+        self.dictionary = store_of(counts, schema.DICTIONARY + schema.LEXICON)
+        self.pairs = store_of(counts, schema.WORD_PAIR)
+        self.log_prior, self.n_tokens = np.log(statistics.prior), statistics.n_tokens
+        self.raw_weight = statistics.settings.raw_weight
+        types = statistics.rarest_types[statistics.live_tags] + 0.01
+        chosen = np.argsort(-types, kind="stable")[:N_UNKNOWN_TAGS]
+        self.unknown_tags = statistics.live_tags[chosen]
+        self.unknown_shares = np.log(types[chosen] / types[chosen].sum())
+
+    def __dealloc__(self):
+        release(self.gaps)
+        release(self.ending_at)
+        release(self.spans)
+        release(self.states)
+
+    def best(self, const uint32_t[::1] text, const uint8_t[::1] rules):
+        """Where each word ends. `rules` says of each gap but the outer two whether it may be cut."""
+        cdef size_t state
+        with nogil:
+            self.build(&text[0], text.shape[0], rules, False)
+        ends = []
+        state = self.states[self.n_states - 1].back
+        while state:
+            ends.append(self.spans[self.states[state].span].end)
+            state = self.states[state].back
+        ends.reverse()
+        return ends
+
+    def graph(self, const uint32_t[::1] text, const uint8_t[::1] rules):
+        """With every known word in it: each later state's end, and its `(source, score)` arcs."""
+        cdef size_t state, source
+        cdef int64_t left
+        cdef const Span* span
+        cdef double pair
+        self.build(&text[0], text.shape[0], rules, True)
+        graph = []
+        for state in range(1, self.n_states):
+            span = self.spans + self.states[state].span
+            arcs = []
+            left = self.ending_at[span.start]
+            while left >= 0:
+                pair = self.pair_score(self.spans + left, span)
+                for source in range(self.spans[left].n_states):
+                    source += self.spans[left].first_state
+                    arcs.append((source, pair + self.step(self.states + source, self.states + state)))
+                left = self.spans[left].next_ending_here
+            graph.append((span.end, arcs))
+        return graph
+
+    cdef int build(
+        self, const uint32_t* text, size_t length, const uint8_t[::1] rules, bint complete
+    ) except -1 nogil:
+        cdef size_t i, run = 0
+        self.gaps = <Gap*>grow(self.gaps, (length + 1) * sizeof(Gap))
+        self.ending_at = <int64_t*>grow(self.ending_at, (length + 2) * sizeof(int64_t))
+        for i in range(length + 1):
+            self.gaps[i].forced = i == 0 or i == length or rules[i - 1] == FORCED
+            self.gaps[i].forbidden = not self.gaps[i].forced and rules[i - 1] == FORBIDDEN
+            self.ending_at[i] = -1
+        self.ending_at[length + 1] = -1
+        self.characters.weigh_gaps(text, length, self.gaps)
+        for i in range(length + 1):
+            self.gaps[i].probability = min(max(self.gaps[i].probability, CERTAIN), 1 - CERTAIN)
+            run = 0 if self.gaps[i].probability > 0.5 else run + 1
+            if run >= MAX_UNKNOWN_LENGTH:
+                self.gaps[i].probability, self.gaps[i].forbidden, run = 1 - CERTAIN, False, 0
+
+        self.n_spans = self.n_states = 0
+        self.open_span(0, 0, BOUNDARY, 1)
+        self.add_state(BOUNDARY, 0)
+        self.states[0].best = 0
+        self.ending_at[0] = 0
+        for i in range(length):
+            if self.ending_at[i] >= 0:
+                self.add_words_from(text, i, complete)
+        self.open_span(length, length + 1, BOUNDARY, 1)
+        self.add_state(BOUNDARY, 0)
+        self.connect()
+        return 0
+
+    cdef int add_words_from(self, const uint32_t* text, size_t start, bint complete) except -1 nogil:
+        """The word up to the first likely gap is always among them, so that a path exists."""
+        cdef uint64_t code = hash_text(text, 0)
+        cdef double unbroken = self.gaps[start].probability, likelihood, waived = 0
+        cdef bint may_be_known = True, needed = self.gaps[start].probability > 0.5
+        cdef bint thorough = complete or self.dictionary.n_rows
+        cdef uint32_t symbol
+        cdef const Gap* gap
+        cdef size_t end = start
+        while True:
+            code = mix(code, text[end])
+            end += 1
+            gap = self.gaps + end
+            likelihood = unbroken * gap.probability
+            if needed and gap.probability > 0.5:
+                likelihood, needed = 1, False
+            if not gap.forbidden and (
+                likelihood > X[5] or may_be_known and (thorough or likelihood > X[6])
+                or end == start + 1 and thorough
+            ):
+                symbol = self.symbols.find_hashed(text + start, end - start, code)
+                self.add_word(start, end, symbol, likelihood, waived, complete)
+            if gap.forced:
+                return 0
+            unbroken *= 1 - gap.probability
+            may_be_known &= gap.seen_joined and end - start < MAX_KNOWN_LENGTH
+            if thorough:
+                waived += max(0.0, log(gap.probability / (1 - gap.probability)))
+            if not (needed or unbroken > X[5] or may_be_known and (thorough or unbroken > X[6])):
+                return 0
+
+    cdef int add_word(
+        self, size_t start, size_t end, uint32_t symbol, double likelihood, double waived,
+        bint complete,
+    ) except -1 nogil:
+        """The character model never saw a dictionary's words, so it is not held against them."""
+        cdef const Row* row = find1(self.gold, symbol)
+        cdef const Row* listed = find1(self.dictionary, symbol)
+        cdef double count = row.total / <double>UNIT, probability = self.gaps[end].probability
+        cdef double score = 0 if self.gaps[end].forced else X[0] * logf(probability / (1 - probability))
+        cdef double floor = 0
+        cdef size_t i
+        if listed.size:
+            row, count = listed, count + LISTED_COUNT
+            score += X[0] * waived
+        elif not (likelihood > X[5] or row.size and (complete or likelihood > X[6])):
+            if end > start + 1 or not (complete or self.dictionary.n_rows):
+                return 0
+        if not row.size and self.raw_weight:
+            row = find1(self.raw, symbol)
+            count = X[8] * self.raw_weight * row.total / <double>UNIT
+        self.open_span(start, end, symbol, count)
+        score += X[7]
+        cdef double unknown = X[1] + X[2] * min(end - start, <size_t>8)
+        if count and log(count / self.n_tokens) > unknown or listed.size or row.size and row == find1(self.gold, symbol):
+            for i in range(row.size):
+                floor = max(floor, MIN_TAG_SHARE * cell_at(row, i).count)
+            for i in range(row.size):
+                if cell_at(row, i).count >= floor:
+                    self.add_state(
+                        cell_at(row, i).outcome,
+                        score + logf(count * cell_at(row, i).count / row.total / self.n_tokens),
+                    )
+        else:
+            for i in range(<size_t>self.unknown_tags.shape[0]):
+                self.add_state(self.unknown_tags[i], score + unknown + self.unknown_shares[i])
+        self.connect()
+        return 0
+
+    cdef int open_span(self, size_t start, size_t end, uint32_t symbol, double count) except -1 nogil:
+        self.spans = <Span*>grow(self.spans, (self.n_spans + 1) * sizeof(Span))
+        self.spans[self.n_spans] = Span(
+            start, end, symbol, self.n_states, 0, self.ending_at[end], count
+        )
+        self.n_spans += 1
+        return 0
+
+    cdef int add_state(self, uint32_t tag, double log_joint) except -1 nogil:
+        """To the open span. `log_joint` is of the word and the tag."""
+        self.states = <State*>grow(self.states, (self.n_states + 1) * sizeof(State))
+        self.states[self.n_states] = State(
+            self.n_spans - 1, tag, 0, log_joint - (self.log_prior[tag] if tag else 0), -INFINITY
+        )
+        self.spans[self.n_spans - 1].n_states += 1
+        self.n_states += 1
+        return 0
+
+    cdef void connect(self) noexcept nogil:
+        """Viterbi's step for the open span."""
+        cdef Span* span = self.spans + self.n_spans - 1
+        cdef int64_t left = self.ending_at[span.start]
+        cdef size_t source, target, first
+        cdef double pair, score
+        while left >= 0:
+            pair, first = self.pair_score(self.spans + left, span), self.spans[left].first_state
+            for source in range(first, first + self.spans[left].n_states):
+                for target in range(span.first_state, self.n_states):
+                    score = self.states[source].best + pair
+                    score += self.step(self.states + source, self.states + target)
+                    if score > self.states[target].best:
+                        self.states[target].best, self.states[target].back = score, source
+            left = self.spans[left].next_ending_here
+        self.ending_at[span.end] = self.n_spans - 1
+
+    cdef inline double step(self, const State* source, const State* target) noexcept nogil:
+        return target.score + max(
+            -200.0, log_transition(self.transitions, BOUNDARY, source.tag, target.tag)
+        )
+
+    cdef double pair_score(self, const Span* left, const Span* right) noexcept nogil:
+        """The log of how much more often than by chance the two words have stood together."""
+        if not (left.symbol and right.symbol and left.count and right.count):
+            return 0
+        cdef double together = find2(self.pairs, left.symbol, right.symbol).total / <double>UNIT
+        return X[3] * logf((together + X[4]) / (left.count * right.count / self.n_tokens + X[4]))

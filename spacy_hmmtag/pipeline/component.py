@@ -1,0 +1,263 @@
+"""`HMMTagger`, the spaCy component."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict
+from itertools import chain, islice
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from spacy.language import Language
+from spacy.pipeline import Pipe
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import minibatch
+from spacy.vocab import Vocab
+
+from spacy_hmmtag.engine import EmptyModelError
+from spacy_hmmtag.limits import MAX_NBEST
+from spacy_hmmtag.model import Model
+from spacy_hmmtag.pipeline import epochs, extensions, prediction, saving, teaching
+from spacy_hmmtag.pipeline.lessons import Kind, Lesson, Record, lessons_of
+from spacy_hmmtag.pipeline.origin import Origin
+from spacy_hmmtag.pipeline.prediction import Options, Prediction
+from spacy_hmmtag.pipeline.scorer import known_words, score_tags
+from spacy_hmmtag.pipeline.tag_map import TagMap, read_tag_map
+
+
+class HMMTagger(Pipe):
+    """Fills `token.tag_` and `token.pos_` from a `Model`, which is its attribute `hmm`."""
+
+    model = None  # spaCy's training loop looks for a neural network under this name
+
+    def __init__(
+        self,
+        vocab: Vocab,
+        name: str = "hmm_tagger",
+        *,
+        pretrained: str | os.PathLike[str] | None = None,
+        preset: str | None = None,
+        settings: Mapping[str, Any] | None = None,
+        tag_map: TagMap | str | None = None,
+        overwrite: bool = False,
+        fixed: bool = False,
+        confidence: bool = False,
+        nbest: int = 0,
+        heads: bool = False,
+        scorer: Callable[..., dict[str, Any]] | None = score_tags,
+    ) -> None:
+        if type(nbest) is not int or not 0 <= nbest <= MAX_NBEST:
+            raise ValueError(
+                f"nbest must be a whole number from 0 to {MAX_NBEST:,}, not {nbest!r}."
+            )
+        self.vocab, self.name, self.scorer = vocab, name, scorer
+        self._options = Options(overwrite, fixed, confidence, nbest, heads)
+        self._origin = Origin(
+            None if pretrained is None else os.fspath(pretrained),
+            preset,
+            dict(settings or {}),
+            tag_map if isinstance(tag_map, str) else read_tag_map(tag_map or {}),
+        )
+        self._origin.check()
+        self._tag_map: dict[str, str] | None = None
+        self._start_afresh(None)
+        extensions.register(confidence=confidence, nbest=nbest > 0)
+
+    def _start_afresh(self, model: Model | None) -> None:
+        self._hmm = model
+        self._before_initialize: Model | None = None
+        self._record = Record()
+
+    @property
+    def hmm(self) -> Model:
+        """The model itself: change it, save it, or assign another."""
+        if self._hmm is None:
+            self._hmm = self._origin.open_model()
+        return self._hmm
+
+    @hmm.setter
+    def hmm(self, model: Model) -> None:
+        if not isinstance(model, Model):
+            raise TypeError(f"hmm must be a Model, not {model!r:.60}. Open it with Model.load().")
+        self._start_afresh(model)
+
+    @property
+    def tag_map(self) -> Mapping[str, str]:
+        """From the model's tags to UD tags. Assign a mapping to change it."""
+        if self._tag_map is None:
+            self._tag_map = read_tag_map(self._origin.tag_map)
+        return MappingProxyType(self._tag_map)
+
+    @tag_map.setter
+    def tag_map(self, tag_map: TagMap | str) -> None:
+        self._tag_map = read_tag_map(tag_map)
+
+    @property
+    def is_trainable(self) -> bool:
+        return True
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.hmm.tags
+
+    @property
+    def label_data(self) -> list[str]:
+        return list(self.labels)
+
+    # Tagging
+
+    def __call__(self, doc: Doc) -> Doc:
+        self.set_annotations([doc], self.predict([doc]))
+        return doc
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
+        for docs in minibatch(stream, batch_size):
+            try:
+                self.set_annotations(docs, self.predict(docs))
+            except Exception as error:
+                self.get_error_handler()(self.name, self, docs, error)
+            else:
+                yield from docs
+
+    def predict(self, docs: Iterable[Doc]) -> Prediction:
+        """Work out the annotations without changing the Docs, for `set_annotations`."""
+        try:
+            return prediction.predict(self.hmm, _listed(docs), self.tag_map, self._options)
+        except EmptyModelError:
+            raise self._untrained_error() from None
+
+    def set_annotations(self, docs: Iterable[Doc], predicted: Prediction) -> None:
+        prediction.write(_listed(docs), predicted, overwrite=self._options.overwrite)
+
+    def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
+        if self.scorer is None:
+            return {}
+        examples = list(examples)
+        known = known_words(self.hmm, examples)
+        ours = {"labels": self.labels, "known_words": known, "heads": self._options.heads}
+        return self.scorer(examples, **(ours | kwargs))
+
+    # Learning
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        dictionary: str | None = None,
+        iterations: int = 1,
+    ) -> None:
+        """Count the examples, on top of the model as it was before the first call.
+
+        `dictionary` is the path of a tag dictionary, and `iterations` those of Baum-Welch.
+        """
+        if not callable(get_examples):
+            raise TypeError(
+                "initialize() takes a function that returns the examples. "
+                "Call initialize(lambda: examples)."
+            )
+        lessons = lessons_of(get_examples(), segments=self.hmm.settings.segmentation)
+        first = list(islice(lessons, 2))
+        if len(first) == 1 and _is_placeholder(first[0]):
+            first = []
+        if not first and dictionary is None:
+            return
+        start = self._before_initialize or self.hmm.copy()
+        trial, record = start.copy(), Record()
+        if dictionary is not None:
+            trial.add_dictionary(dictionary)
+        try:
+            teaching.teach(trial, record.counting_ahead(chain(first, lessons)), iterations)
+        except EmptyModelError:
+            raise self._untrained_error() from None
+        teaching.become(self.hmm, trial)
+        self._before_initialize, self._record = start, record
+        if nlp is not None:
+            epochs.ensure_counting_once(nlp)
+
+    def update(
+        self,
+        examples: Iterable[Example | Doc],
+        *,
+        drop: float = 0.0,
+        sgd: object = None,
+        losses: dict[str, float] | None = None,
+    ) -> dict[str, float]:
+        """Count what has not been counted yet: gold, partly tagged and raw Examples, and raw Docs.
+
+        The loss is the number of tags that the model got, or expects to have got, wrong before.
+        """
+        losses = {} if losses is None else losses
+        lessons = list(lessons_of(examples, segments=self.hmm.settings.segmentation))
+        loss = teaching.loss(self.hmm, lessons)
+        with self._record.new_among(lessons, losses) as new:
+            try:
+                teaching.teach_atomically(self.hmm, new)
+            except EmptyModelError:
+                raise self._untrained_error() from None
+        losses[self.name] = losses.get(self.name, 0.0) + loss
+        return losses
+
+    def _begin_training(self, corpus: epochs.TrainCorpus) -> None:
+        """Count the whole corpus now, if spaCy showed `initialize` a part of it or nothing."""
+        if corpus.has_end and (corpus.is_streamed or self._before_initialize is None):
+            self.initialize(corpus.examples, **corpus.initialize_options(self.name))
+
+    def _untrained_error(self) -> ValueError:
+        return ValueError(
+            f"The component {self.name!r} has no counts yet. Give it tagged text with "
+            "nlp.initialize(lambda: examples), or a tag dictionary, or start from a model: "
+            "nlp.add_pipe('hmm_tagger', config={'pretrained': 'en'})."
+        )
+
+    # Keeping
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        return saving.to_bytes(self._saved(), exclude)
+
+    def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "HMMTagger":
+        return self._restore(saving.from_bytes(bytes_data, exclude))
+
+    def to_disk(self, path: str | os.PathLike[str], *, exclude: Iterable[str] = ()) -> None:
+        saving.to_disk(self._saved(), Path(path), exclude)
+
+    def from_disk(
+        self, path: str | os.PathLike[str], *, exclude: Iterable[str] = ()
+    ) -> "HMMTagger":
+        return self._restore(saving.from_disk(Path(path), exclude))
+
+    def _saved(self) -> saving.Saved:
+        return saving.Saved(
+            self.hmm, {"tag_map": dict(self.tag_map), "config": asdict(self._origin)}
+        )
+
+    def _restore(self, saved: saving.Saved) -> "HMMTagger":
+        """What was saved holds, except where the config has been changed since."""
+        model, cfg = saved
+        config = asdict(self._origin) if cfg is None else cfg["config"]
+        if model is not None:
+            self._origin.override(model, config)
+        if cfg is not None and self._origin.tag_map in ({}, config["tag_map"]):
+            self.tag_map = cfg["tag_map"]
+        if model is not None:
+            self.hmm = model
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pipe is a Cython class, whose own pickling would drop the attributes."""
+        state = vars(self) | {"_hmm": self.hmm, "_tag_map": dict(self.tag_map), "_record": Record()}
+        return type(self), (self.vocab,), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        extensions.register(confidence=self._options.confidence, nbest=self._options.nbest > 0)
+
+
+def _listed(docs: Iterable[Doc]) -> Sequence[Doc]:
+    return [docs] if isinstance(docs, Doc) else list(docs)
+
+
+def _is_placeholder(lesson: Lesson) -> bool:
+    """What `nlp.initialize()` makes up when it has no examples, as under `spacy assemble`."""
+    return lesson.kind is Kind.RAW and [token.text for token in lesson.doc] == ["x", "y", "z"]

@@ -1,0 +1,95 @@
+"""`token._.hmm_confidence`, and `hmm_nbest` on Docs and sentences.
+
+Their values are plain numbers, strings and tuples, which msgpack gives back unchanged.
+"""
+
+import math
+from collections.abc import Sequence
+from heapq import heapify, heappop, heappush
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from spacy.tokens import Doc, Span, Token
+
+from spacy_hmmtag.arrays import Floats
+from spacy_hmmtag.model import Model
+from spacy_hmmtag.pipeline.tokens import Tokens
+from spacy_hmmtag.segmentation.segmenter import SPACE_TAG
+
+CONFIDENCE = "hmm_confidence"
+NBEST = "hmm_nbest"
+
+Paths = tuple[tuple[tuple[str, ...], float], ...]
+
+
+class SentencePaths(NamedTuple):
+    paths: Paths  # with a tag for each token, whitespace included
+    n: int  # how many were asked for
+
+
+def register(*, confidence: bool, nbest: bool) -> None:
+    if confidence and not Token.has_extension(CONFIDENCE):
+        Token.set_extension(CONFIDENCE, default=None)
+    for owner in (Doc, Span):
+        if nbest and not owner.has_extension(NBEST):
+            owner.set_extension(NBEST, default=None)
+
+
+def write_confidence(doc: Doc, confidence: Floats) -> None:
+    for token, value in zip(doc, confidence.tolist(), strict=True):
+        token._.set(CONFIDENCE, None if math.isnan(value) else value)
+
+
+def find_nbest(
+    model: Model, tokens: Tokens, fixed: Sequence[str | None] | None, n: int
+) -> list[list[SentencePaths]]:
+    """For each Doc, the best paths of each of its sentences."""
+    words = tokens.listed_text().words
+    bounds = np.append(np.flatnonzero(tokens.opens_sentence), len(tokens))
+    word_bounds = np.searchsorted(tokens.words, bounds).tolist()
+    found: list[list[SentencePaths]] = [[] for _ in tokens.docs]
+    for (start, end), (first, last) in zip(
+        pairwise(bounds.tolist()), pairwise(word_bounds), strict=True
+    ):
+        best: list[tuple[list[str], float]] = [([], 0.0)]
+        if first < last:
+            best = model.nbest(words[first:last], n, fixed=fixed and fixed[first:last])
+        row = np.full(end - start, SPACE_TAG, object)
+        paths = []
+        for tags, score in best:
+            row[tokens.words[first:last] - start] = tags
+            paths.append((tuple(row), score))
+        found[tokens.doc_of_token[start]].append(SentencePaths(tuple(paths), n))
+    return found
+
+
+def write_nbest(doc: Doc, sentences: Sequence[SentencePaths]) -> None:
+    doc._.set(NBEST, _join(sentences))
+    start = 0
+    for paths, _ in sentences:
+        end = start + len(paths[0][0])
+        doc[start:end]._.set(NBEST, paths)
+        start = end
+
+
+def _join(sentences: Sequence[SentencePaths]) -> Paths:
+    """The best ways to take one path from each sentence. Sentences are scored independently."""
+    # A way is its score and the (sentence, rank) wherever that is not the sentence's best path.
+    ways: list[tuple[float, tuple[tuple[int, int], ...]]] = [(0.0, ())]
+    for number, (paths, n) in enumerate(sentences):
+        frontier = [(-ways[0][0] - score, 0, rank) for rank, (_, score) in enumerate(paths)]
+        heapify(frontier)
+        longer: list[tuple[float, tuple[tuple[int, int], ...]]] = []
+        while frontier and len(longer) < n:
+            cost, way, rank = heappop(frontier)
+            longer.append((-cost, ways[way][1] + ((number, rank),) * bool(rank)))
+            if way + 1 < len(ways):
+                heappush(frontier, (-ways[way + 1][0] - paths[rank][1], way + 1, rank))
+        ways = longer
+    joined = []
+    for score, detours in ways:
+        ranks = dict(detours)
+        parts = (paths[ranks.get(number, 0)][0] for number, (paths, _) in enumerate(sentences))
+        joined.append((tuple(chain.from_iterable(parts)), score))
+    return tuple(joined)

@@ -1,0 +1,151 @@
+"""Asking the model about Docs, and writing its answers on them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from spacy.strings import get_string_id
+from spacy.tokens import Doc
+
+from spacy_hmmtag.arrays import Floats, Ints
+from spacy_hmmtag.counts.text import UD_TAGS
+from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.pipeline import extensions
+from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, SENT_START, TAG, Tokens, Values
+from spacy_hmmtag.segmentation.segmenter import SPACE_TAG
+from spacy_hmmtag.tagging import UPOS_NAMES, annotate
+
+_UPOS_IDS = np.array([get_string_id(name) for name in UPOS_NAMES], np.uint64)
+_SPACE_IDS = (get_string_id(SPACE_TAG), get_string_id("SPACE"))
+_ROOT, _DEPENDENT = "ROOT", "dep"
+
+
+@dataclass(frozen=True)
+class Options:
+    overwrite: bool
+    fixed: bool
+    confidence: bool
+    nbest: int
+    heads: bool
+
+
+@dataclass
+class Prediction:
+    """A row for each token of the Docs, end to end."""
+
+    doc_lengths: list[int]
+    tags: Values  # the string ids of TAG and POS
+    strings: list[str] = field(default_factory=list)  # what the ids need in a vocabulary
+    trees: Values | None = None  # HEAD, DEP and SENT_START
+    confidence: Floats | None = None
+    nbest: list[list[extensions.SentencePaths]] | None = None  # for each Doc
+
+
+def predict(
+    model: Model, docs: Sequence[Doc], tag_map: Mapping[str, str], options: Options
+) -> Prediction:
+    if not docs:
+        return Prediction([], np.empty((0, 2), np.uint64))
+    engine = engine_of(model)
+    tokens = Tokens(docs, [TAG, POS] if options.fixed or not options.overwrite else [])
+    tokens.find_sentences(engine)
+    text, words = tokens.text(), tokens.words
+    if options.fixed and (tokens[TAG].any() or tokens[POS].any()):
+        text.tags, text.upos = tokens.tags(), tokens.upos()
+        if has_ud_tags(model):
+            text.tags = [tag or upos for tag, upos in zip(text.tags, text.upos, strict=True)]
+    found = annotate(engine, text, upos=True, confidence=options.confidence, heads=options.heads)
+
+    used = np.flatnonzero(np.bincount(found.tags)).tolist()
+    strings = [found.tag_names[tag] for tag in used]
+    ids = np.zeros(len(found.tag_names), np.uint64)
+    ids[used] = np.array([get_string_id(name) for name in strings], np.uint64)
+    tags = np.empty((len(tokens), 2), np.uint64)
+    tags[:] = np.array(_SPACE_IDS, np.uint64)
+    tags[words, 0] = chosen = ids[found.tags]
+    tags[words, 1] = 0 if found.upos is None else _UPOS_IDS[found.upos]
+    _settle(tags, tokens, tag_map, options)
+
+    prediction = Prediction(tokens.doc_lengths.tolist(), tags, [*strings, SPACE_TAG])
+    if found.heads is not None:
+        prediction.trees = _trees(tokens, found.heads, text.lengths)
+        prediction.strings += [_ROOT, _DEPENDENT]
+    if found.confidence is not None:
+        prediction.confidence = np.full(len(tokens), np.nan)
+        prediction.confidence[words] = np.where(tags[words, 0] == chosen, found.confidence, np.nan)
+    if options.nbest:
+        prediction.nbest = extensions.find_nbest(model, tokens, text.tags, options.nbest)
+    return prediction
+
+
+def has_ud_tags(model: Model) -> bool:
+    """Whether the model's own tags are UD tags, rather than another set."""
+    tags = model.tags
+    return 2 * sum(tag in UD_TAGS for tag in tags) > len(tags)
+
+
+def _settle(tags: Values, tokens: Tokens, tag_map: Mapping[str, str], options: Options) -> None:
+    """Earlier annotation that must stay comes first, then the tag map, then the model."""
+    keeps = options.fixed or not options.overwrite
+    if keeps:
+        np.copyto(tags[:, 0], tokens[TAG], where=tokens[TAG] != 0)
+    if tag_map:
+        upos_of = {get_string_id(tag): get_string_id(upos) for tag, upos in tag_map.items()}
+        distinct, index = np.unique(tags[:, 0], return_inverse=True)
+        mapped = np.array([upos_of.get(tag, 0) for tag in distinct.tolist()], np.uint64)[index]
+        np.copyto(tags[:, 1], mapped, where=mapped != 0)
+    if keeps:
+        np.copyto(tags[:, 1], tokens[POS], where=tokens[POS] != 0)
+    elif not tags[:, 1].all():  # with no UD tag to give, there is nothing to overwrite with
+        earlier = np.concatenate([doc.to_array(POS) for doc in tokens.docs])
+        np.copyto(tags[:, 1], earlier, where=tags[:, 1] == 0)
+
+
+def _trees(tokens: Tokens, heads: Ints, lengths: Ints) -> Values:
+    """Whitespace hangs from its sentence's root. A sentence that was not parsed has no arcs."""
+    words, places, sentence = tokens.words, np.arange(len(tokens)), tokens.sentence_of_token()
+    roots = np.full(len(tokens), -1)
+    roots[sentence[words[heads == 0]]] = words[heads == 0]
+    targets = roots[sentence]
+    targets[words[heads == 0]] = words[heads == 0]
+    first_words = np.repeat(lengths.cumsum() - lengths, lengths)
+    targets[words[heads > 0]] = words[(first_words + heads - 1)[heads > 0]]
+
+    trees = np.zeros((len(tokens), 3), np.uint64)
+    trees[:, 0] = np.where(targets < 0, 0, targets - places).astype(np.uint64)
+    trees[targets >= 0, 1] = get_string_id(_DEPENDENT)
+    trees[targets == places, 1] = get_string_id(_ROOT)
+    trees[:, 2] = np.where(tokens.opens_sentence, 1, -1).astype(np.uint64)
+    return trees
+
+
+def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> None:
+    if list(map(len, docs)) != prediction.doc_lengths:
+        raise ValueError(
+            "These Docs are not the ones that the prediction is for. "
+            "Call set_annotations(docs, predict(docs)) with the same Docs in the same order."
+        )
+    for vocab in {doc.vocab for doc in docs}:
+        for string in prediction.strings:
+            vocab.strings.add(string, allow_transient=False)
+    bounds = [0, *np.cumsum(prediction.doc_lengths).tolist()]
+    rows = list(map(slice, bounds, bounds[1:]))
+    attrs, tags = [TAG, POS], prediction.tags
+    for doc, own in zip(docs, rows, strict=True):
+        doc.from_array(attrs, tags[own])
+    if prediction.trees is not None:
+        for doc, own in zip(docs, rows, strict=True):
+            if overwrite or not doc.has_annotation("DEP"):
+                _write_trees(doc, prediction.trees[own])
+    if prediction.confidence is not None:
+        for doc, own in zip(docs, rows, strict=True):
+            extensions.write_confidence(doc, prediction.confidence[own])
+    if prediction.nbest is not None:
+        for doc, sentences in zip(docs, prediction.nbest, strict=True):
+            extensions.write_nbest(doc, sentences)
+
+
+def _write_trees(doc: Doc, trees: Values) -> None:
+    doc.from_array([HEAD, DEP], trees[:, :2])
+    # spaCy has just derived the sentences from the roots, and so lost any that has no tree.
+    doc.from_array([SENT_START], trees[:, 2:])

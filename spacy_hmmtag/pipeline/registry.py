@@ -1,0 +1,119 @@
+"""The names that configs use.
+
+Every spaCy program on the machine imports this module, so all else is imported on use.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+from spacy.pipeline import Pipe
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import registry
+
+Reader = Callable[[Language], Iterable[Example]]
+
+COUNT_ONCE = "spacy_hmmtag.count_once.v1"
+
+
+@Language.factory(
+    "hmm_tagger",
+    assigns=["token.tag", "token.pos"],
+    default_config={
+        "pretrained": None,
+        "preset": None,
+        "settings": {},
+        "tag_map": {},
+        "overwrite": False,
+        "fixed": False,
+        "confidence": False,
+        "nbest": 0,
+        "heads": False,
+        "scorer": {"@scorers": "spacy_hmmtag.scorer.v1"},
+    },
+    default_score_weights={
+        "tag_acc": 0.5,
+        "pos_acc": 0.5,
+        "tag_acc_known": 0.0,
+        "tag_acc_unknown": 0.0,
+    },
+)
+def make_tagger(
+    nlp: Language,
+    name: str,
+    pretrained: str | None,
+    preset: str | None,
+    settings: dict[str, Any],
+    tag_map: dict[str, str] | str,
+    overwrite: bool,
+    fixed: bool,
+    confidence: bool,
+    nbest: int,
+    heads: bool,
+    scorer: Callable[..., dict[str, Any]] | None,
+) -> Pipe:
+    from spacy_hmmtag.pipeline.component import HMMTagger
+    from spacy_hmmtag.pipeline.tag_map import check_config_can_hold
+
+    check_config_can_hold(tag_map)
+    return HMMTagger(
+        nlp.vocab,
+        name,
+        pretrained=pretrained,
+        preset=preset,
+        settings=settings,
+        tag_map=tag_map,
+        overwrite=overwrite,
+        fixed=fixed,
+        confidence=confidence,
+        nbest=nbest,
+        heads=heads,
+        scorer=scorer,
+    )
+
+
+@registry.scorers("spacy_hmmtag.scorer.v1")
+def make_scorer() -> Callable[..., dict[str, Any]]:
+    from spacy_hmmtag.pipeline.scorer import score_tags
+
+    return score_tags
+
+
+@registry.tokenizers("spacy_hmmtag.Tokenizer.v1")
+def make_tokenizer(component: str = "hmm_tagger") -> Callable[[Language], Callable[[str], Doc]]:
+    from spacy_hmmtag.pipeline.tokenizer import HMMTokenizer
+
+    return partial(HMMTokenizer, component=component)
+
+
+@registry.readers("spacy_hmmtag.Corpus.v1")
+def make_corpus(
+    path: str | Path | list[str] | None,
+    format: str | None = None,
+    encoding: str | None = None,
+    column: str = "both",
+    heads: bool = False,
+    raw: Reader | None = None,
+) -> Reader:
+    from spacy_hmmtag.pipeline.readers import Files, TaggedCorpus
+
+    return TaggedCorpus(Files(path, format, encoding), column, heads, raw)
+
+
+@registry.readers("spacy_hmmtag.RawCorpus.v1")
+def make_raw_corpus(
+    path: str | Path | list[str] | None, format: str | None = None, encoding: str | None = None
+) -> Reader:
+    from spacy_hmmtag.pipeline.readers import Files, RawCorpus
+
+    return RawCorpus(Files(path, format, encoding))
+
+
+@registry.callbacks(COUNT_ONCE)
+def make_count_once() -> Callable[[Language, dict[str, Any]], None]:
+    from spacy_hmmtag.pipeline.epochs import CountOnce
+
+    return CountOnce()

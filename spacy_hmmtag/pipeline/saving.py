@@ -1,0 +1,87 @@
+"""A component on disk and in bytes: an ordinary model file, and a little JSON beside it."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import srsly
+
+from spacy_hmmtag.model import Model
+from spacy_hmmtag.storage.atomic import write_atomically
+from spacy_hmmtag.storage.model_file import ModelFileError
+
+MODEL_FILE = "model.hmm"
+CFG_FILE = "cfg"
+
+
+class Saved(NamedTuple):
+    """A part is None if it was excluded."""
+
+    model: Model | None
+    cfg: dict[str, Any] | None
+
+
+def to_bytes(saved: Saved, exclude: Iterable[str]) -> bytes:
+    return bytes(srsly.msgpack_dumps(_parts(saved, exclude)))
+
+
+def to_disk(saved: Saved, folder: Path, exclude: Iterable[str]) -> None:
+    parts = _parts(saved, exclude)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, data in parts.items():
+        write_atomically(folder / (MODEL_FILE if name == "model" else CFG_FILE), data)
+
+
+def from_bytes(data: bytes, exclude: Iterable[str]) -> Saved:
+    try:
+        parts = srsly.msgpack_loads(data)
+    except (ValueError, TypeError):
+        parts = None
+    if not isinstance(parts, dict) or not parts.keys() <= {"model", "cfg"}:
+        raise ModelFileError(
+            "The data is not from an HMMTagger's to_bytes(), or is damaged. "
+            "For a Model's own bytes, assign tagger.hmm = Model.from_bytes(data)."
+        )
+    wanted = parts.keys() - set(exclude)
+    return Saved(
+        Model.from_bytes(parts["model"]) if "model" in wanted else None,
+        _parse_cfg(parts["cfg"], "The data") if "cfg" in wanted else None,
+    )
+
+
+def from_disk(folder: Path, exclude: Iterable[str]) -> Saved:
+    if folder.is_file():
+        raise NotADirectoryError(
+            f"{folder} is a file, not a component's folder. To use a model file, name it as "
+            "'pretrained' in the config, or assign tagger.hmm = Model.load(path)."
+        )
+    excluded, cfg = set(exclude), folder / CFG_FILE
+    return Saved(
+        None if "model" in excluded else Model.load(folder / MODEL_FILE),
+        None if "cfg" in excluded or not cfg.exists() else _parse_cfg(cfg.read_bytes(), str(cfg)),
+    )
+
+
+def _parts(saved: Saved, exclude: Iterable[str]) -> dict[str, bytes]:
+    excluded, parts = set(exclude), {}
+    if saved.model is not None and "model" not in excluded:
+        parts["model"] = saved.model.to_bytes()
+    if "cfg" not in excluded:
+        parts["cfg"] = srsly.json_dumps(saved.cfg, indent=2).encode()
+    return parts
+
+
+def _parse_cfg(data: bytes, name: str) -> dict[str, Any]:
+    try:
+        cfg: dict[str, Any] = srsly.json_loads(data)
+        config = cfg["config"]
+        if config.keys() >= {"preset", "settings", "tag_map"} and all(
+            isinstance(part, dict) for part in (cfg["tag_map"], config["settings"])
+        ):
+            return cfg
+    except (ValueError, TypeError, KeyError, AttributeError):
+        pass
+    raise ModelFileError(
+        f"{name} does not hold an HMMTagger's configuration. Restore it from a copy, or load "
+        "the component with exclude=['cfg']: the counts are kept apart from it."
+    )

@@ -1,0 +1,50 @@
+"""Accuracy as spaCy measures it, and apart for known and unknown words."""
+
+from collections.abc import Callable, Container, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from spacy.scorer import Scorer
+from spacy.tokens import Token
+from spacy.training import Example
+
+from spacy_hmmtag.counts.text import Text
+from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.tagging import known_and_ambiguous
+
+
+def known_words(model: Model, examples: Iterable[Example]) -> set[str]:
+    """Those of the examples' words that are in the model's gold text or dictionary."""
+    docs = (doc for example in examples for doc in (example.reference, example.predicted))
+    words = [word for word in {token.text for doc in docs for token in doc} if not word.isspace()]
+    if not (words and model.tags):
+        return set()
+    known, _ = known_and_ambiguous(engine_of(model), Text(words, np.array([len(words)], np.int64)))
+    return {word for word, is_known in zip(words, known, strict=True) if is_known}
+
+
+def score_tags(
+    examples: Iterable[Example],
+    *,
+    known_words: Container[str] = (),
+    heads: bool = False,
+    **kwargs: Any,
+) -> dict[str, Any]:
+    """A score is None if the references have nothing to measure it by."""
+    examples = list(examples)
+    scores = {f"{attr}_acc": _accuracy(examples, attr, lambda _: True) for attr in ("tag", "pos")}
+    attr = "pos" if scores["tag_acc"] is None else "tag"
+    scores["tag_acc_known"] = _accuracy(examples, attr, lambda word: word in known_words)
+    scores["tag_acc_unknown"] = _accuracy(examples, attr, lambda word: word not in known_words)
+    if heads:
+        scores["dep_uas"] = Scorer.score_deps(examples, "dep")["dep_uas"]
+    return scores
+
+
+def _accuracy(examples: Sequence[Example], attr: str, counts: Callable[[str], bool]) -> Any:
+    def value(token: Token, attr: str) -> int | None:
+        word = token.text
+        return getattr(token, attr) if counts(word) and not word.isspace() else None
+
+    annotated = [example for example in examples if example.reference.has_annotation(attr.upper())]
+    return Scorer.score_token_attr(annotated, attr, getter=value)[f"{attr}_acc"]

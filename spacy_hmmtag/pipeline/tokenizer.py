@@ -1,0 +1,58 @@
+"""A tokenizer for unspaced text, which reads the counts of the pipeline's tagger."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Any
+
+from spacy.language import Language
+from spacy.scorer import Scorer
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import DummyTokenizer
+
+from spacy_hmmtag.engine import EmptyModelError
+from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.pipeline.component import HMMTagger
+from spacy_hmmtag.segmentation.segmenter import split_words
+
+
+class HMMTokenizer(DummyTokenizer):
+    """It has no state of its own, so it saves nothing and follows every update."""
+
+    def __init__(self, nlp: Language, component: str) -> None:
+        self.vocab, self._nlp, self._component = nlp.vocab, nlp, component
+
+    def __call__(self, text: str) -> Doc:
+        try:
+            pieces = split_words(engine_of(self._model()), text)
+        except EmptyModelError:  # corpus readers tokenise before anything is learned
+            pieces = _characters(text)
+        words: list[str] = []
+        spaces: list[bool] = []
+        for piece in pieces:
+            if words and piece.startswith(" "):
+                spaces[-1], piece = True, piece[1:]
+            if piece:
+                words.append(piece)
+                spaces.append(False)
+        return Doc(self.vocab, words=words, spaces=spaces)
+
+    def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
+        return Scorer.score_tokenization(examples)
+
+    def _model(self) -> Model:
+        tagger = dict(self._nlp.components).get(self._component)
+        if not isinstance(tagger, HMMTagger):
+            raise ValueError(
+                f"The tokenizer needs the counts of an hmm_tagger called {self._component!r}, and "
+                "the pipeline has none. Add one, or name yours in nlp.tokenizer.component. "
+                "To segment without tagging, disable the component rather than exclude it."
+            )
+        return tagger.hmm
+
+
+def _characters(text: str) -> list[str]:
+    pieces: list[str] = []
+    for is_space, run in groupby(text, str.isspace):
+        pieces += ["".join(run)] if is_space else run
+    return pieces

@@ -1,0 +1,119 @@
+"""Many Docs as flat arrays, and as the text that the model reads."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from spacy.attrs import IDS
+from spacy.tokens import Doc
+
+from spacy_hmmtag.arrays import Flags, Ints
+from spacy_hmmtag.counts.text import UD_TAGS, Text
+from spacy_hmmtag.engine import Engine
+from spacy_hmmtag.splitting import sentence_lengths
+
+Values = NDArray[np.uint64]
+
+ORTH, SENT_START, TAG, POS, HEAD, DEP = (
+    IDS[name] for name in ("ORTH", "SENT_START", "TAG", "POS", "HEAD", "DEP")
+)
+# `pos_` also takes SPACE, EOL and this tag of UD 1.
+_UD_TAG_OF_POS: dict[str | None, str] = {tag: tag for tag in UD_TAGS} | {"CONJ": "CCONJ"}
+
+
+class Tokens:
+    """The tokens of one or more Docs, end to end. The *words* are those that are not whitespace."""
+
+    def __init__(self, docs: Sequence[Doc], attrs: Sequence[int] = ()) -> None:
+        self.docs = docs
+        self._attrs = [ORTH, SENT_START, *attrs]
+        arrays = [doc.to_array(self._attrs) for doc in docs]
+        self._values: Values = np.concatenate(arrays)
+        self.doc_lengths: Ints = np.fromiter(map(len, arrays), np.int64, len(docs))
+        self.doc_of_token: Ints = np.repeat(np.arange(len(docs)), self.doc_lengths)
+        self.vocabs = {doc.vocab for doc in docs}
+
+        self._types, index = self._distinct(self[ORTH])
+        is_word = ~np.fromiter(map(str.isspace, self._types), np.bool_, len(self._types))
+        self.words: Ints = np.flatnonzero(is_word[index])  # their places among the tokens
+        self._index = index
+        if len(self.words) < len(index):
+            self._types = [word for word in self._types if not word.isspace()]
+            self._index = (is_word.cumsum() - 1)[index[self.words]]
+
+        self._opens_doc: Flags = np.ones(len(index), np.bool_)
+        self._opens_doc[1:] = self.doc_of_token[1:] != self.doc_of_token[:-1]
+        self.opens_sentence: Flags = self._opens_doc | (self[SENT_START] == 1)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __getitem__(self, attr: int) -> Values:
+        return self._values[:, self._attrs.index(attr)]
+
+    def find_sentences(self, engine: Engine) -> None:
+        """In Docs that mark no sentence but the first, guess wherever they leave it open."""
+        is_open = (self[SENT_START] == 0) & ~self._opens_doc
+        if not is_open.any():
+            return
+        is_unsplit = np.bincount(self.doc_of_token[is_open], minlength=len(self.docs)) > 0
+        is_unsplit[self.doc_of_token[self.opens_sentence & ~self._opens_doc]] = False
+        chosen = is_unsplit[self.doc_of_token[self.words]]
+        if not chosen.any():
+            return
+        places = self.words[chosen]
+        runs = Text(self._types, _sizes(self.doc_of_token[places]), index=self._index[chosen])
+        ends = sentence_lengths(engine, runs).cumsum()[:-1]
+        inner = ends[self.doc_of_token[places[ends]] == self.doc_of_token[places[ends - 1]]]
+        self.opens_sentence[places[inner]] = is_open[places[inner]]
+
+    def sentence_of_token(self) -> Ints:
+        return self.opens_sentence.cumsum() - 1
+
+    def text(self) -> Text:
+        """The words, without tags. A sentence of whitespace alone is left out."""
+        return Text(self._types, _sizes(self.sentence_of_token()[self.words]), index=self._index)
+
+    def listed_text(self) -> Text:
+        """The same with a string for each word, as counting needs it."""
+        return Text([self._types[i] for i in self._index.tolist()], self.text().lengths)
+
+    def tags(self) -> list[str | None]:
+        """Each word's `tag_`, or None."""
+        return self._labels(TAG)
+
+    def upos(self) -> list[str | None]:
+        """Each word's `pos_`, or None."""
+        return list(map(_UD_TAG_OF_POS.get, self._labels(POS)))
+
+    def heads(self) -> list[int | None]:
+        """Each word's head as in CoNLL-U, or None unless that is a word of its sentence."""
+        sentence = self.sentence_of_token()
+        numbers = np.zeros(len(self), np.int64)
+        numbers[self.words] = np.arange(1, len(self.words) + 1) - np.searchsorted(
+            sentence[self.words], sentence[self.words]
+        )
+        heads = self.words + self[HEAD][self.words].astype(np.int32)
+        known = (self[DEP][self.words] != 0) & (numbers[heads] > 0)
+        known &= sentence[heads] == sentence[self.words]
+        found = np.where(heads == self.words, 0, numbers[heads])
+        return [head if head >= 0 else None for head in np.where(known, found, -1).tolist()]
+
+    def _labels(self, attr: int) -> list[str | None]:
+        names, index = self._distinct(self[attr])
+        return [names[i] or None for i in index[self.words].tolist()]
+
+    def _distinct(self, values: Values) -> tuple[list[str], Ints]:
+        """The different strings of a column, and each token's index among them."""
+        ids, index = np.unique(values, return_inverse=True)
+        if len(self.vocabs) == 1:
+            return list(map(self.docs[0].vocab.strings.__getitem__, ids.tolist())), index
+        owners = np.empty(len(ids), np.int64)
+        owners[index] = self.doc_of_token
+        pairs = zip(owners.tolist(), ids.tolist(), strict=True)
+        return [self.docs[owner].vocab.strings[key] for owner, key in pairs], index
+
+
+def _sizes(groups: Ints) -> Ints:
+    sizes = np.bincount(groups).astype(np.int64)
+    return sizes[sizes > 0]

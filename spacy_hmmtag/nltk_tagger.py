@@ -31,7 +31,17 @@ class _Decoding(NamedTuple):
     position: int
 
 
-class NLTKTagger(TaggerI):  # type: ignore[misc]
+class FreshMetrics(TaggerI):  # type: ignore[misc]
+    """A tagger that can change."""
+
+    def confusion(self, gold: Iterable[Sequence[tuple[str, str]]]) -> ConfusionMatrix:
+        """Behind every metric but accuracy. NLTK's own is cached, and would miss an update."""
+        sents = list(gold)
+        found = self.tag_sents([word for word, _ in sent] for sent in sents)
+        return ConfusionMatrix(_all_tags(sents), _all_tags(found))
+
+
+class NLTKTagger(FreshMetrics):
     """Tags with `model`, which it shares: a change to the model shows here at once.
 
     `column="upos"` gives UD tags from a model that has learned both columns.
@@ -93,12 +103,6 @@ class NLTKTagger(TaggerI):  # type: ignore[misc]
             tags = self.model.tag_sents(sents, column=self._column)
             tagged += [list(zip(*pair, strict=True)) for pair in zip(sents, tags, strict=True)]
         return tagged
-
-    def confusion(self, gold: Iterable[Sequence[tuple[str, str]]]) -> ConfusionMatrix:
-        """Behind every metric but accuracy. NLTK's own is cached, and would miss an update."""
-        sents = list(gold)
-        found = self.tag_sents([word for word, _ in sent] for sent in sents)
-        return ConfusionMatrix(_all_tags(sents), _all_tags(found))
 
     # What NLTK asks of a `backoff=` tagger
 

@@ -12,18 +12,18 @@ from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 from spacy.training import Example
-from spacy.util import minibatch
 from spacy.vocab import Vocab
 
 from spacy_hmmtag.engine import EmptyModelError
 from spacy_hmmtag.limits import MAX_NBEST
 from spacy_hmmtag.model import Model
-from spacy_hmmtag.pipeline import epochs, extensions, prediction, saving, teaching
+from spacy_hmmtag.pipeline import extensions, prediction, saving, teaching
 from spacy_hmmtag.pipeline.lessons import Kind, Lesson, Record, lessons_of
 from spacy_hmmtag.pipeline.origin import Origin
 from spacy_hmmtag.pipeline.prediction import Options, Prediction
 from spacy_hmmtag.pipeline.scorer import known_words, score_tags
 from spacy_hmmtag.pipeline.tag_map import TagMap, read_tag_map
+from spacy_hmmtag.pipeline.train_corpus import TrainCorpus, ensure_counting_once
 
 
 class HMMTagger(Pipe):
@@ -112,7 +112,8 @@ class HMMTagger(Pipe):
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
-        for docs in minibatch(stream, batch_size):
+        remaining = iter(stream)
+        while docs := list(islice(remaining, batch_size)):
             try:
                 self.set_annotations(docs, self.predict(docs))
             except Exception as error:
@@ -163,7 +164,7 @@ class HMMTagger(Pipe):
             first = []
         if not first and dictionary is None:
             return
-        start = self._before_initialize or self.hmm.copy()
+        start = self.hmm.copy() if self._before_initialize is None else self._before_initialize
         trial, record = start.copy(), Record()
         if dictionary is not None:
             trial.add_dictionary(dictionary)
@@ -174,7 +175,7 @@ class HMMTagger(Pipe):
         teaching.become(self.hmm, trial)
         self._before_initialize, self._record = start, record
         if nlp is not None:
-            epochs.ensure_counting_once(nlp)
+            ensure_counting_once(nlp)
 
     def update(
         self,
@@ -199,7 +200,7 @@ class HMMTagger(Pipe):
         losses[self.name] = losses.get(self.name, 0.0) + loss
         return losses
 
-    def _begin_training(self, corpus: epochs.TrainCorpus) -> None:
+    def _begin_training(self, corpus: TrainCorpus) -> None:
         """Count the whole corpus now, if spaCy showed `initialize` a part of it or nothing."""
         if corpus.has_end and (corpus.is_streamed or self._before_initialize is None):
             self.initialize(corpus.examples, **corpus.initialize_options(self.name))

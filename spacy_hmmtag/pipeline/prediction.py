@@ -127,12 +127,12 @@ def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> No
         )
     for vocab in {doc.vocab for doc in docs}:
         for string in prediction.strings:
-            vocab.strings.add(string, allow_transient=False)
+            vocab.strings.add(string, allow_transient=False)  # type: ignore[call-arg]
     bounds = [0, *np.cumsum(prediction.doc_lengths).tolist()]
     rows = list(map(slice, bounds, bounds[1:]))
     attrs, tags = [TAG, POS], prediction.tags
     for doc, own in zip(docs, rows, strict=True):
-        doc.from_array(attrs, tags[own])
+        doc.from_array(attrs, tags[own])  # type: ignore[arg-type]
     if prediction.trees is not None:
         for doc, own in zip(docs, rows, strict=True):
             if overwrite or not doc.has_annotation("DEP"):
@@ -146,6 +146,6 @@ def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> No
 
 
 def _write_trees(doc: Doc, trees: Values) -> None:
-    doc.from_array([HEAD, DEP], trees[:, :2])
+    doc.from_array([HEAD, DEP], trees[:, :2])  # type: ignore[arg-type]
     # spaCy has just derived the sentences from the roots, and so lost any that has no tree.
-    doc.from_array([SENT_START], trees[:, 2:])
+    doc.from_array([SENT_START], trees[:, 2:])  # type: ignore[arg-type]

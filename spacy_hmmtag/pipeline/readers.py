@@ -86,7 +86,7 @@ def _examples(nlp: Language, sents: Iterable[Sentence]) -> Iterator[Example]:
     for sent in chain(first, sents):
         words, tags, upos, heads, *_ = *zip(*sent, strict=True), (), ()
         if not any(upos):
-            upos = [tag if tags_are_ud and tag in UD_TAGS else None for tag in tags]
+            upos = tuple(tag if tags_are_ud and tag in UD_TAGS else None for tag in tags)
         labels: dict[str, Any] = {
             "tags": [tag or "" for tag in tags],
             "pos": [tag or "" for tag in upos],

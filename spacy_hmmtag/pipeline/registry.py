@@ -3,6 +3,9 @@
 Every spaCy program on the machine imports this module, so all else is imported on use.
 """
 
+# spaCy's registries have no types.
+# mypy: disable-error-code="untyped-decorator"
+
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path

@@ -1,7 +1,7 @@
 """A tokenizer for unspaced text, which reads the counts of the pipeline's tagger."""
 
+import re
 from collections.abc import Iterable
-from itertools import groupby
 from typing import Any
 
 from spacy.language import Language
@@ -26,7 +26,7 @@ class HMMTokenizer(DummyTokenizer):
         try:
             pieces = split_words(engine_of(self._model()), text)
         except EmptyModelError:  # corpus readers tokenise before anything is learned
-            pieces = _characters(text)
+            pieces = re.findall(r"\s+|\S", text)
         words: list[str] = []
         spaces: list[bool] = []
         for piece in pieces:
@@ -49,10 +49,3 @@ class HMMTokenizer(DummyTokenizer):
                 "To segment without tagging, disable the component rather than exclude it."
             )
         return tagger.hmm
-
-
-def _characters(text: str) -> list[str]:
-    pieces: list[str] = []
-    for is_space, run in groupby(text, str.isspace):
-        pieces += ["".join(run)] if is_space else run
-    return pieces

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from spacy.attrs import IDS
+from spacy.attrs import IDS  # type: ignore[import-not-found]
 from spacy.tokens import Doc
 
 from spacy_hmmtag.arrays import Flags, Ints
@@ -18,7 +18,8 @@ ORTH, SENT_START, TAG, POS, HEAD, DEP = (
     IDS[name] for name in ("ORTH", "SENT_START", "TAG", "POS", "HEAD", "DEP")
 )
 # `pos_` also takes SPACE, EOL and this tag of UD 1.
-_UD_TAG_OF_POS: dict[str | None, str] = {tag: tag for tag in UD_TAGS} | {"CONJ": "CCONJ"}
+_UD_TAG_OF_POS: dict[str | None, str] = {"CONJ": "CCONJ"}
+_UD_TAG_OF_POS.update(zip(UD_TAGS, UD_TAGS, strict=True))
 
 
 class Tokens:
@@ -68,7 +69,7 @@ class Tokens:
         self.opens_sentence[places[inner]] = is_open[places[inner]]
 
     def sentence_of_token(self) -> Ints:
-        return self.opens_sentence.cumsum() - 1
+        return np.cumsum(self.opens_sentence, dtype=np.int64) - 1
 
     def text(self) -> Text:
         """The words, without tags. A sentence of whitespace alone is left out."""

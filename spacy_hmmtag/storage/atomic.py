@@ -11,7 +11,7 @@ def write_atomically(path: Path, data: bytes) -> None:
     target = Path(os.path.realpath(path))  # a link keeps pointing at the model
     if target.exists() and not target.is_file():
         raise OSError(f"Cannot save to {path}: it is not a regular file. Name a file to write.")
-    scratch = target.with_name(f".{target.name[:100]}.{secrets.token_hex(6)}.tmp")
+    scratch = target.with_name(f".{target.name[:50]}.{secrets.token_hex(6)}.tmp")
     try:
         with scratch.open("xb") as file:
             if target.exists():

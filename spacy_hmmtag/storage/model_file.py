@@ -19,6 +19,7 @@ from spacy_hmmtag.settings import changed
 from spacy_hmmtag.storage.packing import (
     Budget,
     Packed,
+    count_numbers,
     pack_cells,
     pack_numbers,
     pack_strings,
@@ -46,6 +47,13 @@ def dump(state: State) -> bytes:
         "tables": [[name, pack_cells(cells)] for name, cells in tables],
         "guessers": [_pack_fitted(state.guessers.plain), _pack_fitted(state.guessers.informed)],
     }
+    try:
+        Budget().spend(count_numbers(list(content.values())))
+    except ValueError as error:
+        raise ValueError(
+            f"The model cannot be saved, as it could not be opened again: {error}. "
+            "Make it smaller with forget_raw() or forget(). Nothing was written."
+        ) from None
     return seal(srsly.msgpack_dumps(content))
 
 
@@ -59,10 +67,15 @@ def read(path: Path) -> State:
             f"There is no model file at {path}. Give the path of a saved model, "
             "or 'en' for the bundled English one."
         )
+    if path.stat().st_size > MAX_UNPACKED_BYTES:
+        raise ModelFileError(
+            f"{path} is larger than the limit of {MAX_UNPACKED_BYTES:,} bytes, so it is not a "
+            "model. Give the path of a saved one."
+        )
     with path.open("rb") as file:
         start = file.read(len(MAGIC))
         _check_magic(start, str(path))  # before reading what may be a huge corpus
-        return parse(start + file.read(MAX_UNPACKED_BYTES), str(path))
+        return parse(start + file.read(), str(path))
 
 
 def _check_magic(start: bytes, name: str) -> None:
@@ -83,7 +96,8 @@ def parse(data: bytes, name: str) -> State:
     body = data[HEADER.size :]
     try:
         require(version > 0 and hashlib.sha256(body).digest() == checksum, "its checksum is wrong")
-        return _unpack_state(srsly.msgpack_loads(body))
+        # Not `msgpack_loads`, which hands each map to whatever decoders other packages registered.
+        return _unpack_state(srsly.msgpack.unpackb(body, raw=False, object_pairs_hook=dict))
     except (
         ValueError,
         TypeError,

@@ -12,6 +12,8 @@ from spacy_hmmtag.limits import MAX_UNPACKED_BYTES
 
 Packed = list[Any]
 
+NUMBER_BYTES = 8
+
 
 class Budget:
     """Refuses a file before it unpacks to more than the limit."""
@@ -19,8 +21,8 @@ class Budget:
     def __init__(self) -> None:
         self._left = MAX_UNPACKED_BYTES
 
-    def spend(self, size: int) -> None:
-        self._left -= size
+    def spend(self, n_numbers: int) -> None:
+        self._left -= NUMBER_BYTES * n_numbers
         if self._left < 0:
             raise ValueError(f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes")
 
@@ -38,11 +40,21 @@ def pack_numbers(values: NDArray[Any]) -> Packed:
     return [len(numbers), [zlib.compress(plane.tobytes(), 6) for plane in planes]]
 
 
+def count_numbers(packed: object) -> int:
+    """In all the arrays that lie anywhere inside."""
+    match packed:
+        case [int(length), [bytes(), *_]]:
+            return length
+        case list():
+            return sum(map(count_numbers, packed))
+    return 0
+
+
 def unpack_numbers(packed: Packed, budget: Budget, bound: int) -> Ints:
     """Numbers from 0 to below `bound`."""
     length, planes = packed
     require(type(length) is int and length >= 0 and 1 <= len(planes) <= 8, "an array is malformed")
-    budget.spend(8 * length)
+    budget.spend(length)
     numbers = np.zeros(length, np.int64)
     for shift, plane in enumerate(planes):
         data = zlib.decompressobj().decompress(plane, length + 1)
@@ -86,7 +98,6 @@ def unpack_cells(packed: Packed, budget: Budget, bounds: list[int]) -> Cells:
     require(type(divisor) is int and 0 < divisor < 2**62, "a divisor is out of range")
     counts = unpack_numbers(multiples, budget, 2**62 // divisor + 1) * divisor
     require(len(counts) and counts.min() > 0, "a count is zero")
-    budget.spend(4 * len(counts) * len(bounds))
     fields = np.empty((len(counts), len(bounds)), np.uint32)
     continues = np.arange(len(counts)) > 0
     for column, stored, bound in zip(fields.T, columns, bounds, strict=True):

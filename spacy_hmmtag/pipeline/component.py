@@ -99,7 +99,11 @@ class HMMTagger(Pipe):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return self.hmm.tags
+        try:
+            return self.hmm.tags
+        except (OSError, ValueError):
+            # spacy.load asks before `from_disk`, when the `pretrained` file may be long gone.
+            return ()
 
     @property
     def label_data(self) -> list[str]:
@@ -247,7 +251,8 @@ class HMMTagger(Pipe):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pipe is a Cython class, whose own pickling would drop the attributes."""
-        state = vars(self) | {"_hmm": self.hmm, "_tag_map": dict(self.tag_map), "_record": Record()}
+        state = vars(self) | {"_hmm": self.hmm, "_tag_map": dict(self.tag_map)}
+        del state["_record"]  # it speaks of this process's Docs
         return type(self), (self.vocab,), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:

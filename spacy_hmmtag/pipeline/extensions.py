@@ -52,15 +52,17 @@ def find_nbest(
     for (start, end), (first, last) in zip(
         pairwise(bounds.tolist()), pairwise(word_bounds), strict=True
     ):
-        best: list[tuple[list[str], float]] = [([], 0.0)]
-        if first < last:
-            best = model.nbest(words[first:last], n, fixed=fixed and fixed[first:last])
+        held = fixed[first:last] if fixed else [None] * (last - first)
+        best = model.nbest(words[first:last], n, fixed=held) if held else [([], 0.0)]
         row = np.full(end - start, SPACE_TAG, object)
-        paths = []
+        paths: dict[tuple[str, ...], float] = {}
         for tags, score in best:
-            row[tokens.words[first:last] - start] = tags
-            paths.append((tuple(row), score))
-        found[tokens.doc_of_token[start]].append(SentencePaths(tuple(paths), n))
+            # A fixed tag that the model lacks stays too, which can make two paths alike.
+            row[tokens.words[first:last] - start] = [
+                a or b for a, b in zip(held, tags, strict=True)
+            ]
+            paths.setdefault(tuple(row), score)
+        found[tokens.doc_of_token[start]].append(SentencePaths(tuple(paths.items()), n))
     return found
 
 

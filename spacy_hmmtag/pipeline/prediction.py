@@ -2,18 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
-from spacy_hmmtag.arrays import Floats, Ints
+from spacy_hmmtag.arrays import Floats, Ids, Ints
 from spacy_hmmtag.counts.text import UD_TAGS
 from spacy_hmmtag.model import Model, engine_of
 from spacy_hmmtag.pipeline import extensions
 from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, SENT_START, TAG, Tokens, Values
 from spacy_hmmtag.segmentation.segmenter import SPACE_TAG
-from spacy_hmmtag.tagging import UPOS_NAMES, annotate
+from spacy_hmmtag.tagging import UPOS_NAMES, Annotation, annotate
 
 _UPOS_IDS = np.array([get_string_id(name) for name in UPOS_NAMES], np.uint64)
 _SPACE_IDS = (get_string_id(SPACE_TAG), get_string_id("SPACE"))
@@ -64,6 +65,8 @@ def predict(
     tags[:] = np.array(_SPACE_IDS, np.uint64)
     tags[words, 0] = chosen = ids[found.tags]
     tags[words, 1] = 0 if found.upos is None else _UPOS_IDS[found.upos]
+    if found.upos is not None and not (options.fixed or options.overwrite) and tokens[TAG].any():
+        tags[words, 1] = _UPOS_IDS[_upos_of_kept_tags(model, tokens, found)]
     _settle(tags, tokens, tag_map, options)
 
     prediction = Prediction(tokens.doc_lengths.tolist(), tags, [*strings, SPACE_TAG])
@@ -82,6 +85,13 @@ def has_ud_tags(model: Model) -> bool:
     """Whether the model's own tags are UD tags, rather than another set."""
     tags = model.tags
     return 2 * sum(tag in UD_TAGS for tag in tags) > len(tags)
+
+
+def _upos_of_kept_tags(model: Model, tokens: Tokens, found: Annotation) -> Ids:
+    """A UD tag must suit the tag that the token ends up with, not the one that the model chose."""
+    text, chosen = tokens.text(), found.tags.tolist()
+    text.tags = [tag or found.tag_names[i] for tag, i in zip(tokens.tags(), chosen, strict=True)]
+    return cast(Ids, annotate(engine_of(model), text, upos=True).upos)
 
 
 def _settle(tags: Values, tokens: Tokens, tag_map: Mapping[str, str], options: Options) -> None:

@@ -61,11 +61,6 @@ def read_raw(
     with spaces between its words. A tagged file is refused unless `format` names its format.
     """
     for corpus in open_corpora(sources, format=format, encoding=encoding):
-        if corpus.is_tagged and format is None:
-            problem = f"expected raw text, found tagged text in the {corpus.format} format"
-            remedy = (
-                f"Pass --format {corpus.format} to read its words without their tags, "
-                "or --format text if it is raw"
-            )
-            raise CorpusError(corpus.name, None, problem, remedy)
+        if format is None:
+            corpus.require_raw()
         yield from corpus.raw(lang=lang)

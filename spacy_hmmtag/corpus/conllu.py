@@ -52,7 +52,7 @@ def looks_like_conllu(sample: Sequence[str]) -> bool:
     return 2 * sum(1 for row in rows if _TOKEN_LINE.match(row)) >= max(len(rows), 1)
 
 
-def fill_columns(lines: Lines, annotate: Annotator, output: BinaryIO) -> None:
+def fill_columns(lines: Lines, annotate: Annotator, output: BinaryIO, *, close: bool) -> None:
     """Copy the lines to `output`, with the columns that `annotate` returns replaced."""
     batch: list[str] = []
     sentences: list[_Rows] = []
@@ -76,10 +76,23 @@ def fill_columns(lines: Lines, annotate: Annotator, output: BinaryIO) -> None:
         unmarked = [line.replace(BYTE_ORDER_MARK, "") for line in paragraph]
         if rows := _word_rows(unmarked, start, lines):
             sentences.append(rows)
+        if close and not (is_blank(unmarked[-1]) and unmarked[-1].endswith(("\n", "\r"))):
+            line_end = "\r\n" if paragraph[0].endswith("\r\n") else "\n"
+            batch.append(line_end * ((not is_blank(unmarked[-1])) + (batch[-1][-1] not in "\r\n")))
         if len(batch) >= _BATCH_LINES:
             write_batch()
             batch, sentences, batch_start = [], [], start + len(paragraph)
     write_batch()
+
+
+def format_conllu(words: Sequence[str], annotation: Annotation) -> str:
+    """A new sentence, with the empty line that ends it."""
+    rows = []
+    for index, word in enumerate(words):
+        values: dict[int, str | int | None] = {_ID: index + 1, _FORM: word}
+        values |= {_FILLABLE[column]: annotation[column][index] for column in annotation}
+        rows.append("\t".join(_field(values.get(column)) for column in range(_WIDTH)) + "\n")
+    return "".join(rows) + "\n"
 
 
 def _word_rows(paragraph: list[str], start: int, lines: Lines) -> _Rows:
@@ -131,10 +144,14 @@ def _column(rows: _Rows, index: int) -> list[str]:
     return [row[index].strip() for row in rows.values()]
 
 
-def _replace_field(line: str, index: int, value: str | int | None) -> str:
+def _field(value: str | int | None) -> str:
     field = MISSING if value is None or value == "" else str(value)
     if "\t" in field or "\n" in field or "\r" in field:
-        raise ValueError(f"CoNLL-U cannot hold the tag {field!r}. Rename it in the training data.")
+        raise ValueError(f"CoNLL-U cannot hold {excerpt(field)}. Pass --output-format jsonl.")
+    return field
+
+
+def _replace_field(line: str, index: int, value: str | int | None) -> str:
     fields = line.split("\t")
-    fields[index] = field
+    fields[index] = _field(value)
     return "\t".join(fields)

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
 from . import docbin
@@ -11,7 +11,7 @@ from .errors import CorpusError
 from .lines import Lines
 from .sentence import LineFormat, Passage, Sentence, Token
 from .sources import MemorySource, Source
-from .text import splitter_for
+from .text import Splitter, splitter_for
 
 COLUMNS = ("both", "upos", "xpos")
 
@@ -47,6 +47,19 @@ class Corpus(ABC):
     def is_tagged(self) -> bool:
         return bool(self._tag_columns)
 
+    def require_raw(self) -> None:
+        if self.is_tagged:
+            problem = f"expected raw text, found tagged text in the {self.format} format"
+            remedy = (
+                f"Pass --format {self.format} to read its words without their tags, "
+                "or --format text if it is raw"
+            )
+            raise CorpusError(self.name, None, problem, remedy)
+
+    def before_waiting(self, action: Callable[[], None]) -> None:
+        """Call `action` whenever all that has arrived was read, and more may be slow to come."""
+        self._source.before_waiting = action
+
     def tagged(self, *, column: str = "both", heads: bool = False) -> Iterator[list[Token]]:
         """Yield sentences of tokens, as `read_tagged` describes."""
         if column not in COLUMNS:
@@ -61,9 +74,13 @@ class Corpus(ABC):
 
     def raw(self, *, lang: str | None = None) -> Iterator[list[str]]:
         """Yield sentences of words, without any tags. Only untokenised text needs `lang`."""
+        return self.split(lambda text: splitter_for(lang)(text))
+
+    def split(self, splitter: Splitter) -> Iterator[list[str]]:
+        """As `raw`, with any way to split untokenised text."""
         for item in self._parse(heads=False):
             if isinstance(item, Passage):
-                yield from splitter_for(lang)(item.text)
+                yield from splitter(item.text)
             else:
                 yield list(item.words)
 
@@ -108,22 +125,11 @@ class TextCorpus(Corpus):
         return Lines(self._source.read(), self.name, self.encoding, self._first_line)
 
     def blocks(self, size: int) -> Iterator[Corpus]:
-        ends_sentence = self._layout.sentence_end_test()
-        content = bytearray()
-        first_line = self._first_line
-        for start, paragraph in self.lines().paragraphs(ends_sentence, verbatim=True):
-            content += "".join(paragraph).encode(self.encoding)
-            if len(content) >= size:
-                yield self._block(bytes(content), first_line)
-                content, first_line = bytearray(), start + len(paragraph)
-        if content:
-            yield self._block(bytes(content), first_line)
-
-    def _block(self, content: bytes, first_line: int) -> Corpus:
-        block = copy.copy(self)
-        block._source = MemorySource(self.name, content)
-        block._first_line = first_line
-        return block
+        for first_line, text in self.lines().blocks(self._layout.sentence_end_test(), size):
+            block = copy.copy(self)
+            block._source = MemorySource(self.name, text.encode(self.encoding))
+            block._first_line = first_line
+            yield block
 
     def _parse(self, *, heads: bool) -> Iterable[Sentence | Passage]:
         return self._layout.parse(self.lines(), heads=heads)
@@ -145,13 +151,16 @@ class DocBinCorpus(Corpus):
         return docbin.read_sentences(self._source.read(), self.name)
 
 
-def fill_conllu(corpus: Corpus, annotate: Annotator, output: BinaryIO) -> None:
+def fill_conllu(
+    corpus: Corpus, annotate: Annotator, output: BinaryIO, *, close: bool = False
+) -> None:
     """Copy a CoNLL-U corpus to `output` with new tags or heads, and every other byte as it was.
 
     `annotate` gets a batch of sentences, each a list of words. For each it returns a mapping from
     any of "upos", "xpos" and "head" to one value for each word. None is written as `_`.
+    `close` adds the last empty line if it is missing, so that another file can follow.
     """
     if not (isinstance(corpus, TextCorpus) and corpus.format == "conllu"):
         problem = f"expected CoNLL-U to fill in, found {corpus.format}"
         raise CorpusError(corpus.name, None, problem, "Choose another output format")
-    fill_columns(corpus.lines(), annotate, output)
+    fill_columns(corpus.lines(), annotate, output, close=close)

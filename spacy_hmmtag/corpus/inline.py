@@ -89,7 +89,11 @@ def split_tokens(line: str) -> list[str]:
 
 def format_tagged(tokens: Iterable[Sequence[object]]) -> str:
     """Return `(word, tag, ...)` tokens as a line of `word/TAG` text, without a line end."""
-    return " ".join(_format_token(str(word), str(tag or MISSING)) for word, tag, *_ in tokens)
+    pairs = [(str(token[0]), str(token[1] or MISSING)) for token in tokens]
+    words, tags = "".join([word for word, _ in pairs]), "".join([tag for _, tag in pairs])
+    if _SPACE.search(words + tags) or "/" in tags or "\\" in tags or not all(map(all, pairs)):
+        return " ".join(_format_token(word, tag) for word, tag in pairs)
+    return " ".join(map("/".join, pairs))
 
 
 def _format_token(word: str, tag: str) -> str:
@@ -97,7 +101,7 @@ def _format_token(word: str, tag: str) -> str:
     if not word or "/" in tag or tag.endswith("\\") or "\n" in token or "\r" in token:
         raise ValueError(
             f"word/TAG text cannot hold the word {excerpt(word)} with the tag {excerpt(tag)}. "
-            "Write CoNLL-U or JSON instead."
+            "Pass --output-format conllu or jsonl."
         )
     return _SPACE.sub(r"\\\g<0>", token)
 

@@ -56,13 +56,45 @@ class Lines:
                 yield start, paragraph
                 start, characters, paragraph = number + 1, 0, []
             elif characters > MAX_SENTENCE_CHARACTERS or number - start >= MAX_SENTENCE_LINES:
-                problem = (
-                    f"the sentence runs past {MAX_SENTENCE_LINES:,} lines "
-                    f"or {MAX_SENTENCE_CHARACTERS:,} characters"
-                )
-                raise self.error(start, problem, "Put an empty line between sentences")
+                raise self._endless_sentence(start)
         if paragraph:
             yield start, paragraph
+
+    def blocks(self, is_break: Callable[[str], bool], size: int) -> Iterator[tuple[int, str]]:
+        """Yield the text, cut at the first break past `size` characters, with line numbers.
+
+        Only the lines near a cut are looked at, so that one reader can feed many workers.
+        """
+        start, characters, has_context = self.first_number, 0, True
+        parts: list[str] = []
+        for passage in self._passages():
+            if characters + len(passage) < size:
+                parts.append(passage)
+                characters, has_context = characters + len(passage), False
+                continue
+            for line in _keep_ends(passage):
+                parts.append(line)
+                characters += len(line)
+                # A break may depend on the line above it.
+                if (
+                    is_break(line.replace(BYTE_ORDER_MARK, ""))
+                    and has_context
+                    and characters >= size
+                ):
+                    yield start, (block := "".join(parts))
+                    start, characters, parts = start + _count_line_ends(block), 0, []
+                has_context = True
+            if characters > size + MAX_SENTENCE_CHARACTERS:
+                raise self._endless_sentence(start)
+        if characters:
+            yield start, "".join(parts)
+
+    def _endless_sentence(self, start: int) -> CorpusError:
+        problem = (
+            f"the sentence runs past {MAX_SENTENCE_LINES:,} lines "
+            f"or {MAX_SENTENCE_CHARACTERS:,} characters"
+        )
+        return self.error(start, problem, "Put an empty line between sentences")
 
     def _passages(self) -> Iterator[str]:
         """Yield decoded text in runs of whole lines, as soon as they arrive."""

@@ -29,6 +29,7 @@ class Source(ABC):
         self.name = name
         self.size = size
         self.bytes_read = 0
+        self.before_waiting: Callable[[], None] | None = None
 
     def read(self) -> Iterator[bytes]:
         """Yield the content in chunks."""
@@ -59,6 +60,8 @@ class Source(ABC):
         for chunk in chunks:
             self.bytes_read += len(chunk)
             yield chunk
+            if self.before_waiting and not self.can_reread:
+                self.before_waiting()
 
 
 class FileSource(Source):

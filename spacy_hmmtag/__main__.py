@@ -1,0 +1,4 @@
+from spacy_hmmtag.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,38 @@
+"""Gathers the subcommands."""
+
+from typing import Annotated
+
+import typer
+
+from spacy_hmmtag.cli.looking import evaluate, explain, inspect
+from spacy_hmmtag.cli.messages import with_messages
+from spacy_hmmtag.cli.tagging import tag
+from spacy_hmmtag.cli.teaching import forget, merge, train, update
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (tag, train, update, forget, merge, evaluate, inspect, explain):
+    app.command()(with_messages(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"hmmtag {version('spacy-hmmtag')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """A part-of-speech tagger that never stops learning."""

@@ -1,0 +1,100 @@
+"""The subcommands that report on a model."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spacy_hmmtag.cli import options
+from spacy_hmmtag.cli.messages import say, show, write_line
+
+if TYPE_CHECKING:
+    from spacy_hmmtag.reports.layout import Report
+
+
+def evaluate(
+    model: options.ModelArgument,
+    files: Annotated[list[Path], options.files("Tagged files, folders, or - for standard input.")],
+    *,
+    as_json: Annotated[bool, options.flag("--json", None, "Print JSON, not tables.")] = False,
+    html: options.Html = None,
+    column: options.Column = None,
+    preset: options.Preset = None,
+    settings: options.Settings = None,
+    format: options.Format = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Score a model on tagged text."""
+    import json
+
+    from spacy_hmmtag import reports
+    from spacy_hmmtag.cli import resources
+    from spacy_hmmtag.cli.progress import progress
+    from spacy_hmmtag.jobs.reading import GoldReader, open_all
+    from spacy_hmmtag.model import engine_of
+    from spacy_hmmtag.reports.traits import traits_of
+
+    loaded = resources.open_model(model, preset, settings)
+    traits = traits_of(engine_of(loaded))
+    reader = GoldReader(traits.checked(column), traits.has_trees)
+    corpora = open_all(files, format, encoding)
+    with progress("Evaluating", corpora):
+        evaluation = reports.evaluate(loaded, reader.sents(corpora))
+    _write_page(evaluation, html)
+    if as_json:
+        write_line(json.dumps(evaluation.to_dict(), indent=2, ensure_ascii=False))
+    else:
+        show(evaluation)
+
+
+def inspect(
+    model: options.ModelArgument,
+    *,
+    word: Annotated[str | None, options.flag("--word", "WORD", "Show only this entry.")] = None,
+) -> None:
+    """Show what a model holds."""
+    from spacy_hmmtag.model import BUNDLED, Model
+    from spacy_hmmtag.reports.inspection import describe_model, describe_word
+    from spacy_hmmtag.reports.layout import terminal_tables
+
+    loaded = Model.load(model)
+    if word is None:
+        sections = describe_model(loaded, BUNDLED.get(model, Path(model)).stat().st_size)
+    else:
+        sections = describe_word(loaded, word)
+    show(terminal_tables(sections))
+
+
+def explain(
+    sentence: Annotated[str, typer.Argument(metavar="SENTENCE", help="One sentence, in quotes.")],
+    *,
+    model: options.ModelOption = "en",
+    html: options.Html = None,
+    preset: options.Preset = None,
+    settings: options.Settings = None,
+    lang: options.Lang = None,
+    pretokenized: options.Pretokenized = False,
+) -> None:
+    """Show a sentence's candidate tags, and what spoke for each."""
+    from spacy_hmmtag import reports
+    from spacy_hmmtag.cli import resources
+    from spacy_hmmtag.model import engine_of
+
+    loaded = resources.open_model(model, preset, settings)
+    split = resources.raw_reader(model, lang, pretokenized).splitter(engine_of(loaded))
+    # Each sentence on its own, as `tag` would see it.
+    explained = [reports.explain(loaded, words) for words in split(sentence) or [[]]]
+    explanation = reports.Explanation([word for each in explained for word in each.words])
+    _write_page(explanation, html)
+    show(explanation)
+
+
+def _write_page(report: "Report", path: Path | None) -> None:
+    from spacy_hmmtag.cli.resources import check_not_a_model
+    from spacy_hmmtag.jobs.output import replacing
+
+    if path is not None:
+        check_not_a_model(path)
+        with replacing(path) as stream:
+            stream.write(report.to_html().encode())
+        say(f"Wrote {path}.")

@@ -1,0 +1,72 @@
+"""The flags that several subcommands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from spacy_hmmtag.settings import PRESETS
+
+
+def flag(name: str, metavar: str | None, help: str, *short: str, **limits: Any) -> Any:
+    return typer.Option(name, *short, metavar=metavar, help=help, **limits)
+
+
+def files(help: str) -> Any:
+    return typer.Argument(metavar="FILE...", help=help, show_default=False)
+
+
+MODEL_HELP = "A model file, or en for the bundled English model."
+ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help=MODEL_HELP)]
+ModelOption = Annotated[str, flag("--model", "MODEL", MODEL_HELP, "-m")]
+NewModel = Annotated[Path, flag("--output", "MODEL", "The model file to write.", "-o")]
+ChangedModel = Annotated[
+    Path | None, flag("--output", "FILE", "Write the result here, and leave MODEL alone.", "-o")
+]
+Preset = Annotated[str | None, flag("--preset", "NAME", f"One of {', '.join(PRESETS)}.")]
+Settings = Annotated[
+    list[str] | None, flag("--set", "NAME=VALUE", "Change a setting, as in order=2. Repeatable.")
+]
+
+Format = Annotated[
+    str | None,
+    flag(
+        "--format",
+        "NAME",
+        "One of conllu, slash, underscore, columns, docbin, jsonl, text. Detected by default.",
+    ),
+]
+Encoding = Annotated[str | None, flag("--encoding", "NAME", "Such as gbk. Detected by default.")]
+Column = Annotated[
+    str | None, flag("--column", "NAME", "upos, xpos or both. By default, those the model has.")
+]
+Lang = Annotated[
+    str | None,
+    flag("--lang", "CODE", "Split raw text with spaCy's tokenizer for this language, such as en."),
+]
+Pretokenized = Annotated[
+    bool, flag("--pretokenized", None, "Raw text has a sentence a line, and spaces between words.")
+]
+
+Weight = Annotated[float, flag("--weight", "NUMBER", "How many times each sentence counts.")]
+Dictionary = Annotated[
+    list[Path] | None, flag("--dictionary", "FILE", "The tags that each word may take. Repeatable.")
+]
+Dev = Annotated[
+    list[Path] | None, flag("--dev", "FILE", "Tagged text to tune the mixing weights on.")
+]
+HeldOut = Annotated[
+    list[Path] | None,
+    flag("--held-out", "FILE", "Tagged text that picks the best iteration on raw text, or none."),
+]
+Iterations = Annotated[int, flag("--iterations", "N", "The most passes over raw text.", min=1)]
+Tolerance = Annotated[
+    float,
+    flag("--tolerance", "NUMBER", "Stop iterating when the log-likelihood of a token moves less."),
+]
+
+Scheduler = Annotated[
+    str | None, flag("--scheduler", "ADDRESS", "Work on the Dask cluster at this address.")
+]
+Workers = Annotated[int | None, flag("--workers", "N", "Work in N local Dask processes.", min=1)]
+Html = Annotated[Path | None, flag("--html", "FILE", "Also write a self-contained web page.")]

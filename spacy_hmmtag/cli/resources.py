@@ -1,0 +1,99 @@
+"""From flags to the things they name: a model, its locked file, a cluster, a way to split text."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from spacy_hmmtag.cli.messages import say
+from spacy_hmmtag.jobs.output import check_writable
+from spacy_hmmtag.jobs.reading import RawReader
+from spacy_hmmtag.jobs.runner import Runner
+from spacy_hmmtag.model import BUNDLED, Model
+from spacy_hmmtag.storage.model_file import MAGIC
+
+_PYTHON_CONSTANTS = {"True": True, "False": False, "None": None}
+
+
+def parsed_settings(assignments: list[str] | None) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for assignment in assignments or ():
+        name, equals, value = assignment.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or name in ("preset", "self"):
+            raise ValueError(
+                f"--set takes a setting and a value, as in order=2, not {assignment!r}."
+            )
+        try:
+            parsed = json.loads(value)
+        except ValueError:
+            parsed = _PYTHON_CONSTANTS.get(value, value)
+        settings[name] = value if name == "default_tag" and parsed is not None else parsed
+    return settings
+
+
+def open_model(path: str, preset: str | None = None, assignments: list[str] | None = None) -> Model:
+    settings, model = parsed_settings(assignments), Model.load(path)
+    if preset or settings:
+        model.configure(preset, **settings)
+    return model
+
+
+def raw_reader(model_path: str | None, lang: str | None, pretokenized: bool) -> RawReader:
+    """A bundled model is named after its language."""
+    if lang is None and not pretokenized and model_path in BUNDLED:
+        lang = model_path
+    return RawReader(lang, pretokenized)
+
+
+def runner_for(scheduler: str | None, workers: int | None) -> AbstractContextManager[Runner]:
+    if scheduler is None and workers is None:
+        return nullcontext(Runner())
+    from spacy_hmmtag.distributed.connection import connected
+
+    return connected(scheduler, workers)
+
+
+def destination(model_path: str, output: Path | None) -> Path:
+    if output is None and model_path in BUNDLED:
+        raise ValueError("The bundled model cannot be changed. Name a new file with --output.")
+    return output or Path(model_path)
+
+
+def is_model_file(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(MAGIC)) == MAGIC
+
+
+def check_not_a_model(path: Path | None) -> None:
+    """A model may be the only copy of what it was taught."""
+    if path is not None and is_model_file(path):
+        raise FileExistsError(f"{path} is a model, and would be lost. Name another file to write.")
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Held from loading to saving, so that commands on one model take turns."""
+    from filelock import FileLock, Timeout
+
+    check_writable(path)
+    if path.is_file() and path.stat().st_size and not is_model_file(path):
+        raise FileExistsError(
+            f"{path} is not a spacy-hmmtag model, so it will not be replaced. Check the order of "
+            "the arguments, or name another file."
+        )
+    target = Path(os.path.realpath(path))
+    lock = FileLock(target.with_name(f".{target.name[:100]}.lock"))
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        say(f"Waiting for another command to finish with {path}.")
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()

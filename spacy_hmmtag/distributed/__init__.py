@@ -1,0 +1,14 @@
+"""Learning, adapting and tagging files on a Dask cluster. Needs the extra `[dask]`."""
+
+try:
+    import distributed as _  # noqa: F401
+except ImportError as error:
+    raise ModuleNotFoundError(
+        "Working on a cluster needs Dask. Install this package with its extra [dask], or run "
+        "pip install 'dask[distributed]'.",
+        name="distributed",
+    ) from error
+
+from spacy_hmmtag.distributed.cluster import Cluster
+
+__all__ = ["Cluster"]

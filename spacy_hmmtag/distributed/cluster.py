@@ -1,0 +1,96 @@
+"""`Cluster`: the jobs of the command line, from Python."""
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+
+from distributed import Client
+
+from spacy_hmmtag.adaptation import AdaptReport, Plan
+from spacy_hmmtag.corpus.sources import Paths
+from spacy_hmmtag.counts.text import TaggedSents
+from spacy_hmmtag.distributed.connection import connected
+from spacy_hmmtag.jobs.output import replacing
+from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all, open_raw
+from spacy_hmmtag.jobs.tagging import TagJob
+from spacy_hmmtag.model import Model, engine_of
+
+
+class Cluster:
+    """A Dask scheduler's address or `Client`, or else a number of workers to start here.
+
+    Files are read in this process and sent in blocks, so workers need no access to them.
+    """
+
+    def __init__(
+        self, scheduler: str | Client | None = None, *, workers: int | None = None
+    ) -> None:
+        self._resources = ExitStack()
+        self._runner = self._resources.enter_context(connected(scheduler, workers))
+
+    def __enter__(self) -> "Cluster":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Disconnect, and stop any workers that this object started."""
+        self._resources.close()
+
+    def learn(
+        self,
+        model: Model,
+        sources: Paths,
+        weight: float = 1,
+        *,
+        format: str | None = None,
+        encoding: str | None = None,
+        column: str | None = None,
+    ) -> None:
+        """`model.learn` on tagged files."""
+        engine = engine_of(model)
+        corpora = open_all(sources, format, encoding)
+        self._runner.learn(engine, corpora, GoldReader.suited_to(engine, column), weight)
+
+    def adapt(
+        self,
+        model: Model,
+        sources: Paths,
+        weight: float = 1,
+        *,
+        iterations: int = Plan.iterations,
+        tolerance: float = Plan.tolerance,
+        held_out: TaggedSents | None = None,
+        format: str | None = None,
+        encoding: str | None = None,
+        lang: str | None = None,
+        pretokenized: bool = False,
+    ) -> AdaptReport:
+        """`model.adapt` on raw files."""
+        plan = Plan(weight, iterations, tolerance, held_out)
+        corpora = open_raw(sources, format, encoding)
+        return self._runner.adapt(engine_of(model), corpora, RawReader(lang, pretokenized), plan)
+
+    def tag(
+        self,
+        model: Model,
+        sources: Paths,
+        output: str | os.PathLike[str],
+        *,
+        output_format: str | None = None,
+        column: str | None = None,
+        heads: bool = False,
+        format: str | None = None,
+        encoding: str | None = None,
+        lang: str | None = None,
+        pretokenized: bool = False,
+    ) -> None:
+        """Write to the file `output` what `hmmtag tag` would."""
+        engine, reader = engine_of(model), RawReader(lang, pretokenized)
+        corpora = open_raw(sources, format, encoding, or_conllu=True)
+        job = TagJob.checked(
+            engine, corpora, reader, column=column, heads=heads, output_format=output_format
+        )
+        with replacing(Path(output)) as stream:
+            self._runner.tag(engine, corpora, job, stream)

@@ -1,0 +1,90 @@
+"""Corpora as sentences, read the way a model needs them."""
+
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from spacy_hmmtag.corpus import Corpus, Token, open_corpora
+from spacy_hmmtag.corpus.sources import Paths
+from spacy_hmmtag.corpus.text import Splitter, splitter_for
+from spacy_hmmtag.engine import Engine
+from spacy_hmmtag.reports.traits import traits_of
+from spacy_hmmtag.segmentation import segmenter
+
+# A long word that has its punctuation stuck to it, or a long run of a script without spaces.
+_UNSPLIT = re.compile(r"[^\W\d_]{5}[.,!?](\s|$)|[^\W\d_]{2}[，。！？]")
+_PASSAGES_TO_CHECK = 20
+
+
+def open_all(sources: Paths, format: str | None, encoding: str | None) -> list[Corpus]:
+    """Every file is looked at first, so that one that cannot be read wastes no work."""
+    return list(open_corpora(sources, format=format, encoding=encoding))
+
+
+def open_raw(
+    sources: Paths, format: str | None, encoding: str | None, *, or_conllu: bool = False
+) -> list[Corpus]:
+    """A tagged file is refused unless `format` names its format."""
+    corpora = open_all(sources, format, encoding)
+    for corpus in corpora:
+        if format is None and not (or_conllu and corpus.format == "conllu"):
+            corpus.require_raw()
+    return corpora
+
+
+@dataclass(frozen=True)
+class GoldReader:
+    column: str
+    heads: bool
+
+    @classmethod
+    def suited_to(cls, engine: Engine, column: str | None) -> "GoldReader":
+        """Without a `column`, read those that the model already has."""
+        return cls(column or traits_of(engine).column, engine.settings.syntax)
+
+    def sents(self, corpora: Iterable[Corpus]) -> Iterator[list[Token]]:
+        for corpus in corpora:
+            yield from corpus.tagged(column=self.column, heads=self.heads)
+
+
+@dataclass(frozen=True)
+class RawReader:
+    lang: str | None = None
+    pretokenized: bool = False
+
+    def __post_init__(self) -> None:
+        if self.lang and self.pretokenized:
+            raise ValueError("Text is either split for --lang or --pretokenized. Give only one.")
+
+    def splitter(self, engine: Engine) -> Splitter:
+        if self.lang or self.pretokenized:
+            return lambda text: splitter_for(self.lang)(text)  # spaCy is imported only if needed
+        if engine.settings.segmentation:
+            return lambda text: [
+                list(words) for words in segmenter.presplit(engine, text.split("\n")) if words
+            ]
+        return _WarySplitter()
+
+    def sents(self, engine: Engine, corpora: Iterable[Corpus]) -> Iterator[list[str]]:
+        splitter = self.splitter(engine)
+        for corpus in corpora:
+            yield from corpus.split(splitter)
+
+
+class _WarySplitter:
+    """Splits at spaces, and warns if the text seems to need more."""
+
+    def __init__(self) -> None:
+        self._checks_left = _PASSAGES_TO_CHECK
+
+    def __call__(self, text: str) -> list[list[str]]:
+        self._checks_left -= 1
+        if self._checks_left >= 0 and _UNSPLIT.search(text):
+            self._checks_left = 0
+            warnings.warn(
+                "The text was split at spaces only, but has punctuation joined to its words. "
+                "Pass --lang (en, de, xx, ...) to tokenise it, or --pretokenized if that is right.",
+                stacklevel=1,
+            )
+        return splitter_for(None)(text)

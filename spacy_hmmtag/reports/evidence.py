@@ -1,0 +1,135 @@
+"""Takes the odds between two tags of a word apart into reasons, in plain words."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.batch import Batch
+from spacy_hmmtag.counts.text import Text
+from spacy_hmmtag.engine import Engine
+from spacy_hmmtag.scoring.terms import Terms
+from spacy_hmmtag.tagging import annotate, known_and_ambiguous
+from spacy_hmmtag.workspace import Workspace
+
+MAX_CANDIDATES = 5
+MIN_PROBABILITY = 0.001  # but for the runner-up, which is always shown
+NEIGHBOURING_TAGS = "nearby tags"
+
+_MAX_LOG_ODDS = 100
+_WHOLE_WORDS = ("word", "lower")
+_PARTS = {"suffix": "ending", "prefix": "beginning"}
+_PLACES = {-2: "two back", -1: "before", 1: "after", 2: "two ahead"}
+
+
+class Candidate(NamedTuple):
+    tag: str
+    probability: float
+    rival: str | None  # the chosen tag or, for that one, the likeliest other
+    reasons: dict[str, float]  # factors whose product is the odds of this tag against its rival
+
+
+class ExplainedWord(NamedTuple):
+    word: str
+    tag: str
+    is_known: bool
+    candidates: list[Candidate]  # the chosen one first
+
+
+def explain_words(engine: Engine, text: Text) -> list[ExplainedWord]:
+    chosen = annotate(engine, text).tag_lists()[0]
+    known = known_and_ambiguous(engine, text)[0].tolist()
+    explained = []
+    with engine.workspace() as workspace:
+        names, batch = workspace.counts.tags, workspace.encode(text)
+        columns = workspace.decoder().columns(batch)
+        for index, terms in enumerate(_node_terms(workspace, batch, columns)):
+            probabilities = {names[tag]: probability for tag, probability, _ in columns[index]}
+            scores = {
+                names[tag]: _by_reason(row, text.words, index, known[index])
+                for tag, row in terms.items()
+            }
+            candidates = _candidates(chosen[index], probabilities, scores)
+            explained.append(
+                ExplainedWord(text.words[index], chosen[index], known[index], candidates)
+            )
+    return explained
+
+
+def _node_terms(
+    workspace: Workspace, batch: Batch, columns: list[list[tuple[int, float, float]]]
+) -> list[dict[int, dict[str, float]]]:
+    """For each word, each tag's score under the names of its terms."""
+    settings = workspace.settings
+    if settings.scoring != "context":
+        return [{tag: {schema.LEXICON: score} for tag, _, score in nodes} for nodes in columns]
+    return [
+        {tag: dict(zip(settings.weights, row.tolist(), strict=True)) for tag, row in nodes.items()}
+        for nodes in Terms(workspace.decoder()).of_nodes(batch)
+    ]
+
+
+def _by_reason(
+    terms: dict[str, float], words: Sequence[str], index: int, is_known: bool
+) -> dict[str, float]:
+    scores: dict[str, float] = {}
+    for term, score in terms.items():
+        if reason := reason_for(term, words, index, is_known):
+            scores[reason] = scores.get(reason, 0) + score
+    return scores
+
+
+def reason_for(term: str, words: Sequence[str], index: int, is_known: bool) -> str | None:
+    """What a table looks at in this sentence, or None if it speaks of the sequence of tags."""
+    *keys, _ = fields = schema.fields(term)
+    keys = [(column, shift) for column, shift in keys if column != "tag"]
+    if not keys or any(column == "tag" and shift for column, shift in fields):
+        return None
+    at = {shift: words[index + shift] for _, shift in keys if 0 <= index + shift < len(words)}
+    shifts = sorted(shift for _, shift in keys)
+    is_phrase = 1 < len(at) == len(keys) == shifts[-1] - shifts[0] + 1
+    if is_phrase and all(column in _WHOLE_WORDS for column, _ in keys):
+        return f"“{' '.join(at[shift] for shift in shifts)}”"
+
+    def describe(column: str, shift: int) -> str:
+        part = None if column in _WHOLE_WORDS else _PARTS.get(column, column)
+        if not shift:
+            return f"its {part}" if part else "the word" if is_known else "its spelling"
+        if shift not in at:
+            side = "start" if shift < 0 else "end"
+            return f"being {'at' if abs(shift) == 1 else 'near'} the {side}"
+        place = _PLACES.get(shift, f"at {shift:+}")
+        return f"the {part} of “{at[shift]}” {place}" if part else f"“{at[shift]}” {place}"
+
+    nearest_first = sorted(keys, key=lambda key: abs(key[1]))
+    parts = dict.fromkeys(describe(*key) for key in nearest_first)
+    return " with ".join(parts).replace(" with being ", " ")
+
+
+def _candidates(
+    chosen: str, probabilities: dict[str, float], scores: dict[str, dict[str, float]]
+) -> list[Candidate]:
+    others = [tag for tag, probability in probabilities.items() if probability and tag != chosen]
+    others.sort(key=lambda tag: (-probabilities[tag], tag))
+    shown = others[:1] + [
+        tag for tag in others[1 : MAX_CANDIDATES - 1] if probabilities[tag] >= MIN_PROBABILITY
+    ]
+
+    def against(tag: str, rival: str | None) -> Candidate:
+        probability = probabilities.get(tag, 0.0)
+        # A parser may choose a tag that the sequence model has pruned.
+        if rival is None or not (probability and probabilities.get(rival)):
+            return Candidate(tag, probability, rival, {})
+        odds = {reason: score - scores[rival][reason] for reason, score in scores[tag].items()}
+        odds = {reason: value for reason, value in odds.items() if math.isfinite(value)}
+        # The rest of the odds comes from summing over every tagging of the other words.
+        total = math.log(probability) - math.log(probabilities[rival])
+        odds[NEIGHBOURING_TAGS] = total - sum(odds.values())
+        factors = {
+            reason: math.exp(max(-_MAX_LOG_ODDS, min(value, _MAX_LOG_ODDS)))
+            for reason, value in odds.items()
+            if value
+        }
+        return Candidate(tag, probability, rival, factors)
+
+    return [against(chosen, next(iter(shown), None)), *(against(tag, chosen) for tag in shown)]

@@ -1,0 +1,72 @@
+"""A sentence's lattice: each word's candidate tags, and what spoke for and against them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from spacy_hmmtag.counts.text import one_sentence
+from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.reports.evidence import Candidate, ExplainedWord, explain_words
+from spacy_hmmtag.reports.lattice_picture import lattice_picture
+from spacy_hmmtag.reports.layout import Report, Section, html_table, probability_text
+
+MAX_WORDS = 1000
+SHOWN_REASONS = 3
+MIN_FACTOR = 1.2
+MAX_FACTOR = 1000
+
+
+@dataclass(frozen=True)
+class Explanation(Report):
+    words: list[ExplainedWord]
+
+    _title = "Explanation"
+
+    def _sections(self) -> list[Section]:
+        rows = []
+        for word in self.words:
+            name = word.word + ("" if word.is_known else " (unknown)")
+            for candidate in word.candidates:
+                is_chosen = candidate.tag == word.tag
+                rows.append(
+                    [
+                        name if is_chosen else "",
+                        candidate.tag,
+                        probability_text(candidate.probability),
+                        _reasons(candidate, in_favour=True),
+                        _reasons(candidate, in_favour=False),
+                    ]
+                )
+        title = "What multiplied each tag's odds against its best rival"
+        return [Section(title, ["Word", "Tag", "Chance", "For", "Against"], "<<><<", rows)]
+
+    def _html_parts(self) -> list[str]:
+        return [lattice_picture(self.words), *map(html_table, self._sections())]
+
+
+def explain(model: Model, words: Sequence[str]) -> Explanation:
+    """Show how the model tags one sentence. A model that segments also takes a string."""
+    if isinstance(words, str) and model.settings.segmentation:
+        words = [word for word, _ in model.segment(words) if not word.isspace()]
+    text = one_sentence(words, "explain")
+    if not 1 <= len(text.words) <= MAX_WORDS:
+        raise ValueError(
+            f"Give one sentence of 1 to {MAX_WORDS:,} words to explain, not {len(text.words):,}."
+        )
+    return Explanation(explain_words(engine_of(model), text))
+
+
+def _reasons(candidate: Candidate, *, in_favour: bool) -> str:
+    factors = [
+        (factor if in_favour else 1 / factor, reason)
+        for reason, factor in candidate.reasons.items()
+    ]
+    sign = "×" if in_favour else "÷"
+    return ", ".join(
+        f"{reason} {sign}{_factor_text(factor)}"
+        for factor, reason in sorted(factors, reverse=True)[:SHOWN_REASONS]
+        if factor >= MIN_FACTOR
+    )
+
+
+def _factor_text(factor: float) -> str:
+    return f"{MAX_FACTOR}+" if factor > MAX_FACTOR else f"{factor:.{int(factor < 10)}f}"

@@ -1,0 +1,185 @@
+"""What a model holds: its totals, its ambiguity, its tag set, and the entry of one word."""
+
+import json
+import math
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.batch import Column
+from spacy_hmmtag.counts.symbols import BOUNDARY
+from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.counts.text import one_sentence
+from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.reports.layout import Section, amount, percent, probability_text
+from spacy_hmmtag.settings import Settings
+
+SHOWN_CLASSES = 10
+SHOWN_EXAMPLES = 3
+SHOWN_GUESSES = 5
+_LEDGERS = {"Gold": "", "Raw": schema.RAW, "Dictionary": schema.DICTIONARY}
+
+Entries = dict[int, dict[str, float]]  # a word's or a tag's id -> tag -> count
+
+
+def token_totals(model: Model) -> tuple[float, float]:
+    """Gold and raw, at their weights."""
+    with engine_of(model).reading() as state:
+        gold, raw = (state.counts[ledger + schema.LEXICON].total for ledger in ("", schema.RAW))
+    return gold / UNIT, raw / UNIT
+
+
+def describe_model(model: Model, file_bytes: int) -> list[Section]:
+    n_tags = len(model.tags)
+    with engine_of(model).reading() as state:
+        counts = state.counts
+        size = [
+            ["File", f"{file_bytes:,} bytes"],
+            ["Tags", f"{n_tags:,}"],
+            ["Counts", f"{sum(len(counts[name]) for name in counts.names()):,}"],
+        ]
+        lexicon = _lexicon(counts)
+        sections = [
+            Section("Size", ["", ""], "<>", size),
+            _totals(counts),
+            _settings(state.settings),
+            _ambiguity(lexicon),
+            _ambiguity_classes(lexicon, counts),
+            _predictiveness(counts),
+        ]
+    return [section for section in sections if section.rows]
+
+
+def describe_word(model: Model, word: str) -> list[Section]:
+    with engine_of(model).workspace() as workspace:
+        counts = workspace.counts
+        symbol = int(workspace.encode(one_sentence([word], "inspect")).column(Column.WORD)[0])
+        gold, raw, listed = (
+            {
+                counts.tags[tag]: n / UNIT
+                for tag, n in counts[ledger + schema.LEXICON].row(symbol).items()
+            }
+            for ledger in _LEDGERS.values()
+        )
+    tags = sorted(gold | raw | listed, key=lambda tag: (-gold.get(tag, 0), -raw.get(tag, 0), tag))
+    if tags:
+        rows = [
+            [
+                tag,
+                amount(gold.get(tag, 0)),
+                percent(gold.get(tag, 0) / sum(gold.values()) if gold else None, 1),
+                amount(raw.get(tag, 0)),
+                "yes" if tag in listed else "",
+            ]
+            for tag in tags
+        ]
+        return [Section(word, ["Tag", "Gold", "Share", "Raw", "Dictionary"], "<>>><", rows)]
+    guesses = list(model.marginals([word])[0].items())[:SHOWN_GUESSES]
+    rows = [[tag, probability_text(probability)] for tag, probability in guesses]
+    title = f"{word} is unknown. As a sentence of its own it would be:"
+    return [Section(title, ["Tag", "Chance"], "<>", rows)]
+
+
+def _entries(counts: Counts, table: str) -> Entries:
+    entries: Entries = defaultdict(dict)
+    cells = counts.cells(table)
+    for (key, tag), count in zip(cells.fields.tolist(), cells.counts.tolist(), strict=True):
+        entries[key][counts.tags[tag]] = count / UNIT
+    return entries
+
+
+def _lexicon(counts: Counts) -> Entries:
+    """Each word's tags in gold text or the dictionary, with their gold counts."""
+    lexicon = _entries(counts, schema.LEXICON)
+    for word, tags in _entries(counts, schema.DICTIONARY + schema.LEXICON).items():
+        lexicon[word] = dict.fromkeys(tags, 0.0) | lexicon[word]
+    return lexicon
+
+
+def _totals(counts: Counts) -> Section:
+    rows = []
+    for name, ledger in _LEDGERS.items():
+        table = counts[ledger + schema.LEXICON]
+        n_words = len(np.unique(counts.cells(ledger + schema.LEXICON).fields[:, 0]))
+        tokens = "-" if ledger == schema.DICTIONARY else amount(table.total / UNIT)
+        rows.append([name, f"{n_words:,}", tokens])
+    return Section("Totals", ["", "Words", "Tokens"], "<>>", rows)
+
+
+def _settings(settings: Settings) -> Section:
+    values = settings.as_dict()
+    is_tuned = values.pop("weights") != Settings().as_dict()["weights"]
+    rows = [
+        [name, json.dumps(value, ensure_ascii=False).strip('"')] for name, value in values.items()
+    ]
+    return Section(
+        "Settings", ["", ""], "<<", [*rows, ["weights", "tuned" if is_tuned else "default"]]
+    )
+
+
+def _ambiguity(lexicon: Entries) -> Section:
+    """Table 1 of Yuan (2012)."""
+    types: Counter[int] = Counter()
+    tokens: dict[int, float] = defaultdict(float)
+    for tags in lexicon.values():
+        types[len(tags)] += 1
+        tokens[len(tags)] += sum(tags.values())
+    n_tokens = sum(tokens.values())
+    rows = [
+        [
+            str(n_tags),
+            f"{types[n_tags]:,}",
+            percent(types[n_tags] / len(lexicon)),
+            amount(tokens[n_tags]),
+            percent(tokens[n_tags] / n_tokens if n_tokens else None),
+        ]
+        for n_tags in sorted(types)
+    ]
+    return Section("Ambiguity", ["Tags", "Words", "Share", "Tokens", "Share"], ">>>>>", rows)
+
+
+def _ambiguity_classes(lexicon: Entries, counts: Counts) -> Section:
+    classes: dict[str, list[tuple[float, str]]] = defaultdict(list)
+    words = counts.symbols.strings(np.array(list(lexicon), np.uint32))
+    for word, tags in zip(words, lexicon.values(), strict=True):
+        if len(tags) > 1:
+            classes[" ".join(sorted(tags))].append((-sum(tags.values()), word))
+    ranked = sorted(classes, key=lambda name: (-len(classes[name]), name))
+    rows = [
+        [
+            name,
+            f"{len(classes[name]):,}",
+            amount(sum(abs(tokens) for tokens, _ in classes[name])),
+            ", ".join(word for _, word in sorted(classes[name])[:SHOWN_EXAMPLES]),
+        ]
+        for name in ranked[:SHOWN_CLASSES]
+    ]
+    headings = ["Tags", "Words", "Tokens", "Examples"]
+    return Section("Commonest ambiguity classes", headings, "<>><", rows)
+
+
+def _predictiveness(counts: Counts) -> Section:
+    """A tag is worth having if it leaves less doubt about the next than no tag does."""
+    following = _entries(counts, schema.BIGRAMS)
+    following.pop(BOUNDARY, None)
+    overall: dict[str, float] = defaultdict(float)
+    for row in following.values():
+        for tag, count in row.items():
+            overall[tag] += count
+
+    def described(name: str, row: dict[str, float]) -> list[str]:
+        total, likeliest = sum(row.values()), max(sorted(row), key=row.__getitem__)
+        bits = sum(count * math.log2(total / count) for count in row.values()) / total
+        share = percent(row[likeliest] / total, 1)
+        return [name, amount(total), f"{bits:.2f}", likeliest or "(end)", share]
+
+    ranked = sorted(following, key=lambda tag: (-sum(following[tag].values()), counts.tags[tag]))
+    rows = [described(counts.tags[tag], following[tag]) for tag in ranked]
+    return Section(
+        "How well each tag predicts the next (fewer bits of entropy are better)",
+        ["Tag", "Tokens", "Bits", "Likeliest next", "Share"],
+        "<>><>",
+        [described("(any)", overall), *rows] if rows else [],
+    )

@@ -1,13 +1,10 @@
-"""`token._.hmm_confidence`, and `hmm_nbest` on Docs and sentences.
-
-Their values are plain numbers, strings and tuples, which msgpack gives back unchanged.
-"""
+"""`token._.hmm_confidence`, and `hmm_nbest` on Docs and sentences."""
 
 import math
 from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
 from itertools import chain, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from spacy.tokens import Doc, Span, Token
@@ -33,7 +30,19 @@ def register(*, confidence: bool, nbest: bool) -> None:
         Token.set_extension(CONFIDENCE, default=None)
     for owner in (Doc, Span):
         if nbest and not owner.has_extension(NBEST):
-            owner.set_extension(NBEST, default=None)
+            owner.set_extension(NBEST, getter=get_nbest)
+
+
+def get_nbest(owner: Doc | Span) -> list[tuple[list[str], float]] | None:
+    """Always shaped as `Model.nbest`: msgpack returns lists from a Doc and tuples from a DocBin."""
+    paths = owner.doc.user_data.get(_nbest_key(owner))
+    return None if paths is None else [(list(tags), score) for tags, score in paths]
+
+
+def _nbest_key(owner: Doc | Span) -> Any:
+    """Where spaCy keeps an extension's value, so that it moves when Docs are cut or joined."""
+    bounds = (None, None) if isinstance(owner, Doc) else (owner.start_char, owner.end_char)
+    return ("._.", NBEST, *bounds)
 
 
 def write_confidence(doc: Doc, confidence: Floats) -> None:
@@ -67,11 +76,11 @@ def find_nbest(
 
 
 def write_nbest(doc: Doc, sentences: Sequence[SentencePaths]) -> None:
-    doc._.set(NBEST, _join(sentences))
+    doc.user_data[_nbest_key(doc)] = _join(sentences)
     start = 0
     for paths, _ in sentences:
         end = start + len(paths[0][0])
-        doc[start:end]._.set(NBEST, paths)
+        doc.user_data[_nbest_key(doc[start:end])] = paths
         start = end
 
 

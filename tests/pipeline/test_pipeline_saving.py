@@ -23,7 +23,8 @@ if __name__ == "__main__":
     nlp = spacy.load(sys.argv[1])
     texts = ["老师喜欢书", "我们 看 7 本书。", "", "学生在学校"]
     alone = [describe(doc) for doc in nlp.pipe(texts)]
-    assert [describe(doc) for doc in nlp.pipe(texts, n_process=2, batch_size=1)] == alone
+    shared = [describe(doc) for doc in nlp.pipe(texts, n_process=2, batch_size=1)]
+    assert shared == alone, (shared, alone)
     assert alone[0][0][0][3] > 0 and alone[0][1]
     print(*(tag for _, tag, *_ in alone[0][0]))
 """

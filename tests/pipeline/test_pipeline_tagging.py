@@ -142,7 +142,7 @@ def test_fixed_tags_guide_their_neighbours(pipeline, column):
 def test_fixed_tag_that_the_model_lacks_stays(pipeline, toy_triples):
     nlp, _ = pipeline(toy_triples, fixed=True, overwrite=True, nbest=2)
     doc = nlp(Doc(nlp.vocab, ["the", "dog"], tags=["", "PET"]))
-    assert tags(doc) == list(doc._.hmm_nbest[0][0]) == ["DT", "PET"]
+    assert tags(doc) == doc._.hmm_nbest[0][0] == ["DT", "PET"]
 
 
 def test_given_boundaries_are_used_and_missing_ones_guessed(pipeline):
@@ -209,14 +209,14 @@ def test_nbest_of_a_doc_joins_those_of_its_sentences(pipeline, toy_triples):
     doc = nlp(Doc(nlp.vocab, words, sent_starts=[1, -1] * 3))
     lists = [tagger.hmm.nbest(sent, 5) for sent in sents]
     for span, expected in zip(doc.sents, lists, strict=True):
-        assert [(list(path), score) for path, score in span._.hmm_nbest] == expected
+        assert span._.hmm_nbest == expected
     ways = {
         tuple(tag for path, _ in way for tag in path): sum(score for _, score in way)
         for way in product(*lists)
     }
     best = pytest.approx(sorted(ways.values(), reverse=True)[:5])
     assert [score for _, score in doc._.hmm_nbest] == best
-    assert [ways[path] for path in dict(doc._.hmm_nbest)] == best
+    assert [ways.pop(tuple(path)) for path, _ in doc._.hmm_nbest] == best
 
 
 def test_extensions_survive_docbin(pipeline, toy_triples):
@@ -226,7 +226,7 @@ def test_extensions_survive_docbin(pipeline, toy_triples):
     (copy,) = DocBin(store_user_data=True).from_bytes(packed).get_docs(nlp.vocab)
     assert copy[1]._.hmm_confidence == doc[1]._.hmm_confidence > 0
     assert copy._.hmm_nbest == copy[:]._.hmm_nbest == doc._.hmm_nbest
-    assert list(copy._.hmm_nbest[0][0]) == tags(doc)
+    assert copy._.hmm_nbest[0][0] == tags(doc)
 
 
 def test_heads_are_written_on_request(pipeline, toy_trees):

@@ -1,0 +1,70 @@
+"""Whatever is done to a model, in any order and with any settings, it stays sound."""
+
+import math
+import random
+
+import pytest
+from small_models import answers, random_sents, random_words, trained, words_of
+
+from spacy_hmmtag import Model
+
+EXTREMES = {
+    "scoring": ["context", "context", "hmm", "arc", "mfm"],
+    "order": [2, 3],
+    "sentence_end": [True, False],
+    "transition_smoothing": ["none", "add_k", "interpolation", "witten_bell"],
+    "transition_k": [0, 1, 1e6],
+    "emission_smoothing": ["none", "add_k"],
+    "emission_k": [0, 1e6],
+    "unknown": ["all", "open_uniform", "open_frequency", "affix", "guesser", "default_tag"],
+    "arc_weight": [0, 1],
+    "mfm_k": [1e-6, 1e6],
+    "decoder": ["viterbi", "posterior"],
+    "beam": [0, 0.01, 1],
+    "max_states": [0, 1],
+    "raw_weight": [0, 1, 1e6],
+    "dictionary_weight": [0, 1e6],
+    "min_expected": [0, 1],
+}
+
+
+def change(rng, model, learned):
+    sents, weight = random_sents(rng.random(), 3), rng.choice([1e-6, 0.5, 1, 1e6])
+    match rng.randrange(8) if model.tags else rng.randrange(2):
+        case 0:
+            model.learn(sents, weight)
+            learned.append((sents, weight))
+        case 1:
+            model.add_dictionary({word: rng.sample("ABCDE", 2) for word, _ in sents[0]})
+        case 2:
+            partly = [[(word, rng.choice([tag, None])) for word, tag in sent] for sent in sents]
+            model.learn(partly, weight)
+            learned.append((partly, weight))
+        case 3:
+            model.adapt(words_of(sents), weight, iterations=rng.choice([1, 2]))
+        case 4 if learned:
+            model.forget(*learned.pop(rng.randrange(len(learned))))
+        case 5:
+            model.forget_raw()
+        case 6:
+            model.merge(trained(sents))
+        case 7:
+            weights = {term: rng.choice([-100, 0, 1, 100]) for term in model.settings.weights}
+            model.configure(weights=weights)
+
+
+@pytest.mark.filterwarnings("ignore:.*new to the model", "error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(25))
+def test_it_tags_and_reloads_after_any_history(seed):
+    rng, model, learned = random.Random(seed), Model(), []
+    for _ in range(8):
+        names = rng.sample(list(EXTREMES), 4)
+        model.configure(**{name: rng.choice(EXTREMES[name]) for name in names})
+        change(rng, model, learned)
+        if model.tags:
+            words = random_words(seed)[-1]
+            assert {*model.tag(words)} <= {*model.tags}
+            assert [sum(c.values()) for c in model.marginals(words)] == pytest.approx([1] * 4)
+            assert model.log_probability(words) < math.inf
+            assert all(math.isfinite(score) for _, score in model.nbest(words, 3))
+            assert answers(Model.from_bytes(model.to_bytes())) == answers(model)

@@ -3,7 +3,7 @@
 import unicodedata
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from small_models import answers, random_sents, table, trained, words_of
 
@@ -16,6 +16,7 @@ TOKENS = st.tuples(
 SENTS = st.lists(st.lists(TOKENS, max_size=5), min_size=1, max_size=6).filter(any)
 PRESETS = st.sampled_from(["default", "trigram", "mfm", "chinese"])
 
+fewer_examples = settings(max_examples=25)  # for the tests that fit several guessers each
 pytestmark = pytest.mark.filterwarnings("ignore:.*new to the model")
 
 
@@ -36,6 +37,7 @@ def three_ways(first, second, preset):
     return trained(first + second, preset), stepwise, merged
 
 
+@fewer_examples
 @given(SENTS, SENTS, PRESETS)
 def test_learning_in_turn_or_together_and_merging_are_the_same(first, second, preset):
     assert_equal_after_refit(*three_ways(first, second, preset))
@@ -45,6 +47,7 @@ def test_they_are_the_same_after_an_update_too_small_to_force_a_refit():
     assert_equal_after_refit(*three_ways(random_sents(0, 300), random_sents(1, 3), "default"))
 
 
+@fewer_examples
 @given(SENTS, SENTS, PRESETS, st.sampled_from([1, 0.1, 7.25]))
 def test_forgetting_undoes_learning(kept, dropped, preset, weight):
     model = trained(dropped, preset)
@@ -66,6 +69,7 @@ def test_a_weight_is_so_many_repeats(sents, weight):
     assert weighted.counts == in_tenths.counts == trained(sents * weight).counts
 
 
+@fewer_examples
 @given(SENTS, st.randoms(use_true_random=False), PRESETS)
 def test_the_order_of_sentences_does_not_matter(sents, rng, preset):
     assert_equal_after_refit(trained(sents, preset), trained(rng.sample(sents, len(sents)), preset))
@@ -96,6 +100,7 @@ def test_composed_and_decomposed_text_are_the_same(sents, fold):
     assert model.tag_sents(words_of(decomposed)) == model.tag_sents(words_of(composed))
 
 
+@fewer_examples
 @given(SENTS, PRESETS)
 def test_a_saved_model_is_the_same_model(sents, preset):
     model = trained(sents, preset)

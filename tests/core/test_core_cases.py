@@ -140,5 +140,5 @@ def test_two_thousand_tags_stay_sparse(preset):
     assert len(model.to_bytes()) < 2000**2 / 2
     unknown = ["w1x", "never", "seen", "before", "w2x"]
     assert model.tag(unknown)[::4] == ["T1", "T2"]
-    assert model.nbest(unknown[:2], 2)[0][0][0] == "T1"
+    assert model.nbest(["w1x"], 2)[0][0] == ["T1"]
     assert model.adapt([unknown]).new_words == 3

@@ -34,6 +34,7 @@ class Lesson:
         raw = [corpus for corpus in corpora if not corpus.is_tagged]
         dev, held_out = self._open_gold(self.dev), self._open_gold(self.held_out)
         self._check(model, raw)
+        self.raw_reader.check(engine, raw)
 
         if self.dictionaries:
             dictionary = read_dictionary(self.dictionaries, encoding=self.encoding)

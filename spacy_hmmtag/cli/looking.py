@@ -78,12 +78,15 @@ def explain(
     """Show a sentence's candidate tags, and what spoke for each."""
     from spacy_hmmtag import reports
     from spacy_hmmtag.cli import resources
+    from spacy_hmmtag.corpus.text import looks_untokenised
     from spacy_hmmtag.model import engine_of
 
     loaded = resources.open_model(model, preset, settings)
-    split = resources.raw_reader(model, lang, pretokenized).splitter(engine_of(loaded))
+    engine, reader = engine_of(loaded), resources.raw_reader(model, lang, pretokenized)
+    reader.warn_if_too_plain(engine, looks_untokenised(sentence))
+    sents = reader.splitter(engine)(sentence)
     # Each sentence on its own, as `tag` would see it.
-    explained = [reports.explain(loaded, words) for words in split(sentence) or [[]]]
+    explained = [reports.explain(loaded, words) for words in sents or [[]]]
     explanation = reports.Explanation([word for each in explained for word in each.words])
     _write_page(explanation, html)
     show(explanation)

@@ -13,7 +13,7 @@ def flag(name: str, metavar: str | None, help: str, *short: str, **limits: Any) 
 
 
 def files(help: str) -> Any:
-    return typer.Argument(metavar="FILE...", help=help, show_default=False)
+    return typer.Argument(metavar="FILE", help=help, show_default=False)
 
 
 MODEL_HELP = "A model file, or en for the bundled English model."

@@ -162,7 +162,7 @@ def forget(
 
 def merge(
     models: Annotated[
-        list[str], typer.Argument(metavar="MODEL...", help="The first one gives the settings.")
+        list[str], typer.Argument(metavar="MODEL", help="The first one gives the settings.")
     ],
     *,
     output: options.NewModel,

@@ -147,7 +147,9 @@ def _column(rows: _Rows, index: int) -> list[str]:
 def _field(value: str | int | None) -> str:
     field = MISSING if value is None or value == "" else str(value)
     if "\t" in field or "\n" in field or "\r" in field:
-        raise ValueError(f"CoNLL-U cannot hold {excerpt(field)}. Pass --output-format jsonl.")
+        raise ValueError(
+            f"CoNLL-U cannot hold the tag or word {excerpt(field)}. Pass --output-format jsonl."
+        )
     return field
 
 

@@ -24,6 +24,7 @@ class Corpus(ABC):
 
     format: str
     encoding: str | None
+    looks_untokenised = False  # whether it opens with raw text that spaces alone cannot split
 
     def __init__(self, source: Source, tag_columns: frozenset[str]) -> None:
         self._source = source

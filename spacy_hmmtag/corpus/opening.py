@@ -1,6 +1,7 @@
 """Open files as corpora: look at the start of each, and settle how to read it."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -11,13 +12,16 @@ from .detect import FORMATS, choose_format
 from .encoding import choose_encoding
 from .errors import CorpusError, excerpt
 from .lines import Lines, split_lines
-from .sentence import Passage, Sentence
+from .sentence import LineFormat, Passage, Sentence
 from .sources import CHUNK_BYTES, Paths, Source, find_sources
+from .text import looks_untokenised
 
 logger = logging.getLogger("spacy_hmmtag")
 
 _SENTENCES_TO_FIND_ANY_TAG = 20_000
 _SENTENCES_TO_FIND_BOTH_COLUMNS = 500
+_STRAY_SHARE = 0.01  # of the fuller column's tags, up to which another column counts as empty
+_LINES_TO_FIND_PUNCTUATION = 20
 
 
 def open_corpora(
@@ -48,7 +52,19 @@ def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
             arrived = sum(1 for line in sample if line.strip())
             items = islice(items, min(arrived, _SENTENCES_TO_FIND_BOTH_COLUMNS))
         tag_columns = _survey(items)
-    return TextCorpus(source, tag_columns, layout, encoding)
+    corpus = TextCorpus(source, tag_columns, layout, encoding)
+    if not tag_columns:
+        corpus.looks_untokenised = _opens_untokenised(layout, sample)
+    return corpus
+
+
+def _opens_untokenised(layout: LineFormat, sample: list[str]) -> bool:
+    opening = Lines(["\n".join(sample[:_LINES_TO_FIND_PUNCTUATION]).encode()], "", "utf-8")
+    try:
+        items = layout.parse(opening)
+        return any(isinstance(item, Passage) and looks_untokenised(item.text) for item in items)
+    except CorpusError:  # The reader will meet it again.
+        return False
 
 
 def _sample_lines(head: bytes, encoding: str) -> list[str]:
@@ -74,11 +90,11 @@ def _is_plainly_raw(head: bytes, format: str | None) -> bool:
 
 def _survey(items: Iterable[Sentence | Passage]) -> frozenset[str]:
     """Find the tag columns in use, once for a file, so that all its tokens have one shape."""
-    found: set[str] = set()
+    tags: Counter[str] = Counter()
     for count, item in enumerate(items, 1):
         if isinstance(item, Sentence):
-            found |= item.filled_columns()
-        patience = _SENTENCES_TO_FIND_BOTH_COLUMNS if found else _SENTENCES_TO_FIND_ANY_TAG
-        if found >= {"xpos", "upos"} or count >= patience:
+            tags += item.tags_by_column()
+        patience = _SENTENCES_TO_FIND_BOTH_COLUMNS if tags else _SENTENCES_TO_FIND_ANY_TAG
+        if tags["xpos"] == tags["upos"] > 0 or count >= patience:
             break
-    return frozenset(found)
+    return frozenset(name for name in tags if tags[name] > _STRAY_SHARE * max(tags.values()))

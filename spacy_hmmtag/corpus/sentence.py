@@ -1,6 +1,7 @@
 """What every format is read into, and the tuples that callers get from it."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import ClassVar, NamedTuple
 
@@ -26,8 +27,9 @@ class Sentence(NamedTuple):
     upos: Tags | None = None
     heads: Sequence[int | None] | None = None
 
-    def filled_columns(self) -> set[str]:
-        return {name for name in ("tag", "xpos", "upos") if any(getattr(self, name) or ())}
+    def tags_by_column(self) -> Counter[str]:
+        names = ("tag", "xpos", "upos")
+        return Counter({name: sum(map(bool, getattr(self, name) or ())) for name in names})
 
     def tokens(self, columns: Sequence[str], *, heads: bool) -> list[Token]:
         """Zip the words with one or two tag columns, and perhaps the heads."""

@@ -1,5 +1,6 @@
 """Raw text, and its splitting into sentences and words."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from .tag_evidence import look_like_tags
 Splitter = Callable[[str], list[list[str]]]
 
 _TOKENS_TO_SHOW_TAGGING = 4
+# A full stop after a short word may belong to an abbreviation, unless it ends the line.
+_JOINED_PUNCTUATION = re.compile(r"[^\W\d_]{2}([,!?](\s|$)|\.$|[，。！？])|[^\W\d_]{6}\.\s")
 
 
 @dataclass
@@ -59,6 +62,10 @@ def splitter_for(lang: str | None) -> Splitter:
         return [words for words in sentences if words]
 
     return split
+
+
+def looks_untokenised(text: str) -> bool:
+    return bool(_JOINED_PUNCTUATION.search(text))
 
 
 def _is_tagged(line: str) -> bool:

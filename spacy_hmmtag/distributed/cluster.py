@@ -70,7 +70,9 @@ class Cluster:
         """`model.adapt` on raw files."""
         plan = Plan(weight, iterations, tolerance, held_out)
         corpora = open_raw(sources, format, encoding)
-        return self._runner.adapt(engine_of(model), corpora, RawReader(lang, pretokenized), plan)
+        engine, reader = engine_of(model), RawReader(lang, pretokenized)
+        reader.check(engine, corpora)
+        return self._runner.adapt(engine, corpora, reader, plan)
 
     def tag(
         self,

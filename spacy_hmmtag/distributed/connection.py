@@ -1,7 +1,9 @@
 """Reaching a cluster, or starting one on this machine."""
 
+import asyncio
 import logging
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -9,6 +11,8 @@ import distributed
 from distributed import Client
 
 from spacy_hmmtag.distributed.runner import DaskRunner
+
+_untyped: Any = distributed  # most of its functions have no annotations
 
 
 @contextmanager
@@ -19,13 +23,12 @@ def connected(scheduler: str | Client | None, workers: int | None) -> Iterator[D
     if isinstance(scheduler, Client):
         yield DaskRunner(scheduler)
         return
-    untyped: Any = distributed
     with ExitStack() as stack:
         if scheduler is None:
             if not isinstance(workers, int) or workers < 1:
                 raise ValueError(f"workers must be a whole number from 1, not {workers!r:.60}.")
             # Processes, since reading text holds the GIL.
-            local = untyped.LocalCluster(
+            local = _untyped.LocalCluster(
                 n_workers=workers,
                 threads_per_worker=1,
                 host="127.0.0.1",
@@ -34,11 +37,24 @@ def connected(scheduler: str | Client | None, workers: int | None) -> Iterator[D
                 silence_logs=logging.CRITICAL,
             )
             scheduler = stack.enter_context(local)
-        try:
-            client = untyped.Client(scheduler, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise ConnectionError(
-                f"Cannot reach a Dask scheduler at {scheduler} ({error}). Check the address, "
-                "which looks like tcp://HOST:8786, and that `dask scheduler` is running there."
-            ) from error
-        yield DaskRunner(stack.enter_context(client))
+        else:
+            _check_reachable(scheduler)
+        yield DaskRunner(stack.enter_context(_untyped.Client(scheduler, set_as_default=False)))
+
+
+def _check_reachable(address: str) -> None:
+    """A `Client` that has failed to connect holds up the program's exit for a minute."""
+
+    async def knock() -> None:
+        options = _untyped.Security().get_connection_args("client")
+        comm = await _untyped.comm.connect(address, **options)
+        await comm.close()
+
+    try:
+        with ThreadPoolExecutor(1) as thread:  # in Jupyter, this one already runs an event loop
+            thread.submit(asyncio.run, knock()).result()
+    except (OSError, ValueError) as error:
+        raise ConnectionError(
+            f"Cannot reach a Dask scheduler at {address} ({error}). Check the address, which "
+            "looks like tcp://HOST:8786, and that `dask scheduler` is running there."
+        ) from error

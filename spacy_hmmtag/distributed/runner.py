@@ -77,16 +77,16 @@ class DaskRunner(Runner):
             doubts = gravest(doubts + found, n)
         return doubts
 
-    def _send(self, engine: Engine) -> Future:
+    def _send(self, engine: Engine) -> "Future[Any]":
         """As a task, since data that was scattered would die with its worker."""
         if not engine.prepare():
             raise EmptyModelError
         return self._submit(ModelParcel, pack_model(engine))
 
-    def _submit(self, function: Callable[..., object], *arguments: Any) -> Future:
+    def _submit(self, function: Callable[..., object], *arguments: Any) -> "Future[Any]":
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            future: Future = self._client.submit(function, *arguments, pure=False)
+            future: Future[Any] = self._client.submit(function, *arguments, pure=False)
         return future
 
     def _map(
@@ -96,15 +96,14 @@ class DaskRunner(Runner):
         stored = sum(corpus.size or MAX_BLOCK_BYTES for corpus in corpora)
         threads = self._threads()
         size = min(max(stored // (BLOCKS_PER_THREAD * threads), MIN_BLOCK_BYTES), MAX_BLOCK_BYTES)
-        queue: deque[Future] = deque()
-        warned: set[str] = set()
+        queue: deque[Future[Any]] = deque()
         for blocks in _grouped_blocks(corpora, size):
             queue.append(self._submit(tasks.run, task, blocks, *arguments))
             if len(queue) > QUEUED_PER_THREAD * threads:
-                yield _result(queue.popleft(), warned)
+                yield _result(queue.popleft())
                 threads = self._threads()  # a cluster may grow
         while queue:
-            yield _result(queue.popleft(), warned)
+            yield _result(queue.popleft())
 
     def _threads(self) -> int:
         return max(1, int(sum(self._client.nthreads().values())))
@@ -125,17 +124,14 @@ def _grouped_blocks(corpora: list[Corpus], size: int) -> Iterator[list[Corpus]]:
         yield group
 
 
-def _result(future: Any, warned: set[str]) -> Any:
+def _result(future: Any) -> Any:
     try:
-        outcome, messages = future.result()
+        outcome = future.result()
     except KilledWorker as error:
         raise ChildProcessError(
             "Several workers died on the same block of text, so the job was given up and nothing "
             "was changed. See the workers' logs, and give them more memory."
         ) from error
-    for message in set(messages) - warned:
-        warned.add(message)
-        warnings.warn(message, stacklevel=1)
     if isinstance(outcome, ValueError):
         raise outcome
     return outcome

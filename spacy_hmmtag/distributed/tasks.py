@@ -1,7 +1,6 @@
 """What a worker does with its blocks. No task changes anything, so any may be run again."""
 
 import io
-import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -18,15 +17,12 @@ from spacy_hmmtag.spool import Spool
 Result = TypeVar("Result")
 
 
-def run(task: Callable[..., Result], *arguments: Any) -> tuple[Result | ValueError, list[str]]:
-    """A fault in the input, and any warnings, go back to the user and not to a worker's log."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        try:
-            outcome: Result | ValueError = task(*arguments)
-        except ValueError as error:
-            outcome = error
-    return outcome, [str(each.message) for each in caught if each.category is UserWarning]
+def run(task: Callable[..., Result], *arguments: Any) -> Result | ValueError:
+    """A fault in the input goes back to the user, and not to a worker's log."""
+    try:
+        return task(*arguments)
+    except ValueError as error:
+        return error
 
 
 def count(

@@ -1,6 +1,5 @@
 """Corpora as sentences, read the way a model needs them."""
 
-import re
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -11,10 +10,6 @@ from spacy_hmmtag.corpus.text import Splitter, splitter_for
 from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.reports.traits import traits_of
 from spacy_hmmtag.segmentation import segmenter
-
-# A long word that has its punctuation stuck to it, or a long run of a script without spaces.
-_UNSPLIT = re.compile(r"[^\W\d_]{5}[.,!?](\s|$)|[^\W\d_]{2}[，。！？]")
-_PASSAGES_TO_CHECK = 20
 
 
 def open_all(sources: Paths, format: str | None, encoding: str | None) -> list[Corpus]:
@@ -57,34 +52,27 @@ class RawReader:
         if self.lang and self.pretokenized:
             raise ValueError("Text is either split for --lang or --pretokenized. Give only one.")
 
+    def warn_if_too_plain(self, engine: Engine, looks_untokenised: bool) -> None:
+        if looks_untokenised and not (
+            self.lang or self.pretokenized or engine.settings.segmentation
+        ):
+            warnings.warn(
+                "The text is split at spaces only, but has punctuation joined to its words. "
+                "Pass --lang (en, de, xx, ...) to tokenise it, or --pretokenized if that is right.",
+                stacklevel=3,
+            )
+
+    def check(self, engine: Engine, corpora: list[Corpus]) -> None:
+        self.warn_if_too_plain(engine, any(corpus.looks_untokenised for corpus in corpora))
+
     def splitter(self, engine: Engine) -> Splitter:
-        if self.lang or self.pretokenized:
+        if self.lang or self.pretokenized or not engine.settings.segmentation:
             return lambda text: splitter_for(self.lang)(text)  # spaCy is imported only if needed
-        if engine.settings.segmentation:
-            return lambda text: [
-                list(words) for words in segmenter.presplit(engine, text.split("\n")) if words
-            ]
-        return _WarySplitter()
+        return lambda text: [
+            list(words) for words in segmenter.presplit(engine, text.split("\n")) if words
+        ]
 
     def sents(self, engine: Engine, corpora: Iterable[Corpus]) -> Iterator[list[str]]:
         splitter = self.splitter(engine)
         for corpus in corpora:
             yield from corpus.split(splitter)
-
-
-class _WarySplitter:
-    """Splits at spaces, and warns if the text seems to need more."""
-
-    def __init__(self) -> None:
-        self._checks_left = _PASSAGES_TO_CHECK
-
-    def __call__(self, text: str) -> list[list[str]]:
-        self._checks_left -= 1
-        if self._checks_left >= 0 and _UNSPLIT.search(text):
-            self._checks_left = 0
-            warnings.warn(
-                "The text was split at spaces only, but has punctuation joined to its words. "
-                "Pass --lang (en, de, xx, ...) to tokenise it, or --pretokenized if that is right.",
-                stacklevel=1,
-            )
-        return splitter_for(None)(text)

@@ -63,7 +63,7 @@ class TagJob:
     ) -> "TagJob":
         """Refuse what cannot be done before anything is written."""
         if output_format is None:
-            is_conllu = all(corpus.format == "conllu" for corpus in corpora)
+            is_conllu = all(corpus.format == "conllu" for corpus in corpora if corpus.size != 0)
             output_format = "conllu" if is_conllu or heads else "slash"
         if output_format not in WRITERS:
             raise ValueError(
@@ -77,6 +77,7 @@ class TagJob:
                 "The model has learned no trees, so it cannot give heads. "
                 "Train one with --preset syntax on CoNLL-U."
             )
+        reader.check(engine, corpora)
         return cls(reader, traits.checked(column), heads, output_format, len(corpora) > 1)
 
     def write(self, engine: Engine, corpora: Iterable[Corpus], output: BinaryIO) -> None:

@@ -281,3 +281,11 @@ def test_an_empty_file_has_no_sentences(save):
 def test_an_unknown_option_value_is_named(save, read, option):
     with pytest.raises(ValueError, match="'nonsense'"):
         list(read(save("Dogs bark"), **{option: "nonsense"}))
+
+
+def test_a_stray_tag_does_not_make_a_column(tmp_path):
+    row = "1\tkutya\t_\tNOUN\t{}\t_\t0\troot\t_\t_\n\n"
+    (tmp_path / "stray").write_text(row.format("_") + row.format("_38") + row.format("_") * 200)
+    assert {token for sent in read_tagged(tmp_path / "stray") for token in sent} == {
+        ("kutya", "NOUN")
+    }

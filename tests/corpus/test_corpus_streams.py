@@ -171,3 +171,16 @@ def test_damaged_files_are_read_consistently_or_refused(path, kind):
         except CorpusError:
             refusals += 1
     assert refusals
+
+
+@pytest.mark.parametrize("size", [65_000, 65_530, 65_540, 140_000])
+@pytest.mark.parametrize(
+    "sentence",
+    [b"[ the/DT dog/NN ]\r\n\r\n[ a/DT bone/NN ]\r\n./.\r\n\r\n", b"the\tDT\ndog\tNN\n\n"],
+)
+def test_blocks_of_many_chunks_are_cut_between_sentences(path, sentence, size):
+    path.write_bytes(sentence * (200_000 // len(sentence)))
+    corpus = next(open_corpora(path))
+    blocks = list(corpus.blocks(size))
+    assert all(size <= block.size <= size + 2 * len(sentence) for block in blocks[:-1])
+    assert [each for block in blocks for each in sentences(block)] == sentences(corpus)

@@ -95,9 +95,10 @@ def main():
             if results != expected:
                 raise SystemExit(f"With {workers} workers the results differ from one process's.")
             for job, (seconds, cpu) in times.items():
+                single = alone[job][0]
                 print(
                     f"| {job} | {workers} | {seconds:.1f} | {n_tokens / seconds:,.0f} "
-                    f"| {alone[job][0] / seconds:.2f} | {alone[job][0] / cpu:.1f} | {start_up:.1f} |"
+                    f"| {single / seconds:.2f} | {single / cpu:.1f} | {start_up:.1f} |"
                 )
 
 

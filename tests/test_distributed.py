@@ -172,3 +172,10 @@ def test_a_worker_killed_part_way_changes_nothing(client, cluster, model, tmp_pa
     finally:
         client.unregister_worker_plugin("die")
     assert marker.exists()
+
+
+def test_tagging_from_python_writes_what_the_command_does(cluster, model):
+    model.save("m.hmm")
+    cluster.tag(model, "raw.txt", "out.jsonl", output_format="jsonl")
+    expected = hmmtag("tag", "raw.txt", "-m", "m.hmm", "--output-format", "jsonl").stdout
+    assert Path("out.jsonl").read_text() == expected != ""

@@ -34,6 +34,11 @@ class Lesson:
         raw = [corpus for corpus in corpora if not corpus.is_tagged]
         dev, held_out = self._open_gold(self.dev), self._open_gold(self.held_out)
         self._check(model, raw)
+        if raw and not (tagged or self.dictionaries or model.tags):
+            raise ValueError(
+                f"Found no tags in {_named(raw)}, and raw text cannot start a model. Add tagged "
+                "text, or a --dictionary. If there are tags, name their layout with --format."
+            )
         self.raw_reader.check(engine, raw)
 
         if self.dictionaries:

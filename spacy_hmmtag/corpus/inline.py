@@ -35,13 +35,16 @@ class Inline(LineFormat):
         return cls(name, sentences_span_lines=2 * chunk_lines > len(chunked))
 
     def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
+        separator = SEPARATORS[self.name]
         for start, paragraph in lines.paragraphs(self.sentence_end_test()):
             words, tags = [], []
             for number, line in enumerate(paragraph, start):
                 for token in split_tokens(line):
-                    word, tag = self.split_token(token)
+                    word, _, tag = token.rpartition(separator)
+                    if not tag or tag[-1] == "/":  # The call is too slow for every token.
+                        word, tag = self.split_token(token)
                     if not (word and tag):
-                        problem = f"expected word{SEPARATORS[self.name]}TAG, found {excerpt(token)}"
+                        problem = f"expected word{separator}TAG, found {excerpt(token)}"
                         remedy = "Tag the word or, if the file is raw text, pass --format text"
                         raise lines.error(number, problem, remedy)
                     words.append(word)
@@ -89,11 +92,13 @@ def split_tokens(line: str) -> list[str]:
 
 def format_tagged(tokens: Iterable[Sequence[object]]) -> str:
     """Return `(word, tag, ...)` tokens as a line of `word/TAG` text, without a line end."""
-    pairs = [(str(token[0]), str(token[1] or MISSING)) for token in tokens]
-    words, tags = "".join([word for word, _ in pairs]), "".join([tag for _, tag in pairs])
-    if _SPACE.search(words + tags) or "/" in tags or "\\" in tags or not all(map(all, pairs)):
-        return " ".join(_format_token(word, tag) for word, tag in pairs)
-    return " ".join(map("/".join, pairs))
+    listed = list(tokens)
+    line = " ".join([f"{token[0]}/{token[1] or MISSING}" for token in listed])
+    # Most lines show at a glance that nothing in them needs escaping or refusing.
+    is_plain = line.count("/") == line.count(" ") + 1 == len(listed) and line.isprintable()
+    if is_plain and "\\" not in line and " /" not in f" {line}":
+        return line
+    return " ".join(_format_token(str(word), str(tag or MISSING)) for word, tag, *_ in listed)
 
 
 def _format_token(word: str, tag: str) -> str:

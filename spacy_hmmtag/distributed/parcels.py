@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.schema import Kind
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.storage import model_file
@@ -39,8 +41,12 @@ class CountsParcel:
         self._tables = {name: counts.cells(name) for name in counts.names()}
 
     def add_to(self, total: Counts) -> None:
-        counts = Counts(self._tags)
-        counts.symbols.ids(self._symbols, add=True)
+        """Straight into the sum, since this step is not spread over the workers."""
+        ids = {
+            Kind.TAG: np.append(np.uint32(0), total.tag_ids(self._tags, add=True)),
+            Kind.SYMBOL: np.append(np.uint32(0), total.symbols.ids(self._symbols, add=True)),
+        }
         for name, cells in self._tables.items():
-            counts[name].add_cells(*cells)
-        total.add(counts)
+            columns = zip(cells.fields.T, schema.kinds(name), strict=True)
+            fields = [ids[kind][column] if kind in ids else column for column, kind in columns]
+            total[name].add_cells(np.stack(fields, axis=1), cells.counts)

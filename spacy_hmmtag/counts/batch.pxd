@@ -4,7 +4,7 @@ from spacy_hmmtag.counts.forms cimport Forms
 
 
 cpdef enum Column:
-    WORD, LOWER, SUFFIX, SHAPE, PREFIX, ENDING, TAG, UPOS, PLACE, FORM, N_COLUMNS
+    WORD, LOWER, SUFFIX, SHAPE, TAG, UPOS, PLACE, FORM, N_COLUMNS
 
 
 cpdef enum:

@@ -4,7 +4,7 @@ from spacy_hmmtag.counts.symbols cimport Symbols
 
 
 cdef enum:
-    N_SPELLINGS = 6
+    N_SPELLINGS = 4
 
 
 cdef enum Case:

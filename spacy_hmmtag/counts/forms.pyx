@@ -111,7 +111,8 @@ cdef class Forms:
 
     cdef int describe_new(self) except -1 nogil:
         cdef uint32_t shape[MAX_SHAPE]
-        cdef size_t i, length, shape_size, suffix, prefix
+        cdef size_t i, length, shape_size, suffix
+        cdef bint changed
         cdef uint32_t* word
         cdef uint32_t* lower
         cdef Form* form
@@ -120,22 +121,21 @@ cdef class Forms:
             length = form.length
             word = self.text + form.start
             lower = word + length
+            changed = False
             for i in range(length):
-                lower[i] = Py_UNICODE_TOLOWER(word[i])
+                lower[i] = word[i] if c"a" <= word[i] <= c"z" else Py_UNICODE_TOLOWER(word[i])
+                changed |= lower[i] != word[i]
             shape_size = write_shape(word, length, shape)
             form.shape_hash = hash_text(shape, shape_size)
             form.case = UNCAPITALISED
             if length and shape[0] == c"X":
                 form.case = ALL_CAPITALS if length > 1 and shape[1] == c"X" else CAPITALISED
             suffix = length and (1 if is_wide(word[length - 1]) else min(length, <size_t>2))
-            prefix = min(length, <size_t>1)
-            form.spellings[0] = self.symbol(word, length)
-            form.spellings[1] = self.symbol(lower, length)
+            form.spellings[0] = form.spellings[1] = self.symbol(word, length)
+            if changed:
+                form.spellings[1] = self.symbol(lower, length)
             form.spellings[2] = self.symbol(lower + length - suffix, suffix)
             form.spellings[3] = self.symbol(shape, shape_size)
-            form.spellings[4] = self.symbol(lower, prefix)
-            suffix = length and (min(length, <size_t>2) if is_wide(word[length - 1]) else min(length, <size_t>3))
-            form.spellings[5] = self.symbol(lower + length - suffix, suffix)
             self.n_described += 1
         return 0
 

@@ -64,12 +64,28 @@ class Clue(NamedTuple):
 
 
 TAG_CLUES = (
+    Clue("shape > tag", UNIGRAMS, 4),
+    Clue("suffix > tag", UNIGRAMS, 4),
     Clue(PREVIOUS_WORD, UNIGRAMS, 4),
     Clue("lower+1 > tag", UNIGRAMS, 4),
     Clue("lower-2 > tag", UNIGRAMS, 4),
-    Clue("lower+2 > tag", UNIGRAMS, 4),
+    Clue("shape-1 > tag", UNIGRAMS, 4),
+    Clue("shape+1 > tag", UNIGRAMS, 4),
+    Clue("suffix-1 > tag", UNIGRAMS, 4),
+    Clue("lower-1 lower+1 > tag", UNIGRAMS, 4),
+    Clue("lower-2 lower-1 > tag", PREVIOUS_WORD, 3),
+    Clue("lower+1 lower+2 > tag", "lower+1 > tag", 3),
+    Clue("shape-1 shape shape+1 > tag", "shape > tag", 3),
+    Clue("lower-1 shape > tag", "shape > tag", 3),
+    Clue("shape lower+1 > tag", "shape > tag", 3),
+    Clue("lower-1 suffix > tag", "suffix > tag", 3),
+    Clue("suffix lower+1 > tag", "suffix > tag", 3),
     Clue("lower-1 lower > tag", LEXICON, 3),
     Clue(WORD_PAIR, LEXICON, 3),
+    Clue("lower-2 lower > tag", LEXICON, 3),
+    Clue("lower lower+2 > tag", LEXICON, 3),
+    Clue("lower suffix+1 > tag", LEXICON, 3),
+    Clue("shape-1 lower shape+1 > tag", LEXICON, 3),
 )
 UPOS_CLUES = (
     Clue("tag lower > upos", UPOS_OF_TAG, 1),

@@ -26,9 +26,14 @@ cdef struct Cell:
     int64_t count
 
 
+cdef struct Block:
+    uint64_t present  # a bit for each outcome below 64, which finds its cell without a search
+    # The row's cells follow, sorted by outcome.
+
+
 cdef union Outcomes:
     uint32_t only  # most rows have one outcome, and need no second cache line
-    Cell* cells  # sorted by outcome
+    Block* block
 
 
 cdef struct Row:
@@ -52,7 +57,7 @@ cdef struct Store:
 cdef struct Pattern:
     # Where a table's fields lie in a matrix of values, relative to the current line's start.
     int key[KEY_WIDTH]
-    int width
+    uint32_t mask[KEY_WIDTH]  # 0 for the fields that the key lacks
     int outcome
 
 
@@ -99,21 +104,35 @@ cdef inline Row* find2(const Store* store, uint32_t a, uint32_t b) noexcept nogi
 
 cdef inline Key key_at(const Pattern* pattern, const uint32_t* line) noexcept nogil:
     return Key(
-        line[pattern.key[0]] if pattern.width > 0 else 0,
-        line[pattern.key[1]] if pattern.width > 1 else 0,
-        line[pattern.key[2]] if pattern.width > 2 else 0,
-        line[pattern.key[3]] if pattern.width > 3 else 0,
+        line[pattern.key[0]] & pattern.mask[0],
+        line[pattern.key[1]] & pattern.mask[1],
+        line[pattern.key[2]] & pattern.mask[2],
+        line[pattern.key[3]] & pattern.mask[3],
     )
 
 
+cdef inline Cell* cells_of(const Row* row) noexcept nogil:
+    """In a row of several cells."""
+    return <Cell*>(row.outcomes.block + 1)
+
+
 cdef inline Cell cell_at(const Row* row, size_t index) noexcept nogil:
-    return Cell(row.outcomes.only, row.total) if row.size == 1 else row.outcomes.cells[index]
+    return Cell(row.outcomes.only, row.total) if row.size == 1 else cells_of(row)[index]
+
+
+cdef inline size_t count_bits(uint64_t bits) noexcept nogil:
+    bits -= bits >> 1 & 0x5555555555555555ULL
+    bits = (bits & 0x3333333333333333ULL) + (bits >> 2 & 0x3333333333333333ULL)
+    return (bits + (bits >> 4) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
 
 
 cdef inline Cell* nearest(const Row* row, uint32_t outcome) noexcept nogil:
     """In a row of several cells, the last one not after `outcome`, or else the first."""
-    cdef Cell* cell = row.outcomes.cells
+    cdef Cell* cell = cells_of(row)
     cdef size_t half, size = row.size
+    if outcome < 64:
+        size = count_bits(row.outcomes.block.present << 63 - outcome)
+        return cell + size - (size > 0)
     while size > 1:
         half = size // 2
         cell += half * (cell[half].outcome <= outcome)  # no branch to mispredict

@@ -43,8 +43,12 @@ cdef inline Key key_of(const Row* row) noexcept nogil:
     return Key(row.a - 1, row.b, row.c, row.d)
 
 
+cdef inline uint64_t bit_of(uint32_t outcome) noexcept nogil:
+    return 1ULL << outcome if outcome < 64 else 0
+
+
 cdef int insert_cell(Row* row, Cell new) except -1 nogil:
-    cdef Cell* cells
+    cdef Block* block
     if row.size == 0:
         row.outcomes.only = new.outcome
         row.size = 1
@@ -53,33 +57,37 @@ cdef int insert_cell(Row* row, Cell new) except -1 nogil:
         with gil:
             raise OverflowError(f"A row of counts holds at most {MAX_ROW_SIZE} outcomes.")
     if row.size & (row.size - 1) == 0:  # a row's capacity is the next power of two
-        cells = <Cell*>realloc(
-            row.outcomes.cells if row.size > 1 else NULL, 2 * row.size * sizeof(Cell)
+        block = <Block*>realloc(
+            row.outcomes.block if row.size > 1 else NULL,
+            sizeof(Block) + 2 * row.size * sizeof(Cell),
         )
-        if cells == NULL:
+        if block == NULL:
             with gil:
                 raise MemoryError()
         if row.size == 1:
-            cells[0] = cell_at(row, 0)
-        row.outcomes.cells = cells
+            block.present = bit_of(row.outcomes.only)
+            (<Cell*>(block + 1))[0] = cell_at(row, 0)
+        row.outcomes.block = block
     cdef Cell* place = nearest(row, new.outcome)
     place += place.outcome < new.outcome
-    memmove(place + 1, place, (row.outcomes.cells + row.size - place) * sizeof(Cell))
+    memmove(place + 1, place, (cells_of(row) + row.size - place) * sizeof(Cell))
     place[0] = new
+    row.outcomes.block.present |= bit_of(new.outcome)
     row.size += 1
     return 0
 
 
 cdef void delete_cell(Row* row, uint32_t outcome) noexcept nogil:
-    cdef Cell* cells = row.outcomes.cells
+    cdef Block* block = row.outcomes.block
     cdef Cell* cell
     if row.size > 1:
         cell = nearest(row, outcome)
-        memmove(cell, cell + 1, (cells + row.size - cell - 1) * sizeof(Cell))
+        memmove(cell, cell + 1, (cells_of(row) + row.size - cell - 1) * sizeof(Cell))
+        block.present &= ~bit_of(outcome)
     row.size -= 1
     if row.size == 1:
-        row.outcomes.only = cells[0].outcome
-        free(cells)
+        row.outcomes.only = cells_of(row)[0].outcome
+        free(block)
 
 
 cdef int add_count(Store* store, Key key, uint32_t outcome, int64_t amount) except -1 nogil:
@@ -116,9 +124,9 @@ cdef int add_count(Store* store, Key key, uint32_t outcome, int64_t amount) exce
 cdef Pattern as_pattern(offsets) except *:
     """`offsets` lists the key's fields and then the outcome."""
     cdef Pattern pattern
-    pattern.width = len(offsets) - 1
-    pattern.key = [*offsets[:pattern.width], 0, 0, 0, 0][:KEY_WIDTH]
-    pattern.outcome = offsets[pattern.width]
+    *key, pattern.outcome = offsets
+    pattern.key = [*key, 0, 0, 0, 0][:KEY_WIDTH]
+    pattern.mask = [0xFFFFFFFF * (field < len(key)) for field in range(KEY_WIDTH)]
     return pattern
 
 
@@ -141,7 +149,7 @@ cdef class Table:
         cdef size_t slot
         for slot in range(self.store.capacity):
             if self.store.rows[slot].size > 1:
-                free(self.store.rows[slot].outcomes.cells)
+                free(self.store.rows[slot].outcomes.block)
         free(self.store.rows)
 
     def __len__(self):

@@ -1,15 +1,17 @@
 from libc.stdint cimport uint32_t
 
-from spacy_hmmtag.counts.table cimport Pattern, Store
+from spacy_hmmtag.counts.table cimport Pattern, Row, Store
 from spacy_hmmtag.decoding.lattice cimport Node
 
 
 cdef struct Clue:
     Store* store
     Pattern pattern
-    size_t parent
-    bint is_parent
+    size_t term  # its place among the weights
+    size_t parent  # its parent's among the estimates
+    bint is_weighed, is_parent
     float reserve
+    const Row* row  # of the token at hand
 
 
 cdef class Clues:

@@ -1,8 +1,5 @@
 """Evidence from a token's surroundings: how much likelier each table makes each candidate."""
 
-from libc.math cimport logf
-from libc.stdint cimport int64_t
-
 from spacy_hmmtag.counts.table cimport (
     UNIT,
     Row,
@@ -14,6 +11,7 @@ from spacy_hmmtag.counts.table cimport (
     prefetch,
     store_of,
 )
+from spacy_hmmtag.logarithm cimport quick_log
 from spacy_hmmtag.memory cimport grow, release
 
 from spacy_hmmtag.counts import schema
@@ -26,20 +24,28 @@ cdef class Clues:
     candidates share and that is left out. So a candidate that the row lacks costs nothing.
     """
 
-    def __init__(self, counts, roots, clues):
+    def __init__(self, counts, roots, clues, weights):
         """A parent is one of `roots`, which the caller estimates, or an earlier clue."""
-        self.counts, self.size, self.n_roots = counts, len(clues), len(roots)
+        parents, used = set(), []
+        for term, clue in reversed(list(enumerate(clues))):
+            if weights[term] or clue.table in parents:
+                parents.add(clue.parent)
+                used.insert(0, term)
+        self.counts, self.size, self.n_roots = counts, len(used), len(roots)
         self.items = <Clue*>grow(NULL, self.size * sizeof(Clue))
         self.estimates = <float**>grow(NULL, (self.n_roots + self.size) * sizeof(float*))
-        names = [*roots, *[clue.table for clue in clues]]
-        parents = {clue.parent for clue in clues}
-        for i, clue in enumerate(clues):
+        names = [*roots, *[clues[term].table for term in used]]
+        for i, term in enumerate(used):
+            clue = clues[term]
             self.items[i] = Clue(
                 store_of(counts, clue.table),
                 as_pattern(schema.offsets(clue.table)),
+                term,
                 names.index(clue.parent),
+                weights[term] != 0,
                 clue.table in parents,
                 clue.strength * UNIT,
+                NULL,
             )
 
     def __dealloc__(self):
@@ -65,28 +71,33 @@ cdef class Clues:
     ) noexcept nogil:
         """Add the weighted terms to the nodes' scores. `terms[clue, node]` may be NULL."""
         cdef size_t c, i
-        cdef const Clue* clue
-        cdef const Row* row
+        cdef Clue* clue
+        cdef Row row
         cdef float* parent
         cdef float* estimate
-        cdef float reserve, term
-        cdef int64_t count
+        cdef float reserve, scale, term, weight
         for c in range(self.n_roots):
             self.estimates[c] = self.scratch + c * n_nodes
         for c in range(self.size):
             clue = self.items + c
-            row = find_key(clue.store, key_at(&clue.pattern, line))
+            clue.row = find_key(clue.store, key_at(&clue.pattern, line))
+            prefetch(<void*>clue.row.outcomes.block if clue.row.size > 1 else <void*>clue.row)
+        for c in range(self.size):
+            clue = self.items + c
+            row, reserve = clue.row[0], clue.reserve * clue.row.size
             parent = self.estimates[self.n_roots + c] = self.estimates[clue.parent]
             if not row.size:
                 continue
-            estimate = self.estimates[self.n_roots + c] = self.scratch + (self.n_roots + c) * n_nodes
-            reserve = clue.reserve * row.size
-            for i in range(n_nodes):
-                count = count_of(row, nodes[i].tag)
-                if count:
-                    term = logf(1 + count / (reserve * parent[i]))
-                    nodes[i].score += weights[c] * term
+            if clue.is_weighed:
+                weight = weights[clue.term]
+                for i in range(n_nodes):
+                    term = quick_log(<float>1 + count_of(&row, nodes[i].tag) / (reserve * parent[i]))
+                    nodes[i].score += weight * term
                     if terms != NULL:
-                        terms[c * n_nodes + i] = term
-                if clue.is_parent:
-                    estimate[i] = (count + reserve * parent[i]) / (row.total + reserve)
+                        terms[clue.term * n_nodes + i] = term
+            if clue.is_parent:
+                estimate = self.scratch + (self.n_roots + c) * n_nodes
+                self.estimates[self.n_roots + c] = estimate
+                scale = <float>1 / (row.total + reserve)
+                for i in range(n_nodes):
+                    estimate[i] = (count_of(&row, nodes[i].tag) + reserve * parent[i]) * scale

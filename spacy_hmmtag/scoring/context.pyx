@@ -1,11 +1,13 @@
 """The default model: a weighted sum of terms from the word, its neighbours and their tags."""
 
-from libc.math cimport INFINITY, log, logf
+from libc.math cimport INFINITY, log
 
 from spacy_hmmtag.counts.batch cimport line_of
 from spacy_hmmtag.counts.symbols cimport BOUNDARY
-from spacy_hmmtag.counts.table cimport UNIT, count_of, find1, store_of
+from spacy_hmmtag.counts.table cimport UNIT, Store, count_of, find1, store_of
+from spacy_hmmtag.logarithm cimport quick_log
 from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.scoring.clues cimport Clues
 from spacy_hmmtag.scoring.lexicon cimport FREQUENT, UNKNOWN, Candidate
 from spacy_hmmtag.scoring.transitions cimport log_transition
 
@@ -25,14 +27,23 @@ cdef class ContextLattice(Lattice):
         """`weights[familiarity, term]` is read live, so that tuning can move it."""
         counts = statistics.counts
         self.lexicon, self.transitions = lexicon, Transitions(statistics)
-        self.clues = Clues(counts, (schema.LEXICON, schema.UNIGRAMS), schema.TAG_CLUES)
-        self.bigrams = store_of(counts, schema.BIGRAMS)
+        roots = (schema.LEXICON, schema.UNIGRAMS)
+        self.owned_clues = [
+            Clues(counts, roots, schema.TAG_CLUES, row[<int>FIRST_CLUE:].tolist()) for row in weights
+        ]
+        for familiarity, clues in enumerate(self.owned_clues):
+            self.clues[familiarity] = <void*>clues
+        cdef const Store* bigrams = store_of(counts, schema.BIGRAMS)
+        self.bigrams = <const Row**>grow(NULL, len(counts.tags) * sizeof(Row*))
+        for tag in range(len(counts.tags)):
+            self.bigrams[tag] = find1(bigrams, tag)
         self.order, self.weights = statistics.settings.order, weights
         self.totals = statistics.gold * UNIT
         self.margin = -log(beam) * X[1] if beam else INFINITY
 
     def __dealloc__(self):
         release(self.entries)
+        release(self.bigrams)
 
     cdef int fill(self, Sentence sentence) except -1 nogil:
         cdef size_t word, size
@@ -42,17 +53,22 @@ cdef class ContextLattice(Lattice):
         self.entries[0] = self.entries[sentence.length + 1] = Entry(0, 1, UNKNOWN, 0)
         for word in range(sentence.length):
             self.lexicon.look_up(line_of(sentence, word), self.entries + word + 1)
-            if word < LOOK_AHEAD and self.entries[word + 1].size > 1:
-                self.clues.fetch(line_of(sentence, word))
+            if word < LOOK_AHEAD:
+                self.fetch(sentence, word)
         self.begin(sentence.length)
         for word in range(sentence.length):
-            if word + LOOK_AHEAD < sentence.length and self.entries[word + 1 + LOOK_AHEAD].size > 1:
-                self.clues.fetch(line_of(sentence, word + LOOK_AHEAD))
+            if word + LOOK_AHEAD < sentence.length:
+                self.fetch(sentence, word + LOOK_AHEAD)
             size = self.entries[word + 1].size
             nodes = self.open_column(size)
             self.score_word(line_of(sentence, word), self.entries[word + 1], nodes, NULL)
             self.close_column(self.prune(nodes, size) if size > 1 else 1)
         return self.add_boundary()
+
+    cdef void fetch(self, Sentence sentence, size_t word) noexcept nogil:
+        cdef const Entry* entry = self.entries + word + 1
+        if entry.size > 1:
+            (<Clues>self.clues[entry.familiarity]).fetch(line_of(sentence, word))
 
     cdef int score_word(
         self, const uint32_t* line, Entry entry, Node* nodes, float* terms
@@ -63,7 +79,8 @@ cdef class ContextLattice(Lattice):
             nodes[0] = Node(candidates[0].tag, entry.start, 0)
             return 0
         cdef const double* weights = &self.weights[<int>entry.familiarity, 0]
-        cdef float* roots = self.clues.roots(entry.size)
+        cdef void* clues = self.clues[entry.familiarity]
+        cdef float* roots = (<Clues>clues).roots(entry.size)
         cdef double log_prior
         cdef size_t i
         for i in range(entry.size):
@@ -81,7 +98,7 @@ cdef class ContextLattice(Lattice):
                 terms[<int>OF_PRIOR * entry.size + i] = log_prior
         if terms != NULL:
             terms += <int>FIRST_CLUE * entry.size
-        self.clues.weigh(line, nodes, entry.size, weights + <int>FIRST_CLUE, terms)
+        (<Clues>clues).weigh(line, nodes, entry.size, weights + <int>FIRST_CLUE, terms)
         return 0
 
     cdef size_t prune(self, Node* nodes, size_t size) noexcept nogil:
@@ -116,17 +133,22 @@ cdef class ContextLattice(Lattice):
     cdef void link_terms(self, const Node* left, const Node* right, double* terms) noexcept nogil:
         """What the right word says of the tag before it, and the left word of the tag after it."""
         cdef const Candidate* candidates = self.lexicon.candidates
-        cdef double pair = count_of(find1(self.bigrams, left.tag), right.tag)
+        cdef float pair = count_of(self.bigrams[left.tag], right.tag)
         terms[0] = terms[1] = 0
         if right.tag != BOUNDARY:
-            terms[0] = self.beside(candidates[right.candidate].tags_before, right.tag, left.tag, pair)
+            terms[0] = beside(
+                candidates[right.candidate].tags_before, left.tag, pair, self.totals[right.tag]
+            )
         if left.tag != BOUNDARY:
-            terms[1] = self.beside(candidates[left.candidate].tags_after, left.tag, right.tag, pair)
+            terms[1] = beside(
+                candidates[left.candidate].tags_after, right.tag, pair, self.totals[left.tag]
+            )
 
-    cdef double beside(self, const Row* row, uint32_t tag, uint32_t other, double pair) noexcept nogil:
-        """log P(other | word, tag) / P(other | tag), the first smoothed towards the second."""
-        if row == NULL or not row.size:
-            return 0
-        cdef double reserve = X[0] * UNIT * row.size
-        cdef double expected = count_of(row, other) * self.totals[tag] / pair if pair else 0
-        return logf((expected + reserve) / (row.total + reserve))
+
+cdef inline float beside(const Row* row, uint32_t other, float pair, float total) noexcept nogil:
+    """log P(other | word, tag) / P(other | tag), the first smoothed towards the second."""
+    if row == NULL or not row.size:
+        return 0
+    cdef float reserve = <float>X[0] * <float>UNIT * row.size
+    cdef float expected = count_of(row, other) * total / max(pair, <float>1)
+    return quick_log((expected + reserve) / (row.total + reserve))

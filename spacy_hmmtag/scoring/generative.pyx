@@ -43,7 +43,7 @@ cdef class HMMLattice(Lattice):
     cdef double score(
         self, Sentence sentence, size_t word, const Entry* entry, const Candidate* candidate
     ) noexcept nogil:
-        return candidate.log_probability + entry.log_frequency - self.lexicon.log_prior[candidate.tag]
+        return log(candidate.probability * entry.frequency / self.lexicon.prior[candidate.tag])
 
     cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
         return log_transition(self.transitions, before, left, right)
@@ -87,7 +87,7 @@ cdef class MarkovFamilyLattice(HMMLattice):
         self, Sentence sentence, size_t word, const Entry* entry, const Candidate* candidate
     ) noexcept nogil:
         if word == 0:  # P(w1 | t1) P(t1)
-            return candidate.log_probability + entry.log_frequency
+            return log(candidate.probability * entry.frequency)
         cdef const Row* row = find1(self.previous_words, line_of(sentence, word - 1)[<int>LOWER])
         cdef double after_word = self.lexicon.prior[candidate.tag], reserve = self.k * row.size * UNIT
         if row.size:

@@ -19,4 +19,6 @@ cdef class Guesser:
 
     cdef const Span* span_of(self, uint32_t code) noexcept nogil
     cdef void add_scores(self, const Span* span, float value, float* scores) noexcept nogil
-    cdef void predict(self, const Feature* features, size_t size, float* scores) noexcept nogil
+    cdef size_t predict(
+        self, const Feature* features, size_t size, float beam, uint32_t* outcomes, float* shares
+    ) noexcept nogil

@@ -1,6 +1,6 @@
 """Multinomial logistic regression from a word's features to its tags, with sparse weights."""
 
-from libc.math cimport expf, fabsf, sqrtf
+from libc.math cimport expf, fabsf, logf, sqrtf
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
@@ -9,21 +9,32 @@ from spacy_hmmtag.counts.table cimport prefetch
 
 import numpy as np
 
-cdef float NEGLIGIBLE_SCORE = 16  # this far below the best, a tag gets no probability
+cdef float NEGLIGIBLE_SHARE = 1e-7  # of the best tag's probability
+cdef float NEGLIGIBLE_IN_FIT = 1e-3
 cdef float NEGLIGIBLE_ERROR = 0.002
 
 
-cdef void softmax(float* scores, size_t size) noexcept nogil:
-    cdef float best = scores[0], total = 0
-    cdef size_t i
+cdef enum:
+    BLOCK = 32
+
+
+cdef size_t softmax(float* scores, size_t size, float beam, uint32_t* kept) noexcept nogil:
+    """List the outcomes within `beam` of the best, with their probabilities first in `scores`."""
+    cdef float floor, total = 0, best = scores[0], other = scores[size - 1]
+    cdef size_t i, n = 0
+    for i in range(size // 2):  # two maxima run side by side
+        best, other = max(best, scores[2 * i]), max(other, scores[2 * i + 1])
+    best = max(best, other)
+    floor = best + logf(max(beam, NEGLIGIBLE_SHARE))
     for i in range(size):
-        best = max(best, scores[i])
-    for i in range(size):
-        scores[i] = expf(scores[i] - best) if scores[i] > best - NEGLIGIBLE_SCORE else 0
+        kept[n] = i
+        n += scores[i] >= floor
+    for i in range(n):
+        scores[i] = expf(scores[kept[i]] - best)
         total += scores[i]
-    total = 1 / total
-    for i in range(size):
-        scores[i] *= total
+    for i in range(n):
+        scores[i] /= total
+    return n
 
 
 cdef class Guesser:
@@ -77,14 +88,25 @@ cdef class Guesser:
             for i in range(size):
                 scores[outcomes[i]] += value * weights[i]
 
-    cdef void predict(self, const Feature* features, size_t size, float* scores) noexcept nogil:
-        cdef size_t i
-        memset(scores, 0, self.n_tags * sizeof(float))
+    cdef size_t predict(
+        self, const Feature* features, size_t size, float beam, uint32_t* outcomes, float* shares
+    ) noexcept nogil:
+        """Write the likely outcomes and their probabilities, and return their number."""
+        cdef const Span* spans[BLOCK]
+        cdef size_t i, block
+        memset(shares, 0, self.n_tags * sizeof(float))
         for i in range(size):
             prefetch(self.spans + (features[i].code & self.mask))
-        for i in range(size):
-            self.add_scores(self.span_of(features[i].code), features[i].value, scores)
-        softmax(scores, self.n_tags)
+        while size:
+            block = min(size, <size_t>BLOCK)
+            for i in range(block):
+                spans[i] = self.span_of(features[i].code)
+                prefetch(&self.weight_view[spans[i].start])
+                prefetch(&self.outcome_view[spans[i].start])
+            for i in range(block):
+                self.add_scores(spans[i], features[i].value, shares)
+            features, size = features + block, size - block
+        return softmax(shares, self.n_tags, beam, outcomes)
 
     def fit(self, examples, int passes, float rate, float damping):
         """AdaGrad on cross-entropy, an example at a time."""
@@ -94,18 +116,24 @@ cdef class Guesser:
         cdef const int64_t[::1] features = examples.feature_bounds, answers = examples.target_bounds
         cdef float[::1] squares = np.full(len(self.weights), damping, np.float32)
         cdef float[::1] errors = np.empty(self.n_tags, np.float32)
+        cdef float[::1] scores = errors.base.copy()
+        cdef uint32_t[::1] likely = np.empty(self.n_tags, np.uint32)
         cdef Span[::1] spans = np.empty(len(codes), "u4,u4,u4")
         cdef Py_ssize_t example, i, j, n_examples = len(features) - 1
+        cdef float* weights = &self.weight_view[0]
         cdef float gradient, worst
+        cdef size_t start
         with nogil:
             for i in range(codes.shape[0]):
                 spans[i] = self.span_of(codes[i])[0]
             for example in range(passes * n_examples):
                 example %= n_examples
-                errors[:] = 0
+                memset(&scores[0], 0, self.n_tags * sizeof(float))
+                memset(&errors[0], 0, self.n_tags * sizeof(float))
                 for i in range(features[example], features[example + 1]):
-                    self.add_scores(&spans[i], values[i], &errors[0])
-                softmax(&errors[0], self.n_tags)
+                    self.add_scores(&spans[i], values[i], &scores[0])
+                for i in range(softmax(&scores[0], self.n_tags, NEGLIGIBLE_IN_FIT, &likely[0])):
+                    errors[likely[i]] = scores[i]
                 worst = 0
                 for i in range(answers[example], answers[example + 1]):
                     errors[targets[i]] -= shares[i]
@@ -113,7 +141,16 @@ cdef class Guesser:
                 if worst < NEGLIGIBLE_ERROR:
                     continue
                 for i in range(features[example], features[example + 1]):
-                    for j in range(spans[i].start, spans[i].start + spans[i].size):
-                        gradient = errors[self.outcome_view[j]] * values[i]
-                        squares[j] += gradient * gradient
-                        self.weight_view[j] -= rate * gradient / sqrtf(squares[j])
+                    start = spans[i].start
+                    if spans[i].size == self.n_tags:
+                        for j in range(self.n_tags):
+                            descend(weights + start + j, &squares[start + j], errors[j] * values[i], rate)
+                    else:
+                        for j in range(start, start + spans[i].size):
+                            gradient = errors[self.outcome_view[j]] * values[i]
+                            descend(weights + j, &squares[j], gradient, rate)
+
+
+cdef inline void descend(float* weight, float* square, float gradient, float rate) noexcept nogil:
+    square[0] += gradient * gradient
+    weight[0] -= rate * gradient / sqrtf(square[0])

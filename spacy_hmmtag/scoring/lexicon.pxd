@@ -1,7 +1,8 @@
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint16_t, uint32_t
 
 from spacy_hmmtag.counts.forms cimport Form, Forms
 from spacy_hmmtag.counts.table cimport Row, Store
+from spacy_hmmtag.scoring.tally cimport Tally
 from spacy_hmmtag.scoring.unknown cimport UnknownWords
 
 
@@ -19,9 +20,9 @@ cdef struct Candidate:
 
 cdef struct Entry:
     uint32_t start  # in Lexicon.candidates
-    uint32_t size
-    Familiarity familiarity
-    double log_frequency  # log P(word)
+    uint16_t size
+    uint16_t familiarity
+    double frequency  # P(word)
 
 
 cdef class Lexicon:
@@ -34,18 +35,18 @@ cdef class Lexicon:
     cdef Store* before
     cdef Store* after
     cdef Store* upos
-    cdef const uint32_t[::1] live_tags
+    cdef const uint32_t[::1] live_tags, ranks
     cdef const double[::1] prior, log_prior
-    cdef double[::1] joint
+    cdef Tally joint
     cdef double beam, raw_weight, dictionary_weight, n_tokens
     cdef Entry* entries
     cdef Candidate* candidates
     cdef size_t n_entries, n_candidates
 
-    cdef int estimate(self, const Form* form, bint initial) except -1 nogil
+    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil
     cdef void add_row(self, const Row* row, double weight) noexcept nogil
-    cdef int guess(self, const Form* form, double mass) except -1 nogil
     cdef void restrict(self, const Row* allowed) noexcept nogil
     cdef void restrict_to_upos(self, uint32_t upos) noexcept nogil
+    cdef int weigh(self, const uint32_t* line) except -1 nogil
     cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil
     cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil

@@ -6,8 +6,17 @@ from libc.string cimport memset
 from spacy_hmmtag.counts.batch cimport FIRST, FORM, LOWER, PLACE, TAG, UPOS, WORD
 from spacy_hmmtag.counts.forms cimport ALL_CAPITALS, UNCAPITALISED
 from spacy_hmmtag.counts.symbols cimport ABSENT
-from spacy_hmmtag.counts.table cimport UNIT, Cell, cell_at, count_of, find1, find2, store_of
+from spacy_hmmtag.counts.table cimport (
+    UNIT,
+    Cell,
+    cell_at,
+    count_of,
+    find1,
+    find2,
+    store_of,
+)
 from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.scoring.tally cimport add_mass, clear, drop_zeros, sort_tags
 
 import numpy as np
 
@@ -16,7 +25,7 @@ from spacy_hmmtag.counts import schema
 cdef double[16] X
 def _set(i, v):
     X[i] = v
-X[0] = 0.7; X[1] = 2; X[2] = 0; X[3] = 2; X[4] = 100; X[5] = 25; X[6] = 5; X[7] = 0.1
+X[0] = 0.7; X[1] = 2; X[2] = 0; X[3] = 2; X[4] = 25; X[5] = 25; X[6] = 5; X[7] = 0.1
 
 cdef double TINY = 1e-30
 
@@ -35,48 +44,52 @@ cdef class Lexicon:
         self.upos = store_of(counts, schema.UPOS_OF_TAG)
         self.live_tags, self.n_tokens = statistics.live_tags, statistics.n_tokens
         self.prior, self.log_prior = statistics.prior, np.log(statistics.prior)
-        self.joint = np.zeros(len(statistics.prior))
+        self.ranks = statistics.ranks
+        cdef size_t size = (len(self.ranks) + 1) * sizeof(double)
+        self.joint.mass = <double*>memset(grow(NULL, size), 0, size)
+        self.joint.tags = <uint32_t*>grow(NULL, size)
         self.raw_weight = statistics.settings.raw_weight
         self.dictionary_weight = statistics.settings.dictionary_weight
 
     def __dealloc__(self):
         release(self.entries)
         release(self.candidates)
+        release(self.joint.mass)
+        release(self.joint.tags)
 
-    cdef int estimate(self, const Form* form, bint initial) except -1 nogil:
-        """Add to `joint`, which starts at zero, P(word, tag) times the number of tokens."""
+    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
+        """Add to `joint`, which starts empty, P(word, tag) times the number of tokens."""
         return 0
 
     cdef void add_row(self, const Row* row, double weight) noexcept nogil:
+        cdef Cell cell
         cdef size_t i
         for i in range(row.size):
-            self.joint[cell_at(row, i).outcome] += weight * cell_at(row, i).count / <double>UNIT
-
-    cdef int guess(self, const Form* form, double mass) except -1 nogil:
-        """Set `joint` to the guess for this spelling, times `mass`."""
-        cdef Py_ssize_t tag
-        self.unknown.guess(form, &self.joint[0])
-        for tag in range(self.joint.shape[0]):
-            self.joint[tag] *= mass
-        return 0
+            cell = cell_at(row, i)
+            add_mass(&self.joint, cell.outcome, weight * cell.count / <double>UNIT)
 
     cdef void restrict(self, const Row* allowed) noexcept nogil:
-        cdef Py_ssize_t tag
-        for tag in range(self.joint.shape[0]):
-            self.joint[tag] = max(self.joint[tag], TINY) if count_of(allowed, tag) else 0
+        cdef size_t i
+        for i in range(self.joint.size):
+            self.joint.mass[self.joint.tags[i]] *= count_of(allowed, self.joint.tags[i]) > 0
+        drop_zeros(&self.joint)
+        for i in range(allowed.size):
+            add_mass(&self.joint, cell_at(allowed, i).outcome, TINY)
 
     cdef void restrict_to_upos(self, uint32_t upos) noexcept nogil:
-        cdef Py_ssize_t tag
+        """To the tags seen with this UD tag, if there are any."""
+        cdef uint32_t tag
         cdef bint possible = False
-        for tag in range(self.joint.shape[0]):
-            possible |= count_of(find1(self.upos, tag), upos) > 0
-        if not possible:
-            return
-        for tag in range(self.joint.shape[0]):
+        cdef size_t i
+        for i in range(self.live_tags.shape[0]):
+            tag = self.live_tags[i]
             if count_of(find1(self.upos, tag), upos):
-                self.joint[tag] = max(self.joint[tag], TINY * self.prior[tag])
-            else:
-                self.joint[tag] = 0
+                add_mass(&self.joint, tag, TINY * self.prior[tag])
+                possible = True
+        for i in range(self.joint.size * possible):
+            tag = self.joint.tags[i]
+            self.joint.mass[tag] *= count_of(find1(self.upos, tag), upos) > 0
+        drop_zeros(&self.joint)
 
     cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil:
         if line[<int>TAG] != ABSENT or line[<int>UPOS] != ABSENT:
@@ -96,44 +109,57 @@ cdef class Lexicon:
         entry[0] = self.entries[index]
         return 0
 
-    cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil:
-        cdef uint32_t tag, word = line[<int>WORD], fixed = line[<int>TAG]
-        cdef Py_ssize_t i, n_tags = self.live_tags.shape[0]
-        cdef double total = 0, best = 0, seen = find1(self.gold, word).total / <double>UNIT
-        cdef const Row* allowed = find1(self.dictionary, word)
-        self.joint[:] = 0
-        self.estimate(self.forms.items + line[<int>FORM], line[<int>PLACE] & FIRST)
+    cdef int weigh(self, const uint32_t* line) except -1 nogil:
+        """Fill `joint` with the tags that the token may have, in the order of their names."""
+        cdef const Row* allowed = find1(self.dictionary, line[<int>WORD])
+        cdef bint free = line[<int>TAG] == ABSENT and line[<int>UPOS] == ABSENT and not allowed.size
+        clear(&self.joint)
+        self.estimate(
+            self.forms.items + line[<int>FORM], line[<int>PLACE] & FIRST, self.beam if free else 0
+        )
         if allowed.size:
             self.restrict(allowed)
-        if line[<int>UPOS] != ABSENT and fixed == ABSENT:
+        if line[<int>UPOS] != ABSENT and line[<int>TAG] == ABSENT:
             self.restrict_to_upos(line[<int>UPOS])
-        for i in range(n_tags):
-            total += self.joint[self.live_tags[i]]
-            best = max(best, self.joint[self.live_tags[i]])
+        sort_tags(&self.joint, &self.ranks[0])
+        while self.joint.size and self.ranks[self.joint.tags[self.joint.size - 1]] == ABSENT:
+            self.joint.size -= 1
+            self.joint.mass[self.joint.tags[self.joint.size]] = 0
+        return 0
 
+    cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil:
+        cdef uint32_t tag, word = line[<int>WORD], fixed = line[<int>TAG]
+        cdef const Row* gold = find1(self.gold, word)
+        cdef double total = 0, best = 0
+        cdef Candidate* candidate
+        cdef size_t i
+        self.weigh(line)
+        for i in range(self.joint.size):
+            total += self.joint.mass[self.joint.tags[i]]
+            best = max(best, self.joint.mass[self.joint.tags[i]])
         entry[0] = Entry(
             self.n_candidates,
             0,
-            UNKNOWN if seen == 0 else RARE if seen <= X[6] else FREQUENT,
-            log(total / self.n_tokens),
+            UNKNOWN if not gold.size else RARE if gold.total <= X[6] * UNIT else FREQUENT,
+            total / self.n_tokens,
         )
         if not total:  # an impossible word still needs a tag
-            for i in range(n_tags):
-                self.joint[self.live_tags[i]] = self.prior[self.live_tags[i]]
+            for i in range(self.live_tags.shape[0]):
+                add_mass(&self.joint, self.live_tags[i], self.prior[self.live_tags[i]])
             total = 1
         self.candidates = <Candidate*>grow(
-            self.candidates, (self.n_candidates + n_tags) * sizeof(Candidate)
+            self.candidates, (self.n_candidates + self.joint.size) * sizeof(Candidate)
         )
-        cdef Candidate* candidate
-        cdef double floor = max(best * self.beam, 1e-300)
-        for i in range(n_tags if fixed == ABSENT else 1):
-            tag = self.live_tags[i] if fixed == ABSENT else fixed
-            if self.joint[tag] >= floor or tag == fixed:
+        for i in range(self.joint.size if fixed == ABSENT else 1):
+            tag = self.joint.tags[i] if fixed == ABSENT else fixed
+            if self.joint.mass[tag] >= best * self.beam or tag == fixed:
                 candidate = self.candidates + entry.start + entry.size
-                candidate.tag, candidate.probability = tag, self.joint[tag] / total
+                candidate.tag, candidate.probability = tag, self.joint.mass[tag] / total
                 candidate.log_probability = log(candidate.probability)
-                candidate.tags_before = find2(self.before, word, tag) if seen else NULL
-                candidate.tags_after = find2(self.after, word, tag) if seen else NULL
+                candidate.tags_before = candidate.tags_after = NULL
+                if count_of(gold, tag):
+                    candidate.tags_before = find2(self.before, word, tag)
+                    candidate.tags_after = find2(self.after, word, tag)
                 entry.size += 1
         self.n_candidates += entry.size
         return 0
@@ -156,7 +182,7 @@ cdef class EmissionLexicon(Lexicon):
             self.k, self.n_words = settings.emission_k, statistics.n_words
             self.guesses = settings.unknown != "all"
 
-    cdef int estimate(self, const Form* form, bint initial) except -1 nogil:
+    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
         cdef uint32_t tag, word = form.spellings[<int>WORD]
         cdef const Row* gold = find1(self.gold, word)
         cdef const Row* raw = find1(self.raw, word)
@@ -164,7 +190,7 @@ cdef class EmissionLexicon(Lexicon):
         cdef double emission, total
         cdef Py_ssize_t i
         if self.guesses and not (gold.size or raw.size and self.raw_weight or listed.size):
-            return self.guess(form, 1)
+            return self.unknown.guess(form, &self.joint, 1, beam)
         self.add_row(gold, 1)
         self.add_row(raw, self.raw_weight)
         self.add_row(listed, self.dictionary_weight)
@@ -172,10 +198,13 @@ cdef class EmissionLexicon(Lexicon):
             tag = self.live_tags[i]
             total = self.totals[tag] + self.k * self.n_words
             if total:
-                emission = (self.joint[tag] + self.k) / total
+                emission = (self.joint.mass[tag] + self.k) / total
             else:  # with no counts yet, a tag emits its dictionary words alike
                 emission = 1 / self.listed[tag] if count_of(listed, tag) else 0
-            self.joint[tag] = emission * self.prior[tag] * self.n_tokens
+            self.joint.mass[tag] = emission * self.prior[tag] * self.n_tokens
+            self.joint.tags[i] = tag
+        self.joint.size = self.live_tags.shape[0]
+        drop_zeros(&self.joint)
         return 0
 
 
@@ -188,7 +217,7 @@ cdef class SmoothedLexicon(Lexicon):
         super().__init__(statistics, forms, unknown, beam)
         self.caseless = store_of(self.counts, schema.CASELESS)
 
-    cdef int estimate(self, const Form* form, bint initial) except -1 nogil:
+    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
         cdef uint32_t word = form.spellings[<int>WORD]
         cdef const Row* gold = find1(self.gold, word)
         cdef const Row* raw = find1(self.raw, word)
@@ -197,7 +226,7 @@ cdef class SmoothedLexicon(Lexicon):
         cdef Cell cell
         cdef size_t i
         if seen <= X[4]:
-            self.guess(form, X[0])
+            self.unknown.guess(form, &self.joint, X[0], min(0.01, beam * max(1.0, seen)))
         self.add_row(gold, 1)
         self.add_row(find1(self.dictionary, word), self.dictionary_weight)
         if raw.size and seen <= X[5]:
@@ -208,5 +237,6 @@ cdef class SmoothedLexicon(Lexicon):
             weight = min(1.0, borrowed * UNIT / (casings.total - gold.total)) / <double>UNIT
             for i in range(casings.size):
                 cell = cell_at(casings, i)
-                self.joint[cell.outcome] += weight * max(0, cell.count - count_of(gold, cell.outcome))
+                cell.count = max(0, cell.count - count_of(gold, cell.outcome))
+                add_mass(&self.joint, cell.outcome, weight * cell.count)
         return 0

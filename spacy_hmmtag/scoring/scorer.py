@@ -15,6 +15,7 @@ from spacy_hmmtag.scoring.lexicon import EmissionLexicon, SmoothedLexicon
 from spacy_hmmtag.scoring.statistics import Statistics
 from spacy_hmmtag.scoring.unknown import AffixCounts, Guesses, UnknownWords, count_affixes
 
+K = [1.0]
 _TEXTBOOK_LATTICES = {"hmm": HMMLattice, "arc": ArcLattice, "mfm": MarkovFamilyLattice}
 
 
@@ -35,7 +36,7 @@ class Scorer:
     def lattice(self, forms: Forms, scoring: str, beam: float) -> Lattice:
         statistics, unknown = self.statistics, self._unknown_words(forms)
         if scoring == "context":
-            lexicon = SmoothedLexicon(statistics, forms, unknown, beam)
+            lexicon = SmoothedLexicon(statistics, forms, unknown, beam * K[0])
             return ContextLattice(statistics, lexicon, self.weights, beam)
         return _TEXTBOOK_LATTICES[scoring](
             statistics, EmissionLexicon(statistics, forms, unknown, beam)

@@ -54,6 +54,19 @@ class Statistics:
         return float(values[self.live_tags].sum())
 
     @cached_property
+    def ranks(self) -> Ids:
+        """Each tag's place among the live ones, or else ABSENT."""
+        ranks = np.full(len(self.prior), ABSENT, np.uint32)
+        ranks[self.live_tags] = np.arange(len(self.live_tags))
+        return ranks
+
+    def live_ids(self, tags: list[str]) -> Ids:
+        """ABSENT for a tag that has been forgotten."""
+        ids = self.counts.tag_ids(tags)
+        ids[np.take(self.ranks, ids, mode="clip") == ABSENT] = ABSENT
+        return ids
+
+    @cached_property
     def n_words(self) -> int:
         ledgers = ("", schema.RAW, schema.DICTIONARY)
         words = [self.counts.cells(ledger + schema.LEXICON).fields[:, 0] for ledger in ledgers]

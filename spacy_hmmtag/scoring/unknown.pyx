@@ -1,15 +1,15 @@
 """P(tag | word) from the word alone: a fixed distribution, affix counts, or the guesser."""
 
 from libc.stdint cimport uint32_t, uint64_t
-from libc.string cimport memcpy, memset
 
 from spacy_hmmtag.counts.batch cimport FORM, Batch
 from spacy_hmmtag.counts.forms cimport Forms
 from spacy_hmmtag.counts.symbols cimport ABSENT
-from spacy_hmmtag.counts.table cimport Key, Row, Table, add_count, cell_at, find_key
+from spacy_hmmtag.counts.table cimport Cell, Key, Row, Table, add_count, cell_at, find_key
 from spacy_hmmtag.hashing cimport mix
 from spacy_hmmtag.scoring.features cimport Features
 from spacy_hmmtag.scoring.guesser cimport Guesser
+from spacy_hmmtag.scoring.tally cimport add_mass
 
 import numpy as np
 
@@ -27,11 +27,13 @@ cdef class UnknownWords:
     """The same distribution for every word."""
 
     def __init__(self, statistics):
-        self.distribution = statistics.unknown_word
+        self.distribution, self.live_tags = statistics.unknown_word, statistics.live_tags
 
-    cdef int guess(self, const Form* form, double* probabilities) except -1 nogil:
-        """Write a probability for each tag id."""
-        memcpy(probabilities, &self.distribution[0], self.distribution.shape[0] * sizeof(double))
+    cdef int guess(self, const Form* form, Tally* tally, double mass, double beam) except -1 nogil:
+        """Share `mass` out in an empty tally. Tags below `beam` times the best may be left out."""
+        cdef Py_ssize_t i
+        for i in range(self.live_tags.shape[0]):
+            add_mass(tally, self.live_tags[i], mass * self.distribution[self.live_tags[i]])
         return 0
 
 
@@ -72,22 +74,22 @@ cdef class AffixCounts(UnknownWords):
         super().__init__(statistics)
         self.forms, self.affixes = forms, affixes
 
-    cdef int guess(self, const Form* form, double* probabilities) except -1 nogil:
+    cdef int guess(self, const Form* form, Tally* tally, double mass, double beam) except -1 nogil:
         cdef size_t i, level
         cdef double reserve
         cdef Row* row
-        UnknownWords.guess(self, form, probabilities)
+        cdef Cell cell
+        UnknownWords.guess(self, form, tally, mass, beam)
         for level in range(min(form.length + 1, <uint32_t>AFFIX_LEVELS)):
             row = find_key(&self.affixes.store, affix_key(self.forms, form, level))
             if not row.size:
                 break
             reserve = AFFIX_STRENGTH * row.size
-            for i in range(<size_t>self.distribution.shape[0]):
-                probabilities[i] *= reserve / (row.total + reserve)
+            for i in range(tally.size):
+                tally.mass[tally.tags[i]] *= reserve / (row.total + reserve)
             for i in range(row.size):
-                probabilities[cell_at(row, i).outcome] += (
-                    cell_at(row, i).count / (row.total + reserve)
-                )
+                cell = cell_at(row, i)
+                add_mass(tally, cell.outcome, mass * cell.count / (row.total + reserve))
         return 0
 
 
@@ -95,28 +97,28 @@ cdef class Guesses(UnknownWords):
     cdef Features features
     cdef Guesser plain, informed
     cdef const uint32_t[::1] plain_tags, informed_tags
-    cdef float[::1] scores
+    cdef uint32_t[::1] outcomes
+    cdef float[::1] shares
 
     def __init__(self, statistics, Forms forms, Guesser plain not None, Guesser informed):
         super().__init__(statistics)
-        counts = statistics.counts
-        self.features = Features(forms, counts)
+        self.features = Features(forms, statistics.counts)
         self.plain, self.informed = plain, informed
-        self.plain_tags = counts.tag_ids(plain.tags)
-        self.informed_tags = counts.tag_ids([] if informed is None else informed.tags)
-        self.scores = np.empty(max(len(self.plain_tags), len(self.informed_tags)), np.float32)
+        self.plain_tags = statistics.live_ids(plain.tags)
+        self.informed_tags = statistics.live_ids([] if informed is None else informed.tags)
+        self.shares = np.empty(max(len(self.plain_tags), len(self.informed_tags)), np.float32)
+        self.outcomes = np.empty(len(self.shares), np.uint32)
 
-    cdef int guess(self, const Form* form, double* probabilities) except -1 nogil:
+    cdef int guess(self, const Form* form, Tally* tally, double mass, double beam) except -1 nogil:
         cdef bint informed = self.informed is not None and self.features.has_profile(form)
         cdef const uint32_t* tags = &self.informed_tags[0] if informed else &self.plain_tags[0]
-        cdef size_t i
+        cdef void* guesser = <void*>self.informed if informed else <void*>self.plain
+        cdef size_t i, size
         self.features.extract(form, informed)
-        if informed:
-            self.informed.predict(self.features.items, self.features.size, &self.scores[0])
-        else:
-            self.plain.predict(self.features.items, self.features.size, &self.scores[0])
-        memset(probabilities, 0, self.distribution.shape[0] * sizeof(double))
-        for i in range(self.informed.n_tags if informed else self.plain.n_tags):
-            if tags[i] != ABSENT:
-                probabilities[tags[i]] = self.scores[i]
+        size = (<Guesser>guesser).predict(
+            self.features.items, self.features.size, beam, &self.outcomes[0], &self.shares[0]
+        )
+        for i in range(size):
+            if tags[self.outcomes[i]] != ABSENT:
+                add_mass(tally, tags[self.outcomes[i]], mass * self.shares[i])
         return 0

@@ -26,8 +26,8 @@ cdef class UposTagger:
     def __init__(self, statistics):
         counts = statistics.counts
         self.of_tag = store_of(counts, schema.UPOS_OF_TAG)
-        self.clues = Clues(counts, (schema.UPOS_OF_TAG,), schema.UPOS_CLUES)
         self.weights = np.array([clue.weight for clue in schema.UPOS_CLUES], np.float64)
+        self.clues = Clues(counts, (schema.UPOS_OF_TAG,), schema.UPOS_CLUES, self.weights)
 
     def fill(self, Batch batch):
         """Fill the UD tags that are ABSENT, except for tags never seen with one."""

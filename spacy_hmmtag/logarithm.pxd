@@ -1,0 +1,15 @@
+"""A logarithm for the hot path: inlined, good to 1e-5, and the same on every machine."""
+
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy
+
+
+cdef inline float quick_log(float x) noexcept nogil:
+    """For a positive, finite x = 2^e m, with m near 1: e ln 2 + 2 atanh((m - 1) / (m + 1))."""
+    cdef int32_t bits, exponent
+    memcpy(&bits, &x, 4)
+    exponent = (bits - 0x3F3504F3) >> 23  # the bits of the square root of 1/2
+    bits -= exponent * (1 << 23)
+    memcpy(&x, &bits, 4)
+    cdef float z = (x - <float>1) / (x + <float>1)
+    return exponent * <float>0.69314718 + z * (<float>2 + z * z * (<float>0.6665 + z * z * <float>0.413))

@@ -49,7 +49,7 @@ class Settings:
     mfm_k: float = 10.0
     weights: Mapping[str, Sequence[float]] = field(default_factory=dict, repr=False, hash=False)
     decoder: str = "viterbi"
-    beam: float = 0.001
+    beam: float = 0.02
     max_states: int = 64
     raw_weight: float = 1.0
     dictionary_weight: float = 0.3

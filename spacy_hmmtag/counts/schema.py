@@ -72,8 +72,6 @@ TAG_CLUES = (
     Clue("shape-1 > tag", UNIGRAMS, 4),
     Clue("shape+1 > tag", UNIGRAMS, 4),
     Clue("suffix-1 > tag", UNIGRAMS, 4),
-    Clue("lower-1 lower+1 > tag", UNIGRAMS, 4),
-    Clue("lower-2 lower-1 > tag", PREVIOUS_WORD, 3),
     Clue("lower+1 lower+2 > tag", "lower+1 > tag", 3),
     Clue("shape-1 shape shape+1 > tag", "shape > tag", 3),
     Clue("lower-1 shape > tag", "shape > tag", 3),

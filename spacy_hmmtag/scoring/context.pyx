@@ -13,10 +13,8 @@ from spacy_hmmtag.scoring.transitions cimport log_transition
 
 from spacy_hmmtag.counts import schema
 
-cdef double[16] X
-def _set(i, v):
-    X[i] = v
-X[0] = 3; X[1] = 1
+cdef float LINK_STRENGTH = 3 * UNIT  # pseudo-counts for each distinct tag beside a word
+
 
 cdef enum:
     LOOK_AHEAD = 2
@@ -39,7 +37,8 @@ cdef class ContextLattice(Lattice):
             self.bigrams[tag] = find1(bigrams, tag)
         self.order, self.weights = statistics.settings.order, weights
         self.totals = statistics.gold * UNIT
-        self.margin = -log(beam) * X[1] if beam else INFINITY
+        self.margin = -log(beam)
+        self.shortlist = Shortlist(lexicon, self.transitions, weights, -log(beam / 2))
 
     def __dealloc__(self):
         release(self.entries)
@@ -53,67 +52,62 @@ cdef class ContextLattice(Lattice):
         self.entries[0] = self.entries[sentence.length + 1] = Entry(0, 1, UNKNOWN, 0)
         for word in range(sentence.length):
             self.lexicon.look_up(line_of(sentence, word), self.entries + word + 1)
-            if word < LOOK_AHEAD:
-                self.fetch(sentence, word)
+        self.shortlist.draw_up(self.entries, sentence.length + 2)
+        for word in range(min(sentence.length, <size_t>LOOK_AHEAD)):
+            self.fetch(sentence, word)
         self.begin(sentence.length)
         for word in range(sentence.length):
             if word + LOOK_AHEAD < sentence.length:
                 self.fetch(sentence, word + LOOK_AHEAD)
-            size = self.entries[word + 1].size
+            size = self.shortlist.sizes[word + 1]
             nodes = self.open_column(size)
-            self.score_word(line_of(sentence, word), self.entries[word + 1], nodes, NULL)
-            self.close_column(self.prune(nodes, size) if size > 1 else 1)
+            self.score_word(sentence, word, nodes, NULL)
+            if size > 1:
+                size = self.prune(nodes, self.shortlist.options + self.shortlist.starts[word + 1], size)
+            self.close_column(size)
         return self.add_boundary()
 
     cdef void fetch(self, Sentence sentence, size_t word) noexcept nogil:
-        cdef const Entry* entry = self.entries + word + 1
-        if entry.size > 1:
-            (<Clues>self.clues[entry.familiarity]).fetch(line_of(sentence, word))
+        if self.shortlist.sizes[word + 1] > 1:
+            (<Clues>self.clues[self.entries[word + 1].familiarity]).fetch(line_of(sentence, word))
 
     cdef int score_word(
-        self, const uint32_t* line, Entry entry, Node* nodes, float* terms
+        self, Sentence sentence, size_t word, Node* nodes, float* terms
     ) except -1 nogil:
-        """A node for each candidate. `terms[term, node]` is zeroed memory, or NULL."""
-        cdef const Candidate* candidates = self.lexicon.candidates + entry.start
-        if entry.size == 1:  # every path passes through it, so its score cannot matter
-            nodes[0] = Node(candidates[0].tag, entry.start, 0)
+        """A node for each shortlisted candidate. `terms[term, node]` is zeroed memory, or NULL."""
+        cdef const Option* options = self.shortlist.options + self.shortlist.starts[word + 1]
+        cdef size_t i, size = self.shortlist.sizes[word + 1]
+        if size == 1:  # every path passes through it, so its score cannot matter
+            nodes[0] = Node(options[0].tag, options[0].candidate, 0)
             return 0
-        cdef const double* weights = &self.weights[<int>entry.familiarity, 0]
-        cdef void* clues = self.clues[entry.familiarity]
-        cdef float* roots = (<Clues>clues).roots(entry.size)
-        cdef double log_prior
-        cdef size_t i
-        for i in range(entry.size):
-            log_prior = self.lexicon.log_prior[candidates[i].tag]
-            nodes[i] = Node(
-                candidates[i].tag,
-                entry.start + i,
-                weights[<int>OF_WORD] * candidates[i].log_probability
-                + weights[<int>OF_PRIOR] * log_prior,
-            )
-            roots[i] = max(candidates[i].probability, 1e-20)
-            roots[entry.size + i] = self.lexicon.prior[candidates[i].tag]
+        cdef int familiarity = self.entries[word + 1].familiarity
+        cdef void* clues = self.clues[familiarity]
+        cdef float* roots = (<Clues>clues).roots(size)
+        cdef const Candidate* candidate
+        for i in range(size):
+            candidate = self.lexicon.candidates + options[i].candidate
+            nodes[i] = Node(candidate.tag, options[i].candidate, options[i].own)
+            roots[i] = max(candidate.probability, 1e-20)
+            roots[size + i] = self.lexicon.prior[candidate.tag]
             if terms != NULL:
-                terms[<int>OF_WORD * entry.size + i] = candidates[i].log_probability
-                terms[<int>OF_PRIOR * entry.size + i] = log_prior
+                terms[<int>OF_WORD * size + i] = candidate.log_probability
+                terms[<int>OF_PRIOR * size + i] = self.lexicon.log_prior[candidate.tag]
         if terms != NULL:
-            terms += <int>FIRST_CLUE * entry.size
-        (<Clues>clues).weigh(line, nodes, entry.size, weights + <int>FIRST_CLUE, terms)
+            terms += <int>FIRST_CLUE * size
+        (<Clues>clues).weigh(
+            line_of(sentence, word), nodes, size, &self.weights[familiarity, <int>FIRST_CLUE], terms
+        )
         return 0
 
-    cdef size_t prune(self, Node* nodes, size_t size) noexcept nogil:
-        """A tag's prior stands in for the transitions, which are yet to be scored."""
-        cdef const double* log_prior = &self.lexicon.log_prior[0]
+    cdef size_t prune(self, Node* nodes, const Option* options, size_t size) noexcept nogil:
+        """The shortlist's view of the context stands in for the links and transitions."""
         cdef double best = -INFINITY
         cdef size_t i, kept = 0
         for i in range(size):
-            best = max(best, nodes[i].score + self.transition_weight * log_prior[nodes[i].tag])
+            best = max(best, nodes[i].score + options[i].context)
         for i in range(size):
             nodes[kept] = nodes[i]
-            kept += (
-                nodes[i].score + self.transition_weight * log_prior[nodes[i].tag]
-                >= best - self.margin
-            )
+            kept += not nodes[i].score + options[i].context < best - self.margin
         return kept
 
     cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
@@ -149,6 +143,6 @@ cdef inline float beside(const Row* row, uint32_t other, float pair, float total
     """log P(other | word, tag) / P(other | tag), the first smoothed towards the second."""
     if row == NULL or not row.size:
         return 0
-    cdef float reserve = <float>X[0] * <float>UNIT * row.size
+    cdef float reserve = LINK_STRENGTH * row.size
     cdef float expected = count_of(row, other) * total / max(pair, <float>1)
     return quick_log((expected + reserve) / (row.total + reserve))

@@ -25,7 +25,7 @@ from spacy_hmmtag.counts import schema
 cdef double[16] X
 def _set(i, v):
     X[i] = v
-X[0] = 0.7; X[1] = 2; X[2] = 0; X[3] = 2; X[4] = 25; X[5] = 25; X[6] = 5; X[7] = 0.1
+X[0] = 0.7; X[1] = 2; X[2] = 0; X[3] = 2; X[4] = 25; X[5] = 25; X[6] = 5; X[7] = 0.1; X[8] = X[9] = X[10] = 1
 
 cdef double TINY = 1e-30
 

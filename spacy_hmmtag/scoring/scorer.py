@@ -15,7 +15,8 @@ from spacy_hmmtag.scoring.lexicon import EmissionLexicon, SmoothedLexicon
 from spacy_hmmtag.scoring.statistics import Statistics
 from spacy_hmmtag.scoring.unknown import AffixCounts, Guesses, UnknownWords, count_affixes
 
-K = [1.0]
+# Context can overturn long odds, so before it is seen the beam is this much wider.
+LEXICON_BEAM_SHARE = 0.05
 _TEXTBOOK_LATTICES = {"hmm": HMMLattice, "arc": ArcLattice, "mfm": MarkovFamilyLattice}
 
 
@@ -36,7 +37,7 @@ class Scorer:
     def lattice(self, forms: Forms, scoring: str, beam: float) -> Lattice:
         statistics, unknown = self.statistics, self._unknown_words(forms)
         if scoring == "context":
-            lexicon = SmoothedLexicon(statistics, forms, unknown, beam * K[0])
+            lexicon = SmoothedLexicon(statistics, forms, unknown, beam * LEXICON_BEAM_SHARE)
             return ContextLattice(statistics, lexicon, self.weights, beam)
         return _TEXTBOOK_LATTICES[scoring](
             statistics, EmissionLexicon(statistics, forms, unknown, beam)

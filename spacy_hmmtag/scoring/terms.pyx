@@ -37,13 +37,14 @@ cdef class Terms:
         release(self.nodes)
         release(self.values)
 
-    cdef int take_apart(self, Sentence sentence, size_t word) except -1 nogil:
-        """Fill `values[term, candidate]`."""
-        cdef Entry entry = self.lattice.entries[word + 1]
-        cdef size_t size = self.n_terms * entry.size * sizeof(float)
-        self.nodes = <Node*>grow(self.nodes, entry.size * sizeof(Node))
+    cdef Py_ssize_t take_apart(self, Sentence sentence, size_t word) except -1 nogil:
+        """Fill `nodes` and `values[term, node]` from the shortlist, and return its length."""
+        cdef size_t n_nodes = self.lattice.shortlist.sizes[word + 1]
+        cdef size_t size = self.n_terms * n_nodes * sizeof(float)
+        self.nodes = <Node*>grow(self.nodes, n_nodes * sizeof(Node))
         self.values = <float*>memset(grow(self.values, size), 0, size)
-        return self.lattice.score_word(line_of(sentence, word), entry, self.nodes, self.values)
+        self.lattice.score_word(sentence, word, self.nodes, self.values)
+        return n_nodes
 
     def of_nodes(self, Batch batch):
         """For each word of the first sentence, tag id -> its weighted terms, links aside."""
@@ -52,8 +53,7 @@ cdef class Terms:
         self.lattice.fill(sentence)
         words = []
         for word in range(sentence.length):
-            self.take_apart(sentence, word)
-            size = self.lattice.entries[word + 1].size
+            size = self.take_apart(sentence, word)
             weights = self.lattice.weights.base[self.lattice.entries[word + 1].familiarity]
             terms = np.asarray(<float[:self.n_terms, :size]>self.values).T * weights
             words.append({self.nodes[i].tag: terms[i] for i in range(size)})
@@ -89,20 +89,21 @@ cdef class Terms:
         self, Sentence sentence, double[:, ::1] sums, double sign
     ) except? -1 nogil:
         """Add each term's expected value over the lattice, and return the log of its total."""
-        cdef size_t word, node, term, index
+        cdef size_t word, node, term, index, size
         cdef Entry entry
         cdef double probability
         self.decoder.trellis.search(self.lattice, True)
         self.decoder.posteriors.compute(self.lattice, self.decoder.trellis)
         for word in range(sentence.length):
             entry = self.lattice.entries[word + 1]
-            self.take_apart(sentence, word)
+            size, index = self.take_apart(sentence, word), 0
             for node in range(self.lattice.starts[word + 1], self.lattice.starts[word + 2]):
                 probability = sign * self.decoder.posteriors.of_node[node]
-                index = self.lattice.nodes[node].candidate - entry.start
+                while self.nodes[index].tag != self.lattice.nodes[node].tag:
+                    index += 1
                 for term in range(self.n_terms):
                     sums[<int>entry.familiarity, term] += (
-                        probability * self.values[term * entry.size + index]
+                        probability * self.values[term * size + index]
                     )
         for word in range(sentence.length + 1):
             self.add_expected_links(word + 1, sums, sign)

@@ -4,7 +4,7 @@ from spacy_hmmtag.counts.table cimport Store
 
 
 cdef enum:
-    MEMO_BITS = 15
+    MEMO_BITS = 14
 
 
 cdef enum Smoothing:
@@ -32,7 +32,9 @@ cdef class Transitions:
     cdef double mixture[3]
 
     cdef Level level(self, int level, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil
-    cdef double probability(self, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil
+    cdef double probability(
+        self, int order, uint32_t before, uint32_t left, uint32_t tag
+    ) noexcept nogil
     cdef double compute(self, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil
 
 

@@ -32,6 +32,8 @@ cdef class Transitions:
         """Level 0 is the unigram. An expected outcome is distinct to the extent of its count."""
         cdef Key key = Key(before, left, 0, 0) if level == 2 else Key(left * level, 0, 0, 0)
         cdef Row* gold = find_key(self.gold[level], key)
+        if self.sentence_end and not self.raw[level].n_rows:
+            return Level(count_of(gold, tag) / <double>UNIT, gold.total / <double>UNIT, gold.size)
         cdef Row* raw = find_key(self.raw[level], key)
         cdef int64_t gold_total = gold.total, raw_total = raw.total
         cdef int64_t distinct = <int64_t>gold.size * UNIT
@@ -51,15 +53,21 @@ cdef class Transitions:
             distinct / <double>UNIT,
         )
 
-    cdef double probability(self, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil:
+    cdef double probability(
+        self, int order, uint32_t before, uint32_t left, uint32_t tag
+    ) noexcept nogil:
+        """From the n-grams up to `order`, or the model's own order if that is lower."""
+        if tag == BOUNDARY and not self.sentence_end:
+            return 1
+        order = min(order, self.order)
         cdef double estimate = 1 / self.n_outcomes, mixed = 0, reserve
         cdef Level seen
         cdef int level
         if self.smoothing == ADD_K:
-            seen = self.level(self.order - 1, before, left, tag)
+            seen = self.level(order - 1, before, left, tag)
             reserve = self.k * self.n_outcomes
             return (seen.count + self.k) / (seen.total + reserve) if seen.count + self.k else 0
-        for level in range(self.order):
+        for level in range(order):
             seen = self.level(level, before, left, tag)
             if seen.total:  # a history never seen keeps the estimate of the shorter one
                 reserve = 0
@@ -72,6 +80,4 @@ cdef class Transitions:
         return mixed if self.smoothing == INTERPOLATION else estimate
 
     cdef double compute(self, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil:
-        if tag == BOUNDARY and not self.sentence_end:
-            return 0
-        return log(self.probability(before, left, tag))
+        return log(self.probability(3, before, left, tag))

@@ -1,0 +1,29 @@
+from libc.stdint cimport uint32_t
+
+from spacy_hmmtag.scoring.lexicon cimport Entry, Lexicon
+from spacy_hmmtag.scoring.transitions cimport Transitions
+
+
+cdef struct Option:
+    uint32_t tag
+    uint32_t candidate  # in Lexicon.candidates
+    float own  # the word's score for it
+    float context  # the best that the rest of the sentence adds
+    float reach  # the best path up to and including it, from the side that was swept last
+
+
+cdef class Shortlist:
+    cdef Lexicon lexicon
+    cdef Transitions transitions
+    cdef const double[:, ::1] weights
+    cdef float margin
+    cdef float[:, ::1] steps
+    cdef Option* options
+    cdef size_t* starts  # column i holds options[starts[i]:starts[i] + sizes[i]]
+    cdef size_t* sizes
+
+    cdef int draw_up(self, const Entry* entries, size_t n_columns) except -1 nogil
+    cdef int list_all(self, const Entry* entries, size_t n_columns) except -1 nogil
+    cdef void sweep(self, size_t column, size_t source) noexcept nogil
+    cdef void cut(self, size_t column) noexcept nogil
+    cdef float new_step(self, uint32_t left, uint32_t right) noexcept nogil

@@ -1,4 +1,4 @@
-"""The corpora's training, development and test splits. docs/benchmarks.md says where to get them."""
+"""The corpora's splits. docs/benchmarks.md says where to get them."""
 
 import tempfile
 import zipfile

@@ -4,5 +4,5 @@ MAX_WORD_LENGTH = 1_000_000
 MAX_TAGS = 10_000
 MAX_NBEST = 10_000
 MAX_PARSE_LENGTH = 150  # longer sentences are tagged by the sequence model alone
-MAX_UNPACKED_BYTES = 2**31
+MAX_UNPACKED_BYTES = 2**34
 MAX_WEIGHT = 1e6

@@ -52,6 +52,7 @@ WORD_PAIR = "lower lower+1 > tag"
 WORD_PLACES = "word > place"
 SHAPE_PLACES = "shape > place"
 UPOS_OF_TAG = "tag > upos"
+UPOS_OF_WORD = "tag lower > upos"
 
 
 class Clue(NamedTuple):
@@ -86,8 +87,9 @@ TAG_CLUES = (
     Clue("shape-1 lower shape+1 > tag", LEXICON, 3),
 )
 UPOS_CLUES = (
-    Clue("tag lower > upos", UPOS_OF_TAG, 1),
-    Clue("tag lower tag+1 > upos", "tag lower > upos", 2),
+    Clue(UPOS_OF_WORD, UPOS_OF_TAG, 1),
+    Clue("tag lower tag+1 > upos", UPOS_OF_WORD, 2),
+    Clue("tag-1 tag lower > upos", UPOS_OF_WORD, 3, 0.7),
 )
 
 TOKEN_TABLES = (

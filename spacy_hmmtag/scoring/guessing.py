@@ -18,9 +18,9 @@ from spacy_hmmtag.scoring.guesser import Guesser
 from spacy_hmmtag.scoring.statistics import Statistics
 
 RARE_COUNT = 25
-PASSES = 5
-RATE = 0.2
-DAMPING = 0.1
+PASSES = 4
+RATE = 0.22
+DAMPING = 0.5
 MIN_FEATURE_COUNT = 2
 DENSE_SHARE = 0.5
 STALE_SHARE = 0.1  # of the cells that a guesser was fitted to, which may come or go

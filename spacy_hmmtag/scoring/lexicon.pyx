@@ -25,8 +25,10 @@ from spacy_hmmtag.counts import schema
 cdef double[16] X
 def _set(i, v):
     X[i] = v
-X[0] = 0.7; X[1] = 2; X[2] = 0; X[3] = 2; X[4] = 25; X[5] = 25; X[6] = 5; X[7] = 0.1; X[8] = X[9] = X[10] = 1
+X[0] = 1; X[1] = 2; X[2] = 0; X[3] = 2; X[4] = 10; X[5] = 25; X[6] = 5; X[7] = 0.1; X[8] = X[9] = X[10] = 1
 
+# A tag is established when other words have had it this often, or in this share of all tokens.
+cdef double ESTABLISHED_COUNT = 10, ESTABLISHED_SHARE = 0.001
 cdef double TINY = 1e-30
 
 
@@ -212,10 +214,24 @@ cdef class SmoothedLexicon(Lexicon):
     """The default model's: a word's own counts, topped up from every other source."""
 
     cdef Store* caseless
+    cdef const double[::1] totals
+    cdef double established
 
     def __init__(self, statistics, forms, unknown, beam):
         super().__init__(statistics, forms, unknown, beam)
         self.caseless = store_of(self.counts, schema.CASELESS)
+        self.totals = statistics.gold
+        self.established = min(ESTABLISHED_COUNT, ESTABLISHED_SHARE * self.n_tokens)
+
+    cdef bint has_new_tag(self, const Row* gold) noexcept nogil:
+        """Whether its tags are all but unseen on other words. Context would vote them down."""
+        cdef Cell cell
+        cdef size_t i
+        for i in range(gold.size):
+            cell = cell_at(gold, i)
+            if self.totals[cell.outcome] - cell.count / <double>UNIT >= self.established:
+                return False
+        return gold.size > 0
 
     cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
         cdef uint32_t word = form.spellings[<int>WORD]
@@ -225,7 +241,7 @@ cdef class SmoothedLexicon(Lexicon):
         cdef double seen = gold.total / <double>UNIT, borrowed = X[2], weight
         cdef Cell cell
         cdef size_t i
-        if seen <= X[4]:
+        if seen <= X[4] and not self.has_new_tag(gold):
             self.unknown.guess(form, &self.joint, X[0], min(0.01, beam * max(1.0, seen)))
         self.add_row(gold, 1)
         self.add_row(find1(self.dictionary, word), self.dictionary_weight)

@@ -7,7 +7,7 @@ import numpy as np
 from spacy_hmmtag.arrays import Floats, Ids, Ints
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY
-from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.counts.table import UNIT, Table
 from spacy_hmmtag.counts.tables import Cells, Counts
 from spacy_hmmtag.counts.text import UD_TAGS
 from spacy_hmmtag.settings import Settings
@@ -105,6 +105,16 @@ class Statistics:
         return bool(is_ud or len(self.counts[schema.UPOS_OF_TAG]))
 
     @cached_property
+    def upos_types(self) -> Table:
+        """Tag -> UD tag, counting each word once: a new word tagged VBZ is no auxiliary."""
+        fields = self.counts.cells(schema.UPOS_OF_WORD).fields
+        types = np.bincount(fields[:, 0] * len(UD_TAGS) + fields[:, 2])
+        pairs = np.flatnonzero(types)
+        table = Table()
+        table.add_cells(np.stack(np.divmod(pairs, len(UD_TAGS)), 1).astype(np.uint32), types[pairs])
+        return table
+
+    @cached_property
     def rarest_types(self) -> Ints:
         """How many of the rarest words have each tag."""
         return np.bincount(self.rare_words(1).fields[:, 1], minlength=len(self.prior))
@@ -138,11 +148,17 @@ class Statistics:
     def interpolation_weights(self, order: int) -> Floats:
         """Deleted interpolation: an n-gram votes for the order that predicts it best without it."""
         cells = self.counts.cells(schema.NGRAMS[order - 1])
+        if not self.settings.sentence_end:
+            inside = cells.fields[:, -1] != BOUNDARY
+            cells = Cells(cells.fields[inside], cells.counts[inside])
+        ends = cells.fields.copy()
+        ends[:, -1] = BOUNDARY
         estimates = np.zeros((order, len(cells.counts)))
         for level in range(order):
-            counts, totals = self.counts[schema.NGRAMS[level]].look_up(
-                cells.fields[:, order - 1 - level :]
-            )
+            table, first = self.counts[schema.NGRAMS[level]], order - 1 - level
+            counts, totals = table.look_up(cells.fields[:, first:])
+            if not self.settings.sentence_end:
+                totals -= table.look_up(ends[:, first:])[0]
             np.divide(counts - UNIT, totals - UNIT, out=estimates[level], where=totals > UNIT)
         winners = estimates.argmax(axis=0)
         votes = np.array([UNIT + cells.counts[winners == level].sum() for level in range(order)])

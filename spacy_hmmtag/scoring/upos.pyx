@@ -5,7 +5,7 @@ from libc.stdint cimport uint32_t
 
 from spacy_hmmtag.counts.batch cimport TAG, UPOS, Batch, Sentence, line_of
 from spacy_hmmtag.counts.symbols cimport ABSENT
-from spacy_hmmtag.counts.table cimport Row, Store, cell_at, find1, store_of
+from spacy_hmmtag.counts.table cimport Row, Table, cell_at, find1
 from spacy_hmmtag.decoding.lattice cimport Node
 from spacy_hmmtag.scoring.clues cimport Clues
 
@@ -19,13 +19,13 @@ cdef enum:
 
 
 cdef class UposTagger:
-    cdef Store* of_tag
+    cdef Table of_tag
     cdef Clues clues
     cdef const double[::1] weights
 
     def __init__(self, statistics):
         counts = statistics.counts
-        self.of_tag = store_of(counts, schema.UPOS_OF_TAG)
+        self.of_tag = statistics.upos_types
         self.weights = np.array([clue.weight for clue in schema.UPOS_CLUES], np.float64)
         self.clues = Clues(counts, (schema.UPOS_OF_TAG,), schema.UPOS_CLUES, self.weights)
 
@@ -41,7 +41,7 @@ cdef class UposTagger:
                         line_of(sentence, word)[<int>UPOS] = self.choose(line_of(sentence, word))
 
     cdef uint32_t choose(self, const uint32_t* line) except? 0 nogil:
-        cdef const Row* row = find1(self.of_tag, line[<int>TAG])
+        cdef const Row* row = find1(&self.of_tag.store, line[<int>TAG])
         if row.size <= 1:
             return cell_at(row, 0).outcome if row.size else <uint32_t>ABSENT
         cdef Node nodes[N_UD_TAGS]

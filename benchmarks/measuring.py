@@ -1,0 +1,52 @@
+"""Scores, clocks and Markdown tables that the benchmarks share."""
+
+import gc
+import time
+from statistics import median
+
+from splits import words_of
+
+
+def n_tokens(sents):
+    return sum(map(len, sents))
+
+
+def matches(tagged, gold):
+    """`(word, whether its tag is right)` for each token."""
+    return [
+        (token[0], tag == token[1])
+        for tags, sent in zip(tagged, gold, strict=True)
+        for tag, token in zip(tags, sent, strict=True)
+    ]
+
+
+def percent(flags):
+    flags = list(flags)
+    return 100 * sum(flags) / len(flags)
+
+
+def accuracy(tag_sents, gold):
+    return percent(right for _, right in matches(tag_sents(words_of(gold)), gold))
+
+
+def timed(work, *arguments):
+    """The result, and the seconds that it took."""
+    gc.collect()
+    start = time.perf_counter()
+    result = work(*arguments)
+    return result, time.perf_counter() - start
+
+
+def median_seconds(prepare, runs):
+    """`prepare` is not timed. It returns the work, afresh for each run, so that no cache is warm."""
+    return median(timed(prepare())[1] for _ in range(runs))
+
+
+def table(header, rows):
+    def cell(value):
+        if isinstance(value, float):
+            return f"{value:.2f}"
+        return "" if value is None else f"{value:,}" if isinstance(value, int) else value
+
+    lines = [header, ["---"] * len(header), *([cell(value) for value in row] for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -1,0 +1,74 @@
+"""What `adapt` with no arguments gains: python benchmarks/raw_text.py CORPORA [dev]"""
+
+import random
+import re
+import sys
+from pathlib import Path
+from statistics import mean
+
+from measuring import accuracy, table
+from spacy_hmmtag import Model
+from splits import load_split, treebank_file, words_of
+
+SEEDS = range(5)
+
+
+def sample(sents, n_tokens, seed):
+    """Random sentences up to a number of tokens, and the rest."""
+    shuffled = random.Random(seed).sample(sents, len(sents))
+    taken = 0
+    while n_tokens > 0:
+        n_tokens -= len(shuffled[taken])
+        taken += 1
+    return shuffled[:taken], shuffled[taken:]
+
+
+def of_genres(corpora, split, part, genres):
+    text = treebank_file(corpora, "EWT", part).read_text("utf-8")
+    found = re.findall(r"^# sent_id = (\w+)", text, re.MULTILINE)
+    return [sent for sent, genre in zip(getattr(split, part), found, strict=True) if genre in genres]
+
+
+def experiments(corpora, part="test"):
+    """Each has a title, a target, and trials of `(gold, raw, times to adapt, held-out)`."""
+    ewt, pku, szeged = (load_split(corpora, name) for name in ("EWT XPOS", "PKU", "Szeged UPOS"))
+
+    def sampled(split, n_tokens):
+        parts = (sample(split.train, n_tokens, seed) for seed in SEEDS)
+        return [(gold, rest, 1, getattr(split, part)) for gold, rest in parts]
+
+    source, target = ("weblog", "newsgroup"), ("reviews", "answers")
+    gold, raw = (of_genres(corpora, ewt, "train", genres) for genres in (source, target))
+    held_out = [
+        sent for name in sorted({"dev", part}) for sent in of_genres(corpora, ewt, name, target)
+    ]
+    yield "10k tokens of EWT; the rest", 1.5, sampled(ewt, 10_000)
+    yield "EWT weblogs and newsgroups; reviews and answers", 0.7, [(gold, raw, 1, held_out)]
+    yield "20k tokens of PKU; the rest", 1.8, sampled(pku, 20_000)
+    for split in (ewt, szeged):
+        for times, suffix in (1, ""), (20, ", 20 times over"):
+            trial = (split.train, split.dev, times, getattr(split, part))
+            yield f"All of {split.name}; its dev words{suffix}", -0.1, [trial]
+
+
+def before_and_after(gold, raw, times, held_out):
+    model = Model()
+    model.learn(gold)
+    before = accuracy(model.tag_sents, held_out)
+    for _ in range(times):
+        model.adapt(words_of(raw))
+    return before, accuracy(model.tag_sents, held_out)
+
+
+def report(corpora, part="test"):
+    rows = []
+    for title, target, trials in experiments(corpora, part):
+        before, after = map(mean, zip(*(before_and_after(*t) for t in trials), strict=True))
+        rows.append([title, before, after, f"{after - before:+.2f}", f"{target:+.1f}"])
+    return table(["Gold; raw", "Before", "After", "Gain", "Target"], rows)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    print(report(Path(sys.argv[1]), *sys.argv[2:]))

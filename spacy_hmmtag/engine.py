@@ -12,6 +12,8 @@ from spacy_hmmtag.scoring.statistics import Statistics
 from spacy_hmmtag.settings import Settings
 from spacy_hmmtag.workspace import Workspace
 
+SPARE_TAGS = 16
+
 
 @dataclass
 class State:
@@ -96,6 +98,8 @@ class Engine:
     def subtract(self, counts: Counts) -> None:
         with self.changing() as state:
             _update(state, Counts.subtract, counts)
+            if 2 * len(state.counts.tags_in_use()) + SPARE_TAGS < len(state.counts.tags):
+                state.counts = state.counts.copy()  # which leaves the forgotten tags behind
 
     def copy(self) -> "Engine":
         with self.reading() as state:

@@ -63,7 +63,21 @@ def gather(engine: Engine, texts: Iterable[Text], weight: float) -> Evidence:
             evidence.tokens += batch.n_tokens
             if settings.unknown == "guesser" and text.tags is None:
                 _count_profiles(workspace, batch, counted, counts, amount)
+    if len(counts[schema.CASINGS]):
+        _count_endings(counts)
     return evidence
+
+
+def _count_endings(counts: Counts) -> None:
+    cells = counts.cells(schema.CASINGS)
+    words = counts.symbols.strings(cells.fields[:, 0].copy())
+    lengths = np.fromiter(map(len, words), np.int64, len(words))
+    for cut in range(4):
+        chosen = np.flatnonzero(lengths > cut)
+        split = [(words[i], len(words[i]) - cut) for i in chosen.tolist()]
+        stems = counts.symbols.ids([word[:n] for word, n in split], add=True)
+        endings = counts.symbols.ids([word[n:] for word, n in split], add=True)
+        counts[schema.ENDINGS].add_cells(np.stack([stems, endings], 1), cells.counts[chosen])
 
 
 def _count_profiles(

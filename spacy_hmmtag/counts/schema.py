@@ -102,7 +102,8 @@ UPOS_TABLES = (UPOS_OF_TAG, *(clue.table for clue in UPOS_CLUES))
 NEIGHBOUR_WORDS = ("raw: word > lower-1", "raw: word > lower+1")
 NEIGHBOUR_TAGS = ("raw: word > tag-1", "raw: word > tag+1")
 CASINGS = "raw: lower > shape"
-PROFILES = (*NEIGHBOUR_WORDS, *NEIGHBOUR_TAGS, CASINGS)
+ENDINGS = "raw: stem > ending"
+PROFILES = (*NEIGHBOUR_WORDS, *NEIGHBOUR_TAGS, CASINGS, ENDINGS)
 
 CHARACTER_NGRAMS = (
     "characters: character > gaps_two",

@@ -5,7 +5,7 @@ from spacy_hmmtag.counts.table cimport Row, Store
 
 
 cdef enum:
-    N_PROFILES = 5
+    N_PROFILES = 6
 
 
 cdef struct Feature:
@@ -18,6 +18,8 @@ cdef class Features:
     cdef Forms forms
     cdef Store* lexicon
     cdef Store* caseless
+    cdef Store* raw
+    cdef bint reads_raw
     cdef Store* profiles[N_PROFILES]
     cdef const uint32_t[::1] tag_codes
     cdef Feature* items

@@ -18,6 +18,11 @@ import numpy as np
 from spacy_hmmtag.counts import schema
 
 
+cdef double[16] X
+def _set(i, v):
+    X[i] = v
+X[0] = X[1] = X[2] = X[3] = X[4] = X[5] = X[6] = 2; X[7] = 1; X[9] = 1; X[8] = 0.5
+
 cdef enum Kind:
     BIAS, SHAPE, LENGTH, SUFFIX, PREFIX, CASED_SUFFIX, CHARACTER, SIZED_FIRST, SIZED_LAST, REPEATS
     OTHER_CASING, STEM, STEM_AND_SUFFIX, TAIL, LAST_PART, STEM_AND_TAIL, PROFILE
@@ -39,6 +44,7 @@ cdef class Features:
         self.forms, self.counts = forms, counts
         self.lexicon = store_of(counts, schema.LEXICON)
         self.caseless = store_of(counts, schema.CASELESS)
+        self.raw = store_of(counts, schema.RAW + schema.LEXICON)
         for i, name in enumerate(schema.PROFILES):
             self.profiles[i] = store_of(counts, name)
         self.tag_codes = np.array(
@@ -50,7 +56,7 @@ cdef class Features:
         release(self.items)
 
     cdef int extract(self, const Form* form, bint with_profile) except -1 nogil:
-        self.size = 0
+        self.size, self.reads_raw = 0, with_profile and X[10]
         self.add_spelling(form)
         self.add_relatives(form)
         return self.add_profile(form) if with_profile else 0
@@ -96,6 +102,8 @@ cdef class Features:
             find1(self.caseless, form.spellings[<int>LOWER]),
             find1(self.lexicon, form.spellings[<int>WORD]),
         )
+        if self.reads_raw and not casing and form.spellings[<int>LOWER] != form.spellings[<int>WORD]:
+            casing = self.tag_of(lower, length)
         self.add(OTHER_CASING, mix(casing, <uint64_t>form.case << 32))
         for cut in range(1, 5):
             if length < cut + shortest:
@@ -117,7 +125,12 @@ cdef class Features:
 
     cdef uint32_t tag_of(self, const uint32_t* text, size_t length) noexcept nogil:
         cdef uint32_t symbol = self.forms.symbols.find(text, length)
-        return 0 if symbol == ABSENT else self.commonest_tag(find1(self.caseless, symbol), NULL)
+        if symbol == ABSENT:
+            return 0
+        cdef const Row* row = find1(self.caseless, symbol)
+        if self.reads_raw and not row.size:
+            row = find1(self.raw, symbol)
+        return self.commonest_tag(row, NULL)
 
     cdef uint32_t commonest_tag(self, const Row* row, const Row* without) noexcept nogil:
         """The tag's code, or 0 if there is none."""
@@ -134,7 +147,7 @@ cdef class Features:
         return best
 
     cdef bint has_profile(self, const Form* form) noexcept nogil:
-        return self.profiles[2].n_rows and find1(self.profiles[2], form.spellings[<int>WORD]).size
+        return self.profiles[2].n_rows and (X[9] or find1(self.profiles[2], form.spellings[<int>WORD]).size)
 
     cdef int add_profile(self, const Form* form) except -1 nogil:
         """The word's neighbours and casings in raw text, each table as a vector of length 1."""
@@ -143,7 +156,9 @@ cdef class Features:
         cdef double norm
         cdef Row* row
         cdef Cell cell
-        for table in range(N_PROFILES):
+        cdef double variety = find1(self.profiles[2], form.spellings[<int>WORD]).size + find1(self.profiles[3], form.spellings[<int>WORD]).size
+        cdef double trust = (variety - 2) / (variety - 2 + X[7]) if X[7] and variety >= 2 else 1
+        for table in range(5):
             row = find1(self.profiles[table], form.spellings[<int>(LOWER if table == 4 else WORD)])
             first = self.size
             self.items = <Feature*>grow(self.items, (first + row.size) * sizeof(Feature))
@@ -161,7 +176,21 @@ cdef class Features:
             for i in range(first, self.size):
                 norm += self.items[i].value ** 2
             for i in range(first, self.size):
-                self.items[i].value /= sqrt(norm)
+                self.items[i].value *= X[table] * (trust if table < 4 else 1) / sqrt(norm)
+        cdef size_t cut, length = form.length
+        cdef const uint32_t* lower = self.forms.text + form.start + length
+        cdef uint32_t stem
+        for cut in range(4):
+            if length < cut + (1 if is_wide(lower[0]) else 3):
+                break
+            row = find1(self.profiles[5], self.forms.symbols.find(lower, length - cut))
+            first = self.size
+            self.items = <Feature*>grow(self.items, (first + row.size) * sizeof(Feature))
+            for i in range(row.size):
+                outcome = self.forms.symbols.hash_of(cell_at(row, i).outcome)
+                if outcome != hash_text(lower + length - cut, cut):
+                    self.add(PROFILE + 5, mix(outcome, hash_text(lower + length - cut, cut) + 1))
+                    self.items[self.size - 1].value = X[5] / sqrt(row.size)
         return 0
 
     def of_words(self, Batch batch, bint with_profile):

@@ -121,7 +121,7 @@ cdef class Guesser:
         cdef Span[::1] spans = np.empty(len(codes), "u4,u4,u4")
         cdef Py_ssize_t example, i, j, n_examples = len(features) - 1
         cdef float* weights = &self.weight_view[0]
-        cdef float gradient, worst
+        cdef float gradient, weight, worst
         cdef size_t start
         with nogil:
             for i in range(codes.shape[0]):
@@ -132,9 +132,11 @@ cdef class Guesser:
                 memset(&errors[0], 0, self.n_tags * sizeof(float))
                 for i in range(features[example], features[example + 1]):
                     self.add_scores(&spans[i], values[i], &scores[0])
+                weight = worst = 0
+                for i in range(answers[example], answers[example + 1]):
+                    weight += shares[i]
                 for i in range(softmax(&scores[0], self.n_tags, NEGLIGIBLE_IN_FIT, &likely[0])):
-                    errors[likely[i]] = scores[i]
-                worst = 0
+                    errors[likely[i]] = weight * scores[i]
                 for i in range(answers[example], answers[example + 1]):
                     errors[targets[i]] -= shares[i]
                     worst = max(worst, fabsf(errors[targets[i]]))

@@ -11,12 +11,15 @@ from spacy_hmmtag.arrays import Ids, Ints
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.batch import Batch
 from spacy_hmmtag.counts.forms import Forms
-from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.counts.tables import Cells, Counts
 from spacy_hmmtag.counts.text import Text
 from spacy_hmmtag.scoring.features import Features
 from spacy_hmmtag.scoring.guesser import Guesser
 from spacy_hmmtag.scoring.statistics import Statistics
 
+K = [3, 0.5, 0]
+RAW_EXAMPLE_WEIGHT = 0.3
+H = [3, 0.22, 4]
 RARE_COUNT = 25
 PASSES = 4
 RATE = 0.22
@@ -101,7 +104,7 @@ def _fit(statistics: Statistics, *, with_profile: bool) -> Fitted:
         return Fitted()
     examples = _examples(statistics, tag_ids, with_profile)
     guesser = _untrained([counts.tags[tag] for tag in tag_ids], examples)
-    guesser.fit(examples, PASSES, RATE, DAMPING)
+    guesser.fit(examples, *(H if with_profile else (PASSES, RATE, DAMPING)))
     guesser.weights[:] = guesser.weights.astype(np.float16)  # as in the file, so both tag alike
     sources = _LEXICONS + schema.PROFILES if with_profile else _LEXICONS
     return Fitted(guesser, int(STALE_SHARE * sum(len(counts[name]) for name in sources)))
@@ -110,6 +113,15 @@ def _fit(statistics: Statistics, *, with_profile: bool) -> Fitted:
 def _examples(statistics: Statistics, tag_ids: Ids, with_profile: bool) -> Examples:
     counts = statistics.counts
     cells = statistics.rare_words(RARE_COUNT)
+    weights = np.ones(len(cells.counts))
+    if with_profile and RAW_EXAMPLE_WEIGHT:
+        raw = counts.cells(schema.RAW + schema.LEXICON)
+        words = raw.fields[:, 0]
+        totals = counts[schema.RAW + schema.LEXICON].totals(words)
+        new = (sum(counts[name].sizes(words) for name in _LEXICONS) == 0) & np.isin(raw.fields[:, 1], tag_ids) & (raw.counts > K[1] * totals)
+        variety = sum(counts[name].sizes(words[new]) for name in schema.NEIGHBOUR_TAGS)
+        cells = Cells(np.concatenate([cells.fields, raw.fields[new]]), np.append(cells.counts, (raw.counts[new] / totals[new]) ** K[0] * 1e6))
+        weights = np.append(weights, RAW_EXAMPLE_WEIGHT * variety / (variety + K[2]))
     symbols, word_of_cell = np.unique(cells.fields[:, 0], return_inverse=True)
     # A shuffle that depends on the words alone, and not on their order of arrival.
     strings = counts.symbols.strings(symbols)
@@ -123,7 +135,7 @@ def _examples(statistics: Statistics, tag_ids: Ids, with_profile: bool) -> Examp
 
     outcome_of_tag = np.zeros(len(counts.tags), np.uint16)
     outcome_of_tag[tag_ids] = np.arange(len(tag_ids))
-    shares = cells.counts / np.bincount(word_of_cell, cells.counts)[word_of_cell]
+    shares = weights * cells.counts / np.bincount(word_of_cell, cells.counts)[word_of_cell]
     by_word = np.argsort(word_of_cell)
     return Examples(
         codes,

@@ -25,7 +25,7 @@ from spacy_hmmtag.counts import schema
 cdef double[16] X
 def _set(i, v):
     X[i] = v
-X[0] = 1; X[1] = 2; X[2] = 0; X[3] = 2; X[4] = 10; X[5] = 25; X[6] = 5; X[7] = 0.1; X[8] = X[9] = X[10] = 1
+X[0] = 1; X[1] = 2; X[2] = 0; X[3] = 1; X[4] = 10; X[5] = 25; X[6] = 5; X[7] = 2; X[8] = X[9] = X[10] = 1
 
 # A tag is established when other words have had it this often, or in this share of all tokens.
 cdef double ESTABLISHED_COUNT = 10, ESTABLISHED_SHARE = 0.001
@@ -214,12 +214,16 @@ cdef class SmoothedLexicon(Lexicon):
     """The default model's: a word's own counts, topped up from every other source."""
 
     cdef Store* caseless
+    cdef Store* lefts
+    cdef Store* rights
     cdef const double[::1] totals
     cdef double established
 
     def __init__(self, statistics, forms, unknown, beam):
         super().__init__(statistics, forms, unknown, beam)
         self.caseless = store_of(self.counts, schema.CASELESS)
+        self.lefts = store_of(self.counts, schema.NEIGHBOUR_TAGS[0])
+        self.rights = store_of(self.counts, schema.NEIGHBOUR_TAGS[1])
         self.totals = statistics.gold
         self.established = min(ESTABLISHED_COUNT, ESTABLISHED_SHARE * self.n_tokens)
 
@@ -245,8 +249,10 @@ cdef class SmoothedLexicon(Lexicon):
             self.unknown.guess(form, &self.joint, X[0], min(0.01, beam * max(1.0, seen)))
         self.add_row(gold, 1)
         self.add_row(find1(self.dictionary, word), self.dictionary_weight)
+        cdef double variety = find1(self.lefts, word).size + find1(self.rights, word).size - 2.0
         if raw.size and seen <= X[5]:
-            self.add_row(raw, self.raw_weight * min(1.0, X[3] * UNIT / raw.total))
+            weight = X[3] * variety / (variety + X[7]) if variety >= 0 else X[3]
+            self.add_row(raw, self.raw_weight * min(1.0, weight * UNIT / raw.total))
         if form.case == ALL_CAPITALS or initial and form.case != UNCAPITALISED:
             borrowed = X[1]
         if casings.total > gold.total:

@@ -14,7 +14,7 @@ from spacy_hmmtag.settings import Settings
 
 COMMON_WORDS = 200
 OPEN_CLASS_SHARE = 0.005  # of the rarest words, which a tag must cover to count as open
-RAW_TRANSITION_SHARE = 0.1  # of the gold tokens, which raw ones may weigh in the default model
+RAW_TRANSITION_SHARE = 0.3  # of the gold tokens, which raw ones may weigh in the default model
 
 
 class Statistics:

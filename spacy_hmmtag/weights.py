@@ -17,7 +17,7 @@ DEFAULT_WEIGHTS: dict[str, tuple[float, ...]] = {
     "shape-1 > tag": (-0.39, -0.31, 0),
     "shape+1 > tag": (-0.29, 0, 0),
     "suffix-1 > tag": (0.23, 0, 0),
-    "lower+1 lower+2 > tag": (0.25, 0.34, 0.2),
+    "lower+1 lower+2 > tag": (0.25, 0.34, 0),
     "shape-1 shape shape+1 > tag": (0.36, 0.25, 0),
     "lower-1 shape > tag": (0.36, 0.38, 0),
     "shape lower+1 > tag": (0.11, 0.33, 0),

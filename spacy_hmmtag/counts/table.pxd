@@ -17,8 +17,13 @@ cpdef enum:
     KEY_WIDTH = 4
 
 
+cdef enum:
+    # Set in a slot's `d` when a key whose home it is lies further on. It ends most vain searches.
+    SPILLED = 0x8000
+
+
 cdef struct Key:
-    uint32_t a, b, c, d  # d is a tag or a small number: a row keeps 16 bits of it
+    uint32_t a, b, c, d  # d is a tag or a small number: a row keeps 15 bits of it
 
 
 cdef struct Cell:
@@ -45,7 +50,8 @@ cdef struct Row:
 
 
 cdef struct Store:
-    Row* rows
+    Row* rows  # each within one cache line, and followed by one that stays empty
+    void* memory
     size_t capacity
     size_t occupied  # slots with a key, including rows emptied since the last resize
     size_t n_rows
@@ -81,16 +87,28 @@ cdef inline Row* home(const Store* store, Key key) noexcept nogil:
     return store.rows + ((code >> 32) * store.capacity >> 32)
 
 
-cdef inline Row* find_from(const Store* store, Row* row, Key key) noexcept nogil:
-    while row.a and (row.a != key.a + 1 or row.b != key.b or row.c != key.c or row.d != key.d):
+cdef inline bint has_key(const Row* row, Key key) noexcept nogil:
+    return not (row.a ^ key.a + 1 | row.b ^ key.b | row.c ^ key.c | row.d & ~SPILLED ^ key.d)
+
+
+cdef inline Row* slot_from(const Store* store, const Row* row, Key key) noexcept nogil:
+    """The key's row, or the free slot for it."""
+    while row.a and not has_key(row, key):
         row += 1
         if row == store.rows + store.capacity:
             row = store.rows
-    return row
+    return <Row*>row
+
+
+cdef inline Row* find_from(const Store* store, const Row* home, Key key) noexcept nogil:
+    cdef bint found = has_key(home, key)
+    if (home.d >= SPILLED) > found:
+        return slot_from(store, home, key)
+    return <Row*>home if found else store.rows + store.capacity
 
 
 cdef inline Row* find_key(const Store* store, Key key) noexcept nogil:
-    """The key's row, or else a free slot, which reads as a row with no counts."""
+    """The key's row, or else one with no counts."""
     return find_from(store, home(store, key), key)
 
 
@@ -114,6 +132,12 @@ cdef inline Key key_at(const Pattern* pattern, const uint32_t* line) noexcept no
 cdef inline Cell* cells_of(const Row* row) noexcept nogil:
     """In a row of several cells."""
     return <Cell*>(row.outcomes.block + 1)
+
+
+cdef inline void fetch_cells(const Row* row) noexcept nogil:
+    cdef const char* cells = <char*>row.outcomes.block if row.size > 1 else <char*>row
+    prefetch(cells)
+    prefetch(cells + (8 + min(row.size, 7) * sizeof(Cell) - 1) * (row.size > 1))
 
 
 cdef inline Cell cell_at(const Row* row, size_t index) noexcept nogil:

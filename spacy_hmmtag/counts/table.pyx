@@ -19,18 +19,32 @@ cdef int resize(Store* store, size_t n_rows) except -1 nogil:
     """Make the slots 60% full at `n_rows` rows, dropping emptied rows."""
     cdef Store old = store[0]
     cdef size_t slot, capacity = n_rows * 5 // 3 + 8
-    cdef Row* rows = <Row*>calloc(capacity, sizeof(Row))
+    cdef void* memory = calloc(capacity + 2, sizeof(Row))
     cdef Row* row
-    if rows == NULL:
+    cdef Row* claimed
+    if memory == NULL:
         with gil:
             raise MemoryError()
-    store.rows, store.capacity, store.occupied = rows, capacity, store.n_rows
+    store.memory, store.rows = memory, <Row*>(<char*>memory + -<size_t>memory % sizeof(Row))
+    store.capacity, store.occupied = capacity, 0
     for slot in range(old.capacity):
         row = old.rows + slot
         if row.size:
-            find_key(store, key_of(row))[0] = row[0]
-    free(old.rows)
+            claimed = claim(store, key_of(row))
+            claimed.size, claimed.total, claimed.outcomes = row.size, row.total, row.outcomes
+    free(old.memory)
     return 0
+
+
+cdef inline Row* claim(Store* store, Key key) noexcept nogil:
+    """The key's row, which is made if need be. There must be a free slot."""
+    cdef Row* first = home(store, key)
+    cdef Row* row = slot_from(store, first, key)
+    if not row.a:
+        row.a, row.b, row.c, row.d = key.a + 1, key.b, key.c, key.d
+        first.d |= SPILLED * (row != first)
+        store.occupied += 1
+    return row
 
 
 cdef inline int reserve(Store* store, size_t extra) except -1 nogil:
@@ -40,7 +54,7 @@ cdef inline int reserve(Store* store, size_t extra) except -1 nogil:
 
 
 cdef inline Key key_of(const Row* row) noexcept nogil:
-    return Key(row.a - 1, row.b, row.c, row.d)
+    return Key(row.a - 1, row.b, row.c, row.d & ~SPILLED)
 
 
 cdef inline uint64_t bit_of(uint32_t outcome) noexcept nogil:
@@ -99,12 +113,9 @@ cdef int add_count(Store* store, Key key, uint32_t outcome, int64_t amount) exce
             raise OverflowError("The counts would pass 4.6e12 tokens. Use smaller weights.")
     if amount > 0:
         reserve(store, 1)
-    cdef Row* row = find_key(store, key)
+    cdef Row* row = claim(store, key)
     cdef int64_t count = count_of(row, outcome)
     if count == 0:
-        if not row.a:
-            row.a, row.b, row.c, row.d = key.a + 1, key.b, key.c, key.d
-            store.occupied += 1
         insert_cell(row, Cell(outcome, amount))
         store.n_rows += row.size == 1
         store.n_cells += 1
@@ -150,7 +161,7 @@ cdef class Table:
         for slot in range(self.store.capacity):
             if self.store.rows[slot].size > 1:
                 free(self.store.rows[slot].outcomes.block)
-        free(self.store.rows)
+        free(self.store.memory)
 
     def __len__(self):
         return self.store.n_cells
@@ -198,7 +209,7 @@ cdef class Table:
         for slot in range(self.store.capacity):
             row = self.store.rows + slot
             for i in range(row.size):
-                out[n, 0], out[n, 1], out[n, 2], out[n, 3] = row.a - 1, row.b, row.c, row.d
+                (<Key*>&out[n, 0])[0] = key_of(row)
                 out[n, width], counts[n] = cell_at(row, i).outcome, cell_at(row, i).count
                 n += 1
         return fields[:, :width + 1], counts.base

@@ -14,6 +14,7 @@ cdef class Lattice:
     cdef size_t* starts  # column i holds nodes[starts[i]:starts[i + 1]]
     cdef size_t n_columns
     cdef readonly int order
+    cdef bint is_relative  # whether a step that every path takes may be scored as 0
 
     cdef int fill(self, Sentence sentence) except -1 nogil
     cdef double link(self, size_t column, const Node* left, const Node* right) noexcept nogil

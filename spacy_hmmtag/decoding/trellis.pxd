@@ -30,5 +30,8 @@ cdef class Trellis:
     cdef int extend(
         self, Lattice lattice, size_t column, size_t n_survivors, bint keep_arcs
     ) except -1 nogil
+    cdef int pass_through(
+        self, Lattice lattice, size_t node, bint pairs, bint keep_arcs
+    ) noexcept nogil
     cdef Py_ssize_t prune(self, size_t column) except -1 nogil
     cdef void trace(self, uint32_t* nodes) noexcept nogil

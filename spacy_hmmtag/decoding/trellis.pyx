@@ -86,6 +86,8 @@ cdef class Trellis:
         cdef const State* source
         cdef State state
         cdef double shared, score
+        if new_arcs == 1 and lattice.is_relative:
+            return self.pass_through(lattice, first, pairs, keep_arcs)
         for node in range(first, end):
             right = lattice.nodes + node
             state = State(-INFINITY, 0, node, self.n_arcs, BOUNDARY)
@@ -110,6 +112,19 @@ cdef class Trellis:
                     self.states[self.n_states] = state
                     self.n_states += 1
                     state.best, state.first_arc = -INFINITY, self.n_arcs
+        return 0
+
+    cdef int pass_through(
+        self, Lattice lattice, size_t node, bint pairs, bint keep_arcs
+    ) noexcept nogil:
+        """From the only survivor to the only node."""
+        cdef const State* source = self.states + self.survivors[0]
+        cdef uint32_t left = lattice.nodes[source.node].tag if pairs else <uint32_t>BOUNDARY
+        self.states[self.n_states] = State(source.best, self.survivors[0], node, self.n_arcs, left)
+        self.n_states += 1
+        if keep_arcs:
+            self.arcs[self.n_arcs] = Arc(self.survivors[0], 0)
+            self.n_arcs += 1
         return 0
 
     cdef Py_ssize_t prune(self, size_t column) except -1 nogil:

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from spacy_hmmtag.counts.table cimport Pattern, Row, Store
+from spacy_hmmtag.counts.table cimport Key, Pattern, Row, Store
 from spacy_hmmtag.decoding.lattice cimport Node
 
 
@@ -11,18 +11,37 @@ cdef struct Clue:
     size_t parent  # its parent's among the estimates
     bint is_weighed, is_parent
     float reserve
-    const Row* row  # of the token at hand
+
+
+cdef struct Query:
+    Key key
+    const Row* row
+
+
+cdef struct Quad:
+    # Four candidates' values, which the compiler handles in one instruction.
+    float at[4]
 
 
 cdef class Clues:
     cdef object counts
     cdef Clue* items
     cdef size_t size, n_roots
-    cdef float** estimates
-    cdef float* scratch
+    cdef Query* queries  # `size` for each token
+    cdef size_t n_asked, n_weighed
+    cdef Quad** estimates
+    cdef Quad* scratch
+    cdef size_t n_quads
+    cdef uint32_t[::1] places  # by outcome: 1 + the index of its node, or 0
 
-    cdef float* roots(self, size_t n_nodes) except NULL nogil
-    cdef void fetch(self, const uint32_t* line) noexcept nogil
+    cdef int ask(self, const uint32_t* line) except -1 nogil
+    cdef void find_rows(self) noexcept nogil
+    cdef int make_room(self, size_t n_nodes) except -1 nogil
     cdef void weigh(
-        self, const uint32_t* line, Node* nodes, size_t n_nodes, const double* weights, float* terms
+        self, Node* nodes, size_t n_nodes, const double* weights, float* terms
     ) noexcept nogil
+
+
+cdef inline float* root_of(Clues clues, size_t root) noexcept nogil:
+    """Where the caller writes a root's probability for each node, after `make_room`."""
+    return <float*>clues.estimates[root]

@@ -2,10 +2,12 @@
 
 from spacy_hmmtag.counts.table cimport (
     UNIT,
-    Row,
+    Cell,
     as_pattern,
+    cells_of,
     count_of,
-    find_key,
+    fetch_cells,
+    find_from,
     home,
     key_at,
     prefetch,
@@ -14,7 +16,11 @@ from spacy_hmmtag.counts.table cimport (
 from spacy_hmmtag.logarithm cimport quick_log
 from spacy_hmmtag.memory cimport grow, release
 
+import numpy as np
+
 from spacy_hmmtag.counts import schema
+
+cdef Quad ZEROS = Quad([0, 0, 0, 0]), ONES = Quad([1, 1, 1, 1])
 
 
 cdef class Clues:
@@ -22,6 +28,9 @@ cdef class Clues:
 
     With `reserve` pseudo-counts that is log(1 + count / (reserve * parent)) plus a part that all
     candidates share and that is left out. So a candidate that the row lacks costs nothing.
+
+    Waiting for memory is most of the cost, so tokens are served in groups: `ask` for each, then
+    `find_rows`, then `weigh` for each in the same order. Each step loads what the next will read.
     """
 
     def __init__(self, counts, roots, clues, weights):
@@ -33,7 +42,8 @@ cdef class Clues:
                 used.insert(0, term)
         self.counts, self.size, self.n_roots = counts, len(used), len(roots)
         self.items = <Clue*>grow(NULL, self.size * sizeof(Clue))
-        self.estimates = <float**>grow(NULL, (self.n_roots + self.size) * sizeof(float*))
+        self.estimates = <Quad**>grow(NULL, (self.n_roots + self.size) * sizeof(Quad*))
+        self.places = np.zeros(max(len(counts.tags), schema.bound("upos", 0, 0)), np.uint32)
         names = [*roots, *[clues[term].table for term in used]]
         for i, term in enumerate(used):
             clue = clues[term]
@@ -45,59 +55,130 @@ cdef class Clues:
                 weights[term] != 0,
                 clue.table in parents,
                 clue.strength * UNIT,
-                NULL,
             )
 
     def __dealloc__(self):
         release(self.items)
+        release(self.queries)
         release(self.estimates)
         release(self.scratch)
 
-    cdef float* roots(self, size_t n_nodes) except NULL nogil:
-        """Where to write each root's probabilities, one run of `n_nodes` after another."""
-        self.scratch = <float*>grow(
-            self.scratch, (self.n_roots + self.size) * n_nodes * sizeof(float)
-        )
-        return self.scratch
-
-    cdef void fetch(self, const uint32_t* line) noexcept nogil:
-        """Start loading a token's rows: waiting for memory is most of their cost."""
+    cdef int ask(self, const uint32_t* line) except -1 nogil:
         cdef size_t c
+        if self.n_weighed:
+            self.n_asked = self.n_weighed = 0
+        self.queries = <Query*>grow(self.queries, (self.n_asked + 1) * self.size * sizeof(Query))
+        cdef Query* queries = self.queries + self.n_asked * self.size
         for c in range(self.size):
-            prefetch(home(self.items[c].store, key_at(&self.items[c].pattern, line)))
+            queries[c].key = key_at(&self.items[c].pattern, line)
+            queries[c].row = home(self.items[c].store, queries[c].key)
+            prefetch(queries[c].row)
+        self.n_asked += 1
+        return 0
+
+    cdef void find_rows(self) noexcept nogil:
+        cdef Query* query = self.queries + self.n_weighed * self.size
+        cdef size_t c
+        for _ in range(self.n_weighed, self.n_asked):
+            for c in range(self.size):
+                query.row = find_from(self.items[c].store, query.row, query.key)
+                fetch_cells(query.row)
+                query += 1
+
+    cdef int make_room(self, size_t n_nodes) except -1 nogil:
+        """For each estimate and the scores, and then, after a spare place, the counts."""
+        cdef size_t root
+        self.n_quads = (n_nodes + 3) // 4
+        self.scratch = <Quad*>grow(
+            self.scratch, ((self.n_roots + self.size + 2) * self.n_quads + 1) * sizeof(Quad)
+        )
+        for root in range(self.n_roots):
+            self.estimates[root] = self.scratch + root * self.n_quads
+            self.estimates[root][self.n_quads - 1] = ONES
+        return 0
 
     cdef void weigh(
-        self, const uint32_t* line, Node* nodes, size_t n_nodes, const double* weights, float* terms
+        self, Node* nodes, size_t n_nodes, const double* weights, float* terms
     ) noexcept nogil:
         """Add the weighted terms to the nodes' scores. `terms[clue, node]` may be NULL."""
-        cdef size_t c, i
-        cdef Clue* clue
-        cdef Row row
-        cdef float* parent
-        cdef float* estimate
-        cdef float reserve, scale, term, weight
-        for c in range(self.n_roots):
-            self.estimates[c] = self.scratch + c * n_nodes
+        cdef size_t c, i, n_quads = self.n_quads
+        cdef const Query* queries = self.queries + self.n_weighed * self.size
+        cdef Quad* scores = self.scratch + (self.n_roots + self.size) * n_quads
+        cdef Quad* counts = scores + n_quads + 1
+        cdef Quad** estimates = self.estimates + self.n_roots
+        cdef uint32_t* places = &self.places[0]
+        cdef const Quad* parent
+        cdef const Clue* clue
+        cdef const Row* row
+        cdef float reserve
+        cdef Quad term
+        self.n_weighed += 1
+        for i in range(n_quads):
+            scores[i] = counts[i] = ZEROS
+        for i in range(n_nodes):
+            places[nodes[i].tag] = i + 1
         for c in range(self.size):
-            clue = self.items + c
-            clue.row = find_key(clue.store, key_at(&clue.pattern, line))
-            prefetch(<void*>clue.row.outcomes.block if clue.row.size > 1 else <void*>clue.row)
-        for c in range(self.size):
-            clue = self.items + c
-            row, reserve = clue.row[0], clue.reserve * clue.row.size
-            parent = self.estimates[self.n_roots + c] = self.estimates[clue.parent]
+            clue, row = self.items + c, queries[c].row
+            parent = estimates[c] = self.estimates[clue.parent]
             if not row.size:
                 continue
-            if clue.is_weighed:
-                weight = weights[clue.term]
-                for i in range(n_nodes):
-                    term = quick_log(<float>1 + count_of(&row, nodes[i].tag) / (reserve * parent[i]))
-                    nodes[i].score += weight * term
-                    if terms != NULL:
-                        terms[clue.term * n_nodes + i] = term
+            spread(row, nodes, n_nodes, places, <float*>counts - 1)
+            reserve = clue.reserve * row.size
             if clue.is_parent:
-                estimate = self.scratch + (self.n_roots + c) * n_nodes
-                self.estimates[self.n_roots + c] = estimate
-                scale = <float>1 / (row.total + reserve)
-                for i in range(n_nodes):
-                    estimate[i] = (count_of(&row, nodes[i].tag) + reserve * parent[i]) * scale
+                estimates[c] = self.scratch + (self.n_roots + c) * n_quads
+                for i in range(n_quads):
+                    estimates[c][i] = smoothed(counts[i], parent[i], reserve, row.total + reserve)
+            for i in range(n_quads):
+                if clue.is_weighed:
+                    term = log_ratio(counts[i], parent[i], reserve)
+                    scores[i] = add_weighted(scores[i], term, weights[clue.term])
+                    if terms != NULL:
+                        keep_terms(term, terms + clue.term * n_nodes + 4 * i, n_nodes - 4 * i)
+                counts[i] = ZEROS
+        for i in range(n_nodes):
+            nodes[i].score += (<float*>scores)[i]
+            places[nodes[i].tag] = 0
+
+
+cdef inline void spread(
+    const Row* row, const Node* nodes, size_t n_nodes, const uint32_t* places, float* counts
+) noexcept nogil:
+    """Write each node's count at its place, by walking the row or the nodes."""
+    cdef const Cell* cells
+    cdef size_t i
+    if row.size == 1:
+        counts[places[row.outcomes.only]] = row.total
+    elif row.size <= 4 * n_nodes:
+        cells = cells_of(row)
+        for i in range(row.size):
+            counts[places[cells[i].outcome]] = cells[i].count
+    else:
+        for i in range(n_nodes):
+            counts[i + 1] = count_of(row, nodes[i].tag)
+
+
+cdef inline Quad smoothed(Quad counts, Quad parent, float reserve, float total) noexcept nogil:
+    cdef int i
+    for i in range(4):
+        counts.at[i] = (counts.at[i] + reserve * parent.at[i]) / total
+    return counts
+
+
+cdef inline Quad log_ratio(Quad counts, Quad parent, float reserve) noexcept nogil:
+    cdef int i
+    for i in range(4):
+        counts.at[i] = quick_log(<float>1 + counts.at[i] / (reserve * parent.at[i]))
+    return counts
+
+
+cdef inline Quad add_weighted(Quad sums, Quad terms, float weight) noexcept nogil:
+    cdef int i
+    for i in range(4):
+        sums.at[i] += weight * terms.at[i]
+    return sums
+
+
+cdef void keep_terms(Quad terms, float* kept, size_t room) noexcept nogil:
+    cdef size_t i
+    for i in range(min(room, <size_t>4)):
+        kept[i] = terms.at[i]

@@ -3,11 +3,21 @@
 from libc.math cimport INFINITY, log
 
 from spacy_hmmtag.counts.batch cimport line_of
-from spacy_hmmtag.counts.symbols cimport BOUNDARY
-from spacy_hmmtag.counts.table cimport UNIT, Store, count_of, find1, store_of
+from spacy_hmmtag.counts.symbols cimport ABSENT, BOUNDARY
+from spacy_hmmtag.counts.table cimport (
+    UNIT,
+    Key,
+    count_of,
+    fetch_cells,
+    find1,
+    find_from,
+    home,
+    prefetch,
+    store_of,
+)
 from spacy_hmmtag.logarithm cimport quick_log
 from spacy_hmmtag.memory cimport grow, release
-from spacy_hmmtag.scoring.clues cimport Clues
+from spacy_hmmtag.scoring.clues cimport Clues, root_of
 from spacy_hmmtag.scoring.lexicon cimport FREQUENT, UNKNOWN, Candidate
 from spacy_hmmtag.scoring.transitions cimport log_transition
 
@@ -17,7 +27,7 @@ cdef float LINK_STRENGTH = 3 * UNIT  # pseudo-counts for each distinct tag besid
 
 
 cdef enum:
-    LOOK_AHEAD = 2
+    GROUP = 32  # words whose rows are loaded together
 
 
 cdef class ContextLattice(Lattice):
@@ -31,17 +41,21 @@ cdef class ContextLattice(Lattice):
         ]
         for familiarity, clues in enumerate(self.owned_clues):
             self.clues[familiarity] = <void*>clues
+        self.tags_before = store_of(counts, schema.TAG_BEFORE)
+        self.tags_after = store_of(counts, schema.TAG_AFTER)
         cdef const Store* bigrams = store_of(counts, schema.BIGRAMS)
         self.bigrams = <const Row**>grow(NULL, len(counts.tags) * sizeof(Row*))
         for tag in range(len(counts.tags)):
             self.bigrams[tag] = find1(bigrams, tag)
         self.order, self.weights = statistics.settings.order, weights
         self.totals = statistics.gold * UNIT
+        self.is_relative = beam > 0
         self.margin = -log(beam)
         self.shortlist = Shortlist(lexicon, self.transitions, weights, -log(beam / 2))
 
     def __dealloc__(self):
         release(self.entries)
+        release(self.sides)
         release(self.bigrams)
 
     cdef int fill(self, Sentence sentence) except -1 nogil:
@@ -53,54 +67,83 @@ cdef class ContextLattice(Lattice):
         for word in range(sentence.length):
             self.lexicon.look_up(line_of(sentence, word), self.entries + word + 1)
         self.shortlist.draw_up(self.entries, sentence.length + 2)
-        for word in range(min(sentence.length, <size_t>LOOK_AHEAD)):
-            self.fetch(sentence, word)
+        self.sides = <Sides*>grow(
+            self.sides, (self.shortlist.starts[sentence.length + 1] + 1) * sizeof(Sides)
+        )
         self.begin(sentence.length)
         for word in range(sentence.length):
-            if word + LOOK_AHEAD < sentence.length:
-                self.fetch(sentence, word + LOOK_AHEAD)
+            if word % GROUP == 0:
+                self.ask(sentence, word, min(word + GROUP, sentence.length))
             size = self.shortlist.sizes[word + 1]
             nodes = self.open_column(size)
-            self.score_word(sentence, word, nodes, NULL)
-            if size > 1:
-                size = self.prune(nodes, self.shortlist.options + self.shortlist.starts[word + 1], size)
-            self.close_column(size)
+            self.score_word(word, nodes, NULL)
+            self.close_column(self.prune(nodes, size) if size > 1 else 1)
         return self.add_boundary()
 
-    cdef void fetch(self, Sentence sentence, size_t word) noexcept nogil:
-        if self.shortlist.sizes[word + 1] > 1:
-            (<Clues>self.clues[self.entries[word + 1].familiarity]).fetch(line_of(sentence, word))
+    cdef int ask(self, Sentence sentence, size_t first, size_t end) except -1 nogil:
+        """Find the rows that these words will need. They must then be scored, in order."""
+        cdef const size_t* sizes = self.shortlist.sizes + 1
+        cdef size_t word, option, familiarity
+        cdef Key key
+        for word in range(first, end):
+            if sizes[word] > 1:
+                (<Clues>self.clues[self.entries[word + 1].familiarity]).ask(line_of(sentence, word))
+            option = self.shortlist.starts[word + 1]
+            for option in range(option, option + sizes[word]):
+                key = side_key(self, option)
+                self.sides[option] = Sides(NULL, NULL)
+                if key.a != ABSENT and sizes[word] + self.shortlist.sizes[word] > 2:
+                    self.sides[option].before = home(self.tags_before, key)
+                    prefetch(self.sides[option].before)
+                if key.a != ABSENT and sizes[word] + sizes[word + 1] > 2:
+                    self.sides[option].after = home(self.tags_after, key)
+                    prefetch(self.sides[option].after)
+        for familiarity in range(<int>N_FAMILIARITIES):
+            (<Clues>self.clues[familiarity]).find_rows()
+        self.find_sides(first, end)
+        return 0
 
-    cdef int score_word(
-        self, Sentence sentence, size_t word, Node* nodes, float* terms
-    ) except -1 nogil:
-        """A node for each shortlisted candidate. `terms[term, node]` is zeroed memory, or NULL."""
-        cdef const Option* options = self.shortlist.options + self.shortlist.starts[word + 1]
-        cdef size_t i, size = self.shortlist.sizes[word + 1]
+    cdef void find_sides(self, size_t first, size_t end) noexcept nogil:
+        cdef size_t word, option
+        cdef Sides* sides
+        for word in range(first, end):
+            option = self.shortlist.starts[word + 1]
+            for option in range(option, option + self.shortlist.sizes[word + 1]):
+                sides = self.sides + option
+                if sides.before != NULL:
+                    sides.before = find_from(self.tags_before, sides.before, side_key(self, option))
+                    fetch_cells(sides.before)
+                if sides.after != NULL:
+                    sides.after = find_from(self.tags_after, sides.after, side_key(self, option))
+                    fetch_cells(sides.after)
+
+    cdef int score_word(self, size_t word, Node* nodes, float* terms) except -1 nogil:
+        """A node for each shortlisted option. `terms[term, node]` is zeroed memory, or NULL."""
+        cdef size_t i, start = self.shortlist.starts[word + 1], size = self.shortlist.sizes[word + 1]
+        cdef const Option* options = self.shortlist.options + start
         if size == 1:  # every path passes through it, so its score cannot matter
-            nodes[0] = Node(options[0].tag, options[0].candidate, 0)
+            nodes[0] = Node(options[0].tag, start, 0)
             return 0
         cdef int familiarity = self.entries[word + 1].familiarity
         cdef void* clues = self.clues[familiarity]
-        cdef float* roots = (<Clues>clues).roots(size)
         cdef const Candidate* candidate
+        (<Clues>clues).make_room(size)
         for i in range(size):
             candidate = self.lexicon.candidates + options[i].candidate
-            nodes[i] = Node(candidate.tag, options[i].candidate, options[i].own)
-            roots[i] = max(candidate.probability, 1e-20)
-            roots[size + i] = self.lexicon.prior[candidate.tag]
+            nodes[i] = Node(candidate.tag, start + i, options[i].own)
+            root_of(<Clues>clues, 0)[i] = max(candidate.probability, 1e-20)
+            root_of(<Clues>clues, 1)[i] = self.lexicon.prior[candidate.tag]
             if terms != NULL:
                 terms[<int>OF_WORD * size + i] = candidate.log_probability
-                terms[<int>OF_PRIOR * size + i] = self.lexicon.log_prior[candidate.tag]
+                terms[<int>OF_PRIOR * size + i] = candidate.log_prior
         if terms != NULL:
             terms += <int>FIRST_CLUE * size
-        (<Clues>clues).weigh(
-            line_of(sentence, word), nodes, size, &self.weights[familiarity, <int>FIRST_CLUE], terms
-        )
+        (<Clues>clues).weigh(nodes, size, &self.weights[familiarity, <int>FIRST_CLUE], terms)
         return 0
 
-    cdef size_t prune(self, Node* nodes, const Option* options, size_t size) noexcept nogil:
+    cdef size_t prune(self, Node* nodes, size_t size) noexcept nogil:
         """The shortlist's view of the context stands in for the links and transitions."""
+        cdef const Option* options = self.shortlist.options + nodes[0].candidate
         cdef double best = -INFINITY
         cdef size_t i, kept = 0
         for i in range(size):
@@ -126,17 +169,23 @@ cdef class ContextLattice(Lattice):
 
     cdef void link_terms(self, const Node* left, const Node* right, double* terms) noexcept nogil:
         """What the right word says of the tag before it, and the left word of the tag after it."""
-        cdef const Candidate* candidates = self.lexicon.candidates
         cdef float pair = count_of(self.bigrams[left.tag], right.tag)
         terms[0] = terms[1] = 0
         if right.tag != BOUNDARY:
             terms[0] = beside(
-                candidates[right.candidate].tags_before, left.tag, pair, self.totals[right.tag]
+                self.sides[right.candidate].before, left.tag, pair, self.totals[right.tag]
             )
         if left.tag != BOUNDARY:
             terms[1] = beside(
-                candidates[left.candidate].tags_after, right.tag, pair, self.totals[left.tag]
+                self.sides[left.candidate].after, right.tag, pair, self.totals[left.tag]
             )
+
+
+cdef inline Key side_key(ContextLattice lattice, size_t option) noexcept nogil:
+    cdef const Candidate* candidate = (
+        lattice.lexicon.candidates + lattice.shortlist.options[option].candidate
+    )
+    return Key(candidate.word, candidate.tag, 0, 0)
 
 
 cdef inline float beside(const Row* row, uint32_t other, float pair, float total) noexcept nogil:

@@ -5,7 +5,7 @@ from libc.stdint cimport uint32_t
 
 from spacy_hmmtag.counts.batch cimport LOWER, Sentence, line_of
 from spacy_hmmtag.counts.symbols cimport BOUNDARY
-from spacy_hmmtag.counts.table cimport UNIT, Row, Store, count_of, find1, store_of
+from spacy_hmmtag.counts.table cimport UNIT, Row, Store, count_of, find1, find2, store_of
 from spacy_hmmtag.decoding.lattice cimport Lattice, Node
 from spacy_hmmtag.scoring.lexicon cimport Candidate, Entry, Lexicon
 from spacy_hmmtag.scoring.transitions cimport Transitions, log_transition
@@ -53,11 +53,13 @@ cdef class ArcLattice(HMMLattice):
     """P(word | previous tag, tag), mixed with P(word | tag)."""
 
     cdef Store* bigrams
+    cdef Store* tags_before
     cdef double weight
 
     def __init__(self, statistics, lexicon):
         super().__init__(statistics, lexicon)
         self.bigrams = store_of(statistics.counts, schema.BIGRAMS)
+        self.tags_before = store_of(statistics.counts, schema.TAG_BEFORE)
         self.weight = statistics.settings.arc_weight
 
     cdef double link(self, size_t column, const Node* left, const Node* right) noexcept nogil:
@@ -65,8 +67,8 @@ cdef class ArcLattice(HMMLattice):
         cdef double arcs = count_of(find1(self.bigrams, left.tag), right.tag)
         if right.tag == BOUNDARY or not arcs:
             return 0
-        cdef const Row* row = self.lexicon.candidates[right.candidate].tags_before
-        cdef double count = 0 if row == NULL else count_of(row, left.tag)
+        cdef uint32_t word = self.lexicon.candidates[right.candidate].word
+        cdef double count = count_of(find2(self.tags_before, word, right.tag), left.tag)
         if not count or not exp(right.score):
             return log(1 - self.weight)
         return log(1 - self.weight + self.weight * count / arcs / exp(right.score))

@@ -12,10 +12,9 @@ cdef enum Familiarity:
 
 cdef struct Candidate:
     uint32_t tag
+    uint32_t word  # ABSENT if the gold text never has it with this tag
     double probability  # P(tag | word)
-    double log_probability
-    const Row* tags_before  # the tags seen beside this word with this tag
-    const Row* tags_after
+    float log_probability, log_prior
 
 
 cdef struct Entry:
@@ -32,8 +31,6 @@ cdef class Lexicon:
     cdef Store* gold
     cdef Store* raw
     cdef Store* dictionary
-    cdef Store* before
-    cdef Store* after
     cdef Store* upos
     cdef const uint32_t[::1] live_tags, ranks
     cdef const double[::1] prior, log_prior

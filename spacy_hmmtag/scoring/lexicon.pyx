@@ -1,20 +1,12 @@
 """A word's candidate tags, and how likely each is before any context is seen."""
 
-from libc.math cimport log
 from libc.string cimport memset
 
 from spacy_hmmtag.counts.batch cimport FIRST, FORM, LOWER, PLACE, TAG, UPOS, WORD
 from spacy_hmmtag.counts.forms cimport ALL_CAPITALS, UNCAPITALISED
 from spacy_hmmtag.counts.symbols cimport ABSENT
-from spacy_hmmtag.counts.table cimport (
-    UNIT,
-    Cell,
-    cell_at,
-    count_of,
-    find1,
-    find2,
-    store_of,
-)
+from spacy_hmmtag.counts.table cimport UNIT, Cell, cell_at, count_of, find1, store_of
+from spacy_hmmtag.logarithm cimport quick_log
 from spacy_hmmtag.memory cimport grow, release
 from spacy_hmmtag.scoring.tally cimport add_mass, clear, drop_zeros, sort_tags
 
@@ -41,8 +33,6 @@ cdef class Lexicon:
         self.gold = store_of(counts, schema.LEXICON)
         self.raw = store_of(counts, schema.RAW + schema.LEXICON)
         self.dictionary = store_of(counts, schema.DICTIONARY + schema.LEXICON)
-        self.before = store_of(counts, schema.TAG_BEFORE)
-        self.after = store_of(counts, schema.TAG_AFTER)
         self.upos = store_of(counts, schema.UPOS_OF_TAG)
         self.live_tags, self.n_tokens = statistics.live_tags, statistics.n_tokens
         self.prior, self.log_prior = statistics.prior, np.log(statistics.prior)
@@ -157,11 +147,9 @@ cdef class Lexicon:
             if self.joint.mass[tag] >= best * self.beam or tag == fixed:
                 candidate = self.candidates + entry.start + entry.size
                 candidate.tag, candidate.probability = tag, self.joint.mass[tag] / total
-                candidate.log_probability = log(candidate.probability)
-                candidate.tags_before = candidate.tags_after = NULL
-                if count_of(gold, tag):
-                    candidate.tags_before = find2(self.before, word, tag)
-                    candidate.tags_after = find2(self.after, word, tag)
+                candidate.log_probability = quick_log(max(candidate.probability, TINY))
+                candidate.log_prior = self.log_prior[tag]
+                candidate.word = word if count_of(gold, tag) else <uint32_t>ABSENT
                 entry.size += 1
         self.n_candidates += entry.size
         return 0

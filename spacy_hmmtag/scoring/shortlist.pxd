@@ -1,4 +1,4 @@
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint8_t, uint32_t
 
 from spacy_hmmtag.scoring.lexicon cimport Entry, Lexicon
 from spacy_hmmtag.scoring.transitions cimport Transitions
@@ -17,13 +17,15 @@ cdef class Shortlist:
     cdef Transitions transitions
     cdef const double[:, ::1] weights
     cdef float margin
-    cdef float[:, ::1] steps
+    cdef float[:, ::1] steps  # the weighted log-probability of each pair of tags
+    cdef uint8_t[::1] is_filled
     cdef Option* options
     cdef size_t* starts  # column i holds options[starts[i]:starts[i] + sizes[i]]
     cdef size_t* sizes
 
     cdef int draw_up(self, const Entry* entries, size_t n_columns) except -1 nogil
     cdef int list_all(self, const Entry* entries, size_t n_columns) except -1 nogil
-    cdef void sweep(self, size_t column, size_t source) noexcept nogil
+    cdef void sweep_leftward(self, size_t column) noexcept nogil
+    cdef void sweep_rightward(self, size_t column) noexcept nogil
     cdef void cut(self, size_t column) noexcept nogil
-    cdef float new_step(self, uint32_t left, uint32_t right) noexcept nogil
+    cdef void fill_steps(self, uint32_t left) noexcept nogil

@@ -4,9 +4,10 @@ A bigram model is swept from the right and then from the left. That gives each c
 of the best path through it, and those far below their column's best are dropped.
 """
 
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY
 
 from spacy_hmmtag.counts.symbols cimport BOUNDARY
+from spacy_hmmtag.logarithm cimport quick_log
 from spacy_hmmtag.memory cimport grow, release
 from spacy_hmmtag.scoring.context cimport OF_PRIOR, OF_TRANSITION, OF_WORD
 from spacy_hmmtag.scoring.lexicon cimport FREQUENT, Candidate
@@ -20,8 +21,9 @@ cdef class Shortlist:
     def __init__(self, Lexicon lexicon, Transitions transitions, weights, float margin):
         self.lexicon, self.transitions = lexicon, transitions
         self.weights, self.margin = weights, margin
-        # 0 until first needed. The system gives such memory a page at a time, as it is written.
+        # A row is filled when first needed, and the system gives such memory as it is written.
         self.steps = np.zeros((len(lexicon.prior),) * 2, np.float32)
+        self.is_filled = np.zeros(len(lexicon.prior), np.uint8)
 
     def __dealloc__(self):
         release(self.options)
@@ -36,10 +38,10 @@ cdef class Shortlist:
             return 0
         for column in reversed(range(1, n_columns - 1)):
             if self.sizes[column] > 1:
-                self.sweep(column, column + 1)
+                self.sweep_leftward(column)
         for column in range(1, n_columns - 1):
             if self.sizes[column] > 1:
-                self.sweep(column, column - 1)
+                self.sweep_rightward(column)
                 self.cut(column)
         return 0
 
@@ -62,30 +64,39 @@ cdef class Shortlist:
                 option[0] = Option(candidate.tag, i, 0, 0, 0)
                 option.own = (
                     weights[<int>OF_WORD] * candidate.log_probability
-                    + weights[<int>OF_PRIOR] * self.lexicon.log_prior[candidate.tag]
+                    + weights[<int>OF_PRIOR] * candidate.log_prior
                 )
         return 0
 
-    cdef void sweep(self, size_t column, size_t source) noexcept nogil:
-        """Carry the best paths from a neighbouring column into this one."""
+    cdef void sweep_leftward(self, size_t column) noexcept nogil:
+        """Carry the best paths from the next column into this one."""
         cdef Option* options = self.options + self.starts[column]
-        cdef const Option* others = self.options + self.starts[source]
-        cdef size_t i, j, left, right, size = self.sizes[column], n_others = self.sizes[source]
-        cdef size_t n_tags = self.steps.shape[0]
-        cdef const float* steps = &self.steps[0, 0]
-        cdef float step, best, base = others[0].reach  # so that long sentences lose no precision
+        cdef const Option* rights = self.options + self.starts[column + 1]
+        cdef const float* steps
+        cdef size_t i, j
+        cdef float best
+        for i in range(self.sizes[column]):
+            steps, best = steps_from(self, options[i].tag), -INFINITY
+            for j in range(self.sizes[column + 1]):
+                best = max(best, rights[j].reach + steps[rights[j].tag])
+            options[i].context = best - rights[0].reach  # long sentences must lose no precision
+            options[i].reach = options[i].own + options[i].context
+
+    cdef void sweep_rightward(self, size_t column) noexcept nogil:
+        cdef Option* options = self.options + self.starts[column]
+        cdef const Option* lefts = self.options + self.starts[column - 1]
+        cdef const float* steps
+        cdef size_t i, j, size = self.sizes[column]
+        cdef float reach
         for i in range(size):
-            best = -INFINITY
-            for j in range(n_others):
-                left, right = options[i].tag, others[j].tag
-                if source < column:
-                    left, right = right, left
-                step = steps[left * n_tags + right]
-                if step == 0:
-                    step = self.new_step(left, right)
-                best = max(best, others[j].reach + step)
-            options[i].context += best - base
-            options[i].reach = options[i].own + best - base
+            options[i].reach = -INFINITY
+        for j in range(self.sizes[column - 1]):
+            steps, reach = steps_from(self, lefts[j].tag), lefts[j].reach - lefts[0].reach
+            for i in range(size):
+                options[i].reach = max(options[i].reach, reach + steps[options[i].tag])
+        for i in range(size):
+            options[i].context += options[i].reach
+            options[i].reach += options[i].own
 
     cdef void cut(self, size_t column) noexcept nogil:
         cdef Option* options = self.options + self.starts[column]
@@ -98,8 +109,17 @@ cdef class Shortlist:
             kept += not options[i].own + options[i].context < best - self.margin
         self.sizes[column] = kept
 
-    cdef float new_step(self, uint32_t left, uint32_t right) noexcept nogil:
-        self.steps[left, right] = self.weights[<int>FREQUENT, <int>OF_TRANSITION] * log(
-            max(self.transitions.probability(2, BOUNDARY, left, right), IMPOSSIBLE)
-        )
-        return self.steps[left, right]
+    cdef void fill_steps(self, uint32_t left) noexcept nogil:
+        cdef double weight = self.weights[<int>FREQUENT, <int>OF_TRANSITION]
+        cdef Py_ssize_t right
+        for right in range(self.steps.shape[1]):
+            self.steps[left, right] = weight * quick_log(
+                max(self.transitions.probability(2, BOUNDARY, left, right), IMPOSSIBLE)
+            )
+        self.is_filled[left] = True
+
+
+cdef inline const float* steps_from(Shortlist shortlist, uint32_t left) noexcept nogil:
+    if not shortlist.is_filled[left]:
+        shortlist.fill_steps(left)
+    return &shortlist.steps[left, 0]

@@ -43,7 +43,8 @@ cdef class Terms:
         cdef size_t size = self.n_terms * n_nodes * sizeof(float)
         self.nodes = <Node*>grow(self.nodes, n_nodes * sizeof(Node))
         self.values = <float*>memset(grow(self.values, size), 0, size)
-        self.lattice.score_word(sentence, word, self.nodes, self.values)
+        self.lattice.ask(sentence, word, word + 1)
+        self.lattice.score_word(word, self.nodes, self.values)
         return n_nodes
 
     def of_nodes(self, Batch batch):

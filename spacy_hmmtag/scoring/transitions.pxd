@@ -4,7 +4,7 @@ from spacy_hmmtag.counts.table cimport Store
 
 
 cdef enum:
-    MEMO_BITS = 14
+    MEMO_BITS = 15
 
 
 cdef enum Smoothing:
@@ -45,5 +45,6 @@ cdef inline double log_transition(
     cdef uint64_t tags = (<uint64_t>before << 32 | left << 16 | tag) + 1
     cdef Memo* memo = transitions.memo + (tags * 0x9E3779B97F4A7C15ULL >> 64 - MEMO_BITS)
     if memo.tags != tags:
-        memo.tags, memo.score = tags, transitions.compute(before, left, tag)
+        memo.score = transitions.compute(before, left, tag)
+        memo.tags = tags
     return memo.score

@@ -8,6 +8,8 @@ from spacy_hmmtag.counts.table cimport UNIT, Cell, Key, Row, cell_at, count_of, 
 
 from spacy_hmmtag.counts import schema
 
+cdef uint32_t NO_TAG = 0xFFFF
+
 SMOOTHINGS = {
     "none": NO_SMOOTHING, "add_k": ADD_K, "interpolation": INTERPOLATION, "witten_bell": WITTEN_BELL
 }
@@ -80,4 +82,13 @@ cdef class Transitions:
         return mixed if self.smoothing == INTERPOLATION else estimate
 
     cdef double compute(self, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil:
-        return log(self.probability(3, before, left, tag))
+        cdef Level seen
+        cdef double bigram, reserve
+        if before == NO_TAG:
+            return self.probability(2, BOUNDARY, left, tag)
+        if self.order < 3 or self.smoothing != WITTEN_BELL or tag == BOUNDARY:
+            return log(self.probability(3, before, left, tag))
+        # The common case is the last step of `probability`, from a bigram that the memo keeps.
+        seen, bigram = self.level(2, before, left, tag), log_transition(self, NO_TAG, left, tag)
+        reserve = self.k * seen.distinct
+        return log((seen.count + reserve * bigram) / (seen.total + reserve) if seen.total else bigram)

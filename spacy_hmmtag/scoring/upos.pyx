@@ -1,13 +1,13 @@
 """The second column: each token's UD tag, once the sentence's own tags are chosen."""
 
-from libc.math cimport log
-from libc.stdint cimport uint32_t
+from libc.stdint cimport int64_t, uint32_t
 
-from spacy_hmmtag.counts.batch cimport TAG, UPOS, Batch, Sentence, line_of
+from spacy_hmmtag.counts.batch cimport N_COLUMNS, TAG, UPOS, Batch
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport Row, Table, cell_at, find1
 from spacy_hmmtag.decoding.lattice cimport Node
-from spacy_hmmtag.scoring.clues cimport Clues
+from spacy_hmmtag.logarithm cimport quick_log
+from spacy_hmmtag.scoring.clues cimport Clues, root_of
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from spacy_hmmtag.counts import schema
 
 cdef enum:
     N_UD_TAGS = 17
+    GROUP = 64
 
 
 cdef class UposTagger:
@@ -31,27 +32,37 @@ cdef class UposTagger:
 
     def fill(self, Batch batch):
         """Fill the UD tags that are ABSENT, except for tags never seen with one."""
-        cdef Sentence sentence
-        cdef size_t s, word
+        cdef const int64_t[::1] lines = batch.token_lines
+        cdef uint32_t* doubtful[GROUP]
+        cdef uint32_t* line
+        cdef const Row* row
+        cdef size_t token, i, size = 0
         with nogil:
-            for s in range(batch.n_sentences):
-                sentence = batch.sentence(s)
-                for word in range(sentence.length):
-                    if line_of(sentence, word)[<int>UPOS] == ABSENT:
-                        line_of(sentence, word)[<int>UPOS] = self.choose(line_of(sentence, word))
+            for token in range(batch.n_tokens):
+                line = batch.values + lines[token] * <int>N_COLUMNS
+                row = find1(&self.of_tag.store, line[<int>TAG])
+                if line[<int>UPOS] == ABSENT and row.size == 1:
+                    line[<int>UPOS] = cell_at(row, 0).outcome
+                elif line[<int>UPOS] == ABSENT and row.size:
+                    self.clues.ask(line)
+                    doubtful[size] = line
+                    size += 1
+                if size == GROUP or token + 1 == batch.n_tokens:
+                    self.clues.find_rows()
+                    for i in range(size):
+                        doubtful[i][<int>UPOS] = self.choose(doubtful[i])
+                    size = 0
 
     cdef uint32_t choose(self, const uint32_t* line) except? 0 nogil:
         cdef const Row* row = find1(&self.of_tag.store, line[<int>TAG])
-        if row.size <= 1:
-            return cell_at(row, 0).outcome if row.size else <uint32_t>ABSENT
         cdef Node nodes[N_UD_TAGS]
         cdef size_t i, best = 0, size = min(row.size, <size_t>N_UD_TAGS)
-        cdef float* prior = self.clues.roots(size)
-        self.clues.fetch(line)
+        self.clues.make_room(size)
+        cdef float* prior = root_of(self.clues, 0)
         for i in range(size):
             prior[i] = cell_at(row, i).count / <double>row.total
-            nodes[i] = Node(cell_at(row, i).outcome, 0, log(prior[i]))
-        self.clues.weigh(line, nodes, size, &self.weights[0], NULL)
+            nodes[i] = Node(cell_at(row, i).outcome, 0, quick_log(prior[i]))
+        self.clues.weigh(nodes, size, &self.weights[0], NULL)
         for i in range(size):
             if nodes[i].score > nodes[best].score:
                 best = i

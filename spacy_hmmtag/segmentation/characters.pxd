@@ -24,3 +24,8 @@ cdef class CharacterModel:
     cdef void fill_steps(self, const uint32_t* text, size_t length, Gap* gaps) noexcept nogil
     cdef void class_shares(self, uint32_t kind, float* shares) noexcept nogil
     cdef float class_odds(self, uint32_t left, uint32_t right) noexcept nogil
+
+
+cdef inline uint32_t code_of(uint32_t character) noexcept nogil:
+    """All digits are counted as one."""
+    return c"0" if c"0" <= character <= c"9" else character

@@ -27,20 +27,14 @@ import numpy as np
 
 from spacy_hmmtag.counts import schema
 
-cdef double[16] X
-def _set(i, v):
-    X[i] = v
-X[0] = 3; X[1] = 3; X[2] = 2; X[3] = 2
+cdef float NGRAM_STRENGTH = 20
+cdef float CLASS_STRENGTH = 4
 
 cdef enum:
     N_STATES = 8  # the three gaps up to a character
     N_STEPS = 16  # and the one after it
     LOOK_AHEAD = 4
     SYMBOL = 1
-
-
-cdef inline uint32_t code_of(uint32_t character) noexcept nogil:
-    return c"0" if c"0" <= character <= c"9" else character
 
 
 cdef inline uint32_t class_of(uint32_t character) noexcept nogil:
@@ -64,9 +58,9 @@ cdef inline void unpack(const Row* row, float* counts, size_t size) noexcept nog
         counts[cell_at(row, i).outcome & (size - 1)] = cell_at(row, i).count * (1 / <float>UNIT)
 
 
-cdef inline float smoothed(float count, float history, float lower, float k) noexcept nogil:
+cdef inline float smoothed(float count, float history, float lower) noexcept nogil:
     """Witten-Bell needs the number of distinct continuations; a square root stands in for it."""
-    cdef float reserve = k * sqrtf(history) + <float>1e-6
+    cdef float reserve = NGRAM_STRENGTH * sqrtf(history) + <float>1e-6
     return (count + reserve * lower) / (history + reserve)
 
 
@@ -153,13 +147,13 @@ cdef class CharacterModel:
             )
 
             for g in range(4):
-                seen = ones[g] + X[2] * shares[g]
+                seen = ones[g] + CLASS_STRENGTH * shares[g]
                 unigram[g] = seen / n_characters / self.gap_rate[g >> 1] * (odds if g & 2 else 1)
             for g in range(8):
-                bigram[g] = smoothed(twos[g], last_ones[g >> 1], unigram[g & 3], X[0])
+                bigram[g] = smoothed(twos[g], last_ones[g >> 1], unigram[g & 3])
             step = self.steps + N_STEPS * i
             for g in range(N_STEPS):
-                step[g] = smoothed(threes[g], last_twos[g >> 1], bigram[g & 7], X[1])
+                step[g] = smoothed(threes[g], last_twos[g >> 1], bigram[g & 7])
             if gaps[i + 1].forced or gaps[i + 1].forbidden:
                 for g in range(gaps[i + 1].forbidden, N_STEPS, 2):
                     step[g] = 0

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +37,7 @@ class Spelling:
             spans = [self.starts[bounds[:-1]], self.ends[bounds[1:] - 1], np.array([0, len(text)])]
             bounds = np.unique(np.concatenate(spans))
         edges = bounds.tolist()
-        return [text[start:end] for start, end in zip(edges, edges[1:], strict=False)]
+        return [text[start:end] for start, end in pairwise(edges)]
 
 
 def code_points(text: str) -> Ids:
@@ -61,7 +62,9 @@ def spell(text: str) -> Spelling:
     starts, ends = np.repeat(starts, sizes), np.repeat(ends, sizes)
     rules = np.zeros(len(starts), np.uint8)
     rules[:-1][starts[1:] == starts[:-1]] = FORBIDDEN
-    rules[:-1][starts[1:] > ends[:-1]] = FORCED
+    is_emoji = np.repeat([len(c) > 1 and not c[0].isalpha() for c in clusters], sizes)
+    beside_emoji = (is_emoji[1:] | is_emoji[:-1]) & (starts[1:] > starts[:-1])
+    rules[:-1][beside_emoji | (starts[1:] > ends[:-1])] = FORCED
     return Spelling(code_points("".join(clusters)), rules, starts, ends)
 
 

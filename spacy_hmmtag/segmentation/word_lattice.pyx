@@ -4,24 +4,22 @@ A path's score is a tag bigram HMM's, plus a term for word pairs seen before, pl
 model's log-odds for each gap that it cuts at.
 """
 
-from libc.math cimport INFINITY, log, logf
+from libc.math cimport INFINITY, log
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from spacy_hmmtag.counts.symbols cimport BOUNDARY, Symbols
 from spacy_hmmtag.counts.table cimport UNIT, Row, Store, cell_at, find1, find2, store_of
 from spacy_hmmtag.hashing cimport hash_text, mix
+from spacy_hmmtag.logarithm cimport quick_log
 from spacy_hmmtag.memory cimport grow, release
 from spacy_hmmtag.scoring.transitions cimport Transitions, log_transition
 from spacy_hmmtag.segmentation.characters cimport CharacterModel, Gap
+from spacy_hmmtag.segmentation.new_words cimport N_OPEN_TAGS, NewWords
 
 import numpy as np
 
 from spacy_hmmtag.counts import schema
 
-cdef double[16] X
-def _set(i, v):
-    X[i] = v
-X[0] = 1; X[1] = -12; X[2] = -3; X[3] = 0.5; X[4] = 1; X[5] = 1e-3; X[6] = 1e-5; X[7] = 0; X[8] = 0.1; X[9] = 1
 
 cpdef enum:
     FREE, FORCED, FORBIDDEN
@@ -30,11 +28,16 @@ cpdef enum:
 cdef enum:
     MAX_KNOWN_LENGTH = 64
     MAX_UNKNOWN_LENGTH = 1000
-    N_UNKNOWN_TAGS = 4
 
 cdef float CERTAIN = 1e-6  # no gap's probability comes nearer than this to 0 or 1
-cdef double MIN_TAG_SHARE = 0.05
+
+# The terms' weights, fitted to development text.
+cdef double GAP_WEIGHT = 0.8, PAIR_WEIGHT = 0.9, WORD_BONUS = 0.4, NEW_WORD_PENALTY = 1
 cdef double LISTED_COUNT = 20  # a dictionary's word is as likely as one seen this often
+cdef double RAW_COUNT = 0.1  # what an occurrence in raw text counts for
+
+# A span is tried if the character model gives it this probability, and a tag if it has this share.
+cdef double MIN_NEW_SPAN = 0.01, MIN_KNOWN_SPAN = 0.001, MIN_TAG_SHARE = 0.05
 
 
 cdef struct Span:
@@ -59,8 +62,9 @@ cdef class WordLattice:
     cdef Store* raw
     cdef Store* dictionary
     cdef Store* pairs
-    cdef const double[::1] log_prior, unknown_shares
-    cdef const uint32_t[::1] unknown_tags
+    cdef const double[::1] log_prior
+    cdef NewWords new_words
+    cdef const uint32_t* text
     cdef double n_tokens, raw_weight
     cdef Gap* gaps
     cdef int64_t* ending_at
@@ -78,10 +82,7 @@ cdef class WordLattice:
         self.pairs = store_of(counts, schema.WORD_PAIR)
         self.log_prior, self.n_tokens = np.log(statistics.prior), statistics.n_tokens
         self.raw_weight = statistics.settings.raw_weight
-        types = statistics.rarest_types[statistics.live_tags] + 0.01
-        chosen = np.argsort(-types, kind="stable")[:N_UNKNOWN_TAGS]
-        self.unknown_tags = statistics.live_tags[chosen]
-        self.unknown_shares = np.log(types[chosen] / types[chosen].sum())
+        self.new_words = NewWords(statistics)
 
     def __dealloc__(self):
         release(self.gaps)
@@ -127,6 +128,7 @@ cdef class WordLattice:
         self, const uint32_t* text, size_t length, const uint8_t[::1] rules, bint complete
     ) except -1 nogil:
         cdef size_t i, run = 0
+        self.text = text
         self.gaps = <Gap*>grow(self.gaps, (length + 1) * sizeof(Gap))
         self.ending_at = <int64_t*>grow(self.ending_at, (length + 2) * sizeof(int64_t))
         for i in range(length + 1):
@@ -148,80 +150,101 @@ cdef class WordLattice:
         self.ending_at[0] = 0
         for i in range(length):
             if self.ending_at[i] >= 0:
-                self.add_words_from(text, i, complete)
+                self.add_words_from(i, complete)
         self.open_span(length, length + 1, BOUNDARY, 1)
         self.add_state(BOUNDARY, 0)
         self.connect()
         return 0
 
-    cdef int add_words_from(self, const uint32_t* text, size_t start, bint complete) except -1 nogil:
+    cdef int add_words_from(self, size_t start, bint complete) except -1 nogil:
         """The word up to the first likely gap is always among them, so that a path exists."""
-        cdef uint64_t code = hash_text(text, 0)
+        cdef uint64_t code = hash_text(self.text, 0)
         cdef double unbroken = self.gaps[start].probability, likelihood, waived = 0
         cdef bint may_be_known = True, needed = self.gaps[start].probability > 0.5
         cdef bint thorough = complete or self.dictionary.n_rows
+        cdef double floor = 0 if thorough else MIN_KNOWN_SPAN
+        cdef bint may_be_new, alone = thorough  # the first character may have to stand alone
         cdef uint32_t symbol
         cdef const Gap* gap
         cdef size_t end = start
         while True:
-            code = mix(code, text[end])
+            code = mix(code, self.text[end])
             end += 1
             gap = self.gaps + end
             likelihood = unbroken * gap.probability
+            may_be_new = likelihood > MIN_NEW_SPAN or alone
+            alone &= gap.forbidden
             if needed and gap.probability > 0.5:
-                likelihood, needed = 1, False
-            if not gap.forbidden and (
-                likelihood > X[5] or may_be_known and (thorough or likelihood > X[6])
-                or end == start + 1 and thorough
-            ):
-                symbol = self.symbols.find_hashed(text + start, end - start, code)
-                self.add_word(start, end, symbol, likelihood, waived, complete)
-            if gap.forced:
-                return 0
+                may_be_new, needed = True, False
+            if not gap.forbidden and (may_be_new or may_be_known and likelihood >= floor):
+                symbol = self.symbols.find_hashed(self.text + start, end - start, code)
+                if find1(self.dictionary, symbol).size:
+                    self.add_listed_word(start, end, symbol, waived)
+                elif find1(self.gold, symbol).size:
+                    if may_be_new or complete or likelihood >= MIN_KNOWN_SPAN:
+                        self.add_known_word(start, end, symbol)
+                elif may_be_new:
+                    self.add_new_word(start, end, symbol)
             unbroken *= 1 - gap.probability
             may_be_known &= gap.seen_joined and end - start < MAX_KNOWN_LENGTH
+            if gap.forced or not (
+                needed or alone or unbroken > MIN_NEW_SPAN or may_be_known and unbroken >= floor
+            ):
+                return 0
             if thorough:
-                waived += max(0.0, log(gap.probability / (1 - gap.probability)))
-            if not (needed or unbroken > X[5] or may_be_known and (thorough or unbroken > X[6])):
-                return 0
+                waived += max(0.0, log_odds(gap))
 
-    cdef int add_word(
-        self, size_t start, size_t end, uint32_t symbol, double likelihood, double waived,
-        bint complete,
-    ) except -1 nogil:
-        """The character model never saw a dictionary's words, so it is not held against them."""
+    cdef int add_known_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
         cdef const Row* row = find1(self.gold, symbol)
-        cdef const Row* listed = find1(self.dictionary, symbol)
-        cdef double count = row.total / <double>UNIT, probability = self.gaps[end].probability
-        cdef double score = 0 if self.gaps[end].forced else X[0] * logf(probability / (1 - probability))
-        cdef double floor = 0
-        cdef size_t i
-        if listed.size:
-            row, count = listed, count + LISTED_COUNT
-            score += X[0] * waived
-        elif not (likelihood > X[5] or row.size and (complete or likelihood > X[6])):
-            if end > start + 1 or not (complete or self.dictionary.n_rows):
-                return 0
-        if not row.size and self.raw_weight:
-            row = find1(self.raw, symbol)
-            count = X[8] * self.raw_weight * row.total / <double>UNIT
+        self.open_span(start, end, symbol, row.total / <double>UNIT)
+        return self.add_tags(row, self.cut_score(end))
+
+    cdef int add_listed_word(
+        self, size_t start, size_t end, uint32_t symbol, double waived
+    ) except -1 nogil:
+        """The character model never saw it, so the gaps that it wants inside are `waived`."""
+        cdef double count = find1(self.gold, symbol).total / <double>UNIT + LISTED_COUNT
         self.open_span(start, end, symbol, count)
-        score += X[7]
-        cdef double unknown = X[1] + X[2] * min(end - start, <size_t>8)
-        if count and log(count / self.n_tokens) > unknown or listed.size or row.size and row == find1(self.gold, symbol):
-            for i in range(row.size):
-                floor = max(floor, MIN_TAG_SHARE * cell_at(row, i).count)
-            for i in range(row.size):
-                if cell_at(row, i).count >= floor:
-                    self.add_state(
-                        cell_at(row, i).outcome,
-                        score + logf(count * cell_at(row, i).count / row.total / self.n_tokens),
-                    )
-        else:
-            for i in range(<size_t>self.unknown_tags.shape[0]):
-                self.add_state(self.unknown_tags[i], score + unknown + self.unknown_shares[i])
+        return self.add_tags(
+            find1(self.dictionary, symbol), self.cut_score(end) + GAP_WEIGHT * waived
+        )
+
+    cdef int add_new_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
+        """By its spelling, or by its count in raw text if that makes it likelier."""
+        cdef const Row* raw = find1(self.raw, symbol)
+        cdef double count = RAW_COUNT * self.raw_weight * raw.total / <double>UNIT
+        cdef double best = -INFINITY, score = self.cut_score(end) - NEW_WORD_PENALTY
+        cdef size_t i, n_tags = self.new_words.tags.shape[0]
+        cdef float spelled[N_OPEN_TAGS]
+        self.open_span(start, end, symbol, count)
+        self.new_words.score(self.text + start, end - start, spelled)
+        for i in range(n_tags):
+            best = max(best, spelled[i])
+        if count and log(count / self.n_tokens) > best - NEW_WORD_PENALTY:
+            return self.add_tags(raw, self.cut_score(end))
+        for i in range(n_tags):
+            if spelled[i] >= best + log(MIN_TAG_SHARE):
+                self.add_state(self.new_words.tags[i], score + spelled[i])
         self.connect()
         return 0
+
+    cdef int add_tags(self, const Row* row, double score) except -1 nogil:
+        """Share the open span's count out among the row's tags."""
+        cdef double rate = self.spans[self.n_spans - 1].count / row.total / self.n_tokens
+        cdef double floor = 0
+        cdef size_t i
+        for i in range(row.size):
+            floor = max(floor, MIN_TAG_SHARE * cell_at(row, i).count)
+        for i in range(row.size):
+            if cell_at(row, i).count >= floor:
+                self.add_state(
+                    cell_at(row, i).outcome, score + quick_log(rate * cell_at(row, i).count)
+                )
+        self.connect()
+        return 0
+
+    cdef double cut_score(self, size_t end) noexcept nogil:
+        return WORD_BONUS + (0 if self.gaps[end].forced else GAP_WEIGHT * log_odds(self.gaps + end))
 
     cdef int open_span(self, size_t start, size_t end, uint32_t symbol, double count) except -1 nogil:
         self.spans = <Span*>grow(self.spans, (self.n_spans + 1) * sizeof(Span))
@@ -265,7 +288,12 @@ cdef class WordLattice:
 
     cdef double pair_score(self, const Span* left, const Span* right) noexcept nogil:
         """The log of how much more often than by chance the two words have stood together."""
-        if not (left.symbol and right.symbol and left.count and right.count):
+        if not (left.symbol and right.symbol and left.count * right.count):
             return 0
         cdef double together = find2(self.pairs, left.symbol, right.symbol).total / <double>UNIT
-        return X[3] * logf((together + X[4]) / (left.count * right.count / self.n_tokens + X[4]))
+        cdef double by_chance = left.count * right.count / self.n_tokens
+        return PAIR_WEIGHT * quick_log((together + 1) / (by_chance + 1))
+
+
+cdef inline double log_odds(const Gap* gap) noexcept nogil:
+    return quick_log(gap.probability / (1 - gap.probability))

@@ -2,9 +2,29 @@
 
 import gc
 import time
+from pathlib import Path
 from statistics import median
 
 from splits import words_of
+
+from spacy_hmmtag import Model
+
+DOCS = Path(__file__).parent.parent / "docs"
+OURS = "spacy-hmmtag"
+
+
+def learned(sents, preset="default", **settings):
+    model = Model(preset, **settings)
+    model.learn(sents)
+    model.refit()
+    return model
+
+
+def cold(model):
+    """The model as if just loaded: it remembers no word and no transition."""
+    fresh = Model.from_bytes(model.to_bytes())
+    fresh.tag(["."])
+    return fresh
 
 
 def n_tokens(sents):
@@ -50,3 +70,15 @@ def table(header, rows):
 
     lines = [header, ["---"] * len(header), *([cell(value) for value in row] for row in rows)]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def new_plot():
+    import matplotlib
+
+    matplotlib.use("Agg")
+    from matplotlib import pyplot
+
+    figure, axes = pyplot.subplots(figsize=(7, 4), dpi=110, layout="constrained")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.25)
+    return figure, axes

@@ -1,13 +1,10 @@
-"""What `adapt` with no arguments gains: python benchmarks/raw_text.py CORPORA [dev]"""
+"""What `adapt` with no arguments gains."""
 
 import random
 import re
-import sys
-from pathlib import Path
 from statistics import mean
 
-from measuring import accuracy, table
-from spacy_hmmtag import Model
+from measuring import accuracy, learned, table
 from splits import load_split, treebank_file, words_of
 
 SEEDS = range(5)
@@ -26,7 +23,9 @@ def sample(sents, n_tokens, seed):
 def of_genres(corpora, split, part, genres):
     text = treebank_file(corpora, "EWT", part).read_text("utf-8")
     found = re.findall(r"^# sent_id = (\w+)", text, re.MULTILINE)
-    return [sent for sent, genre in zip(getattr(split, part), found, strict=True) if genre in genres]
+    return [
+        sent for sent, genre in zip(getattr(split, part), found, strict=True) if genre in genres
+    ]
 
 
 def experiments(corpora, part="test"):
@@ -52,23 +51,16 @@ def experiments(corpora, part="test"):
 
 
 def before_and_after(gold, raw, times, held_out):
-    model = Model()
-    model.learn(gold)
+    model = learned(gold)
     before = accuracy(model.tag_sents, held_out)
     for _ in range(times):
         model.adapt(words_of(raw))
     return before, accuracy(model.tag_sents, held_out)
 
 
-def report(corpora, part="test"):
+def tables(corpora, part="test"):
     rows = []
     for title, target, trials in experiments(corpora, part):
         before, after = map(mean, zip(*(before_and_after(*t) for t in trials), strict=True))
         rows.append([title, before, after, f"{after - before:+.2f}", f"{target:+.1f}"])
-    return table(["Gold; raw", "Before", "After", "Gain", "Target"], rows)
-
-
-if __name__ == "__main__":
-    if len(sys.argv) < 2:
-        sys.exit(__doc__)
-    print(report(Path(sys.argv[1]), *sys.argv[2:]))
+    yield "raw text", table(["Gold; raw", "Before", "After", "Gain", "Target"], rows)

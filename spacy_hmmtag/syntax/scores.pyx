@@ -97,7 +97,7 @@ cdef class TreeScores:
         cdef double heads = head.count * self.totals[head.tag]
         cdef double expected = seen * by_tag * ratio * head.count
         cdef double together = count_of(self.row(WITH_HEAD, &event), word.tag) / <double>UNIT
-        return self.scale * (X[8] * logf(ratio) + X[9] * logf((together + X[13]) / (expected + X[13])))
+        return self.scale * (X[15] * logf(self.prior[word.tag]) + X[8] * logf(ratio) + X[9] * logf((together + X[13]) / (expected + X[13])))
 
     cdef void pair(
         self, Sentence sentence, const Word* left, const Word* right, const uint32_t* marks,

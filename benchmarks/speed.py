@@ -1,0 +1,180 @@
+"""Speed beside the peers', on one core and on text that no tagger has seen."""
+
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from statistics import median
+
+import spacy
+from cache import trained
+from measuring import (
+    DOCS,
+    OURS,
+    accuracy,
+    cold,
+    learned,
+    median_seconds,
+    n_tokens,
+    new_plot,
+    table,
+    timed,
+)
+from peers import PEERS
+from spacy.tokens import Doc
+from splits import load_split, words_of
+
+ROUNDS = 7
+SLOW_PEERS = ("NLTK HMM", "NLTK perceptron", "spaCy tagger")  # timed in the first round only
+LOAD = """
+import resource, time
+start = time.perf_counter()
+from spacy_hmmtag import Model
+before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+Model.load("en").tag("The dog barks .".split())
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+"""
+IMPORT = (
+    "import time; start = time.perf_counter(); import spacy; print(time.perf_counter() - start)"
+)
+
+
+def in_turns(preparers, once=()):
+    """Each one's median seconds. Taking turns spreads a shared machine's moods over all alike."""
+    seconds = defaultdict(list)
+    for turn in range(ROUNDS):
+        for name, prepare in preparers.items():
+            if not turn or name not in once:
+                seconds[name].append(timed(prepare())[1])
+    return {name: median(times) for name, times in seconds.items()}
+
+
+def race(split, model):
+    """By name: accuracy, tokens a second and seconds of training."""
+    words = words_of(split.test)
+    folders = {name: trained(name, peer, split) for name, peer in PEERS.items()}
+    loaders = {OURS: lambda: cold(model).tag_sents}
+    loaders |= {name: partial(peer.load, folders[name][0]) for name, peer in PEERS.items()}
+    seconds = in_turns(
+        {name: lambda load=load: partial(load(), words) for name, load in loaders.items()},
+        once=SLOW_PEERS,
+    )
+    training = {name: spent for name, (_, spent) in folders.items()}
+    training[OURS] = median_seconds(lambda: lambda: learned(split.train).tag(words[0]), ROUNDS)
+    return {
+        name: (accuracy(load(), split.test), round(n_tokens(words) / seconds[name]), training[name])
+        for name, load in loaders.items()
+    }
+
+
+def draw(results):
+    figure, axes = new_plot()
+    for name, (score, speed, _) in results.items():
+        axes.scatter(speed, score, s=55, color="#c2410c" if name == OURS else "#475569")
+        axes.annotate(name, (speed, score), (0, 7), textcoords="offset points", ha="center")
+    axes.set(xscale="log", xlabel="Tokens a second, one core", ylabel="Accuracy, EWT XPOS (%)")
+    axes.margins(0.12)
+    figure.savefig(DOCS / "img" / "accuracy-speed.png")
+
+
+def on_docs(corpora, split):
+    """Seconds on ready Docs for our component and spaCy's tagger, and those of the tokenizer."""
+    model, words = learned(load_split(corpora, "EWT").train), words_of(split.test)
+    theirs = PEERS["spaCy tagger"].pipeline(
+        trained("spaCy tagger", PEERS["spaCy tagger"], split)[0]
+    )
+    ours = spacy.blank("en")
+    component = ours.add_pipe("hmm_tagger")
+
+    def tagging(nlp):
+        component.hmm = cold(model)
+        docs = [
+            Doc(nlp.vocab, sent, sent_starts=[True] + [False] * (len(sent) - 1)) for sent in words
+        ]
+        return lambda: list(nlp.pipe(docs))
+
+    def tokenizing():
+        texts = [" ".join(sent) for sent in words]
+        return lambda: list(ours.tokenizer.pipe(texts))
+
+    tokenizing()()
+    work = {"ours": partial(tagging, ours), "theirs": partial(tagging, theirs), "split": tokenizing}
+    return in_turns(work)
+
+
+def correction_seconds(model, sents):
+    """The mean and the median time to learn one sentence and tag the next."""
+    times = []
+    for sent, following in zip(sents, words_of(sents[1:]), strict=False):
+        start = time.perf_counter()
+        model.learn([sent])
+        model.tag(following)
+        times.append(time.perf_counter() - start)
+    return sum(times) / len(times), median(times)
+
+
+def thread_gain(model, words):
+    def prepare(n_threads):
+        fresh, parts = cold(model), [words[i::n_threads] for i in range(n_threads)]
+        return lambda: list(ThreadPoolExecutor(n_threads).map(fresh.tag_sents, parts))
+
+    seconds = in_turns({n: partial(prepare, n) for n in (1, 2)})
+    return seconds[1] / seconds[2]
+
+
+def fresh_process(code):
+    runs = [subprocess.check_output([sys.executable, "-c", code]).split() for _ in range(ROUNDS)]
+    return [median(map(float, values)) for values in zip(*runs, strict=True)]
+
+
+def tables(corpora):
+    ewt, brown = load_split(corpora, "EWT XPOS"), load_split(corpora, "Brown")
+    model, brown_model = learned(ewt.train), learned(brown.train)
+    results = race(ewt, model)
+    draw(results)
+    _, speed, training = results[OURS]
+    rows = [
+        [name, rate, f"{speed / rate:.1f}×", spent, f"{spent / training:.0f}×"]
+        for name, (_, rate, spent) in results.items()
+    ]
+    yield "speed", table(["Tagger", "Tokens/s", "Our lead", "Training, s", "Our lead"], rows)
+
+    docs, tokens = on_docs(corpora, ewt), n_tokens(ewt.test)
+    fifth = learned(ewt.train[::5])
+    (mean, usual), (_, usual_small) = (
+        correction_seconds(cold(each), ewt.dev) for each in (model, fifth)
+    )
+    (loading, kilobytes), (importing,) = fresh_process(LOAD), fresh_process(IMPORT)
+    texts = {"EWT": (model, words_of(ewt.test)), "Brown": (brown_model, words_of(brown.test))}
+    seconds = in_turns(
+        {name: lambda m=m, w=w: partial(cold(m).tag_sents, w) for name, (m, w) in texts.items()}
+    )
+    rates = {name: n_tokens(words) / seconds[name] for name, (_, words) in texts.items()}
+    large = words_of(brown.train)
+    large_seconds = median_seconds(lambda: partial(cold(model).tag_sents, large), 3)
+    rows = [
+        [
+            "EWT's model on Brown's 930k training tokens",
+            f"{n_tokens(large) / large_seconds:,.0f} tokens/s",
+        ],
+        ["The component on ready Docs, both columns", f"{tokens / docs['ours']:,.0f} tokens/s"],
+        ["That speed over spaCy's tagger's", f"{docs['theirs'] / docs['ours']:.0f}×"],
+        ["That time over the warm tokenizer's", f"{docs['ours'] / docs['split']:.1f}×"],
+        [
+            "Learning one sentence and tagging the next, mean with refits",
+            f"{1000 * mean:.2f} ms, 1/{training / mean:.0f} of a full training",
+        ],
+        [
+            "Its median, and that on a model a fifth the size",
+            f"{1000 * usual:.2f} ms, {1000 * usual_small:.2f} ms",
+        ],
+        [
+            "Importing, loading `en` and tagging a sentence",
+            f"{loading:.2f} s and {kilobytes / 1024:.0f} MB; `import spacy` takes {importing:.2f} s",
+        ],
+        ["Speed with Brown's 472 tags over that on EWT", f"{rates['Brown'] / rates['EWT']:.2f}×"],
+        ["Two threads over one, on the 930k tokens", f"{thread_gain(model, large):.2f}×"],
+    ]
+    yield "work", table(["Work", "Result"], rows)

@@ -20,6 +20,7 @@ from spacy_hmmtag.workspace import Workspace
 
 RAW_LEXICON = schema.RAW + schema.LEXICON
 RAW_NGRAMS = tuple(schema.RAW + name for name in schema.NGRAMS)
+LONGEST_INFLECTED = 50
 
 
 @dataclass
@@ -63,17 +64,17 @@ def gather(engine: Engine, texts: Iterable[Text], weight: float) -> Evidence:
             evidence.tokens += batch.n_tokens
             if settings.unknown == "guesser" and text.tags is None:
                 _count_profiles(workspace, batch, counted, counts, amount)
-    if len(counts[schema.CASINGS]):
-        _count_endings(counts)
+    _count_endings(counts)
     return evidence
 
 
 def _count_endings(counts: Counts) -> None:
+    """Every way to cut each word into a stem and a short ending, which may be empty."""
     cells = counts.cells(schema.CASINGS)
     words = counts.symbols.strings(cells.fields[:, 0].copy())
     lengths = np.fromiter(map(len, words), np.int64, len(words))
-    for cut in range(4):
-        chosen = np.flatnonzero(lengths > cut)
+    for cut in range(schema.LONGEST_ENDING + 1):
+        chosen = np.flatnonzero((lengths > cut) & (lengths <= LONGEST_INFLECTED))
         split = [(words[i], len(words[i]) - cut) for i in chosen.tolist()]
         stems = counts.symbols.ids([word[:n] for word, n in split], add=True)
         endings = counts.symbols.ids([word[n:] for word, n in split], add=True)

@@ -57,7 +57,7 @@ class Settings:
     fold: bool = True
     segmentation: bool = False
     syntax: bool = False
-    syntax_weight: float = 0.5
+    syntax_weight: float = 0.15
 
     def __post_init__(self) -> None:
         for spec in fields(self):

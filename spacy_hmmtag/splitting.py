@@ -85,7 +85,7 @@ def _gain_of_breaking(workspace: Workspace, text: Text, index: Ints, gaps: Ints)
     words = [text.words[i] for i in index[tokens].tolist()]
     # Each window whole, and then each as two sentences.
     lengths = np.concatenate([sizes, np.stack([before, after], axis=1).ravel()])
-    scores = workspace.decoder().log_totals(workspace.encode(Text(words * 2, lengths)))
+    scores = workspace.decoder(workspace.generative_scoring).log_totals(workspace.encode(Text(words * 2, lengths)))
     scores = scores.clip(min=-1e9)  # an unsmoothed model may find both impossible
     gain: Floats = scores[len(gaps) :].reshape(-1, 2).sum(axis=1) - scores[: len(gaps)]
     return gain

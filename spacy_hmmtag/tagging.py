@@ -72,7 +72,7 @@ def _decode(
         probabilities = decoder.tag(batch, per_word=method == "posterior", confidence=confidence)
         if not heads:
             return probabilities, None
-    jointly, parse, _ = workspace.part(Parser).parse(decoder, batch)  # tags already set stay
+    jointly, parse, _ = workspace.part(Parser).parse(decoder, batch, heads)  # set tags stay
     return jointly if method == "parser" and confidence else probabilities, parse if heads else None
 
 

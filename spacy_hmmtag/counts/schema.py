@@ -98,11 +98,12 @@ TOKEN_TABLES = (
 )
 UPOS_TABLES = (UPOS_OF_TAG, *(clue.table for clue in UPOS_CLUES))
 
-# What raw text shows of a rare word without tagging it: its neighbours and its casings.
+# What raw text shows of a rare word without tagging it: its neighbours, casings and relatives.
 NEIGHBOUR_WORDS = ("raw: word > lower-1", "raw: word > lower+1")
 NEIGHBOUR_TAGS = ("raw: word > tag-1", "raw: word > tag+1")
 CASINGS = "raw: lower > shape"
 ENDINGS = "raw: stem > ending"
+LONGEST_ENDING = 3
 PROFILES = (*NEIGHBOUR_WORDS, *NEIGHBOUR_TAGS, CASINGS, ENDINGS)
 
 CHARACTER_NGRAMS = (

@@ -1,11 +1,12 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from spacy_hmmtag.counts.forms cimport Form, Forms
-from spacy_hmmtag.counts.table cimport Row, Store
+from spacy_hmmtag.counts.table cimport Row, Store, find1
 
 
-cdef enum:
-    N_PROFILES = 6
+cdef enum Profile:
+    # As in schema.PROFILES.
+    WORDS_BEFORE, WORDS_AFTER, TAGS_BEFORE, TAGS_AFTER, CASINGS, ENDINGS, N_PROFILES
 
 
 cdef struct Feature:
@@ -18,18 +19,24 @@ cdef class Features:
     cdef Forms forms
     cdef Store* lexicon
     cdef Store* caseless
-    cdef Store* raw
-    cdef bint reads_raw
-    cdef Store* profiles[N_PROFILES]
+    cdef Store* profiles[<int>N_PROFILES]
+    cdef size_t longest_ending
     cdef const uint32_t[::1] tag_codes
     cdef Feature* items
     cdef size_t size
 
     cdef int extract(self, const Form* form, bint with_profile) except -1 nogil
-    cdef bint has_profile(self, const Form* form) noexcept nogil
     cdef void add(self, uint64_t kind, uint64_t value) noexcept nogil
     cdef void add_spelling(self, const Form* form) noexcept nogil
     cdef void add_relatives(self, const Form* form) noexcept nogil
-    cdef int add_profile(self, const Form* form) except -1 nogil
+    cdef int add_neighbours(self, const Form* form) except -1 nogil
+    cdef int add_endings(self, const Form* form) except -1 nogil
+    cdef Py_ssize_t make_room(self, size_t extra) except -1 nogil
+    cdef void scale(self, size_t first, double trust) noexcept nogil
     cdef uint32_t commonest_tag(self, const Row* row, const Row* without) noexcept nogil
     cdef uint32_t tag_of(self, const uint32_t* text, size_t length) noexcept nogil
+
+
+cdef inline double neighbour_variety(Store** tags_beside, uint32_t word) noexcept nogil:
+    """How many tags raw text has shown before and after a word, beyond one on each side."""
+    return find1(tags_beside[0], word).size + find1(tags_beside[1], word).size - 2.0

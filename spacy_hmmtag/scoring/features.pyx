@@ -1,6 +1,6 @@
 """What the guesser knows of a word. Saved weights are keyed on these hashes: keep them stable."""
 
-from libc.math cimport log, sqrt
+from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 from libc.stdlib cimport qsort
 
@@ -9,6 +9,7 @@ from spacy_hmmtag.counts.forms cimport is_wide
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport UNIT, Cell, cell_at, count_of, find1, store_of
 from spacy_hmmtag.hashing cimport hash_text, mix
+from spacy_hmmtag.logarithm cimport quick_log
 from spacy_hmmtag.memory cimport grow, release
 
 import zlib
@@ -18,10 +19,6 @@ import numpy as np
 from spacy_hmmtag.counts import schema
 
 
-cdef double[16] X
-def _set(i, v):
-    X[i] = v
-X[0] = X[1] = X[2] = X[3] = X[4] = X[5] = X[6] = 2; X[7] = 1; X[9] = 1; X[8] = 0.5
 
 cdef enum Kind:
     BIAS, SHAPE, LENGTH, SUFFIX, PREFIX, CASED_SUFFIX, CHARACTER, SIZED_FIRST, SIZED_LAST, REPEATS
@@ -32,6 +29,9 @@ cdef enum:
     MAX_OWN_FEATURES = 96
     MAX_AFFIX = 5
     MAX_CHARACTERS = 6
+    MAX_ENDINGS = 50  # a stem with more says nothing of a word
+
+cdef double PROFILE_LENGTH = 2  # of each table's vector, against 1 for a feature of the spelling
 
 
 cdef int by_code(const void* left, const void* right) noexcept nogil:
@@ -44,9 +44,9 @@ cdef class Features:
         self.forms, self.counts = forms, counts
         self.lexicon = store_of(counts, schema.LEXICON)
         self.caseless = store_of(counts, schema.CASELESS)
-        self.raw = store_of(counts, schema.RAW + schema.LEXICON)
         for i, name in enumerate(schema.PROFILES):
             self.profiles[i] = store_of(counts, name)
+        self.longest_ending = schema.LONGEST_ENDING
         self.tag_codes = np.array(
             [zlib.crc32(tag.encode("utf-8", "surrogatepass")) for tag in counts.tags], np.uint32
         )
@@ -56,10 +56,13 @@ cdef class Features:
         release(self.items)
 
     cdef int extract(self, const Form* form, bint with_profile) except -1 nogil:
-        self.size, self.reads_raw = 0, with_profile and X[10]
+        self.size = 0
         self.add_spelling(form)
         self.add_relatives(form)
-        return self.add_profile(form) if with_profile else 0
+        if with_profile:
+            self.add_neighbours(form)
+            self.add_endings(form)
+        return 0
 
     cdef void add(self, uint64_t kind, uint64_t value) noexcept nogil:
         self.items[self.size] = Feature(<uint32_t>mix(mix(1, kind), value), 1)
@@ -102,8 +105,6 @@ cdef class Features:
             find1(self.caseless, form.spellings[<int>LOWER]),
             find1(self.lexicon, form.spellings[<int>WORD]),
         )
-        if self.reads_raw and not casing and form.spellings[<int>LOWER] != form.spellings[<int>WORD]:
-            casing = self.tag_of(lower, length)
         self.add(OTHER_CASING, mix(casing, <uint64_t>form.case << 32))
         for cut in range(1, 5):
             if length < cut + shortest:
@@ -125,12 +126,7 @@ cdef class Features:
 
     cdef uint32_t tag_of(self, const uint32_t* text, size_t length) noexcept nogil:
         cdef uint32_t symbol = self.forms.symbols.find(text, length)
-        if symbol == ABSENT:
-            return 0
-        cdef const Row* row = find1(self.caseless, symbol)
-        if self.reads_raw and not row.size:
-            row = find1(self.raw, symbol)
-        return self.commonest_tag(row, NULL)
+        return 0 if symbol == ABSENT else self.commonest_tag(find1(self.caseless, symbol), NULL)
 
     cdef uint32_t commonest_tag(self, const Row* row, const Row* without) noexcept nogil:
         """The tag's code, or 0 if there is none."""
@@ -146,52 +142,64 @@ cdef class Features:
                 most, best = count, code
         return best
 
-    cdef bint has_profile(self, const Form* form) noexcept nogil:
-        return self.profiles[2].n_rows and (X[9] or find1(self.profiles[2], form.spellings[<int>WORD]).size)
+    cdef int add_neighbours(self, const Form* form) except -1 nogil:
+        """The word's neighbours and casings in raw text.
 
-    cdef int add_profile(self, const Form* form) except -1 nogil:
-        """The word's neighbours and casings in raw text, each table as a vector of length 1."""
+        One context tells nothing that the tagger will not see for itself, however often it recurs.
+        So the neighbours are trusted as far as their tags vary.
+        """
+        cdef uint32_t word = form.spellings[<int>WORD]
+        cdef double variety = max(0.0, neighbour_variety(&self.profiles[<int>TAGS_BEFORE], word))
         cdef size_t table, i, first
         cdef uint64_t outcome
-        cdef double norm
-        cdef Row* row
+        cdef const Row* row
         cdef Cell cell
-        cdef double variety = find1(self.profiles[2], form.spellings[<int>WORD]).size + find1(self.profiles[3], form.spellings[<int>WORD]).size
-        cdef double trust = (variety - 2) / (variety - 2 + X[7]) if X[7] and variety >= 2 else 1
-        for table in range(5):
-            row = find1(self.profiles[table], form.spellings[<int>(LOWER if table == 4 else WORD)])
-            first = self.size
-            self.items = <Feature*>grow(self.items, (first + row.size) * sizeof(Feature))
+        for table in range(<int>CASINGS + 1):
+            row = find1(self.profiles[table], form.spellings[<int>LOWER] if table == CASINGS else word)
+            first = self.make_room(row.size)
             for i in range(row.size):
                 cell = cell_at(row, i)
-                if table == 2 or table == 3:
+                if table == TAGS_BEFORE or table == TAGS_AFTER:
                     outcome = self.tag_codes[cell.outcome]
                 else:
                     outcome = self.forms.symbols.hash_of(cell.outcome)
-                self.add(PROFILE + table, mix(outcome, form.case if table == 4 else 0))
-                self.items[first + i].value = log(1 + cell.count / <double>UNIT)
-            # Sums must not run in the order of ids.
-            qsort(self.items + first, row.size, sizeof(Feature), by_code)
-            norm = 1
-            for i in range(first, self.size):
-                norm += self.items[i].value ** 2
-            for i in range(first, self.size):
-                self.items[i].value *= X[table] * (trust if table < 4 else 1) / sqrt(norm)
-        cdef size_t cut, length = form.length
-        cdef const uint32_t* lower = self.forms.text + form.start + length
-        cdef uint32_t stem
-        for cut in range(4):
-            if length < cut + (1 if is_wide(lower[0]) else 3):
-                break
-            row = find1(self.profiles[5], self.forms.symbols.find(lower, length - cut))
-            first = self.size
-            self.items = <Feature*>grow(self.items, (first + row.size) * sizeof(Feature))
-            for i in range(row.size):
-                outcome = self.forms.symbols.hash_of(cell_at(row, i).outcome)
-                if outcome != hash_text(lower + length - cut, cut):
-                    self.add(PROFILE + 5, mix(outcome, hash_text(lower + length - cut, cut) + 1))
-                    self.items[self.size - 1].value = X[5] / sqrt(row.size)
+                self.add(PROFILE + table, mix(outcome, form.case if table == CASINGS else 0))
+                self.items[first + i].value = quick_log(1 + cell.count / <double>UNIT)
+            self.scale(first, 1 if table == CASINGS else variety / (variety + 1))
         return 0
+
+    cdef int add_endings(self, const Form* form) except -1 nogil:
+        """The other endings that the word's stems take in raw text: -s and -ing beside -ed."""
+        cdef size_t cut, i, first, length = form.length
+        cdef const uint32_t* lower = self.forms.text + form.start + length
+        cdef uint64_t own, other
+        cdef const Row* row
+        for cut in range(self.longest_ending + 1):
+            if length == 0 or length < cut + (1 if is_wide(lower[0]) else 3):
+                break
+            row = find1(self.profiles[<int>ENDINGS], self.forms.symbols.find(lower, length - cut))
+            own, first = hash_text(lower + length - cut, cut), self.make_room(row.size)
+            for i in range(row.size if row.size <= MAX_ENDINGS else 0):
+                other = self.forms.symbols.hash_of(cell_at(row, i).outcome)
+                if other != own:
+                    self.add(PROFILE + <int>ENDINGS, mix(other, own + 1))
+            self.scale(first, 1)
+        return 0
+
+    cdef Py_ssize_t make_room(self, size_t extra) except -1 nogil:
+        """Return where the next feature will go."""
+        self.items = <Feature*>grow(self.items, (self.size + extra) * sizeof(Feature))
+        return self.size
+
+    cdef void scale(self, size_t first, double trust) noexcept nogil:
+        """Give the latest features a fixed length, and an order that owes nothing to ids."""
+        cdef double norm = 1
+        cdef size_t i
+        qsort(self.items + first, self.size - first, sizeof(Feature), by_code)
+        for i in range(first, self.size):
+            norm += self.items[i].value * self.items[i].value
+        for i in range(first, self.size):
+            self.items[i].value *= PROFILE_LENGTH * trust / sqrt(norm)
 
     def of_words(self, Batch batch, bint with_profile):
         """Every token's feature codes and values laid end to end, and where each token's end."""

@@ -17,19 +17,19 @@ from spacy_hmmtag.scoring.features import Features
 from spacy_hmmtag.scoring.guesser import Guesser
 from spacy_hmmtag.scoring.statistics import Statistics
 
-K = [3, 0.5, 0]
-RAW_EXAMPLE_WEIGHT = 0.3
-H = [3, 0.22, 4]
 RARE_COUNT = 25
-PASSES = 4
-RATE = 0.22
-DAMPING = 0.5
+# Passes, rate and damping. Profiles are noisy, so their guesser is fitted more gently.
+PLAIN_FIT = (4, 0.22, 0.5)
+INFORMED_FIT = (3, 0.22, 4)
+RAW_EXAMPLE_WEIGHT = 0.3
+MAX_RAW_EXAMPLES = 20_000
 MIN_FEATURE_COUNT = 2
 DENSE_SHARE = 0.5
 STALE_SHARE = 0.1  # of the cells that a guesser was fitted to, which may come or go
 NEW_TAG_COUNT = 3  # from which a tag that the guesser has not met is worth a refit
 
 _LEXICONS = (schema.LEXICON, schema.DICTIONARY + schema.LEXICON)
+_RAW_LEXICON = schema.RAW + schema.LEXICON
 
 
 class Examples(NamedTuple):
@@ -53,7 +53,7 @@ class Fitted:
 
 @dataclass(frozen=True)
 class Guessers:
-    """`informed` also reads a word's profile in raw text, and serves only words that have one.
+    """`informed` also reads a word's profile in raw text, and serves once there is raw text.
 
     Keeping the two apart is what lets `forget_raw` restore the gold-only model exactly.
     """
@@ -104,7 +104,7 @@ def _fit(statistics: Statistics, *, with_profile: bool) -> Fitted:
         return Fitted()
     examples = _examples(statistics, tag_ids, with_profile)
     guesser = _untrained([counts.tags[tag] for tag in tag_ids], examples)
-    guesser.fit(examples, *(H if with_profile else (PASSES, RATE, DAMPING)))
+    guesser.fit(examples, *(INFORMED_FIT if with_profile else PLAIN_FIT))
     guesser.weights[:] = guesser.weights.astype(np.float16)  # as in the file, so both tag alike
     sources = _LEXICONS + schema.PROFILES if with_profile else _LEXICONS
     return Fitted(guesser, int(STALE_SHARE * sum(len(counts[name]) for name in sources)))
@@ -114,14 +114,10 @@ def _examples(statistics: Statistics, tag_ids: Ids, with_profile: bool) -> Examp
     counts = statistics.counts
     cells = statistics.rare_words(RARE_COUNT)
     weights = np.ones(len(cells.counts))
-    if with_profile and RAW_EXAMPLE_WEIGHT:
-        raw = counts.cells(schema.RAW + schema.LEXICON)
-        words = raw.fields[:, 0]
-        totals = counts[schema.RAW + schema.LEXICON].totals(words)
-        new = (sum(counts[name].sizes(words) for name in _LEXICONS) == 0) & np.isin(raw.fields[:, 1], tag_ids) & (raw.counts > K[1] * totals)
-        variety = sum(counts[name].sizes(words[new]) for name in schema.NEIGHBOUR_TAGS)
-        cells = Cells(np.concatenate([cells.fields, raw.fields[new]]), np.append(cells.counts, (raw.counts[new] / totals[new]) ** K[0] * 1e6))
-        weights = np.append(weights, RAW_EXAMPLE_WEIGHT * variety / (variety + K[2]))
+    if with_profile:
+        raw = _raw_examples(counts, tag_ids)
+        cells = Cells(*map(np.concatenate, zip(cells, raw, strict=True)))
+        weights = np.append(weights, np.full(len(raw.counts), RAW_EXAMPLE_WEIGHT))
     symbols, word_of_cell = np.unique(cells.fields[:, 0], return_inverse=True)
     # A shuffle that depends on the words alone, and not on their order of arrival.
     strings = counts.symbols.strings(symbols)
@@ -145,6 +141,18 @@ def _examples(statistics: Statistics, tag_ids: Ids, with_profile: bool) -> Examp
         shares[by_word].astype(np.float32),
         np.append(0, np.bincount(word_of_cell).cumsum()),
     )
+
+
+def _raw_examples(counts: Counts, tag_ids: Ids) -> Cells:
+    """The commonest words met only in raw text, each with its tag there if one has a majority."""
+    fields, amounts = counts.cells(_RAW_LEXICON)
+    words = fields[:, 0]
+    chosen = (2 * amounts > counts[_RAW_LEXICON].totals(words)) & np.isin(fields[:, 1], tag_ids)
+    for name in _LEXICONS:
+        chosen &= counts[name].sizes(words) == 0
+    if chosen.sum() > MAX_RAW_EXAMPLES:
+        chosen &= amounts > np.sort(amounts[chosen])[-MAX_RAW_EXAMPLES - 1]
+    return Cells(fields[chosen], amounts[chosen])
 
 
 def _untrained(tags: list[str], examples: Examples) -> Guesser:

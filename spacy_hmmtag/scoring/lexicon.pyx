@@ -8,16 +8,19 @@ from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport UNIT, Cell, cell_at, count_of, find1, store_of
 from spacy_hmmtag.logarithm cimport quick_log
 from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.scoring.features cimport neighbour_variety
 from spacy_hmmtag.scoring.tally cimport add_mass, clear, drop_zeros, sort_tags
 
 import numpy as np
 
 from spacy_hmmtag.counts import schema
 
-cdef double[16] X
-def _set(i, v):
-    X[i] = v
-X[0] = 1; X[1] = 2; X[2] = 0; X[3] = 1; X[4] = 10; X[5] = 25; X[6] = 5; X[7] = 2; X[8] = X[9] = X[10] = 1
+cdef double RARE_COUNT = 5  # up to which a known word takes the weights for rare words
+
+# The pseudo-counts that a word gets from its guess, from raw text and from its other casings,
+cdef double GUESSED = 1, FROM_RAW = 1, BORROWED = 2
+# and the gold counts above which the first two are not worth their time.
+cdef double GUESS_LIMIT = 10, RAW_LIMIT = 25
 
 # A tag is established when other words have had it this often, or in this share of all tokens.
 cdef double ESTABLISHED_COUNT = 10, ESTABLISHED_SHARE = 0.001
@@ -132,7 +135,7 @@ cdef class Lexicon:
         entry[0] = Entry(
             self.n_candidates,
             0,
-            UNKNOWN if not gold.size else RARE if gold.total <= X[6] * UNIT else FREQUENT,
+            UNKNOWN if not gold.size else RARE if gold.total <= RARE_COUNT * UNIT else FREQUENT,
             total / self.n_tokens,
         )
         if not total:  # an impossible word still needs a tag
@@ -202,16 +205,15 @@ cdef class SmoothedLexicon(Lexicon):
     """The default model's: a word's own counts, topped up from every other source."""
 
     cdef Store* caseless
-    cdef Store* lefts
-    cdef Store* rights
+    cdef Store* tags_beside[2]
     cdef const double[::1] totals
     cdef double established
 
     def __init__(self, statistics, forms, unknown, beam):
         super().__init__(statistics, forms, unknown, beam)
         self.caseless = store_of(self.counts, schema.CASELESS)
-        self.lefts = store_of(self.counts, schema.NEIGHBOUR_TAGS[0])
-        self.rights = store_of(self.counts, schema.NEIGHBOUR_TAGS[1])
+        for side, name in enumerate(schema.NEIGHBOUR_TAGS):
+            self.tags_beside[side] = store_of(self.counts, name)
         self.totals = statistics.gold
         self.established = min(ESTABLISHED_COUNT, ESTABLISHED_SHARE * self.n_tokens)
 
@@ -228,25 +230,30 @@ cdef class SmoothedLexicon(Lexicon):
     cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
         cdef uint32_t word = form.spellings[<int>WORD]
         cdef const Row* gold = find1(self.gold, word)
-        cdef const Row* raw = find1(self.raw, word)
-        cdef const Row* casings = find1(self.caseless, form.spellings[<int>LOWER])
-        cdef double seen = gold.total / <double>UNIT, borrowed = X[2], weight
-        cdef Cell cell
-        cdef size_t i
-        if seen <= X[4] and not self.has_new_tag(gold):
-            self.unknown.guess(form, &self.joint, X[0], min(0.01, beam * max(1.0, seen)))
+        cdef double seen = gold.total / <double>UNIT
+        if seen <= GUESS_LIMIT and not self.has_new_tag(gold):
+            self.unknown.guess(form, &self.joint, GUESSED, min(0.01, beam * max(1.0, seen)))
         self.add_row(gold, 1)
         self.add_row(find1(self.dictionary, word), self.dictionary_weight)
-        cdef double variety = find1(self.lefts, word).size + find1(self.rights, word).size - 2.0
-        if raw.size and seen <= X[5]:
-            weight = X[3] * variety / (variety + X[7]) if variety >= 0 else X[3]
-            self.add_row(raw, self.raw_weight * min(1.0, weight * UNIT / raw.total))
+        if seen <= RAW_LIMIT and self.raw.n_rows:
+            self.add_raw(word)
         if form.case == ALL_CAPITALS or initial and form.case != UNCAPITALISED:
-            borrowed = X[1]
-        if casings.total > gold.total:
-            weight = min(1.0, borrowed * UNIT / (casings.total - gold.total)) / <double>UNIT
-            for i in range(casings.size):
-                cell = cell_at(casings, i)
-                cell.count = max(0, cell.count - count_of(gold, cell.outcome))
-                add_mass(&self.joint, cell.outcome, weight * cell.count)
+            self.borrow(find1(self.caseless, form.spellings[<int>LOWER]), gold)
         return 0
+
+    cdef void add_raw(self, uint32_t word) noexcept nogil:
+        """Expected counts echo the contexts they came from, so they count as far as those vary."""
+        cdef const Row* raw = find1(self.raw, word)
+        cdef double variety = neighbour_variety(self.tags_beside, word)
+        cdef double mass = FROM_RAW * (variety / (variety + 2) if variety >= 0 else 1)
+        if raw.size:
+            self.add_row(raw, self.raw_weight * min(1.0, mass * UNIT / raw.total))
+
+    cdef void borrow(self, const Row* casings, const Row* gold) noexcept nogil:
+        cdef double others = casings.total - gold.total
+        cdef Cell cell
+        cdef size_t i
+        for i in range(casings.size if others > 0 else 0):
+            cell = cell_at(casings, i)
+            cell.count = max(0, cell.count - count_of(gold, cell.outcome))
+            add_mass(&self.joint, cell.outcome, cell.count * min(1.0 / UNIT, BORROWED / others))

@@ -44,9 +44,11 @@ class Scorer:
         )
 
     def _unknown_words(self, forms: Forms) -> UnknownWords:
-        method, plain = self.statistics.settings.unknown, self._guessers.plain.guesser
+        settings = self.statistics.settings
+        method, plain = settings.unknown, self._guessers.plain.guesser
+        informed = self._guessers.informed.guesser if settings.raw_weight else None
         if method == "affix":
             return AffixCounts(self.statistics, forms, self._affixes)
         if method == "guesser" and plain is not None:
-            return Guesses(self.statistics, forms, plain, self._guessers.informed.guesser)
+            return Guesses(self.statistics, forms, informed or plain, informed is not None)
         return UnknownWords(self.statistics)

@@ -95,30 +95,27 @@ cdef class AffixCounts(UnknownWords):
 
 cdef class Guesses(UnknownWords):
     cdef Features features
-    cdef Guesser plain, informed
-    cdef const uint32_t[::1] plain_tags, informed_tags
+    cdef Guesser guesser
+    cdef bint reads_profiles
+    cdef const uint32_t[::1] tags
     cdef uint32_t[::1] outcomes
     cdef float[::1] shares
 
-    def __init__(self, statistics, Forms forms, Guesser plain not None, Guesser informed):
+    def __init__(self, statistics, Forms forms, Guesser guesser not None, bint reads_profiles):
         super().__init__(statistics)
         self.features = Features(forms, statistics.counts)
-        self.plain, self.informed = plain, informed
-        self.plain_tags = statistics.live_ids(plain.tags)
-        self.informed_tags = statistics.live_ids([] if informed is None else informed.tags)
-        self.shares = np.empty(max(len(self.plain_tags), len(self.informed_tags)), np.float32)
-        self.outcomes = np.empty(len(self.shares), np.uint32)
+        self.guesser, self.reads_profiles = guesser, reads_profiles
+        self.tags = statistics.live_ids(guesser.tags)
+        self.shares = np.empty(len(self.tags), np.float32)
+        self.outcomes = np.empty(len(self.tags), np.uint32)
 
     cdef int guess(self, const Form* form, Tally* tally, double mass, double beam) except -1 nogil:
-        cdef bint informed = self.informed is not None and self.features.has_profile(form)
-        cdef const uint32_t* tags = &self.informed_tags[0] if informed else &self.plain_tags[0]
-        cdef void* guesser = <void*>self.informed if informed else <void*>self.plain
         cdef size_t i, size
-        self.features.extract(form, informed)
-        size = (<Guesser>guesser).predict(
+        self.features.extract(form, self.reads_profiles)
+        size = self.guesser.predict(
             self.features.items, self.features.size, beam, &self.outcomes[0], &self.shares[0]
         )
         for i in range(size):
-            if tags[self.outcomes[i]] != ABSENT:
-                add_mass(tally, tags[self.outcomes[i]], mass * self.shares[i])
+            if self.tags[self.outcomes[i]] != ABSENT:
+                add_mass(tally, self.tags[self.outcomes[i]], mass * self.shares[i])
         return 0

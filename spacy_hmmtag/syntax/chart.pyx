@@ -15,10 +15,10 @@ import numpy as np
 
 from spacy_hmmtag.limits import MAX_PARSE_LENGTH
 
-cdef double[32] X
-def _set(i, v):
-    X[i] = v
-X[0] = 0.02; X[1] = 1; X[2] = 5
+# A word's other tags need this probability. A far arc needs this share of the pairs of its tags,
+# and a score within this margin of its word's best.
+cdef double MIN_CANDIDATE = 0.05, MIN_BOND_SHARE = 0.005, ARC_MARGIN = 3.5
+
 
 cdef enum:
     MAX_CANDIDATES = 3
@@ -53,10 +53,10 @@ cdef class Parser:
 
     def __init__(self, statistics):
         self.scores = TreeScores(statistics)
-        self.root = Word(-1, BOUNDARY, BOUNDARY, 0, 0)
+        self.root = Word(-1, BOUNDARY, BOUNDARY, 0, 0, 0)
         beam = statistics.settings.beam
-        self.floor = min(beam, 1e-3) * X[1]
-        self.margin = X[2] * statistics.settings.syntax_weight if beam else INFINITY
+        self.floor = MIN_BOND_SHARE if beam else 0
+        self.margin = ARC_MARGIN * statistics.settings.syntax_weight if beam else INFINITY
 
     def __dealloc__(self):
         release(self.words)
@@ -65,8 +65,11 @@ cdef class Parser:
         release(self.cells)
         release(self.spans)
 
-    def parse(self, Decoder decoder, Batch batch):
-        """Fill the batch's tags. Return their probabilities, the heads, and each tree's score."""
+    def parse(self, Decoder decoder, Batch batch, bint need_heads=True):
+        """Fill the batch's tags. Return their probabilities, the heads, and each tree's score.
+
+        Unless heads are needed, a sentence with no tag in doubt is not parsed.
+        """
         cdef double[::1] confidence = np.empty(batch.n_tokens), totals = np.zeros(batch.n_sentences)
         cdef int64_t[::1] heads = np.full(batch.n_tokens, -1, np.int64)
         cdef size_t s, word, first, limit = MAX_PARSE_LENGTH
@@ -80,6 +83,7 @@ cdef class Parser:
                 decoder.choose(sentence, False)
                 if 0 < sentence.length <= limit:
                     self.take_candidates(decoder, sentence)
+                if 0 < sentence.length <= limit and (need_heads or self.n_words > self.length):
                     self.score_arcs(sentence)
                     self.fill_chart()
                     totals[s] = self.read_tree(sentence, &heads[first])
@@ -149,11 +153,10 @@ cdef class Parser:
                     rank += probabilities[other] > probabilities[node] or (
                         probabilities[other] == probabilities[node] and other < node
                     )
-                if rank == 0 or rank < MAX_CANDIDATES and probabilities[node] >= X[0]:
+                if rank == 0 or rank < MAX_CANDIDATES and probabilities[node] >= MIN_CANDIDATE:
                     tag = decoder.lattice.nodes[node].tag
-                    self.words[self.n_words] = Word(
-                        position, symbol, tag, log(probabilities[node]),
-                        self.scores.word_share(symbol, tag),
+                    self.words[self.n_words] = self.scores.word(
+                        position, symbol, tag, log(probabilities[node])
                     )
                     self.n_words += 1
             self.starts[position + 1] = self.n_words

@@ -14,7 +14,8 @@ cdef struct Word:
     Py_ssize_t position  # -1 for the root
     uint32_t symbol, tag
     double score  # the sequence model's
-    double count  # of the word, over that of the tag
+    double count  # of the word with the tag
+    double share  # P(word | tag)
 
 
 cdef struct Source:
@@ -33,7 +34,9 @@ cdef class TreeScores:
     cdef double scale
 
     cdef const Row* row(self, size_t table, const Event* event) noexcept nogil
-    cdef double word_share(self, uint32_t symbol, uint32_t tag) noexcept nogil
+    cdef Word word(
+        self, Py_ssize_t position, uint32_t symbol, uint32_t tag, double score
+    ) noexcept nogil
     cdef double modifier(
         self, const Word* head, int side, const Word* sibling, const Word* word
     ) noexcept nogil
@@ -42,3 +45,4 @@ cdef class TreeScores:
         self, Sentence sentence, const Word* left, const Word* right, const uint32_t* marks,
         double floor, double* odds,
     ) noexcept nogil
+    cdef void bond_shares(self, const Event* event, double* shares) noexcept nogil

@@ -7,7 +7,11 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # Fused multiply-add would make a model's scores depend on the processor.
-FLAGS = [] if os.name == "nt" else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-Wno-sign-compare"]
+FLAGS = (
+    []
+    if os.name == "nt"
+    else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-Wno-sign-compare"]
+)
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,

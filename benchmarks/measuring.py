@@ -58,7 +58,7 @@ def timed(work, *arguments):
 
 
 def median_seconds(prepare, runs):
-    """`prepare` is not timed. It returns the work, afresh for each run, so that no cache is warm."""
+    """`prepare` is not timed. It returns the work, afresh each time, so that no cache is warm."""
     return median(timed(prepare())[1] for _ in range(runs))
 
 

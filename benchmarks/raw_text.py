@@ -50,17 +50,20 @@ def experiments(corpora, part="test"):
             yield f"All of {split.name}; its dev words{suffix}", -0.1, [trial]
 
 
-def before_and_after(gold, raw, times, held_out):
-    model = learned(gold)
-    before = accuracy(model.tag_sents, held_out)
+def scores(gold, raw, times, held_out):
+    """Before, after `adapt` with no arguments, and after it with two iterations."""
+    once, twice = learned(gold), learned(gold)
+    before = accuracy(once.tag_sents, held_out)
     for _ in range(times):
-        model.adapt(words_of(raw))
-    return before, accuracy(model.tag_sents, held_out)
+        once.adapt(words_of(raw))
+        twice.adapt(words_of(raw), iterations=2)
+    return before, accuracy(once.tag_sents, held_out), accuracy(twice.tag_sents, held_out)
 
 
 def tables(corpora, part="test"):
     rows = []
     for title, target, trials in experiments(corpora, part):
-        before, after = map(mean, zip(*(before_and_after(*t) for t in trials), strict=True))
-        rows.append([title, before, after, f"{after - before:+.2f}", f"{target:+.1f}"])
-    yield "raw text", table(["Gold; raw", "Before", "After", "Gain", "Target"], rows)
+        before, *afters = map(mean, zip(*(scores(*trial) for trial in trials), strict=True))
+        rows.append([title, before, *(f"{after - before:+.2f}" for after in afters), f"{target:+}"])
+    header = ["Gold; raw", "Before", "Gain", "With `iterations=2`", "Aim"]
+    yield "raw text", table(header, rows)

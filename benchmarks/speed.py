@@ -172,7 +172,7 @@ def tables(corpora):
         ],
         [
             "Importing, loading `en` and tagging a sentence",
-            f"{loading:.2f} s and {kilobytes / 1024:.0f} MB; `import spacy` takes {importing:.2f} s",
+            f"{loading:.2f} s and {kilobytes / 1024:.0f} MB; `import spacy`: {importing:.2f} s",
         ],
         ["Speed with Brown's 472 tags over that on EWT", f"{rates['Brown'] / rates['EWT']:.2f}×"],
         ["Two threads over one, on the 930k tokens", f"{thread_gain(model, large):.2f}×"],

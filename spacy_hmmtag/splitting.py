@@ -2,7 +2,7 @@
 
 A break after word a and before word b has the odds that a ends a sentence, times those that b
 starts one, over those of any break; less, if the two have stood side by side. Where that leaves
-doubt, the words around the gap are scored by the tagger with and without the break.
+doubt, the words around the gap are scored by the generative HMM with and without the break.
 """
 
 import numpy as np
@@ -20,10 +20,10 @@ STRENGTH = 3 * UNIT
 PAIR_STRENGTH = 0.5 * UNIT
 # Log odds, tuned on EWT's development set. A false break costs more tags than a missed one.
 HOPELESS = -3.0
-DOUBTFUL = -1.0
-ENOUGH = 3.5
+DOUBTFUL = -2.0
+ENOUGH = 1.0
 CERTAIN = 4.0
-TAGGER_WEIGHT = 0.6
+TAGGER_WEIGHT = 0.5
 WINDOW = 3
 
 
@@ -85,7 +85,9 @@ def _gain_of_breaking(workspace: Workspace, text: Text, index: Ints, gaps: Ints)
     words = [text.words[i] for i in index[tokens].tolist()]
     # Each window whole, and then each as two sentences.
     lengths = np.concatenate([sizes, np.stack([before, after], axis=1).ravel()])
-    scores = workspace.decoder(workspace.generative_scoring).log_totals(workspace.encode(Text(words * 2, lengths)))
+    scores = workspace.decoder(workspace.generative_scoring).log_totals(
+        workspace.encode(Text(words * 2, lengths))
+    )
     scores = scores.clip(min=-1e9)  # an unsmoothed model may find both impossible
     gain: Floats = scores[len(gaps) :].reshape(-1, 2).sum(axis=1) - scores[: len(gaps)]
     return gain

@@ -21,16 +21,17 @@ class Kind(Enum):
 
 
 _NUMBER_BOUNDS = {
-    "upos": 17, "place": 4,
-
-        "character": 0x110000,
-        "class": 128,
-        "gap": 2,
-        "gaps_two": 4,
-        "gaps_three": 8,
-        "gaps_four": 16
-    ,
-    "side": 2, "between": 60, "bond": 12,
+    "upos": 17,
+    "place": 4,
+    "character": 0x110000,
+    "class": 128,
+    "gap": 2,
+    "gaps_two": 4,
+    "gaps_three": 8,
+    "gaps_four": 16,
+    "side": 2,
+    "between": 60,
+    "bond": 12,
 }
 _FIELD = re.compile(r"([a-z_]+)([+-]\d)?")
 

@@ -5,6 +5,7 @@ detour loses a known score. A path's successors add one detour, earlier than all
 each path is reached once, and none before a better one.
 """
 
+from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t
 
 from heapq import heappop, heappush
@@ -14,20 +15,24 @@ cdef list best_paths(const State* states, const Arc* arcs, size_t n_states, size
     """Return `(nodes, score)` pairs, leaving out the nodes of the first and the last state."""
     cdef size_t state, arc, last = n_states - 1
     cdef uint32_t source
-    cdef double loss, extra
+    cdef double loss, extra, worst
     cdef dict detours = {}
     cdef list paths = [], queue = [], options, nodes
     loss = 0
     while True:
-        nodes, options, state = [], [], last
+        nodes, options, state, worst = [], [], last, INFINITY
         remaining = len(detours)
         while state:
             if not remaining:
                 for arc in range(states[state].first_arc, states[state + 1].first_arc):
                     source = arcs[arc].source
-                    if source != states[state].back:
-                        extra = states[state].best - (states[source].best + arcs[arc].score)
+                    extra = states[state].best - (states[source].best + arcs[arc].score)
+                    if source != states[state].back and loss + extra < worst:
                         options.append((loss + extra, state, source))
+                        if <size_t>len(options) > 2 * n:
+                            options.sort()
+                            del options[n:]
+                            worst = options[n - 1][0]
             if remaining and state in detours:
                 state = detours[state]
                 remaining -= 1

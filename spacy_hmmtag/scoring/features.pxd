@@ -25,7 +25,9 @@ cdef class Features:
     cdef Feature* items
     cdef size_t size
 
-    cdef int extract(self, const Form* form, bint with_profile) except -1 nogil
+    cdef void extract(self, const Form* form) noexcept nogil
+    cdef int add_profile(self, const Form* form) except -1 nogil
+    cdef double trust(self, const Form* form) noexcept nogil
     cdef void add(self, uint64_t kind, uint64_t value) noexcept nogil
     cdef void add_spelling(self, const Form* form) noexcept nogil
     cdef void add_relatives(self, const Form* form) noexcept nogil

@@ -55,14 +55,23 @@ cdef class Features:
     def __dealloc__(self):
         release(self.items)
 
-    cdef int extract(self, const Form* form, bint with_profile) except -1 nogil:
+    cdef void extract(self, const Form* form) noexcept nogil:
         self.size = 0
         self.add_spelling(form)
         self.add_relatives(form)
-        if with_profile:
-            self.add_neighbours(form)
-            self.add_endings(form)
-        return 0
+
+    cdef int add_profile(self, const Form* form) except -1 nogil:
+        self.add_neighbours(form)
+        return self.add_endings(form)
+
+    cdef double trust(self, const Form* form) noexcept nogil:
+        """From 0 towards 1, as the tags beside the word in raw text vary.
+
+        One context tells nothing that the tagger will not see for itself, however often it recurs.
+        """
+        cdef uint32_t word = form.spellings[<int>WORD]
+        cdef double variety = max(0.0, neighbour_variety(&self.profiles[<int>TAGS_BEFORE], word))
+        return variety / (variety + 1)
 
     cdef void add(self, uint64_t kind, uint64_t value) noexcept nogil:
         self.items[self.size] = Feature(<uint32_t>mix(mix(1, kind), value), 1)
@@ -143,13 +152,9 @@ cdef class Features:
         return best
 
     cdef int add_neighbours(self, const Form* form) except -1 nogil:
-        """The word's neighbours and casings in raw text.
-
-        One context tells nothing that the tagger will not see for itself, however often it recurs.
-        So the neighbours are trusted as far as their tags vary.
-        """
+        """The word's neighbours and casings in raw text."""
         cdef uint32_t word = form.spellings[<int>WORD]
-        cdef double variety = max(0.0, neighbour_variety(&self.profiles[<int>TAGS_BEFORE], word))
+        cdef double trust = self.trust(form)
         cdef size_t table, i, first
         cdef uint64_t outcome
         cdef const Row* row
@@ -165,7 +170,7 @@ cdef class Features:
                     outcome = self.forms.symbols.hash_of(cell.outcome)
                 self.add(PROFILE + table, mix(outcome, form.case if table == CASINGS else 0))
                 self.items[first + i].value = quick_log(1 + cell.count / <double>UNIT)
-            self.scale(first, 1 if table == CASINGS else variety / (variety + 1))
+            self.scale(first, 1 if table == CASINGS else trust)
         return 0
 
     cdef int add_endings(self, const Form* form) except -1 nogil:
@@ -208,7 +213,9 @@ cdef class Features:
         cdef Py_ssize_t i, size = 0
         found = bytearray()
         for i in range(len(numbers)):
-            self.extract(self.forms.items + numbers[i], with_profile)
+            self.extract(self.forms.items + numbers[i])
+            if with_profile:
+                self.add_profile(self.forms.items + numbers[i])
             found += (<char*>self.items)[:self.size * sizeof(Feature)]
             size += self.size
             ends[i] = size

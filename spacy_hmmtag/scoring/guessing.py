@@ -20,8 +20,8 @@ from spacy_hmmtag.scoring.statistics import Statistics
 RARE_COUNT = 25
 # Passes, rate and damping. Profiles are noisy, so their guesser is fitted more gently.
 PLAIN_FIT = (4, 0.22, 0.5)
-INFORMED_FIT = (3, 0.22, 4)
-RAW_EXAMPLE_WEIGHT = 0.3
+INFORMED_FIT = (4, 0.22, 2)
+RAW_EXAMPLE_WEIGHT = 0.06
 MAX_RAW_EXAMPLES = 20_000
 MIN_FEATURE_COUNT = 2
 DENSE_SHARE = 0.5
@@ -53,7 +53,7 @@ class Fitted:
 
 @dataclass(frozen=True)
 class Guessers:
-    """`informed` also reads a word's profile in raw text, and serves once there is raw text.
+    """`informed` also reads a word's profile in raw text, and is there only once there is some.
 
     Keeping the two apart is what lets `forget_raw` restore the gold-only model exactly.
     """

@@ -50,5 +50,5 @@ class Scorer:
         if method == "affix":
             return AffixCounts(self.statistics, forms, self._affixes)
         if method == "guesser" and plain is not None:
-            return Guesses(self.statistics, forms, informed or plain, informed is not None)
+            return Guesses(self.statistics, forms, plain, informed)
         return UnknownWords(self.statistics)

@@ -11,7 +11,7 @@ class AffixCounts(UnknownWords):
 
 class Guesses(UnknownWords):
     def __init__(
-        self, statistics: Statistics, forms: Forms, guesser: Guesser, reads_profiles: bool
+        self, statistics: Statistics, forms: Forms, plain: Guesser, informed: Guesser | None
     ) -> None: ...
 
 def count_affixes(statistics: Statistics) -> Table: ...

@@ -20,6 +20,7 @@ cdef enum:
     AFFIX_RARE_COUNT = 10
     AFFIX_LEVELS = 6  # the shape, then the shape with the last 1 to 5 characters
 
+cdef double PLAIN_SHARE = 0.4  # for a word of which raw text tells nothing
 cdef double AFFIX_STRENGTH = 2
 
 
@@ -94,28 +95,40 @@ cdef class AffixCounts(UnknownWords):
 
 
 cdef class Guesses(UnknownWords):
+    """The plain guesser's, mixed with the informed one's as far as raw text knows the word."""
+
     cdef Features features
-    cdef Guesser guesser
-    cdef bint reads_profiles
-    cdef const uint32_t[::1] tags
+    cdef Guesser plain, informed
+    cdef const uint32_t[::1] plain_tags, informed_tags
     cdef uint32_t[::1] outcomes
     cdef float[::1] shares
 
-    def __init__(self, statistics, Forms forms, Guesser guesser not None, bint reads_profiles):
+    def __init__(self, statistics, Forms forms, Guesser plain not None, Guesser informed):
         super().__init__(statistics)
         self.features = Features(forms, statistics.counts)
-        self.guesser, self.reads_profiles = guesser, reads_profiles
-        self.tags = statistics.live_ids(guesser.tags)
-        self.shares = np.empty(len(self.tags), np.float32)
-        self.outcomes = np.empty(len(self.tags), np.uint32)
+        self.plain, self.informed = plain, informed
+        self.plain_tags = statistics.live_ids(plain.tags)
+        self.informed_tags = statistics.live_ids([] if informed is None else informed.tags)
+        self.shares = np.empty(max(len(self.plain_tags), len(self.informed_tags)), np.float32)
+        self.outcomes = np.empty(len(self.shares), np.uint32)
 
     cdef int guess(self, const Form* form, Tally* tally, double mass, double beam) except -1 nogil:
-        cdef size_t i, size
-        self.features.extract(form, self.reads_profiles)
-        size = self.guesser.predict(
+        cdef double doubt = 1
+        self.features.extract(form)
+        if self.informed is not None:
+            doubt = PLAIN_SHARE * (1 - self.features.trust(form))
+        self.add(self.plain, &self.plain_tags[0], tally, mass * doubt, beam)
+        if self.informed is not None:
+            self.features.add_profile(form)
+            self.add(self.informed, &self.informed_tags[0], tally, mass * (1 - doubt), beam)
+        return 0
+
+    cdef void add(
+        self, Guesser guesser, const uint32_t* tags, Tally* tally, double mass, double beam
+    ) noexcept nogil:
+        cdef size_t i, size = guesser.predict(
             self.features.items, self.features.size, beam, &self.outcomes[0], &self.shares[0]
         )
         for i in range(size):
-            if self.tags[self.outcomes[i]] != ABSENT:
-                add_mass(tally, self.tags[self.outcomes[i]], mass * self.shares[i])
-        return 0
+            if tags[self.outcomes[i]] != ABSENT:
+                add_mass(tally, tags[self.outcomes[i]], mass * self.shares[i])

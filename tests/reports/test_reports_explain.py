@@ -54,7 +54,7 @@ def test_the_neighbour_that_decides_is_named():
     model.learn([[("up", "A"), ("it", "X")], [("down", "A"), ("it", "Y")]] * 20)
     chosen = explain(model, ["down", "it"]).words[1].candidates[0]
     assert chosen.tag == "Y"
-    assert "down" in max(chosen.reasons, key=chosen.reasons.get)
+    assert chosen.reasons["“down it”"] > 1
 
 
 @pytest.mark.parametrize(

@@ -12,4 +12,5 @@ cdef inline float quick_log(float x) noexcept nogil:
     bits -= exponent * (1 << 23)
     memcpy(&x, &bits, 4)
     cdef float z = (x - <float>1) / (x + <float>1)
-    return exponent * <float>0.69314718 + z * (<float>2 + z * z * (<float>0.6665 + z * z * <float>0.413))
+    cdef float series = <float>2 + z * z * (<float>0.6665 + z * z * <float>0.413)
+    return exponent * <float>0.69314718 + z * series

@@ -66,7 +66,8 @@ cdef class Trellis:
         cdef size_t first = lattice.starts[column], end = lattice.starts[column + 1]
         cdef bint pairs = lattice.order == 3 and column + 1 < self.n_columns
         cdef size_t new_arcs = (end - first) * n_survivors
-        cdef size_t new_states = (end - first) * (first - lattice.starts[column - 1] if pairs else 1)
+        cdef size_t n_lefts = first - lattice.starts[column - 1] if pairs else 1
+        cdef size_t new_states = (end - first) * n_lefts
         if max(self.n_states + new_states, (self.n_arcs + new_arcs) * keep_arcs) > (
             BASE_SIZE + SIZE_PER_WORD * column
         ):

@@ -37,7 +37,8 @@ cdef class ContextLattice(Lattice):
         self.lexicon, self.transitions = lexicon, Transitions(statistics)
         roots = (schema.LEXICON, schema.UNIGRAMS)
         self.owned_clues = [
-            Clues(counts, roots, schema.TAG_CLUES, row[<int>FIRST_CLUE:].tolist()) for row in weights
+            Clues(counts, roots, schema.TAG_CLUES, row)
+            for row in weights[:, <int>FIRST_CLUE:].tolist()
         ]
         for familiarity, clues in enumerate(self.owned_clues):
             self.clues[familiarity] = <void*>clues
@@ -119,7 +120,8 @@ cdef class ContextLattice(Lattice):
 
     cdef int score_word(self, size_t word, Node* nodes, float* terms) except -1 nogil:
         """A node for each shortlisted option. `terms[term, node]` is zeroed memory, or NULL."""
-        cdef size_t i, start = self.shortlist.starts[word + 1], size = self.shortlist.sizes[word + 1]
+        cdef size_t i, start = self.shortlist.starts[word + 1]
+        cdef size_t size = self.shortlist.sizes[word + 1]
         cdef const Option* options = self.shortlist.options + start
         if size == 1:  # every path passes through it, so its score cannot matter
             nodes[0] = Node(options[0].tag, start, 0)

@@ -19,7 +19,6 @@ import numpy as np
 from spacy_hmmtag.counts import schema
 
 
-
 cdef enum Kind:
     BIAS, SHAPE, LENGTH, SUFFIX, PREFIX, CASED_SUFFIX, CHARACTER, SIZED_FIRST, SIZED_LAST, REPEATS
     OTHER_CASING, STEM, STEM_AND_SUFFIX, TAIL, LAST_PART, STEM_AND_TAIL, PROFILE
@@ -153,14 +152,14 @@ cdef class Features:
 
     cdef int add_neighbours(self, const Form* form) except -1 nogil:
         """The word's neighbours and casings in raw text."""
-        cdef uint32_t word = form.spellings[<int>WORD]
+        cdef uint32_t word = form.spellings[<int>WORD], lower = form.spellings[<int>LOWER]
         cdef double trust = self.trust(form)
         cdef size_t table, i, first
         cdef uint64_t outcome
         cdef const Row* row
         cdef Cell cell
         for table in range(<int>CASINGS + 1):
-            row = find1(self.profiles[table], form.spellings[<int>LOWER] if table == CASINGS else word)
+            row = find1(self.profiles[table], lower if table == CASINGS else word)
             first = self.make_room(row.size)
             for i in range(row.size):
                 cell = cell_at(row, i)

@@ -91,10 +91,10 @@ cdef class MarkovFamilyLattice(HMMLattice):
         if word == 0:  # P(w1 | t1) P(t1)
             return log(candidate.probability * entry.frequency)
         cdef const Row* row = find1(self.previous_words, line_of(sentence, word - 1)[<int>LOWER])
-        cdef double after_word = self.lexicon.prior[candidate.tag], reserve = self.k * row.size * UNIT
+        cdef double share = self.lexicon.prior[candidate.tag], reserve = self.k * row.size * UNIT
         if row.size:
-            after_word = (count_of(row, candidate.tag) + reserve * after_word) / (row.total + reserve)
-        return candidate.log_probability - log(after_word)
+            share = (count_of(row, candidate.tag) + reserve * share) / (row.total + reserve)
+        return candidate.log_probability - log(share)
 
     cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
         return 0 if left == BOUNDARY else log_transition(self.transitions, before, left, right)

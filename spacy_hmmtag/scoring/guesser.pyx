@@ -146,7 +146,8 @@ cdef class Guesser:
                     start = spans[i].start
                     if spans[i].size == self.n_tags:
                         for j in range(self.n_tags):
-                            descend(weights + start + j, &squares[start + j], errors[j] * values[i], rate)
+                            gradient = errors[j] * values[i]
+                            descend(weights + start + j, &squares[start + j], gradient, rate)
                     else:
                         for j in range(start, start + spans[i].size):
                             gradient = errors[self.outcome_view[j]] * values[i]

@@ -116,7 +116,7 @@ def _examples(statistics: Statistics, tag_ids: Ids, with_profile: bool) -> Examp
     weights = np.ones(len(cells.counts))
     if with_profile:
         raw = _raw_examples(counts, tag_ids)
-        cells = Cells(*map(np.concatenate, zip(cells, raw, strict=True)))
+        cells = Cells(np.vstack([cells.fields, raw.fields]), np.append(cells.counts, raw.counts))
         weights = np.append(weights, np.full(len(raw.counts), RAW_EXAMPLE_WEIGHT))
     symbols, word_of_cell = np.unique(cells.fields[:, 0], return_inverse=True)
     # A shuffle that depends on the words alone, and not on their order of arrival.

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
-from spacy_hmmtag.counts.batch cimport Batch, Sentence, line_of
+from spacy_hmmtag.counts.batch cimport Batch, Sentence
 from spacy_hmmtag.decoding.decoder cimport Decoder
 from spacy_hmmtag.decoding.lattice cimport Node
 from spacy_hmmtag.decoding.trellis cimport State
@@ -119,7 +119,7 @@ cdef class Terms:
         cdef const Node* left
         cdef const Node* right
         cdef size_t state, arc
-        cdef double probability
+        cdef double probability, step
         cdef double terms[2]
         for state in range(
             self.decoder.trellis.starts[column], self.decoder.trellis.starts[column + 1]
@@ -134,7 +134,7 @@ cdef class Terms:
                 self.lattice.link_terms(left, right, terms)
                 sums[<int>entries[1].familiarity, <int>OF_TAG_BEFORE] += probability * terms[0]
                 sums[<int>entries[0].familiarity, <int>OF_TAG_AFTER] += probability * terms[1]
-                sums[<int>FREQUENT, <int>OF_TRANSITION] += probability * max(
-                    -200.0,
-                    log_transition(self.lattice.transitions, source.tag_before, left.tag, right.tag),
+                step = log_transition(
+                    self.lattice.transitions, source.tag_before, left.tag, right.tag
                 )
+                sums[<int>FREQUENT, <int>OF_TRANSITION] += probability * max(-200.0, step)

@@ -91,4 +91,6 @@ cdef class Transitions:
         # The common case is the last step of `probability`, from a bigram that the memo keeps.
         seen, bigram = self.level(2, before, left, tag), log_transition(self, NO_TAG, left, tag)
         reserve = self.k * seen.distinct
-        return log((seen.count + reserve * bigram) / (seen.total + reserve) if seen.total else bigram)
+        if not seen.total:
+            return log(bigram)
+        return log((seen.count + reserve * bigram) / (seen.total + reserve))

@@ -91,7 +91,7 @@ cdef class WordLattice:
         release(self.states)
 
     def best(self, const uint32_t[::1] text, const uint8_t[::1] rules):
-        """Where each word ends. `rules` says of each gap but the outer two whether it may be cut."""
+        """Where each word ends. `rules` says of each inner gap whether it may be cut."""
         cdef size_t state
         with nogil:
             self.build(&text[0], text.shape[0], rules, False)
@@ -119,7 +119,8 @@ cdef class WordLattice:
                 pair = self.pair_score(self.spans + left, span)
                 for source in range(self.spans[left].n_states):
                     source += self.spans[left].first_state
-                    arcs.append((source, pair + self.step(self.states + source, self.states + state)))
+                    step = self.step(self.states + source, self.states + state)
+                    arcs.append((source, pair + step))
                 left = self.spans[left].next_ending_here
             graph.append((span.end, arcs))
         return graph
@@ -246,7 +247,9 @@ cdef class WordLattice:
     cdef double cut_score(self, size_t end) noexcept nogil:
         return WORD_BONUS + (0 if self.gaps[end].forced else GAP_WEIGHT * log_odds(self.gaps + end))
 
-    cdef int open_span(self, size_t start, size_t end, uint32_t symbol, double count) except -1 nogil:
+    cdef int open_span(
+        self, size_t start, size_t end, uint32_t symbol, double count
+    ) except -1 nogil:
         self.spans = <Span*>grow(self.spans, (self.n_spans + 1) * sizeof(Span))
         self.spans[self.n_spans] = Span(
             start, end, symbol, self.n_states, 0, self.ending_at[end], count

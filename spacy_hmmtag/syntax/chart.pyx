@@ -46,7 +46,7 @@ cdef class Parser:
     cdef size_t* starts  # position i has words[starts[i]:starts[i + 1]]
     cdef uint32_t* marks
     cdef Cell* cells
-    cdef Item* spans  # [side, head, position]: that side of the head, complete; via its last modifier
+    cdef Item* spans  # [side, head, end]: that side of the head, complete; via its last modifier
     cdef Py_ssize_t length, n_words
     cdef double floor, margin
     cdef Word root
@@ -116,7 +116,7 @@ cdef class Parser:
                     for side in (LEFT, RIGHT):
                         key = (a, side, None if b < 0 else b, None if c < 0 else c)
                         modifiers[key] = self.modifier(a, side, b, c)
-        words = [(self.words[a].position, self.words[a].tag, self.words[a].score) for a in range(self.n_words)]
+        words = [(word.position, word.tag, word.score) for word in self.words[:self.n_words]]
         return words, arcs, modifiers
 
     cdef inline Cell* cell(self, Py_ssize_t head, Py_ssize_t other) noexcept nogil:
@@ -221,8 +221,10 @@ cdef class Parser:
     cdef void set_apart(self, Py_ssize_t left, Py_ssize_t right) noexcept nogil:
         cdef Item best = Item(-INFINITY, 0)
         cdef Py_ssize_t end
+        cdef double score
         for end in range(self.words[left].position, self.words[right].position):
-            offer(&best, self.span(RIGHT, left, end).score + self.span(LEFT, right, end + 1).score, end)
+            score = self.span(RIGHT, left, end).score + self.span(LEFT, right, end + 1).score
+            offer(&best, score, end)
         self.cell(left, right).apart = self.cell(right, left).apart = best
 
     cdef void attach(self, Py_ssize_t head, int side, Py_ssize_t word) noexcept nogil:

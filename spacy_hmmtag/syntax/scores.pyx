@@ -85,7 +85,8 @@ cdef class TreeScores:
         event.sibling_tag = sibling.tag if sibling != NULL else <uint32_t>BOUNDARY
         cdef double base = 0.5 * self.prior[tag] if word != NULL else 0.5
         cdef double general = back_off(self.row(BY_HEAD, &event), tag, base, 1)
-        cdef double estimate = back_off(self.row(BY_SIBLING, &event), tag, general, SIBLING_STRENGTH)
+        cdef double estimate
+        estimate = back_off(self.row(BY_SIBLING, &event), tag, general, SIBLING_STRENGTH)
         estimate = back_off(self.row(BY_HEAD_WORD, &event), tag, estimate, HEAD_WORD_STRENGTH)
         if word == NULL:
             return self.scale * OF_STOP * quick_log(estimate)

@@ -12,13 +12,13 @@ from pathlib import Path
 from splits import load_split
 
 from spacy_hmmtag import Model
-from spacy_hmmtag.adaptation import Plan
 from spacy_hmmtag.corpus import format_tagged
 from spacy_hmmtag.distributed.connection import connected
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all
 from spacy_hmmtag.jobs.runner import Runner
 from spacy_hmmtag.jobs.tagging import TagJob
 from spacy_hmmtag.model import engine_of
+from spacy_hmmtag.operations.adaptation import Plan
 
 
 def write_corpora(sents, n_tokens, folder):

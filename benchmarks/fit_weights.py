@@ -6,9 +6,9 @@ from pathlib import Path
 from measuring import learned
 from splits import TAGGING, load_split
 
-from spacy_hmmtag import tuning
 from spacy_hmmtag.counts.text import tagged_chunks
 from spacy_hmmtag.model import engine_of
+from spacy_hmmtag.operations import tuning
 from spacy_hmmtag.weights import DEFAULT_WEIGHTS
 
 STEPS = 1500

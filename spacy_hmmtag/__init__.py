@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from spacy_hmmtag.adaptation import AdaptReport as AdaptReport
     from spacy_hmmtag.corpus import CorpusError as CorpusError
     from spacy_hmmtag.corpus import read_dictionary as read_dictionary
     from spacy_hmmtag.corpus import read_raw as read_raw
     from spacy_hmmtag.corpus import read_tagged as read_tagged
     from spacy_hmmtag.model import Model as Model
     from spacy_hmmtag.nltk_tagger import NLTKTagger as NLTKTagger
+    from spacy_hmmtag.operations.adaptation import AdaptReport as AdaptReport
     from spacy_hmmtag.pipeline.component import HMMTagger as HMMTagger
     from spacy_hmmtag.reports import evaluate as evaluate
     from spacy_hmmtag.reports import explain as explain
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # Each name is imported on first use: spaCy loads this package in every program on the machine.
 _HOMES = {
-    "AdaptReport": "adaptation",
+    "AdaptReport": "operations.adaptation",
     "CorpusError": "corpus",
     "HMMTagger": "pipeline.component",
     "Model": "model",

@@ -12,9 +12,9 @@ from spacy_hmmtag.counts.symbols import BOUNDARY
 from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.text import Text, one_sentence
-from spacy_hmmtag.expectation import gather
 from spacy_hmmtag.limits import MAX_WEIGHT
 from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.operations.expectation import gather
 
 CERTAIN = MAX_WEIGHT * UNIT  # the count that stands for a probability of 1
 MAX_EXPECTED_TOKENS = 1e12  # weighted, and well within what a table holds

@@ -7,8 +7,6 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from spacy_hmmtag import adaptation, learning, tagging, tuning
-from spacy_hmmtag.adaptation import AdaptReport
 from spacy_hmmtag.counts.counting import Dictionary
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.text import (
@@ -21,9 +19,10 @@ from spacy_hmmtag.counts.text import (
 )
 from spacy_hmmtag.engine import Engine, State
 from spacy_hmmtag.limits import MAX_NBEST
+from spacy_hmmtag.operations import adaptation, learning, segmenting, tagging, tuning
+from spacy_hmmtag.operations.adaptation import AdaptReport
 from spacy_hmmtag.scoring.guessing import Guessers
 from spacy_hmmtag.scoring.statistics import Statistics
-from spacy_hmmtag.segmentation import segmenter
 from spacy_hmmtag.settings import Settings, changed, of_preset
 from spacy_hmmtag.storage import model_file
 from spacy_hmmtag.storage.atomic import write_atomically
@@ -102,7 +101,7 @@ class Model:
         """
         plan = adaptation.Plan(weight, iterations, tolerance, held_out)
         if self.settings.segmentation and not isinstance(raw_sents, str):
-            raw_sents = segmenter.presplit(self._engine, raw_sents)
+            raw_sents = segmenting.presplit(self._engine, raw_sents)
         return adaptation.adapt(self._engine, raw_chunks(raw_sents), plan)
 
     def forget_raw(self) -> None:
@@ -168,13 +167,13 @@ class Model:
 
     def segment(self, text: str) -> list[tuple[str, str]]:
         """The `(word, tag)` pairs of unspaced text. The words, joined, are exactly the text."""
-        return segmenter.tag_words(self._engine, segmenter.split_words(self._engine, text))
+        return segmenting.tag_words(self._engine, segmenting.split_words(self._engine, text))
 
     def segment_nbest(self, text: str, n: int) -> list[tuple[list[tuple[str, str]], float]]:
         """The `n` best distinct segmentations, each as `(pairs, score)`, best first."""
         _check_n(n)
-        splits = segmenter.best_splits(self._engine, text, n)
-        return [(segmenter.tag_words(self._engine, words), score) for words, score in splits]
+        splits = segmenting.best_splits(self._engine, text, n)
+        return [(segmenting.tag_words(self._engine, words), score) for words, score in splits]
 
     def marginals(
         self, words: Sequence[str], *, fixed: Sequence[str | None] | None = None

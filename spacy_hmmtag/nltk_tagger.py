@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from spacy_hmmtag.adaptation import AdaptReport
 from spacy_hmmtag.counts.text import RawSents, TaggedSents, Token, one_sentence, raw_chunks
 from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.operations.adaptation import AdaptReport
 
 try:
     from nltk.metrics import ConfusionMatrix

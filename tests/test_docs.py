@@ -22,7 +22,12 @@ def blocks(page, language):
 
 @pytest.mark.parametrize(
     ("page", "language"),
-    [(page, language) for page in PAGES for language in ("python", "bash") if blocks(page, language)],
+    [
+        (page, language)
+        for page in PAGES
+        for language in ("python", "bash")
+        if blocks(page, language)
+    ],
     ids=lambda value: getattr(value, "stem", value),
 )
 def test_the_examples_run(page, language, tmp_path):

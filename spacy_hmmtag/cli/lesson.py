@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from spacy_hmmtag.adaptation import Plan
 from spacy_hmmtag.cli.messages import say
 from spacy_hmmtag.cli.progress import progress
 from spacy_hmmtag.corpus import Corpus, Token, read_dictionary
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all
 from spacy_hmmtag.jobs.runner import Runner
 from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.operations.adaptation import Plan
 from spacy_hmmtag.reports.inspection import token_totals
 from spacy_hmmtag.reports.layout import amount
 from spacy_hmmtag.reports.traits import traits_of

@@ -84,11 +84,11 @@ def _teach(
     scheduler: str | None,
     workers: int | None,
 ) -> None:
-    from spacy_hmmtag.adaptation import Plan
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.cli.lesson import Lesson, save
     from spacy_hmmtag.engine import EmptyModelError
     from spacy_hmmtag.model import Model
+    from spacy_hmmtag.operations.adaptation import Plan
 
     if not (files or dictionary or (model and (dev or preset or settings))):
         raise ValueError(

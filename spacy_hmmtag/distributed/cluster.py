@@ -6,7 +6,6 @@ from pathlib import Path
 
 from distributed import Client
 
-from spacy_hmmtag.adaptation import AdaptReport, Plan
 from spacy_hmmtag.corpus.sources import Paths
 from spacy_hmmtag.counts.text import TaggedSents
 from spacy_hmmtag.distributed.connection import connected
@@ -14,6 +13,7 @@ from spacy_hmmtag.jobs.output import replacing
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all, open_raw
 from spacy_hmmtag.jobs.tagging import TagJob
 from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.operations.adaptation import AdaptReport, Plan
 
 
 class Cluster:

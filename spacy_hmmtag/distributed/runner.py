@@ -7,19 +7,19 @@ from typing import Any, BinaryIO, TypeVar
 
 from distributed import Client, Future, KilledWorker
 
-from spacy_hmmtag import adaptation, learning
-from spacy_hmmtag.adaptation import AdaptReport, Plan
 from spacy_hmmtag.corpus import Corpus
 from spacy_hmmtag.counts.counting import amount_of
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.distributed import tasks
 from spacy_hmmtag.distributed.parcels import ModelParcel, pack_model
 from spacy_hmmtag.engine import EmptyModelError, Engine
-from spacy_hmmtag.expectation import Evidence
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader
 from spacy_hmmtag.jobs.runner import Runner
 from spacy_hmmtag.jobs.tagging import Doubt, TagJob, gravest
-from spacy_hmmtag.spool import Spool
+from spacy_hmmtag.operations import adaptation, learning
+from spacy_hmmtag.operations.adaptation import AdaptReport, Plan
+from spacy_hmmtag.operations.expectation import Evidence
+from spacy_hmmtag.operations.spool import Spool
 
 MIN_BLOCK_BYTES = 2**18
 MAX_BLOCK_BYTES = 2**23

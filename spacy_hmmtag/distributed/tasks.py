@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 from spacy_hmmtag.corpus import Corpus
 from spacy_hmmtag.counts.text import Text, raw_chunks, tagged_chunks
 from spacy_hmmtag.distributed.parcels import CountsParcel, ModelParcel
-from spacy_hmmtag.expectation import gather
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader
 from spacy_hmmtag.jobs.tagging import Doubt, TagJob
-from spacy_hmmtag.learning import count_gold
+from spacy_hmmtag.operations.expectation import gather
+from spacy_hmmtag.operations.learning import count_gold
+from spacy_hmmtag.operations.spool import Spool
 from spacy_hmmtag.settings import Settings
-from spacy_hmmtag.spool import Spool
 
 Result = TypeVar("Result")
 

@@ -8,8 +8,8 @@ from spacy_hmmtag.corpus import Corpus, Token, open_corpora
 from spacy_hmmtag.corpus.sources import Paths
 from spacy_hmmtag.corpus.text import Splitter, splitter_for
 from spacy_hmmtag.engine import Engine
+from spacy_hmmtag.operations import segmenting
 from spacy_hmmtag.reports.traits import traits_of
-from spacy_hmmtag.segmentation import segmenter
 
 
 def open_all(sources: Paths, format: str | None, encoding: str | None) -> list[Corpus]:
@@ -69,7 +69,7 @@ class RawReader:
         if self.lang or self.pretokenized or not engine.settings.segmentation:
             return lambda text: splitter_for(self.lang)(text)  # spaCy is imported only if needed
         return lambda text: [
-            list(words) for words in segmenter.presplit(engine, text.split("\n")) if words
+            list(words) for words in segmenting.presplit(engine, text.split("\n")) if words
         ]
 
     def sents(self, engine: Engine, corpora: Iterable[Corpus]) -> Iterator[list[str]]:

@@ -2,13 +2,13 @@
 
 from typing import BinaryIO
 
-from spacy_hmmtag import adaptation, learning
-from spacy_hmmtag.adaptation import AdaptReport, Plan
 from spacy_hmmtag.corpus import Corpus
 from spacy_hmmtag.counts.text import raw_chunks, tagged_chunks
 from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader
 from spacy_hmmtag.jobs.tagging import Doubt, TagJob
+from spacy_hmmtag.operations import adaptation, learning
+from spacy_hmmtag.operations.adaptation import AdaptReport, Plan
 
 
 class Runner:

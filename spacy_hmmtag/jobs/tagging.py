@@ -11,8 +11,8 @@ from spacy_hmmtag.corpus.conllu import Annotation, format_conllu
 from spacy_hmmtag.counts.text import CHUNK_TOKENS, Text, raw_chunks
 from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.jobs.reading import RawReader
+from spacy_hmmtag.operations.tagging import annotate
 from spacy_hmmtag.reports.traits import traits_of
-from spacy_hmmtag.tagging import annotate
 
 
 def _slash_line(words: list[str], annotation: Annotation) -> str:

@@ -11,8 +11,8 @@ from spacy.tokens import Doc, Span, Token
 
 from spacy_hmmtag.arrays import Floats
 from spacy_hmmtag.model import Model
+from spacy_hmmtag.operations.segmenting import SPACE_TAG
 from spacy_hmmtag.pipeline.tokens import Tokens
-from spacy_hmmtag.segmentation.segmenter import SPACE_TAG
 
 CONFIDENCE = "hmm_confidence"
 NBEST = "hmm_nbest"

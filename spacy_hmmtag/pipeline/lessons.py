@@ -11,8 +11,8 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from spacy_hmmtag.operations.segmenting import SPACE_TAG
 from spacy_hmmtag.pipeline.tokens import DEP, HEAD, ORTH, POS, SENT_START, TAG
-from spacy_hmmtag.segmentation.segmenter import SPACE_TAG
 
 _NO_TAG = {0, get_string_id(SPACE_TAG)}
 _NO_POS = {0, get_string_id("SPACE")}

@@ -11,10 +11,10 @@ from spacy.tokens import Doc
 from spacy_hmmtag.arrays import Floats, Ids, Ints
 from spacy_hmmtag.counts.text import UD_TAGS
 from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.operations.segmenting import SPACE_TAG
+from spacy_hmmtag.operations.tagging import UPOS_NAMES, Annotation, annotate
 from spacy_hmmtag.pipeline import extensions
 from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, SENT_START, TAG, Tokens, Values
-from spacy_hmmtag.segmentation.segmenter import SPACE_TAG
-from spacy_hmmtag.tagging import UPOS_NAMES, Annotation, annotate
 
 _UPOS_IDS = np.array([get_string_id(name) for name in UPOS_NAMES], np.uint64)
 _SPACE_IDS = (get_string_id(SPACE_TAG), get_string_id("SPACE"))

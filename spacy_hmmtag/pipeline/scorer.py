@@ -10,7 +10,7 @@ from spacy.training import Example
 
 from spacy_hmmtag.counts.text import Text
 from spacy_hmmtag.model import Model, engine_of
-from spacy_hmmtag.tagging import known_and_ambiguous
+from spacy_hmmtag.operations.tagging import known_and_ambiguous
 
 
 def known_words(model: Model, examples: Iterable[Example]) -> set[str]:

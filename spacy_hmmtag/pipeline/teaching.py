@@ -6,16 +6,16 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_hmmtag import learning
 from spacy_hmmtag.counts.text import CHUNK_TOKENS, Text
 from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.operations import learning
+from spacy_hmmtag.operations.splitting import sentence_lengths
+from spacy_hmmtag.operations.spool import Spool
+from spacy_hmmtag.operations.tagging import UPOS_NAMES, annotate
 from spacy_hmmtag.pipeline.lessons import Kind, Lesson
 from spacy_hmmtag.pipeline.prediction import has_ud_tags
 from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, TAG, Tokens
-from spacy_hmmtag.splitting import sentence_lengths
-from spacy_hmmtag.spool import Spool
-from spacy_hmmtag.tagging import UPOS_NAMES, annotate
 
 
 def teach(model: Model, lessons: Iterable[Lesson], iterations: int = 1) -> None:

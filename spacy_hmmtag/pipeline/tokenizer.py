@@ -12,8 +12,8 @@ from spacy.util import DummyTokenizer
 
 from spacy_hmmtag.engine import EmptyModelError
 from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.operations.segmenting import split_words
 from spacy_hmmtag.pipeline.component import HMMTagger
-from spacy_hmmtag.segmentation.segmenter import split_words
 
 
 class HMMTokenizer(DummyTokenizer):

@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 from spacy_hmmtag.arrays import Flags, Ints
 from spacy_hmmtag.counts.text import UD_TAGS, Text
 from spacy_hmmtag.engine import Engine
-from spacy_hmmtag.splitting import sentence_lengths
+from spacy_hmmtag.operations.splitting import sentence_lengths
 
 Values = NDArray[np.uint64]
 

@@ -8,8 +8,8 @@ from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.batch import Batch
 from spacy_hmmtag.counts.text import Text
 from spacy_hmmtag.engine import Engine
+from spacy_hmmtag.operations.tagging import annotate, known_and_ambiguous
 from spacy_hmmtag.scoring.terms import Terms
-from spacy_hmmtag.tagging import annotate, known_and_ambiguous
 from spacy_hmmtag.workspace import Workspace
 
 MAX_CANDIDATES = 5

@@ -12,10 +12,10 @@ import numpy as np
 from spacy_hmmtag.counts.text import UD_TAGS, TaggedSents, Text, raw_chunks, tagged_chunks
 from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.operations import segmenting
+from spacy_hmmtag.operations.tagging import Annotation, annotate, known_and_ambiguous
 from spacy_hmmtag.reports.evaluation import Confusion, Evaluation, TagScore
 from spacy_hmmtag.reports.traits import traits_of
-from spacy_hmmtag.segmentation import segmenter
-from spacy_hmmtag.tagging import Annotation, annotate, known_and_ambiguous
 
 Tags = Sequence[str | None]
 
@@ -140,7 +140,7 @@ def _score_segmentation(
 ) -> None:
     """A word is found if both its ends are."""
     unspaced = ["".join(word.split()) for word in text.words]
-    sents = list(segmenter.presplit(engine, ("".join(unspaced[span]) for span in text.spans())))
+    sents = list(segmenting.presplit(engine, ("".join(unspaced[span]) for span in text.spans())))
     chunks = list(raw_chunks(sents))
     cut = Text(
         [word for chunk in chunks for word in chunk.words],

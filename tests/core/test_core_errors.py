@@ -6,9 +6,10 @@ from itertools import count
 import pytest
 from small_models import answers, random_sents, trained, words_of
 
-from spacy_hmmtag import Model, adaptation, learning, limits
+from spacy_hmmtag import Model, limits
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.text import CHUNK_TOKENS
+from spacy_hmmtag.operations import adaptation, learning
 
 GOLD, MORE = random_sents(0), [[("new", "NEW"), ("ab", "A")], *random_sents(1)]
 TOO_LONG = "x" * (limits.MAX_WORD_LENGTH + 1)

@@ -4,7 +4,7 @@ import pytest
 from spacy_hmmtag import Model
 from spacy_hmmtag.counts.text import Text
 from spacy_hmmtag.model import engine_of
-from spacy_hmmtag.splitting import sentence_lengths
+from spacy_hmmtag.operations.splitting import sentence_lengths
 
 
 def split(model, *runs):

@@ -12,10 +12,10 @@ from spacy_hmmtag.counts.counting import amount_of
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.text import TaggedSents, Text, tagged_chunks
 from spacy_hmmtag.engine import EmptyModelError, Engine
-from spacy_hmmtag.expectation import RAW_LEXICON, Evidence, drop_negligible, gather
+from spacy_hmmtag.operations.expectation import RAW_LEXICON, Evidence, drop_negligible, gather
+from spacy_hmmtag.operations.spool import Spool
+from spacy_hmmtag.operations.tagging import annotate
 from spacy_hmmtag.scoring.guessing import Fitted
-from spacy_hmmtag.spool import Spool
-from spacy_hmmtag.tagging import annotate
 
 Pass = Callable[[Engine], Evidence]
 

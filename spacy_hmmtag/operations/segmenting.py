@@ -8,9 +8,9 @@ import numpy as np
 
 from spacy_hmmtag.counts.text import Text
 from spacy_hmmtag.engine import Engine
+from spacy_hmmtag.operations.tagging import annotate
 from spacy_hmmtag.segmentation.spelling import spell
 from spacy_hmmtag.segmentation.word_lattice import WordLattice
-from spacy_hmmtag.tagging import annotate
 
 SPACE_TAG = "_SP"
 

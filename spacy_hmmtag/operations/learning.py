@@ -23,10 +23,10 @@ from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.text import Text
 from spacy_hmmtag.engine import Engine
-from spacy_hmmtag.expectation import drop_negligible, gather
+from spacy_hmmtag.operations.expectation import drop_negligible, gather
+from spacy_hmmtag.operations.spool import Spool
 from spacy_hmmtag.segmentation.counting import count_characters
 from spacy_hmmtag.settings import Settings, changed, of_preset
-from spacy_hmmtag.spool import Spool
 from spacy_hmmtag.syntax.counting import count_trees
 
 # An update is suspect if most of it has new tags, unless either side is too small to tell.

@@ -1,0 +1,38 @@
+"""The bundled model."""
+
+import re
+
+import pytest
+
+from spacy_hmmtag import Model
+from spacy_hmmtag.model import BUNDLED
+
+
+@pytest.fixture(scope="module")
+def english():
+    return Model.load("en")
+
+
+def test_it_gives_both_columns(english):
+    words = ["The", "dog", "barks", "at", "42", "strangers", "."]
+    assert english.tag(words) == ["DT", "NN", "VBZ", "IN", "CD", "NNS", "."]
+    upos = ["DET", "NOUN", "VERB", "ADP", "NUM", "NOUN", "PUNCT"]
+    assert english.tag(words, column="upos") == upos
+
+
+def test_it_is_small_and_has_todays_defaults(english):
+    assert BUNDLED["en"].stat().st_size <= 4_000_000
+    assert english.settings == Model().settings
+
+
+def test_it_holds_no_address_or_telephone_number(english):
+    counts = english.counts
+    for symbol in counts.canonical().symbols:
+        assert not re.search(r"\w@\w|://.|www\.\w", symbol)
+        assert len(re.findall(r"\d", symbol)) < 5 or not re.search("[1-9]", symbol)
+    for table in ("lower lower+1 > tag", "lower lower+2 > tag"):
+        lefts, rights = (
+            counts.symbols.strings(ids.copy()) for ids in counts.cells(table).fields.T[:2]
+        )
+        for pair in zip(lefts, rights, strict=True):
+            assert not re.fullmatch(r"[1-9]\d\d \d{4}", " ".join(pair))

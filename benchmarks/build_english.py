@@ -10,7 +10,7 @@ from spacy_hmmtag.model import BUNDLED
 
 MAX_BYTES = 4_000_000
 PHONE_DIGITS = 7
-PHONE_PART = re.compile(r"[\d()./-]+")
+PHONE_PART = re.compile(r"[\d()./+-]+")
 HOUSE_NUMBER = re.compile(r"\d{3,4} [A-Z]")
 
 

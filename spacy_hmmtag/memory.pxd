@@ -3,6 +3,17 @@
 from libc.stdlib cimport free, realloc
 
 
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define hmmtag_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define hmmtag_prefetch(address)
+    #endif
+    """
+    void prefetch "hmmtag_prefetch"(const void* address) noexcept nogil
+
+
 cdef enum:
     HEADER = 16
 

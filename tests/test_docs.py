@@ -20,16 +20,10 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
-@pytest.mark.parametrize(
-    ("page", "language"),
-    [
-        (page, language)
-        for page in PAGES
-        for language in ("python", "bash")
-        if blocks(page, language)
-    ],
-    ids=lambda value: getattr(value, "stem", value),
-)
+EXAMPLES = [(page, kind) for page in PAGES for kind in ("python", "bash") if blocks(page, kind)]
+
+
+@pytest.mark.parametrize(("page", "language"), EXAMPLES, ids=lambda x: getattr(x, "stem", x))
 def test_the_examples_run(page, language, tmp_path):
     script = tmp_path / "examples"
     script.write_text("\n".join(blocks(page, language)), "utf-8")

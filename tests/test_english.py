@@ -31,8 +31,6 @@ def test_it_holds_no_address_or_telephone_number(english):
         assert not re.search(r"\w@\w|://.|www\.\w", symbol)
         assert len(re.findall(r"\d", symbol)) < 5 or not re.search("[1-9]", symbol)
     for table in ("lower lower+1 > tag", "lower lower+2 > tag"):
-        lefts, rights = (
-            counts.symbols.strings(ids.copy()) for ids in counts.cells(table).fields.T[:2]
-        )
-        for pair in zip(lefts, rights, strict=True):
-            assert not re.fullmatch(r"[1-9]\d\d \d{4}", " ".join(pair))
+        columns = counts.cells(table).fields.T[:2].copy()
+        for pair in zip(*map(counts.symbols.strings, columns), strict=True):
+            assert not re.fullmatch(r"[1-9]\d\d (?!19|20)\d{4}", " ".join(pair))

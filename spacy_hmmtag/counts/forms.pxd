@@ -29,6 +29,7 @@ cdef class Forms:
 
     cdef uint32_t number(self, word) except? 0
     cdef int describe_new(self) except -1 nogil
+    cdef int describe(self, Form* form) except -1 nogil
     cdef uint32_t symbol(self, const uint32_t* text, size_t length) except 0 nogil
 
 

@@ -23,6 +23,7 @@ cdef extern from "Python.h" nogil:
 
 cdef enum:
     MAX_SHAPE = 6
+    GROUP = 32
 
 cdef int LONG_NUMBER_DIGITS = folding.LONG_NUMBER_DIGITS
 
@@ -110,33 +111,40 @@ cdef class Forms:
         return self.size - 1
 
     cdef int describe_new(self) except -1 nogil:
-        cdef uint32_t shape[MAX_SHAPE]
-        cdef size_t i, length, shape_size, suffix
-        cdef bint changed
-        cdef uint32_t* word
-        cdef uint32_t* lower
-        cdef Form* form
+        cdef uint64_t codes[GROUP]
+        cdef const Form* forms
+        cdef size_t i, size
         while self.n_described < self.size:
-            form = self.items + self.n_described
-            length = form.length
-            word = self.text + form.start
-            lower = word + length
-            changed = False
-            for i in range(length):
-                lower[i] = word[i] if c"a" <= word[i] <= c"z" else Py_UNICODE_TOLOWER(word[i])
-                changed |= lower[i] != word[i]
-            shape_size = write_shape(word, length, shape)
-            form.shape_hash = hash_text(shape, shape_size)
-            form.case = UNCAPITALISED
-            if length and shape[0] == c"X":
-                form.case = ALL_CAPITALS if length > 1 and shape[1] == c"X" else CAPITALISED
-            suffix = length and (1 if is_wide(word[length - 1]) else min(length, <size_t>2))
-            form.spellings[0] = form.spellings[1] = self.symbol(word, length)
-            if changed:
-                form.spellings[1] = self.symbol(lower, length)
-            form.spellings[2] = self.symbol(lower + length - suffix, suffix)
-            form.spellings[3] = self.symbol(shape, shape_size)
-            self.n_described += 1
+            forms, size = self.items + self.n_described, self.size - self.n_described
+            size = min(size, <size_t>GROUP)
+            for i in range(size):
+                codes[i] = hash_text(self.text + forms[i].start, forms[i].length)
+            self.symbols.fetch(codes, size)
+            for i in range(size):
+                self.describe(self.items + self.n_described)
+                self.n_described += 1
+        return 0
+
+    cdef int describe(self, Form* form) except -1 nogil:
+        cdef uint32_t shape[MAX_SHAPE]
+        cdef size_t i, shape_size, suffix, length = form.length
+        cdef uint32_t* word = self.text + form.start
+        cdef uint32_t* lower = word + length
+        cdef bint changed = False
+        for i in range(length):
+            lower[i] = word[i] if c"a" <= word[i] <= c"z" else Py_UNICODE_TOLOWER(word[i])
+            changed |= lower[i] != word[i]
+        shape_size = write_shape(word, length, shape)
+        form.shape_hash = hash_text(shape, shape_size)
+        form.case = UNCAPITALISED
+        if length and shape[0] == c"X":
+            form.case = ALL_CAPITALS if length > 1 and shape[1] == c"X" else CAPITALISED
+        suffix = length and (1 if is_wide(word[length - 1]) else min(length, <size_t>2))
+        form.spellings[0] = form.spellings[1] = self.symbol(word, length)
+        if changed:
+            form.spellings[1] = self.symbol(lower, length)
+        form.spellings[2] = self.symbol(lower + length - suffix, suffix)
+        form.spellings[3] = self.symbol(shape, shape_size)
         return 0
 
     cdef uint32_t symbol(self, const uint32_t* text, size_t length) except 0 nogil:

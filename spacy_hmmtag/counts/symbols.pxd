@@ -19,6 +19,7 @@ cdef class Symbols:
     cdef uint32_t size
 
     cdef Bucket* probe(self, const uint32_t* text, size_t length, uint64_t code) noexcept nogil
+    cdef void fetch(self, const uint64_t* codes, size_t size) noexcept nogil
     cdef uint32_t find(self, const uint32_t* text, size_t length) noexcept nogil
     cdef uint32_t find_hashed(
         self, const uint32_t* text, size_t length, uint64_t code

@@ -5,7 +5,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy
 
 from spacy_hmmtag.hashing cimport hash_text
-from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.memory cimport grow, prefetch, release
 
 import numpy as np
 
@@ -49,6 +49,16 @@ cdef class Symbols:
             slot = (slot + 1) & self.mask
             bucket = self.buckets + slot
         return bucket
+
+    cdef void fetch(self, const uint64_t* codes, size_t size) noexcept nogil:
+        """Load what finding these hashes will read, a level at a time, so that the waits overlap."""
+        cdef size_t i
+        for i in range(size):
+            prefetch(self.buckets + (codes[i] & self.mask))
+        for i in range(size):
+            prefetch(self.starts + self.buckets[codes[i] & self.mask].symbol)
+        for i in range(size):
+            prefetch(self.text + self.starts[self.buckets[codes[i] & self.mask].symbol])
 
     cdef uint32_t find(self, const uint32_t* text, size_t length) noexcept nogil:
         return self.find_hashed(text, length, hash_text(text, length))

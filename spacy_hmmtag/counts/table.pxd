@@ -1,15 +1,6 @@
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 
-
-cdef extern from *:
-    """
-    #if defined(__GNUC__)
-    #define hmmtag_prefetch(address) __builtin_prefetch(address)
-    #else
-    #define hmmtag_prefetch(address)
-    #endif
-    """
-    void prefetch "hmmtag_prefetch"(const void* address) noexcept nogil
+from spacy_hmmtag.memory cimport prefetch
 
 
 cpdef enum:

@@ -10,11 +10,10 @@ from spacy_hmmtag.counts.table cimport (
     find_from,
     home,
     key_at,
-    prefetch,
     store_of,
 )
 from spacy_hmmtag.logarithm cimport quick_log
-from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.memory cimport grow, prefetch, release
 
 import numpy as np
 

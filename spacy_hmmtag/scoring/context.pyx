@@ -12,11 +12,10 @@ from spacy_hmmtag.counts.table cimport (
     find1,
     find_from,
     home,
-    prefetch,
     store_of,
 )
 from spacy_hmmtag.logarithm cimport quick_log
-from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.memory cimport grow, prefetch, release
 from spacy_hmmtag.scoring.clues cimport Clues, root_of
 from spacy_hmmtag.scoring.lexicon cimport FREQUENT, UNKNOWN, Candidate
 from spacy_hmmtag.scoring.transitions cimport log_transition

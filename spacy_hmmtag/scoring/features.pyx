@@ -27,6 +27,7 @@ cdef enum Kind:
 cdef enum:
     MAX_OWN_FEATURES = 96
     MAX_AFFIX = 5
+    MAX_CUT = 4
     MAX_CHARACTERS = 6
     MAX_ENDINGS = 50  # a stem with more says nothing of a word
 
@@ -114,9 +115,13 @@ cdef class Features:
             find1(self.lexicon, form.spellings[<int>WORD]),
         )
         self.add(OTHER_CASING, mix(casing, <uint64_t>form.case << 32))
-        for cut in range(1, 5):
-            if length < cut + shortest:
-                break
+        cdef size_t n_cuts = min(<size_t>MAX_CUT, length - min(length, shortest))
+        cdef uint64_t codes[2 * MAX_CUT]
+        for cut in range(1, n_cuts + 1):
+            codes[2 * cut - 2] = hash_text(lower, length - cut)
+            codes[2 * cut - 1] = hash_text(lower + cut, length - cut)
+        self.forms.symbols.fetch(codes, 2 * n_cuts)
+        for cut in range(1, n_cuts + 1):
             stem = self.tag_of(lower, length - cut)
             if stem:
                 self.add(STEM, mix(stem, (cut + 8 * form.case + 32 * length * wide) << 32))

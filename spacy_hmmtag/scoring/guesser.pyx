@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
-from spacy_hmmtag.counts.table cimport prefetch
+from spacy_hmmtag.memory cimport prefetch
 
 import numpy as np
 

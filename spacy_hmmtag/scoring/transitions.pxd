@@ -43,7 +43,8 @@ cdef inline double log_transition(
 ) noexcept nogil:
     """Text uses few of the tags³ runs, so a small memo does the work of a full array."""
     cdef uint64_t tags = (<uint64_t>before << 32 | left << 16 | tag) + 1
-    cdef Memo* memo = transitions.memo + (tags * 0x9E3779B97F4A7C15ULL >> 64 - MEMO_BITS)
+    cdef size_t first = (tags >> 16) * 0x9E3779B97F4A7C15ULL >> 40  # a history's tags lie together
+    cdef Memo* memo = transitions.memo + (first + tag) % (1U << MEMO_BITS)
     if memo.tags != tags:
         memo.score = transitions.compute(before, left, tag)
         memo.tags = tags

@@ -18,10 +18,9 @@ from spacy_hmmtag.counts.table cimport (
     find2,
     find_key,
     home,
-    prefetch,
     store_of,
 )
-from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.memory cimport grow, prefetch, release
 
 import numpy as np
 

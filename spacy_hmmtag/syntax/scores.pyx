@@ -13,10 +13,10 @@ from spacy_hmmtag.counts.table cimport (
     find_key,
     home,
     key_at,
-    prefetch,
     store_of,
 )
 from spacy_hmmtag.logarithm cimport quick_log
+from spacy_hmmtag.memory cimport prefetch
 from spacy_hmmtag.syntax.events cimport LEFT, LEFT_HEADS, N_BONDS, RIGHT, RIGHT_HEADS, describe_pair
 
 from spacy_hmmtag.counts import schema

@@ -9,7 +9,7 @@ from splits import TAGGING, load_split, words_of
 # The others would take hours on Brown's 472 tags, and spaCy's a quarter of an hour on each split.
 ONLY_ON = {"Brown": ["NLTK TnT"]}
 ONLY_EWT_XPOS = "spaCy tagger"
-EXACT_SENTENCES = {"Brown": 1000}  # unpruned, a trigram search over 472 tags is slow
+NEARLY_EXACT = {"Brown": 1e-5}  # unpruned, a trigram search over 472 tags would take hours
 N_BINS = 15
 
 
@@ -40,19 +40,10 @@ def calibration_error(model, sents):
     return 100 * np.abs(np.bincount(bins, np.subtract(confidences, rights))).sum() / len(bins)
 
 
-def exact_accuracy(model, sents):
-    """A sentence too large to search whole keeps each column's 2,000 best states."""
-    exact, wide = model.copy(), model.copy()
-    exact.configure(beam=0, max_states=0)
-    wide.configure(beam=0, max_states=2000)
-
-    def tag(words):
-        try:
-            return exact.tag(words)
-        except ValueError:
-            return wide.tag(words)
-
-    return accuracy(lambda sentences: map(tag, sentences), sents)
+def exact_accuracy(model, sents, beam=0):
+    exact = model.copy()
+    exact.configure(beam=beam, max_states=0)
+    return accuracy(exact.tag_sents, sents)
 
 
 def tables(corpora):
@@ -62,8 +53,8 @@ def tables(corpora):
         model = learned(split.train)
         for tagger, tag_sents in [(OURS, model.tag_sents), *peers_of(split)]:
             cells[tagger, name] = scores(tag_sents, split)
-        sents = split.test[: EXACT_SENTENCES.get(name)]
-        cost = exact_accuracy(model, sents) - accuracy(model.tag_sents, sents)
+        cost = exact_accuracy(model, split.test, NEARLY_EXACT.get(name, 0))
+        cost -= accuracy(model.tag_sents, split.test)
         error = calibration_error(model, split.test)
         model.tune(split.dev)
         details.append([name, f"{cost:+.3f}", error, accuracy(model.tag_sents, split.test)])

@@ -21,12 +21,14 @@ from spacy_hmmtag.counts import schema
 
 cdef enum Kind:
     BIAS, SHAPE, LENGTH, SUFFIX, PREFIX, CASED_SUFFIX, CHARACTER, SIZED_FIRST, SIZED_LAST, REPEATS
-    OTHER_CASING, STEM, STEM_AND_SUFFIX, TAIL, LAST_PART, STEM_AND_TAIL, PROFILE
+    OTHER_CASING, STEM, STEM_AND_SUFFIX, TAIL, LAST_PART, STEM_AND_TAIL, INNER, LONGEST_STEM
+    PROFILE
 
 
 cdef enum:
     MAX_OWN_FEATURES = 96
-    MAX_AFFIX = 5
+    MAX_AFFIX = 6
+    N_INNER = 3
     MAX_CUT = 4
     MAX_CHARACTERS = 6
     MAX_ENDINGS = 50  # a stem with more says nothing of a word
@@ -92,6 +94,8 @@ cdef class Features:
                 self.add(PREFIX, prefix)
             if i < 3 and not is_wide(lower[length - 1]):
                 self.add(CASED_SUFFIX, mix(suffix, form.case))
+        for i in range(4, min(length, <size_t>4 + N_INNER)):  # a suffix may lie before others
+            self.add(INNER, hash_text(lower + length - i, 3))
         if length and is_wide(lower[length - 1]):
             self.add(SIZED_FIRST, mix(lower[0], length << 32))
             self.add(SIZED_LAST, mix(lower[length - 1], length << 32))
@@ -107,7 +111,7 @@ cdef class Features:
         """The tags of the known words that this one resembles or contains."""
         cdef size_t cut, length = form.length
         cdef const uint32_t* lower = self.forms.text + form.start + length
-        cdef bint wide = length and is_wide(lower[length - 1])
+        cdef bint has_stem = False, wide = length and is_wide(lower[length - 1])
         cdef size_t shortest = 1 if wide else 3
         cdef uint32_t stem, tail
         cdef uint32_t casing = self.commonest_tag(
@@ -123,6 +127,9 @@ cdef class Features:
         self.forms.symbols.fetch(codes, 2 * n_cuts)
         for cut in range(1, n_cuts + 1):
             stem = self.tag_of(lower, length - cut)
+            if stem and not has_stem:
+                self.add(LONGEST_STEM, mix(stem, <uint64_t>form.case << 32))
+                has_stem = True
             if stem:
                 self.add(STEM, mix(stem, (cut + 8 * form.case + 32 * length * wide) << 32))
                 self.add(STEM_AND_SUFFIX, mix(stem, hash_text(lower + length - cut, cut)))

@@ -18,11 +18,14 @@ from spacy_hmmtag.scoring.guesser import Guesser
 from spacy_hmmtag.scoring.statistics import Statistics
 
 RARE_COUNT = 25
-# Passes, rate and damping. Profiles are noisy, so their guesser is fitted more gently.
-PLAIN_FIT = (4, 0.22, 0.5)
+# Passes, rate and damping. Profiles are noisy, so their guesser is damped more.
+PLAIN_FIT = (4, 0.18, 0.7)
 INFORMED_FIT = (4, 0.22, 2)
 RAW_EXAMPLE_WEIGHT = 0.06
 MAX_RAW_EXAMPLES = 20_000
+# A small lexicon gets a weight for every feature with every tag, up to this many. In a larger one,
+# a feature must recur, and has weights for all tags only if it occurs with this share of them.
+MAX_FULL_WEIGHTS = 600_000
 MIN_FEATURE_COUNT = 2
 DENSE_SHARE = 0.5
 STALE_SHARE = 0.1  # of the cells that a guesser was fitted to, which may come or go
@@ -156,7 +159,7 @@ def _raw_examples(counts: Counts, tag_ids: Ids) -> Cells:
 
 
 def _untrained(tags: list[str], examples: Examples) -> Guesser:
-    """Zero weights for each feature that recurs, with each tag that it occurs with."""
+    """Zeros for the pairs of feature and tag that are worth a weight."""
     n_features = np.diff(examples.feature_bounds)
     word_of_target = np.repeat(np.arange(len(n_features)), np.diff(examples.target_bounds))
     repeats = n_features[word_of_target]
@@ -167,6 +170,8 @@ def _untrained(tags: list[str], examples: Examples) -> Guesser:
     codes, firsts, sizes = np.unique(pairs >> 16, return_index=True, return_counts=True)
     kept = np.add.reduceat(uses, firsts) >= MIN_FEATURE_COUNT if len(codes) else sizes > 0
     dense = kept & (sizes >= DENSE_SHARE * len(tags))
+    if len(codes) * len(tags) <= MAX_FULL_WEIGHTS:
+        kept = dense = sizes > 0
     every_tag = (codes[dense, None] << 16 | np.arange(len(tags))).ravel()
     pairs = np.sort(np.append(pairs[np.repeat(kept & ~dense, sizes)], every_tag))
     return Guesser(

@@ -46,7 +46,7 @@ class Engine:
 
     @contextmanager
     def reading(self) -> Iterator[State]:
-        with self._lock.shared():
+        with self._lock:
             yield self.state
 
     @contextmanager
@@ -60,7 +60,7 @@ class Engine:
     def workspace(self) -> Iterator[Workspace]:
         """The counts stay as they are until the block ends."""
         while True:
-            with self._lock.shared():
+            with self._lock:
                 if self._scorer is not None:
                     try:
                         workspace = self._idle.pop()

@@ -6,22 +6,22 @@ from threading import Condition, Lock
 
 
 class SharedLock:
-    """Neither side may be taken twice by one thread."""
+    """`with lock` shares it. Neither side may be taken twice by one thread."""
 
     def __init__(self) -> None:
         self._turnstile = Lock()  # a waiting writer holds it, so that readers cannot starve it
-        self._idle = Condition(Lock())
+        self._guard = Lock()
+        self._idle = Condition(self._guard)
         self._readers = 0
 
-    @contextmanager
-    def shared(self) -> Iterator[None]:
-        with self._turnstile, self._idle:
+    def __enter__(self) -> None:
+        with self._turnstile, self._guard:
             self._readers += 1
-        try:
-            yield
-        finally:
-            with self._idle:
-                self._readers -= 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._guard:
+            self._readers -= 1
+            if self._turnstile.locked():
                 self._idle.notify()
 
     @contextmanager

@@ -21,11 +21,13 @@ cdef struct Sentence:
 
 cdef class Batch:
     cdef readonly Forms forms
-    cdef readonly object matrix, token_lines, end_lines
+    cdef readonly object matrix
     cdef readonly size_t n_sentences, n_tokens
     cdef uint32_t* values
-    cdef const int64_t[::1] ends
+    cdef size_t* ends
+    cdef uint32_t* numbers  # each word's form
 
+    cdef void fill(self, Sentence sentence, const int64_t* order) noexcept nogil
     cdef Sentence sentence(self, size_t index) noexcept nogil
 
 

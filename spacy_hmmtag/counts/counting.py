@@ -45,9 +45,8 @@ def count_tokens(
 ) -> None:
     lines = batch.token_lines[batch.column(Column.TAG) != ABSENT]
     if ends:
-        lines = np.append(
-            lines, batch.end_lines[batch.matrix[batch.end_lines - 1, Column.TAG] != ABSENT]
-        )
+        last = batch.end_lines
+        lines = np.append(lines, last[batch.matrix[last - 1, Column.TAG] != ABSENT])
     for name in names:
         counts[name].add_lines(batch.matrix, lines, schema.offsets(name), amount)
 

@@ -39,7 +39,7 @@ cdef class Decoder:
 
     def tag(self, Batch batch, *, bint per_word=False, bint confidence=False):
         """Fill the batch's tags. Return each one's probability if `confidence` is set."""
-        cdef double[::1] probabilities = np.empty(batch.n_tokens if confidence else 0)
+        cdef double[::1] probabilities = np.empty(batch.n_tokens) if confidence else None
         cdef Sentence sentence
         cdef size_t s, i
         with nogil:

@@ -87,9 +87,10 @@ def _count_profiles(
     matrix = counted.matrix
     matrix[:, Column.TAG] = batch.matrix[:, Column.TAG]
     seen = workspace.counts[schema.LEXICON].totals(batch.column(Column.WORD))
-    rare = batch.token_lines[seen <= RARE_COUNT * UNIT]
+    lines = batch.token_lines
+    rare = lines[seen <= RARE_COUNT * UNIT]
     # Any word may be capitalised at the start of a sentence.
-    inside = batch.token_lines[batch.matrix[batch.token_lines - 1, Column.WORD] != BOUNDARY]
+    inside = lines[batch.matrix[lines - 1, Column.WORD] != BOUNDARY]
     counts[schema.CASINGS].add_lines(matrix, inside, schema.offsets(schema.CASINGS), amount)
     common = np.append(workspace.statistics.common_words, BOUNDARY)
     matrix[~np.isin(batch.matrix[:, Column.LOWER], common, kind="table"), Column.LOWER] = ABSENT

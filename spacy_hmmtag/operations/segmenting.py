@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from heapq import nlargest
+from itertools import filterfalse
 from operator import itemgetter
 
 import numpy as np
@@ -28,7 +29,7 @@ def split_words(engine: Engine, text: str) -> list[str]:
 
 def tag_words(engine: Engine, words: list[str]) -> list[tuple[str, str]]:
     """The lattice's tags saw one neighbour each; these see all that the model can."""
-    spoken = [word for word in words if not word.isspace()]
+    spoken = list(filterfalse(str.isspace, words))
     tags = iter(annotate(engine, Text(spoken, np.array([len(spoken)], np.int64))).tag_lists()[0])
     if len(spoken) == len(words):
         return list(zip(words, tags, strict=True))

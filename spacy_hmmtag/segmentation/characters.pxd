@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from spacy_hmmtag.counts.table cimport Store
+from spacy_hmmtag.counts.table cimport Row, Store
 
 
 cdef struct Gap:
@@ -21,6 +21,9 @@ cdef class CharacterModel:
     cdef float* forward
 
     cdef int weigh_gaps(self, const uint32_t* text, size_t length, Gap* gaps) except -1 nogil
+    cdef void find_rows(
+        self, const uint32_t* text, size_t first, size_t end, const Row* rows[][3]
+    ) noexcept nogil
     cdef void fill_steps(self, const uint32_t* text, size_t length, Gap* gaps) noexcept nogil
     cdef void class_shares(self, uint32_t kind, float* shares) noexcept nogil
     cdef float class_odds(self, uint32_t left, uint32_t right) noexcept nogil

@@ -14,6 +14,7 @@ from spacy_hmmtag.counts.table cimport (
     Row,
     cell_at,
     count_of,
+    fetch_cells,
     find1,
     find2,
     find_key,
@@ -24,21 +25,35 @@ from spacy_hmmtag.memory cimport grow, prefetch, release
 
 import numpy as np
 
-from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts import folding, schema
 
+cdef uint32_t FIRST_WIDE = folding.FULL_WIDTH.start, END_WIDE = folding.FULL_WIDTH.stop
+cdef uint32_t WIDTH_SHIFT = folding.FULL_WIDTH_SHIFT
 cdef float NGRAM_STRENGTH = 20
 cdef float CLASS_STRENGTH = 4
 
 cdef enum:
     N_STATES = 8  # the three gaps up to a character
     N_STEPS = 16  # and the one after it
-    LOOK_AHEAD = 4
+    GROUP = 32  # characters whose rows are loaded together
     SYMBOL = 1
 
 
 cdef inline uint32_t class_of(uint32_t character) noexcept nogil:
     cdef uint32_t kind = character_class(character)
     return c"x" if kind == c"X" else kind if kind in b"xdnh" else <uint32_t>SYMBOL
+
+
+def code_points(str text):
+    """With full-width forms made half-width."""
+    codes = np.empty(len(text), np.uint32)
+    cdef uint32_t[::1] out = codes
+    cdef uint32_t code
+    cdef Py_ssize_t i
+    for i in range(len(text)):
+        code = text[i]
+        out[i] = code - WIDTH_SHIFT if FIRST_WIDE <= code < END_WIDE else code
+    return codes
 
 
 def describe(const uint32_t[::1] text):
@@ -106,6 +121,25 @@ cdef class CharacterModel:
             * self.gap_rate[1] / self.gap_rate[0]
         )
 
+    cdef void find_rows(
+        self, const uint32_t* text, size_t first, size_t end, const Row* rows[][3]
+    ) noexcept nogil:
+        """Each character's unigram, bigram and trigram."""
+        cdef Key keys[GROUP][3]
+        cdef uint32_t a, b, c
+        cdef size_t i, n
+        for i in range(end - first):
+            a = code_of(text[first + i - 2]) if first + i > 1 else 0
+            b = code_of(text[first + i - 1]) if first + i > 0 else 0
+            c = code_of(text[first + i])
+            keys[i][0], keys[i][1], keys[i][2] = Key(c, 0, 0, 0), Key(b, c, 0, 0), Key(a, b, c, 0)
+            for n in range(3):
+                prefetch(home(self.ngrams[n], keys[i][n]))
+        for i in range(end - first):
+            for n in range(3):
+                rows[i][n] = find_key(self.ngrams[n], keys[i][n])
+                fetch_cells(rows[i][n])
+
     cdef void fill_steps(self, const uint32_t* text, size_t length, Gap* gaps) noexcept nogil:
         """P(character, the gap after it | the two before and their gaps), for all 16 cases."""
         cdef float ones[4]
@@ -117,19 +151,16 @@ cdef class CharacterModel:
         cdef float unigram[4]
         cdef float bigram[8]
         cdef float n_characters = self.ngrams[0].total / <float>UNIT + 1, seen, odds = 1
-        cdef uint32_t a = 0, b = 0, c = 0, kind = 0, last_kind = 0
+        cdef uint32_t b, c, kind = 0, last_kind = 0
         cdef uint32_t cached_kind = 0, cached_last = 0
         cdef size_t i, g
         cdef float* step
+        cdef const Row* rows[GROUP][3]
         memset(ones, 0, sizeof(ones))
         memset(twos, 0, sizeof(twos))
         for i in range(length):
-            if i + LOOK_AHEAD < length:
-                a, b = code_of(text[i + LOOK_AHEAD - 2]), code_of(text[i + LOOK_AHEAD - 1])
-                c = code_of(text[i + LOOK_AHEAD])
-                prefetch(home(self.ngrams[1], Key(b, c, 0, 0)))
-                prefetch(home(self.ngrams[2], Key(a, b, c, 0)))
-            a = code_of(text[i - 2]) if i > 1 else 0
+            if i % GROUP == 0:
+                self.find_rows(text, i, min(i + GROUP, length), rows)
             b = code_of(text[i - 1]) if i > 0 else 0
             c, last_kind, kind = code_of(text[i]), kind, class_of(text[i])
             if kind != cached_kind or last_kind != cached_last:
@@ -138,9 +169,9 @@ cdef class CharacterModel:
                 odds = self.class_odds(last_kind, kind) if i else 1
             memcpy(last_ones, ones, sizeof(ones))
             memcpy(last_twos, twos, sizeof(twos))
-            unpack(find1(self.ngrams[0], c), ones, 4)
-            unpack(find2(self.ngrams[1], b, c), twos, 8)
-            unpack(find_key(self.ngrams[2], Key(a, b, c, 0)), threes, 16)
+            unpack(rows[i % GROUP][0], ones, 4)
+            unpack(rows[i % GROUP][1], twos, 8)
+            unpack(rows[i % GROUP][2], threes, 16)
             gaps[i].seen_joined = twos[0] + twos[1] + twos[4] + twos[5] > 0 or (
                 self.listed_pairs.n_rows and find2(self.listed_pairs, b, c).size
             )

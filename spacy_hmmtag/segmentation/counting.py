@@ -7,8 +7,8 @@ from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.symbols import ABSENT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.text import Text
-from spacy_hmmtag.segmentation.characters import describe
-from spacy_hmmtag.segmentation.spelling import code_points, compose_all
+from spacy_hmmtag.segmentation.characters import code_points, describe
+from spacy_hmmtag.segmentation.spelling import compose_all
 
 MARGIN = 2  # lines of ABSENT before each sentence
 

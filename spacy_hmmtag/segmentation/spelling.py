@@ -5,18 +5,18 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spacy_hmmtag.arrays import Ids, Ints
-from spacy_hmmtag.counts.folding import FULL_WIDTH, FULL_WIDTH_SHIFT, compose
-from spacy_hmmtag.segmentation.word_lattice import FORBIDDEN, FORCED
+from spacy_hmmtag.counts.folding import compose
+from spacy_hmmtag.segmentation.characters import code_points
+from spacy_hmmtag.segmentation.word_lattice import FORBIDDEN, FORCED, cut
 
 _MAX_CLUSTER = 32
 # Han characters and common punctuation need no second look.
-_UNUSUAL = re.compile("[^!-~\u2010-\u2027\u3001-\u3029\u3041-\u3096\u4e00-\u9fff\uff01-\uff5e]")
+_UNUSUAL = re.compile("[^!-~\xb0\xb1\xb7\xd7\u2010-\u2027\u2030\u2103\u2500-\u25ff\u3001-\u3029\u3041-\u3096\u4e00-\u9fff\uff01-\uff5e]")
 _JOINER = "\u200d"
 _FLAG = re.compile("[\U0001f1e6-\U0001f1ff]{2}")
 
@@ -32,18 +32,12 @@ class Spelling:
 
     def words(self, text: str, cuts: Sequence[int]) -> list[str]:
         """The text, cut after these numbers of characters and around its whitespace."""
-        bounds = np.array([0, *cuts])
+        edges = [0, *cuts]
         if self.starts is not None and self.ends is not None:
+            bounds = np.array(edges)
             spans = [self.starts[bounds[:-1]], self.ends[bounds[1:] - 1], np.array([0, len(text)])]
-            bounds = np.unique(np.concatenate(spans))
-        edges = bounds.tolist()
-        return [text[start:end] for start, end in pairwise(edges)]
-
-
-def code_points(text: str) -> Ids:
-    codes = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4").astype(np.uint32)
-    codes[codes - np.uint32(FULL_WIDTH.start) < len(FULL_WIDTH)] -= np.uint32(FULL_WIDTH_SHIFT)
-    return codes
+            edges = np.unique(np.concatenate(spans)).tolist()
+        return cut(text, edges)
 
 
 def compose_all(words: list[str]) -> list[str]:

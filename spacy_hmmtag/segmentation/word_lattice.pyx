@@ -8,10 +8,20 @@ from libc.math cimport INFINITY, log
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from spacy_hmmtag.counts.symbols cimport BOUNDARY, Symbols
-from spacy_hmmtag.counts.table cimport UNIT, Row, Store, cell_at, find1, find2, store_of
+from spacy_hmmtag.counts.table cimport (
+    UNIT,
+    Key,
+    Row,
+    Store,
+    cell_at,
+    find1,
+    find2,
+    home,
+    store_of,
+)
 from spacy_hmmtag.hashing cimport hash_text, mix
 from spacy_hmmtag.logarithm cimport quick_log
-from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.memory cimport grow, prefetch, release
 from spacy_hmmtag.scoring.transitions cimport Transitions, log_transition
 from spacy_hmmtag.segmentation.characters cimport CharacterModel, Gap
 from spacy_hmmtag.segmentation.new_words cimport N_OPEN_TAGS, NewWords
@@ -28,6 +38,8 @@ cpdef enum:
 cdef enum:
     MAX_KNOWN_LENGTH = 64
     MAX_UNKNOWN_LENGTH = 1000
+    LAG = 8
+    GROUP = 16
 
 cdef float CERTAIN = 1e-6  # no gap's probability comes nearer than this to 0 or 1
 
@@ -53,6 +65,10 @@ cdef struct State:
     double best
 
 
+def cut(str text, list edges):
+    return [text[<Py_ssize_t>edges[i - 1]:<Py_ssize_t>edges[i]] for i in range(1, len(edges))]
+
+
 cdef class WordLattice:
     cdef object counts
     cdef Symbols symbols
@@ -70,7 +86,7 @@ cdef class WordLattice:
     cdef int64_t* ending_at
     cdef Span* spans
     cdef State* states
-    cdef size_t n_spans, n_states
+    cdef size_t n_spans, n_states, n_connected
 
     def __init__(self, statistics):
         counts = self.counts = statistics.counts
@@ -144,18 +160,31 @@ cdef class WordLattice:
             if run >= MAX_UNKNOWN_LENGTH:
                 self.gaps[i].probability, self.gaps[i].forbidden, run = 1 - CERTAIN, False, 0
 
-        self.n_spans = self.n_states = 0
+        self.n_spans, self.n_states, self.n_connected = 0, 0, 1
         self.open_span(0, 0, BOUNDARY, 1)
         self.add_state(BOUNDARY, 0)
         self.states[0].best = 0
         self.ending_at[0] = 0
         for i in range(length):
+            if i % GROUP == 0:
+                self.fetch_words(i, min(i + GROUP, length))
             if self.ending_at[i] >= 0:
                 self.add_words_from(i, complete)
         self.open_span(length, length + 1, BOUNDARY, 1)
         self.add_state(BOUNDARY, 0)
-        self.connect()
+        while self.n_connected < self.n_spans:
+            self.connect()
         return 0
+
+    cdef void fetch_words(self, size_t first, size_t end) noexcept nogil:
+        """Load the symbols of the likeliest words, which are those of one or two characters."""
+        cdef uint64_t codes[2 * GROUP]
+        cdef size_t i, length, size = 0
+        for i in range(first, end):
+            for length in range(1, 3 - self.gaps[i + 1].forced):
+                codes[size] = hash_text(self.text + i, length)
+                size += self.gaps[i].probability * self.gaps[i + length].probability > MIN_NEW_SPAN
+        self.symbols.fetch(codes, size)
 
     cdef int add_words_from(self, size_t start, bint complete) except -1 nogil:
         """The word up to the first likely gap is always among them, so that a path exists."""
@@ -226,7 +255,7 @@ cdef class WordLattice:
         for i in range(n_tags):
             if spelled[i] >= best + log(MIN_TAG_SHARE):
                 self.add_state(self.new_words.tags[i], score + spelled[i])
-        self.connect()
+        self.close_span()
         return 0
 
     cdef int add_tags(self, const Row* row, double score) except -1 nogil:
@@ -241,7 +270,7 @@ cdef class WordLattice:
                 self.add_state(
                     cell_at(row, i).outcome, score + quick_log(rate * cell_at(row, i).count)
                 )
-        self.connect()
+        self.close_span()
         return 0
 
     cdef double cut_score(self, size_t end) noexcept nogil:
@@ -267,22 +296,33 @@ cdef class WordLattice:
         self.n_states += 1
         return 0
 
+    cdef void close_span(self) noexcept nogil:
+        """The search follows a little behind, by when the rows of the word pairs have loaded."""
+        cdef const Span* span = self.spans + self.n_spans - 1
+        cdef int64_t left = self.ending_at[span.start]
+        while left >= 0:
+            prefetch(home(self.pairs, Key(self.spans[left].symbol, span.symbol, 0, 0)))
+            left = self.spans[left].next_ending_here
+        self.ending_at[span.end] = self.n_spans - 1
+        if self.n_spans > self.n_connected + LAG:
+            self.connect()
+
     cdef void connect(self) noexcept nogil:
-        """Viterbi's step for the open span."""
-        cdef Span* span = self.spans + self.n_spans - 1
+        """Viterbi's step for the next span."""
+        cdef const Span* span = self.spans + self.n_connected
         cdef int64_t left = self.ending_at[span.start]
         cdef size_t source, target, first
         cdef double pair, score
         while left >= 0:
             pair, first = self.pair_score(self.spans + left, span), self.spans[left].first_state
             for source in range(first, first + self.spans[left].n_states):
-                for target in range(span.first_state, self.n_states):
+                for target in range(span.first_state, span.first_state + span.n_states):
                     score = self.states[source].best + pair
                     score += self.step(self.states + source, self.states + target)
                     if score > self.states[target].best:
                         self.states[target].best, self.states[target].back = score, source
             left = self.spans[left].next_ending_here
-        self.ending_at[span.end] = self.n_spans - 1
+        self.n_connected += 1
 
     cdef inline double step(self, const State* source, const State* target) noexcept nogil:
         return target.score + max(

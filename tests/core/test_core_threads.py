@@ -75,7 +75,7 @@ def test_readers_share_the_lock_and_a_writer_waits_for_them():
     lock, all_inside, log = SharedLock(), Barrier(3, timeout=PATIENCE), []
 
     def read():
-        with lock.shared():
+        with lock:
             all_inside.wait()
             while not lock._turnstile.locked():  # until the writer is waiting
                 assert "write" not in log

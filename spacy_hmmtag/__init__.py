@@ -30,7 +30,7 @@ _HOMES = {
     "read_raw": "corpus",
     "read_tagged": "corpus",
 }
-__all__ = list(_HOMES)
+__all__ = [name for name in _HOMES if name != "NLTKTagger"]  # NLTK may not be installed
 
 
 def __getattr__(name: str) -> Any:
@@ -40,4 +40,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return list(_HOMES)

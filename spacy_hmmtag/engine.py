@@ -12,7 +12,7 @@ from spacy_hmmtag.scoring.statistics import Statistics
 from spacy_hmmtag.settings import Settings
 from spacy_hmmtag.workspace import Workspace
 
-SPARE_TAGS = 16
+SPARE_TAGS = 16  # forgotten tags keep their ids until they outnumber the rest by this many
 
 
 @dataclass
@@ -98,8 +98,9 @@ class Engine:
     def subtract(self, counts: Counts) -> None:
         with self.changing() as state:
             _update(state, Counts.subtract, counts)
-            if 2 * len(state.counts.tags_in_use()) + SPARE_TAGS < len(state.counts.tags):
-                state.counts = state.counts.copy()  # which leaves the forgotten tags behind
+            n_live = len(Statistics(state.counts, state.settings).live_tags)
+            if 2 * n_live + SPARE_TAGS < len(state.counts.tags):
+                state.counts = state.counts.compacted()
 
     def copy(self) -> "Engine":
         with self.reading() as state:

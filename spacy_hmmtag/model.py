@@ -179,23 +179,14 @@ class Model:
         self, words: Sequence[str], *, fixed: Sequence[str | None] | None = None
     ) -> list[dict[str, float]]:
         """For each word, its tags' probabilities given the whole sentence, the highest first."""
-        with self._engine.workspace() as workspace:
-            batch = workspace.encode(one_sentence(words, "marginals", fixed))
-            names = workspace.counts.tags
-            return [
-                {names[tag]: p for tag, p, _ in sorted(column, key=lambda node: -node[1]) if p}
-                for column in workspace.decoder().columns(batch)
-            ]
+        return tagging.marginals(self._engine, one_sentence(words, "marginals", fixed))
 
     def nbest(
         self, words: Sequence[str], n: int, *, fixed: Sequence[str | None] | None = None
     ) -> list[tuple[list[str], float]]:
         """The `n` best distinct `(tags, score)` pairs, best first, or all if there are fewer."""
         _check_n(n)
-        with self._engine.workspace() as workspace:
-            batch = workspace.encode(one_sentence(words, "nbest", fixed))
-            paths = workspace.exactly(lambda decoder: decoder.nbest(batch, n))
-            return [([workspace.counts.tags[tag] for tag in tags], score) for tags, score in paths]
+        return tagging.nbest(self._engine, one_sentence(words, "nbest", fixed), n)
 
     def log_probability(
         self, words: Sequence[str], tags: Sequence[str | None] | None = None

@@ -29,7 +29,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "min_expected": (0, 1),
     "syntax_weight": (1e-6, 100),
 }
-_MAX_TERM_WEIGHT = 100
+MAX_TERM_WEIGHT = 100
 
 
 @dataclass(frozen=True)
@@ -111,10 +111,10 @@ def _checked_weights(weights: Any) -> Mapping[str, Sequence[float]]:
             raise ValueError(f"No term is called {term!r}. The terms are {list(checked)}.")
         values = row if isinstance(row, list | tuple) else [row] * 3
         if len(values) != 3 or not all(
-            _is_number(value, -_MAX_TERM_WEIGHT, _MAX_TERM_WEIGHT) for value in values
+            _is_number(value, -MAX_TERM_WEIGHT, MAX_TERM_WEIGHT) for value in values
         ):
             raise ValueError(
-                f"The weight of {term!r} must be a number within ±{_MAX_TERM_WEIGHT}, or three "
+                f"The weight of {term!r} must be a number within ±{MAX_TERM_WEIGHT}, or three "
                 f"for unknown, rare and frequent words, not {row!r:.60}."
             )
         checked[term] = tuple(map(float, values))
@@ -151,4 +151,7 @@ def changed(settings: Settings | None, changes: Mapping[str, Any]) -> Settings:
             close = get_close_matches(str(name), names, 1)
             hint = f"Did you mean {close[0]!r}?" if close else f"They are: {', '.join(names)}."
             raise ValueError(f"There is no setting {name!r:.60}. {hint}")
-    return replace(settings or Settings(), **changes)
+    settings = settings or Settings()
+    if isinstance(changes.get("weights"), Mapping):  # the terms that are not named stay
+        changes = {**changes, "weights": {**settings.weights, **changes["weights"]}}
+    return replace(settings, **changes)

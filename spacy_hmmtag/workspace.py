@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar, cast
 
-from spacy_hmmtag.counts.batch import Batch
+from spacy_hmmtag.counts.batch import Batch, Column
 from spacy_hmmtag.counts.counting import encode
 from spacy_hmmtag.counts.forms import Forms
 from spacy_hmmtag.counts.text import Text
@@ -16,6 +16,7 @@ from spacy_hmmtag.scoring.statistics import Statistics
 MAX_WORDS = 200_000
 MAX_FIXED_TOKENS = 200_000
 MAX_BATCH_TOKENS = 200_000
+ARCS_PER_TOKEN = 10  # as much memory as a token takes
 
 Result = TypeVar("Result")
 
@@ -52,6 +53,8 @@ class Workspace:
     def encode(self, text: Text) -> Batch:
         batch = encode(text, self.forms, self.counts)
         self._largest_batch = max(self._largest_batch, batch.n_tokens)
+        if text.tags is not None:
+            batch.set_column(Column.TAG, self.statistics.live_ids(text.tags))
         if text.tags is not None or text.upos is not None:
             self._fixed_tokens += batch.n_tokens
         return batch
@@ -69,8 +72,10 @@ class Workspace:
 
     def exactly(self, search: Callable[[Decoder], Result], scoring: str | None = None) -> Result:
         """Search all paths of non-zero probability, pruning only if they cannot fit in memory."""
+        decoder = self.decoder(scoring, pruned=False, strict=True)
         try:
-            return search(self.decoder(scoring, pruned=False, strict=True))
+            return search(decoder)
         except LatticeTooLarge:
-            self._largest_batch = MAX_BATCH_TOKENS
             return search(self.decoder(scoring, strict=True))
+        finally:
+            self._largest_batch = max(self._largest_batch, decoder.most_arcs // ARCS_PER_TOKEN)

@@ -48,7 +48,7 @@ def test_the_links_lead_somewhere(page):
 def test_every_public_name_and_setting_is_documented():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
     methods = [name for name in vars(spacy_hmmtag.Model) if not name.startswith("_")]
-    for name in [*spacy_hmmtag.__all__, *methods]:
+    for name in [*dir(spacy_hmmtag), *methods]:
         assert re.search(rf"`(Model\.)?{name}\b", text), name
     for spec in dataclasses.fields(Settings):
         default = f'`"{spec.default}"`' if isinstance(spec.default, str) else spec.default

@@ -20,6 +20,11 @@ def test_it_gives_both_columns(english):
     assert english.tag(words, column="upos") == upos
 
 
+def test_a_curly_apostrophe_is_a_straight_one(english):
+    curly, straight = (["we", f"{mark}ve", "won", "."] for mark in "’'")
+    assert english.marginals(curly) == english.marginals(straight)
+
+
 def test_it_is_small_and_has_todays_defaults(english):
     assert BUNDLED["en"].stat().st_size <= 4_000_000
     assert english.settings == Model().settings

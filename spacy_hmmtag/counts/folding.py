@@ -10,6 +10,7 @@ FULL_WIDTH = range(0xFF01, 0xFF5F)
 FULL_WIDTH_SHIFT = 0xFEE0
 
 _NARROW = {code: code - FULL_WIDTH_SHIFT for code in FULL_WIDTH}
+_NARROW[ord("’")] = ord("'")
 _DIGIT = re.compile(r"\d")
 _URL = re.compile(
     r"[a-z]{2,8}://.|www\.[\w-]+\.|[\w.-]+\.(?:com|org|net|edu|gov)(?:\.[a-z]{2})?(?:/|$)",
@@ -23,7 +24,7 @@ def compose(word: str) -> str:
 
 
 def fold(word: str) -> str:
-    """Compose, narrow full-width forms, and replace what may identify a person by its class.
+    """Compose, make apostrophes and widths plain, and hide what may identify a person.
 
     `forms.pyx` skips this call for words that plainly need none: change the two together.
     """

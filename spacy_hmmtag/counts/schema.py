@@ -20,7 +20,9 @@ class Kind(Enum):
     NUMBER = "number"
 
 
+N_ENDING_CODES = 2**15  # endings are hashed, as a row cannot hold every one that there might be
 _NUMBER_BOUNDS = {
+    "ending": N_ENDING_CODES,
     "upos": 17,
     "place": 4,
     "character": 0x110000,

@@ -17,6 +17,20 @@ cdef uint32_t* write_text(str string, uint32_t* buffer, size_t offset) except NU
     return buffer
 
 
+def hash_codes(strings, uint32_t bound):
+    """A number below `bound` for each string, the same on every machine."""
+    cdef uint32_t[::1] codes = np.empty(len(strings), np.uint32)
+    cdef uint32_t* buffer = NULL
+    cdef Py_ssize_t i
+    try:
+        for i, string in enumerate(strings):
+            buffer = write_text(string, buffer, 0)
+            codes[i] = hash_text(buffer, len(string)) % bound
+    finally:
+        release(buffer)
+    return codes.base
+
+
 cdef class Symbols:
     """Numbers strings from 1 in the order of their arrival."""
 

@@ -9,7 +9,7 @@ import numpy as np
 from spacy_hmmtag.arrays import Ids, Ints
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.schema import Kind
-from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY, Symbols
+from spacy_hmmtag.counts.symbols import ABSENT, Symbols
 from spacy_hmmtag.counts.table import Table
 from spacy_hmmtag.limits import MAX_TAGS
 
@@ -71,13 +71,6 @@ class Counts:
         except (KeyError, TypeError):
             return np.array([self._tag_id(tag, add) for tag in tags], np.uint32)
 
-    def tags_in_use(self) -> list[int]:
-        """The ids that some count may refer to. Raw text's can outlive the gold ones."""
-        if any(name.startswith(schema.RAW) for name in self.names()):
-            return list(range(1, len(self.tags)))
-        rows = (self[ledger + schema.UNIGRAMS].row() for ledger in ("", schema.DICTIONARY))
-        return sorted({tag for row in rows for tag in row} - {BOUNDARY})
-
     def _tag_id(self, tag: object, add: bool) -> int:
         if tag is None:
             return ABSENT
@@ -133,9 +126,16 @@ class Counts:
         copy.add(self)
         return copy
 
+    def compacted(self) -> "Counts":
+        """A copy without the words and tags that have been forgotten."""
+        symbols, tags, tables = self.canonical()
+        copy = Counts(tags)
+        copy.symbols.ids(symbols, add=True)
+        copy._apply(tables, +1)
+        return copy
+
     def _translated(self, other: "Counts", *, add: bool) -> Iterator[tuple[str, Cells]]:
-        tags, used = np.zeros(len(other.tags), np.uint32), other.tags_in_use()
-        tags[used] = self.tag_ids([other.tags[tag] for tag in used], add=add)
+        tags = np.append(np.uint32(0), self.tag_ids(other.tags[1:], add=add))
         return other._renumbered(self.symbols.translate(other.symbols, add=add), tags)
 
     def _renumbered(self, symbols: Ids, tags: Ids) -> Iterator[tuple[str, Cells]]:

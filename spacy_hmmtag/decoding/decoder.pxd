@@ -13,4 +13,5 @@ cdef class Decoder:
     cdef uint32_t* path
 
     cdef int search(self, Sentence sentence, bint with_posteriors) except -1 nogil
+    cdef double sum_paths(self, Sentence sentence) except? 1 nogil
     cdef int choose(self, Sentence sentence, bint per_word) except -1 nogil

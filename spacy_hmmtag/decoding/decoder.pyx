@@ -17,6 +17,11 @@ cdef class Decoder:
     def __dealloc__(self):
         release(self.path)
 
+    @property
+    def most_arcs(self):
+        """That any sentence has had. Their memory is kept."""
+        return self.trellis.most_arcs
+
     cdef int search(self, Sentence sentence, bint with_posteriors) except -1 nogil:
         """Return whether the sentence has a path."""
         self.lattice.fill(sentence)
@@ -91,17 +96,26 @@ cdef class Decoder:
             before, left = left.tag, right
         return steps
 
+    cdef double sum_paths(self, Sentence sentence) except? 1 nogil:
+        self.lattice.fill(sentence)
+        if not self.trellis.search(self.lattice, True):
+            return -INFINITY
+        self.posteriors.run_forward(self.trellis)
+        return self.posteriors.log_total
+
+    def log_total(self, Batch batch, size_t index):
+        """The logarithm of the sum over all of one sentence's paths."""
+        cdef double total
+        with nogil:
+            total = self.sum_paths(batch.sentence(index))
+        return total
+
     def log_totals(self, Batch batch):
-        """For each sentence, the logarithm of the sum over all of its paths."""
         cdef double[::1] totals = np.empty(batch.n_sentences)
         cdef size_t s
         with nogil:
             for s in range(batch.n_sentences):
-                totals[s] = -INFINITY
-                self.lattice.fill(batch.sentence(s))
-                if self.trellis.search(self.lattice, True):
-                    self.posteriors.run_forward(self.trellis)
-                    totals[s] = self.posteriors.log_total
+                totals[s] = self.sum_paths(batch.sentence(s))
         return totals.base
 
     def nbest(self, Batch batch, size_t n):

@@ -22,9 +22,9 @@ cdef class Trellis:
     cdef size_t* starts  # column i holds states[starts[i]:starts[i + 1]]
     cdef uint32_t* survivors
     cdef double* ranking
-    cdef size_t n_states, n_arcs, n_columns
+    cdef size_t n_states, n_arcs, n_columns, most_arcs
     cdef double margin, impossible
-    cdef size_t max_states
+    cdef size_t max_states, size_per_word
 
     cdef int search(self, Lattice lattice, bint keep_arcs) except -1 nogil
     cdef int extend(
@@ -34,4 +34,5 @@ cdef class Trellis:
         self, Lattice lattice, size_t node, bint pairs, bint keep_arcs
     ) noexcept nogil
     cdef Py_ssize_t prune(self, size_t column) except -1 nogil
+    cdef void drop_pruned(self, size_t column, size_t n_survivors) noexcept nogil
     cdef void trace(self, uint32_t* nodes) noexcept nogil

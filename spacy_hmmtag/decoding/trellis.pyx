@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY, log
 from libc.stdlib cimport qsort
+from libc.string cimport memmove
 
 from spacy_hmmtag.counts.symbols cimport BOUNDARY
 from spacy_hmmtag.decoding.lattice cimport Node
@@ -9,7 +10,8 @@ from spacy_hmmtag.memory cimport grow, release
 
 
 cdef enum:
-    # A sentence may always have this many states or arcs, and beyond it this many for each word.
+    # A sentence may always have this many states or arcs, and beyond it this many for each word,
+    # besides the arcs between the states that `max_states` lets through.
     BASE_SIZE = 1 << 24
     SIZE_PER_WORD = 128
 
@@ -34,6 +36,7 @@ cdef class Trellis:
     def __init__(self, double beam=0, size_t max_states=0, *, bint strict=False):
         self.margin = -log(beam) if beam else INFINITY
         self.max_states = max_states
+        self.size_per_word = SIZE_PER_WORD + min(max_states, <size_t>SIZE_PER_WORD) ** 2
         self.impossible = -INFINITY if strict else -200
 
     def __dealloc__(self):
@@ -53,6 +56,8 @@ cdef class Trellis:
         self.starts[0], self.starts[1], self.n_states, self.n_arcs = 0, 1, 1, 0
         for column in range(1, self.n_columns):
             n_survivors = self.prune(column - 1)
+            if self.n_states - self.starts[column - 1] > n_survivors + SIZE_PER_WORD:
+                self.drop_pruned(column - 1, n_survivors)
             self.extend(lattice, column, n_survivors, keep_arcs)
             if self.n_states == self.starts[column]:
                 return False
@@ -67,9 +72,9 @@ cdef class Trellis:
         cdef bint pairs = lattice.order == 3 and column + 1 < self.n_columns
         cdef size_t new_arcs = (end - first) * n_survivors
         cdef size_t n_lefts = first - lattice.starts[column - 1] if pairs else 1
-        cdef size_t new_states = (end - first) * n_lefts
+        cdef size_t new_states = (end - first) * min(n_lefts, n_survivors)
         if max(self.n_states + new_states, (self.n_arcs + new_arcs) * keep_arcs) > (
-            BASE_SIZE + SIZE_PER_WORD * column
+            BASE_SIZE + self.size_per_word * column
         ):
             with gil:
                 raise LatticeTooLarge(
@@ -79,6 +84,7 @@ cdef class Trellis:
         self.states = <State*>grow(self.states, (self.n_states + new_states + 1) * sizeof(State))
         if keep_arcs:
             self.arcs = <Arc*>grow(self.arcs, (self.n_arcs + new_arcs) * sizeof(Arc))
+            self.most_arcs = max(self.most_arcs, self.n_arcs + new_arcs)
 
         cdef size_t node, i
         cdef uint32_t left_node
@@ -96,12 +102,12 @@ cdef class Trellis:
             while i < n_survivors:  # survivors that share a node lie together
                 left_node = self.states[self.survivors[i]].node
                 left = lattice.nodes + left_node
-                shared = right.score + lattice.link(column, left, right)
+                shared = floored(self, lattice.link(column, left, right))
+                shared += floored(self, right.score)
                 while i < n_survivors and self.states[self.survivors[i]].node == left_node:
                     source = self.states + self.survivors[i]
-                    score = shared + lattice.transition(source.tag_before, left.tag, right.tag)
-                    if score == -INFINITY:
-                        score = self.impossible
+                    score = lattice.transition(source.tag_before, left.tag, right.tag)
+                    score = shared + floored(self, score)
                     if source.best + score > state.best:
                         state.best, state.back = source.best + score, self.survivors[i]
                     if keep_arcs and score > -INFINITY:
@@ -158,9 +164,28 @@ cdef class Trellis:
                 ties -= 1
         return kept
 
+    cdef void drop_pruned(self, size_t column, size_t n_survivors) noexcept nogil:
+        """Close up the last column's survivors and their arcs, to save memory."""
+        cdef size_t i, size, first = self.starts[column], n_arcs = self.states[first].first_arc
+        cdef State state
+        self.states[self.n_states].first_arc = self.n_arcs
+        for i in range(n_survivors):
+            state = self.states[self.survivors[i]]
+            size = self.states[self.survivors[i] + 1].first_arc - state.first_arc
+            if size:
+                memmove(self.arcs + n_arcs, self.arcs + state.first_arc, size * sizeof(Arc))
+            state.first_arc, n_arcs = n_arcs, n_arcs + size
+            self.states[first + i], self.survivors[i] = state, first + i
+        self.n_states = self.starts[column + 1] = first + n_survivors
+        self.n_arcs = n_arcs
+
     cdef void trace(self, uint32_t* nodes) noexcept nogil:
         """Write the best path's node for each word."""
         cdef size_t word, state = self.n_states - 1
         for word in reversed(range(self.n_columns - 2)):
             state = self.states[state].back
             nodes[word] = self.states[state].node
+
+
+cdef inline double floored(Trellis trellis, double score) noexcept nogil:
+    return trellis.impossible if score == -INFINITY else score

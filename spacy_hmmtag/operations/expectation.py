@@ -9,7 +9,7 @@ from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.batch import Batch, Column
 from spacy_hmmtag.counts.counting import amount_of
 from spacy_hmmtag.counts.forms import Forms
-from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY
+from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY, hash_codes
 from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.text import Text
@@ -45,7 +45,13 @@ def gather(engine: Engine, texts: Iterable[Text], weight: float) -> Evidence:
     for text in texts:
         with engine.workspace() as workspace:
             settings = workspace.settings
-            counts.tag_ids(workspace.counts.tags[1:], add=True)  # so that both number tags alike
+            # Both must number tags alike, and another thread may have changed the model's.
+            names = workspace.counts.tags[1:]
+            if counts.tag_ids(names, add=True).tolist() != list(range(1, len(names) + 1)):
+                evidence.counts = Counts(names)
+                evidence.counts.add(counts)
+                counts = evidence.counts
+                forms = Forms(counts.symbols, fold=settings.fold, add=True)
             batch, counted = workspace.encode(text), Batch(forms, text)
             is_generative = settings.scoring == workspace.generative_scoring
             if not is_generative:
@@ -77,7 +83,7 @@ def _count_endings(counts: Counts) -> None:
         chosen = np.flatnonzero((lengths > cut) & (lengths <= LONGEST_INFLECTED))
         split = [(words[i], len(words[i]) - cut) for i in chosen.tolist()]
         stems = counts.symbols.ids([word[:n] for word, n in split], add=True)
-        endings = counts.symbols.ids([word[n:] for word, n in split], add=True)
+        endings = hash_codes([word[n:] for word, n in split], schema.N_ENDING_CODES)
         counts[schema.ENDINGS].add_cells(np.stack([stems, endings], 1), cells.counts[chosen])
 
 

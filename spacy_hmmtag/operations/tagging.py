@@ -1,6 +1,7 @@
 """Text in, arrays out: what every host's tagging comes down to."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from spacy_hmmtag.arrays import Flags, Floats, Ids, Ints
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.batch import Batch, Column
 from spacy_hmmtag.counts.flattening import nest
+from spacy_hmmtag.counts.folding import compose
 from spacy_hmmtag.counts.symbols import ABSENT
 from spacy_hmmtag.counts.text import UD_TAGS, Text, upos_ids
+from spacy_hmmtag.decoding.decoder import Decoder
 from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.scoring.upos import UposTagger
 from spacy_hmmtag.syntax.chart import Parser
@@ -88,7 +91,7 @@ def _upos(workspace: Workspace, batch: Batch, annotation: Annotation) -> Ids:
 def _restore_foreign_tags(workspace: Workspace, fixed: list[Any], annotation: Annotation) -> None:
     """A fixed tag that the model has never seen cannot guide the search, but it stays."""
     numbers: dict[str, int] = {}
-    for token in np.flatnonzero(workspace.counts.tag_ids(fixed) == ABSENT).tolist():
+    for token in np.flatnonzero(workspace.statistics.live_ids(fixed) == ABSENT).tolist():
         if (tag := fixed[token]) is not None:
             annotation.tags[token] = numbers.setdefault(
                 tag, len(annotation.tag_names) + len(numbers)
@@ -108,13 +111,41 @@ def known_and_ambiguous(engine: Engine, text: Text) -> tuple[Flags, Flags]:
     return n_tags > 0, n_tags > 1
 
 
+def marginals(engine: Engine, text: Text) -> list[dict[str, float]]:
+    """Of one sentence."""
+    with engine.workspace() as workspace:
+        names, columns = workspace.counts.tags, workspace.decoder().columns(workspace.encode(text))
+        found = [
+            {names[tag]: p for tag, p, _ in sorted(column, key=lambda node: -node[1]) if p}
+            for column in columns
+        ]
+    fixed = text.tags or [None] * len(found)
+    return [{compose(tag): 1.0} if tag else row for tag, row in zip(fixed, found, strict=True)]
+
+
+def nbest(engine: Engine, text: Text, n: int) -> list[tuple[list[str], float]]:
+    """Of one sentence. A fixed tag that is new to the model is scored as the best in its place."""
+    with engine.workspace() as workspace:
+        batch, names = workspace.encode(text), workspace.counts.tags
+        fixed = text.tags or [None] * batch.n_tokens
+        is_free = np.array([tag is None for tag in fixed], np.bool_)
+        if (batch.column(Column.TAG)[~is_free] == ABSENT).any():
+            workspace.decoder().tag(batch)
+            batch.set_column(Column.TAG, np.where(is_free, ABSENT, batch.column(Column.TAG)))
+        paths = workspace.exactly(lambda decoder: decoder.nbest(batch, n))
+        return [
+            ([compose(tag) if tag else names[i] for tag, i in zip(fixed, ids, strict=True)], score)
+            for ids, score in paths
+        ]
+
+
 def log_probability(engine: Engine, text: Text) -> float:
     """Of all the text's sentences, with whichever of their tags are given."""
     with engine.workspace() as workspace:
-        batch = workspace.encode(text)
-        if text.tags is not None:
-            possible = np.isin(batch.column(Column.TAG), workspace.statistics.live_tags)
-            if possible.sum() + list(text.tags).count(None) < batch.n_tokens:
-                return -np.inf
-        scoring = workspace.generative_scoring
-        return float(workspace.exactly(lambda decoder: decoder.log_totals(batch), scoring).sum())
+        batch, scoring = workspace.encode(text), workspace.generative_scoring
+        if text.tags and (batch.column(Column.TAG) == ABSENT).sum() > list(text.tags).count(None):
+            return -np.inf
+        return sum(
+            workspace.exactly(partial(Decoder.log_total, batch=batch, index=index), scoring)
+            for index in range(batch.n_sentences)
+        )

@@ -9,6 +9,7 @@ from spacy_hmmtag.counts.text import Text
 from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.scoring.scorer import Scorer
 from spacy_hmmtag.scoring.terms import Terms
+from spacy_hmmtag.settings import MAX_TERM_WEIGHT
 from spacy_hmmtag.workspace import Workspace
 
 STEPS = 300
@@ -48,7 +49,7 @@ def descend(objectives: Sequence[Objective], start: Floats, steps: int = STEPS) 
     n_tokens = sum(objective.n_tokens for objective in objectives)
     for step in range(steps):
         gradient = np.mean([objective.gradient(weights) for objective in objectives], axis=0)
-        gradient += PULL / n_tokens * (weights - start)
+        gradient = (gradient + PULL / n_tokens * (weights - start)) * (start != 0)
         squares += gradient**2
         velocity = 0.7 * velocity + gradient
         weights -= RATE * velocity / np.sqrt(squares)
@@ -68,4 +69,5 @@ def fitted_weights(engine: Engine, texts: Sequence[Text]) -> dict[str, list[floa
             raise ValueError("tune() needs held-out sentences tagged with the model's tags.")
         objective = Objective(engine, workspace.scorer, texts)
         weights = descend([objective], workspace.scorer.weights)
+    weights = weights.clip(-MAX_TERM_WEIGHT, MAX_TERM_WEIGHT)
     return dict(zip(engine.settings.weights, weights.T.round(3).tolist(), strict=True))

@@ -64,14 +64,11 @@ def find_nbest(
         held = fixed[first:last] if fixed else [None] * (last - first)
         best = model.nbest(words[first:last], n, fixed=held) if held else [([], 0.0)]
         row = np.full(end - start, SPACE_TAG, object)
-        paths: dict[tuple[str, ...], float] = {}
+        paths = []
         for tags, score in best:
-            # A fixed tag that the model lacks stays too, which can make two paths alike.
-            row[tokens.words[first:last] - start] = [
-                a or b for a, b in zip(held, tags, strict=True)
-            ]
-            paths.setdefault(tuple(row), score)
-        found[tokens.doc_of_token[start]].append(SentencePaths(tuple(paths.items()), n))
+            row[tokens.words[first:last] - start] = tags
+            paths.append((tuple(row), score))
+        found[tokens.doc_of_token[start]].append(SentencePaths(tuple(paths), n))
     return found
 
 

@@ -20,7 +20,7 @@ cdef class Features:
     cdef Store* lexicon
     cdef Store* caseless
     cdef Store* profiles[<int>N_PROFILES]
-    cdef size_t longest_ending
+    cdef size_t longest_ending, n_ending_codes
     cdef const uint32_t[::1] tag_codes
     cdef Feature* items
     cdef size_t size

@@ -48,7 +48,7 @@ cdef class Features:
         self.caseless = store_of(counts, schema.CASELESS)
         for i, name in enumerate(schema.PROFILES):
             self.profiles[i] = store_of(counts, name)
-        self.longest_ending = schema.LONGEST_ENDING
+        self.longest_ending, self.n_ending_codes = schema.LONGEST_ENDING, schema.N_ENDING_CODES
         self.tag_codes = np.array(
             [zlib.crc32(tag.encode("utf-8", "surrogatepass")) for tag in counts.tags], np.uint32
         )
@@ -194,11 +194,12 @@ cdef class Features:
             if length == 0 or length < cut + (1 if is_wide(lower[0]) else 3):
                 break
             row = find1(self.profiles[<int>ENDINGS], self.forms.symbols.find(lower, length - cut))
-            own, first = hash_text(lower + length - cut, cut), self.make_room(row.size)
+            own = hash_text(lower + length - cut, cut) % self.n_ending_codes
+            first = self.make_room(row.size)
             for i in range(row.size if row.size <= MAX_ENDINGS else 0):
-                other = self.forms.symbols.hash_of(cell_at(row, i).outcome)
+                other = cell_at(row, i).outcome
                 if other != own:
-                    self.add(PROFILE + <int>ENDINGS, mix(other, own + 1))
+                    self.add(PROFILE + <int>ENDINGS, own << 32 | other)
             self.scale(first, 1)
         return 0
 

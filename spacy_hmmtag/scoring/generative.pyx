@@ -43,7 +43,8 @@ cdef class HMMLattice(Lattice):
     cdef double score(
         self, Sentence sentence, size_t word, const Entry* entry, const Candidate* candidate
     ) noexcept nogil:
-        return log(candidate.probability * entry.frequency / self.lexicon.prior[candidate.tag])
+        cdef double joint = candidate.probability * entry.frequency
+        return log(min(joint / self.lexicon.prior[candidate.tag], 1.0))  # a tag may weigh under 1
 
     cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
         return log_transition(self.transitions, before, left, right)

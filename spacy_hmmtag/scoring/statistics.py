@@ -1,5 +1,6 @@
 """Totals over whole tables, worked out when first needed and kept until the counts change."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +30,7 @@ class Statistics:
         self.gold, raw, self.dictionary = (
             self._tag_totals(ledger) for ledger in ("", schema.RAW, schema.DICTIONARY)
         )
+        raw *= settings.raw_weight > 0
         live = np.flatnonzero(self.gold + raw + self.dictionary).tolist()
         self.live_tags: Ids = np.array(sorted(live, key=counts.tags.__getitem__), np.uint32)
 
@@ -60,15 +62,15 @@ class Statistics:
         ranks[self.live_tags] = np.arange(len(self.live_tags))
         return ranks
 
-    def live_ids(self, tags: list[str]) -> Ids:
-        """ABSENT for a tag that has been forgotten."""
+    def live_ids(self, tags: Sequence[str | None]) -> Ids:
+        """ABSENT for a tag that is new or has been forgotten."""
         ids = self.counts.tag_ids(tags)
         ids[np.take(self.ranks, ids, mode="clip") == ABSENT] = ABSENT
         return ids
 
     @cached_property
     def n_words(self) -> int:
-        ledgers = ("", schema.RAW, schema.DICTIONARY)
+        ledgers = ["", schema.DICTIONARY, *[schema.RAW] * (self.raw_weight > 0)]
         words = [self.counts.cells(ledger + schema.LEXICON).fields[:, 0] for ledger in ledgers]
         return len(np.unique(np.concatenate(words)))
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t, uint64_t
 
-from spacy_hmmtag.counts.table cimport Store
+from spacy_hmmtag.counts.table cimport Row, Store
 
 
 cdef enum:
@@ -30,8 +30,10 @@ cdef class Transitions:
     cdef bint sentence_end
     cdef double k, raw_weight, n_outcomes
     cdef double mixture[3]
+    cdef double[:, ::1] distinct  # by level and history; negative until needed
 
     cdef Level level(self, int level, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil
+    cdef double count_distinct(self, const Row* gold, const Row* raw) noexcept nogil
     cdef double probability(
         self, int order, uint32_t before, uint32_t left, uint32_t tag
     ) noexcept nogil

@@ -6,6 +6,8 @@ from libc.stdint cimport int64_t
 from spacy_hmmtag.counts.symbols cimport BOUNDARY
 from spacy_hmmtag.counts.table cimport UNIT, Cell, Key, Row, cell_at, count_of, find_key, store_of
 
+import numpy as np
+
 from spacy_hmmtag.counts import schema
 
 cdef uint32_t NO_TAG = 0xFFFF
@@ -26,34 +28,47 @@ cdef class Transitions:
         self.order, self.k = order or settings.order, settings.transition_k
         self.sentence_end, self.raw_weight = settings.sentence_end, statistics.raw_weight
         self.n_outcomes = len(statistics.live_tags) + self.sentence_end
+        self.distinct = np.full((2, len(self.counts.tags)), -1.0)
         if self.smoothing == INTERPOLATION:
             for level, weight in enumerate(statistics.interpolation_weights(self.order)):
                 self.mixture[level] = weight
 
     cdef Level level(self, int level, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil:
-        """Level 0 is the unigram. An expected outcome is distinct to the extent of its count."""
+        """Level 0 is the unigram."""
         cdef Key key = Key(before, left, 0, 0) if level == 2 else Key(left * level, 0, 0, 0)
         cdef Row* gold = find_key(self.gold[level], key)
         if self.sentence_end and not self.raw[level].n_rows:
             return Level(count_of(gold, tag) / <double>UNIT, gold.total / <double>UNIT, gold.size)
         cdef Row* raw = find_key(self.raw[level], key)
         cdef int64_t gold_total = gold.total, raw_total = raw.total
-        cdef int64_t distinct = <int64_t>gold.size * UNIT
-        cdef Cell cell
-        cdef size_t i
+        cdef double distinct
         if not self.sentence_end:
             gold_total -= count_of(gold, BOUNDARY)
             raw_total -= count_of(raw, BOUNDARY)
-            distinct -= UNIT * (gold_total < gold.total)
+        if level == 2:
+            distinct = self.count_distinct(gold, raw)
+        else:  # these rows are long, and often asked for
+            if self.distinct[level, key.a] < 0:
+                self.distinct[level, key.a] = self.count_distinct(gold, raw)
+            distinct = self.distinct[level, key.a]
+        return Level(
+            (count_of(gold, tag) + self.raw_weight * count_of(raw, tag)) / <double>UNIT,
+            (gold_total + self.raw_weight * raw_total) / <double>UNIT,
+            distinct,
+        )
+
+    cdef double count_distinct(self, const Row* gold, const Row* raw) noexcept nogil:
+        """An expected outcome is distinct to the extent of its count."""
+        cdef int64_t distinct = <int64_t>gold.size * UNIT
+        cdef Cell cell
+        cdef size_t i
+        if not self.sentence_end and count_of(gold, BOUNDARY):
+            distinct -= UNIT
         for i in range(raw.size):
             cell = cell_at(raw, i)
             if (self.sentence_end or cell.outcome != BOUNDARY) and not count_of(gold, cell.outcome):
                 distinct += <int64_t>min(<double>UNIT, self.raw_weight * cell.count)
-        return Level(
-            (count_of(gold, tag) + self.raw_weight * count_of(raw, tag)) / <double>UNIT,
-            (gold_total + self.raw_weight * raw_total) / <double>UNIT,
-            distinct / <double>UNIT,
-        )
+        return distinct / <double>UNIT
 
     cdef double probability(
         self, int order, uint32_t before, uint32_t left, uint32_t tag

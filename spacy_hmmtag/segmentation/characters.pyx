@@ -45,13 +45,13 @@ cdef inline uint32_t class_of(uint32_t character) noexcept nogil:
 
 
 def code_points(str text):
-    """With full-width forms made half-width."""
+    """With widths and apostrophes made plain, as in `folding.fold`."""
     codes = np.empty(len(text), np.uint32)
     cdef uint32_t[::1] out = codes
     cdef uint32_t code
     cdef Py_ssize_t i
     for i in range(len(text)):
-        code = text[i]
+        code = "'" if text[i] == "\u2019" else text[i]
         out[i] = code - WIDTH_SHIFT if FIRST_WIDE <= code < END_WIDE else code
     return codes
 

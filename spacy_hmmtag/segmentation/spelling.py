@@ -16,7 +16,9 @@ from spacy_hmmtag.segmentation.word_lattice import FORBIDDEN, FORCED, cut
 
 _MAX_CLUSTER = 32
 # Han characters and common punctuation need no second look.
-_UNUSUAL = re.compile("[^!-~\xb0\xb1\xb7\xd7\u2010-\u2027\u2030\u2103\u2500-\u25ff\u3001-\u3029\u3041-\u3096\u4e00-\u9fff\uff01-\uff5e]")
+_UNUSUAL = re.compile(
+    "[^!-~\xb0\xb1\xb7\xd7\u2010-\u2027\u2030\u2103\u2500-\u25ff\u3001-\u3029\u3041-\u3096\u4e00-\u9fff\uff01-\uff5e]"
+)
 _JOINER = "\u200d"
 _FLAG = re.compile("[\U0001f1e6-\U0001f1ff]{2}")
 
@@ -68,10 +70,14 @@ def _cluster_starts(text: str) -> Ints:
     for match in _UNUSUAL.finditer(text, 1):
         i = match.start()
         if not text[i - 1].isspace() and _clings(text[i]):
-            starts[i] = i % _MAX_CLUSTER == 0 and not starts[max(0, i - _MAX_CLUSTER) : i].any()
+            starts[i] = False
             starts[i + 1] = text[i] != _JOINER or text[i + 1 : i + 2].isspace()
     for match in _FLAG.finditer(text):
         starts[match.start() + 1] = False
+    found = np.flatnonzero(starts[:-1])
+    ends = np.append(found[1:], len(text))
+    for long in np.flatnonzero(ends - found > _MAX_CLUSTER).tolist():
+        starts[found[long] : ends[long] : _MAX_CLUSTER] = True
     return np.flatnonzero(starts[:-1])
 
 
@@ -79,7 +85,7 @@ def _cluster_starts(text: str) -> Ints:
 def _clings(character: str) -> bool:
     return (
         unicodedata.category(character)[0] == "M"
-        or character == _JOINER
+        or character in _JOINER + "\uff9e\uff9f"  # and the voicing marks of half-width kana
         or "\u1160" <= character <= "\u11ff"  # the vowels and finals of decomposed Hangul
         or "\U0001f3fb" <= character <= "\U0001f3ff"  # skin tones
         or "\U000e0020" <= character <= "\U000e007f"  # the tags of regional flags

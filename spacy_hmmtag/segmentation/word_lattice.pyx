@@ -151,7 +151,7 @@ cdef class WordLattice:
         for i in range(length + 1):
             self.gaps[i].forced = i == 0 or i == length or rules[i - 1] == FORCED
             self.gaps[i].forbidden = not self.gaps[i].forced and rules[i - 1] == FORBIDDEN
-            self.ending_at[i] = -1
+            self.gaps[i].seen_joined, self.ending_at[i] = False, -1
         self.ending_at[length + 1] = -1
         self.characters.weigh_gaps(text, length, self.gaps)
         for i in range(length + 1):

@@ -17,6 +17,7 @@ from small_models import (
     trained,
 )
 
+from spacy_hmmtag import Model
 from spacy_hmmtag.counts.text import one_sentence
 from spacy_hmmtag.decoding.decoder import Decoder
 from spacy_hmmtag.decoding.trellis import Trellis
@@ -177,3 +178,34 @@ def test_a_sentence_of_100_000_tokens_does_not_underflow(preset):
     whole = model.log_probability(short) + (20_000 - 21) * each
     assert model.log_probability(words) == pytest.approx(whole)
     assert model.adapt([words]).log_likelihoods[0] == pytest.approx(whole, rel=1e-2)
+
+
+def test_an_impossible_step_leaves_the_words_own_evidence():
+    model = Model("bigram", transition_smoothing="none")
+    model.learn([[("z", "Z")]] * 99 + [[("z", "B")]] + [[("b", "B")]] * 99 + [[("q", "Q")] * 2])
+    assert model.tag(["q", "z", "q"]) == ["Q", "Z", "Q"]
+
+
+def flat_model(n_tags, preset="trigram", **settings):
+    model = Model(preset, **settings)
+    model.learn([[(f"w{i}", f"T{i}")] * (1 + i % 7) for i in range(n_tags)])
+    return model
+
+
+def test_dropping_pruned_states_keeps_the_best_path_and_its_sums():
+    """Of the 900 states for each word, those that repeat a tag hold nearly all the probability."""
+    words = ["x", "y", "z", "y"]
+    exact, pruned = (flat_model(30, transition_k=1e-4, beam=b, max_states=0) for b in (0, 1e-3))
+    assert pruned.tag(words) == exact.tag(words)
+    for ours, theirs in zip(pruned.marginals(words), exact.marginals(words), strict=True):
+        assert max(abs(ours.get(tag, 0) - share) for tag, share in theirs.items()) < 1e-3
+
+
+def test_a_long_run_of_unknown_words_is_served():
+    assert len(flat_model(50).marginals(["x"] * 8000)) == 8000
+
+
+def test_one_hard_sentence_does_not_prune_the_others():
+    model, easy, hard = flat_model(50, beam=0.1), ["x", "w1", "y"], ["x"] * 150
+    total = model.log_probability(easy) + model.log_probability(hard)
+    assert model.perplexity([easy, hard]) == pytest.approx(math.exp(-total / 155), rel=1e-9)

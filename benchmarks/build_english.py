@@ -30,7 +30,7 @@ def masked(sent):
 
 
 def main(corpora):
-    model = Model()
+    model = Model(lang="en")
     model.learn(map(masked, read_tagged(corpora / "en_ewt-ud-train.conllu")))
     size = len(model.to_bytes())
     if size > MAX_BYTES:

@@ -21,6 +21,7 @@ from spacy_hmmtag.engine import Engine, State
 from spacy_hmmtag.limits import MAX_NBEST
 from spacy_hmmtag.operations import adaptation, learning, segmenting, tagging, tuning
 from spacy_hmmtag.operations.adaptation import AdaptReport
+from spacy_hmmtag.plurals import counted
 from spacy_hmmtag.scoring.guessing import Guessers
 from spacy_hmmtag.scoring.statistics import Statistics
 from spacy_hmmtag.settings import Settings, changed, of_preset
@@ -40,7 +41,7 @@ class Model:
         self._engine = Engine(State(changed(of_preset(preset), settings)))
 
     def __repr__(self) -> str:
-        return f"<Model: {self.settings.scoring} scoring, {len(self.tags)} tags>"
+        return f"<Model: {self.settings.scoring} scoring, {counted(len(self.tags), 'tag')}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         with self._engine.reading() as state:
@@ -222,6 +223,7 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model to one file, atomically."""
+        check_not_hidden(path)
         write_atomically(Path(path), self.to_bytes())
 
     @classmethod
@@ -240,6 +242,14 @@ class Model:
 def engine_of(model: Model) -> Engine:
     """For the hosts in this package, which work on whole arrays. Not public."""
     return model._engine
+
+
+def check_not_hidden(path: str | os.PathLike[str]) -> None:
+    if isinstance(path, str) and path in BUNDLED:
+        raise ValueError(
+            f"{path} names the bundled model, which would hide a file of that name. "
+            f"Write to ./{path}, and open it as ./{path}, or choose another name."
+        )
 
 
 def _check_n(n: int) -> None:

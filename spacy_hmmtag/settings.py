@@ -1,5 +1,6 @@
 """How counts become scores: one frozen, validated object, and its named presets."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
@@ -29,6 +30,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "min_expected": (0, 1),
     "syntax_weight": (1e-6, 100),
 }
+_LANG_CODE = re.compile(r"[A-Za-z][\w-]{1,39}")
 MAX_TERM_WEIGHT = 100
 
 
@@ -58,6 +60,7 @@ class Settings:
     segmentation: bool = False
     syntax: bool = False
     syntax_weight: float = 0.15
+    lang: str | None = None
 
     def __post_init__(self) -> None:
         for spec in fields(self):
@@ -91,6 +94,9 @@ def _checked(name: str, value: Any, default: Any) -> Any:
         expected = f"{kind} from {low:g} to {high:g}"
     elif isinstance(default, bool):
         valid, expected = isinstance(value, bool), "True or False"
+    elif name == "lang":
+        valid = value is None or (isinstance(value, str) and bool(_LANG_CODE.fullmatch(value)))
+        expected = "a spaCy language code, such as 'en', or None"
     else:
         valid, expected = value is None or (isinstance(value, str) and value != ""), "a tag or None"
     if not valid:

@@ -9,7 +9,7 @@ import spacy_hmmtag
 
 PACKAGE = Path(spacy_hmmtag.__file__).parent
 CORE = """
-    arrays hashing limits locks logarithm memory weights settings counts decoding scoring
+    arrays hashing limits locks logarithm memory plurals weights settings counts decoding scoring
     segmentation syntax workspace engine storage operations model
 """
 LOWEST_FIRST = f"""

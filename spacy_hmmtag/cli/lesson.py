@@ -1,18 +1,30 @@
 """What `train` and `update` both do: dictionaries, tagged files, raw files, then tuning."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spacy_hmmtag.cli.messages import say
 from spacy_hmmtag.cli.progress import progress
+from spacy_hmmtag.cli.resources import is_model_file
 from spacy_hmmtag.corpus import Corpus, Token, read_dictionary
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.text import UD_TAGS
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all
 from spacy_hmmtag.jobs.runner import Runner
-from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.model import BUNDLED, Model, engine_of
 from spacy_hmmtag.operations.adaptation import Plan
+from spacy_hmmtag.operations.learning import MIN_NEW_TAGS, tag_totals
+from spacy_hmmtag.plurals import counted
 from spacy_hmmtag.reports.inspection import token_totals
-from spacy_hmmtag.reports.layout import amount
+from spacy_hmmtag.reports.layout import amount, visible
 from spacy_hmmtag.reports.traits import traits_of
+from spacy_hmmtag.storage.model_file import ModelFileError
+
+_TAGS_TO_NAME = 20
+_UD_ONLY = frozenset(UD_TAGS) - {"SYM", "X"}  # many tag sets have those two
 
 
 @dataclass(frozen=True)
@@ -40,13 +52,20 @@ class Lesson:
                 "text, or a --dictionary. If there are tags, name their layout with --format."
             )
         self.raw_reader.check(engine, raw)
+        known = set(model.tags)
 
         if self.dictionaries:
             dictionary = read_dictionary(self.dictionaries, encoding=self.encoding)
-            model.add_dictionary(dictionary)
-            say(f"Added {len(dictionary):,} dictionary words.")
+            with self._one_tag_set(model, known, schema.DICTIONARY):
+                model.add_dictionary(dictionary)
+            if dictionary:
+                say(f"Added {counted(len(dictionary), 'dictionary word')}.")
+            else:
+                say("Warning: the dictionary has no words, so nothing was added from it.")
         if tagged:
-            self._learn(model, runner, tagged)
+            self._learn(model, runner, tagged, known)
+        if known and (new := sorted(set(model.tags) - known)):
+            say(f"{counted(len(new), 'tag')} new to the model: {_listed(new)}")
         if tagged or self.dictionaries:
             with progress("Fitting"):
                 model.refit()
@@ -54,7 +73,11 @@ class Lesson:
             plan = replace(self.plan, held_out=self._gold_sents(model, held_out) or None)
             with progress("Adapting", raw):
                 report = runner.adapt(engine, raw, self.raw_reader, plan)
-            say(f"Read {_named(raw)} as raw text: {report}")
+            if report.tokens:
+                say(f"Read {_named(raw)} as raw text: {report}")
+            for corpus in raw:
+                if corpus.size == 0 or not report.tokens:
+                    say(f"Warning: {corpus.name} has no words, so nothing was added from it.")
         if dev:
             with progress("Tuning"):
                 model.tune(self._gold_sents(model, dev))
@@ -69,16 +92,41 @@ class Lesson:
         if self.dev and model.settings.scoring != "context":
             raise ValueError("--dev tunes mixing weights, and this preset has none. Leave it out.")
 
-    def _learn(self, model: Model, runner: Runner, corpora: list[Corpus]) -> None:
+    def _learn(self, model: Model, runner: Runner, corpora: list[Corpus], known: set[str]) -> None:
         engine, before = engine_of(model), token_totals(model)[0]
         # A dictionary alone must not stop a new model from learning both columns.
         column = self.column or (None if before or traits_of(engine).column == "upos" else "both")
-        with progress("Counting", corpora):
+        with self._one_tag_set(model, known), progress("Counting", corpora):
             runner.learn(engine, corpora, GoldReader.suited_to(engine, column), self.plan.weight)
         tokens = (token_totals(model)[0] - before) / (self.plan.weight or 1)
-        say(f"Learned {amount(round(tokens))} tagged tokens from {_named(corpora)}.")
+        say(f"Learned {counted(round(tokens), 'tagged token')} from {_named(corpora)}.")
         if model.settings.syntax and not traits_of(engine).has_trees:
             say("Warning: the text has no heads, so the model cannot parse. Give it CoNLL-U trees.")
+
+    @contextmanager
+    def _one_tag_set(self, model: Model, known: set[str], ledger: str = "") -> Iterator[None]:
+        """Refuse UD tags that arrive in place of the model's own. The file is not yet saved."""
+        engine = engine_of(model)
+        column, before = traits_of(engine).column, tag_totals(engine, ledger)
+        with warnings.catch_warnings(record=True) as caught:  # a refusal makes them untrue
+            yield
+        after = tag_totals(engine, ledger)
+        arrived = {tag for tag in after if after[tag] > before.get(tag, 0)}
+        new = sorted((arrived - known) & _UD_ONLY)
+        is_all_ud = arrived <= set(UD_TAGS)
+        if column == "both":
+            is_mixing = (is_all_ud and bool(new)) or len(new) >= MIN_NEW_TAGS
+        else:
+            is_mixing = column == "xpos" and is_all_ud and bool(new) and not known & _UD_ONLY
+        if known and is_mixing and self.column != "xpos":
+            raise ValueError(
+                f"The UD tags {_listed(new)} would become a second tag set beside the model's "
+                "own. Give its own tags, as `hmmtag tag` writes them without --column upos; in "
+                "CoNLL-U, fill XPOS too. Or train a model on UD tags alone, with --column upos. "
+                "To add them all the same, pass --column xpos."
+            )
+        for warning in caught:
+            say(f"Warning: {warning.message}")
 
     def _open_gold(self, paths: list[Path]) -> list[Corpus]:
         # Beside raw files, --format may describe only those.
@@ -92,11 +140,38 @@ class Lesson:
         return list(GoldReader.suited_to(engine_of(model), self.column).sents(corpora))
 
 
-def save(model: Model, path: Path) -> None:
+def save(model: Model, path: Path, sources: list[str]) -> None:
+    """`sources` name the models that this one was made from."""
+    name = f"./{path}" if str(path) in BUNDLED else str(path)
+    replaced = _other_model_at(path, sources)
     with progress("Saving"):
         model.save(path)
+    if replaced:
+        say(f"Replaced the model that was in {name}: {replaced}.")
+    say(f"Saved {name}: {_contents(model)}.")
+
+
+def _other_model_at(path: Path, sources: list[str]) -> str | None:
+    if not is_model_file(path) or any(path.samefile(BUNDLED.get(each, each)) for each in sources):
+        return None
+    size = counted(path.stat().st_size, "byte")
+    try:
+        return f"{size}, {_contents(Model.load(path))}"
+    except ModelFileError:
+        return size
+
+
+def _contents(model: Model) -> str:
     gold, raw = token_totals(model)
-    say(f"Saved {path}: {len(model.tags):,} tags, {amount(gold)} gold and {raw:,.0f} raw tokens.")
+    tags = counted(len(model.tags), "tag")
+    return f"{tags}, {amount(gold)} gold and {counted(round(raw), 'raw token')}"
+
+
+def _listed(tags: list[str]) -> str:
+    more = len(tags) - _TAGS_TO_NAME
+    return " ".join(map(visible, tags[:_TAGS_TO_NAME])) + (
+        f" and {more:,} more" if more > 0 else ""
+    )
 
 
 def _named(corpora: list[Corpus]) -> str:

@@ -34,6 +34,7 @@ def evaluate(
     from spacy_hmmtag.model import engine_of
     from spacy_hmmtag.reports.traits import traits_of
 
+    resources.check_page(html)
     loaded = resources.open_model(model, preset, settings)
     traits = traits_of(engine_of(loaded))
     reader = GoldReader(traits.checked(column), traits.has_trees)
@@ -78,12 +79,13 @@ def explain(
     """Show a sentence's candidate tags, and what spoke for each."""
     from spacy_hmmtag import reports
     from spacy_hmmtag.cli import resources
-    from spacy_hmmtag.corpus.text import looks_untokenised
+    from spacy_hmmtag.jobs.reading import RawReader
     from spacy_hmmtag.model import engine_of
 
+    resources.check_page(html)
     loaded = resources.open_model(model, preset, settings)
-    engine, reader = engine_of(loaded), resources.raw_reader(model, lang, pretokenized)
-    reader.warn_if_too_plain(engine, looks_untokenised(sentence))
+    engine, reader = engine_of(loaded), RawReader(lang, pretokenized)
+    reader.warn_if_too_plain(engine, [sentence])
     sents = reader.splitter(engine)(sentence)
     # Each sentence on its own, as `tag` would see it.
     explained = [reports.explain(loaded, words) for words in sents or [[]]]
@@ -93,11 +95,9 @@ def explain(
 
 
 def _write_page(report: "Report", path: Path | None) -> None:
-    from spacy_hmmtag.cli.resources import check_not_a_model
     from spacy_hmmtag.jobs.output import replacing
 
     if path is not None:
-        check_not_a_model(path)
         with replacing(path) as stream:
             stream.write(report.to_html().encode())
         say(f"Wrote {path}.")

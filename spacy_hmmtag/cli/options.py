@@ -19,9 +19,10 @@ def files(help: str) -> Any:
 MODEL_HELP = "A model file, or en for the bundled English model."
 ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help=MODEL_HELP)]
 ModelOption = Annotated[str, flag("--model", "MODEL", MODEL_HELP, "-m")]
-NewModel = Annotated[Path, flag("--output", "MODEL", "The model file to write.", "-o")]
+# Not a Path, which would turn ./en into en.
+NewModel = Annotated[str, flag("--output", "MODEL", "The model file to write.", "-o")]
 ChangedModel = Annotated[
-    Path | None, flag("--output", "FILE", "Write the result here, and leave MODEL alone.", "-o")
+    str | None, flag("--output", "FILE", "Write the result here, and leave MODEL alone.", "-o")
 ]
 Preset = Annotated[str | None, flag("--preset", "NAME", f"One of {', '.join(PRESETS)}.")]
 Settings = Annotated[
@@ -42,7 +43,12 @@ Column = Annotated[
 ]
 Lang = Annotated[
     str | None,
-    flag("--lang", "CODE", "Split raw text with spaCy's tokenizer for this language, such as en."),
+    flag(
+        "--lang",
+        "CODE",
+        "Split raw text with spaCy's tokenizer for this language, such as en. train and "
+        "update save it in the model, as the default.",
+    ),
 ]
 Pretokenized = Annotated[
     bool, flag("--pretokenized", None, "Raw text has a sentence a line, and spaces between words.")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
@@ -9,12 +10,13 @@ from typing import Any
 
 from spacy_hmmtag.cli.messages import say
 from spacy_hmmtag.jobs.output import check_writable
-from spacy_hmmtag.jobs.reading import RawReader
 from spacy_hmmtag.jobs.runner import Runner
-from spacy_hmmtag.model import BUNDLED, Model
+from spacy_hmmtag.model import BUNDLED, Model, check_not_hidden, engine_of
+from spacy_hmmtag.reports.traits import traits_of
 from spacy_hmmtag.storage.model_file import MAGIC
 
 _PYTHON_CONSTANTS = {"True": True, "False": False, "None": None}
+_HTML_START = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype\s+html|html)\b", re.IGNORECASE)
 
 
 def parsed_settings(assignments: list[str] | None) -> dict[str, Any]:
@@ -37,15 +39,28 @@ def parsed_settings(assignments: list[str] | None) -> dict[str, Any]:
 def open_model(path: str, preset: str | None = None, assignments: list[str] | None = None) -> Model:
     settings, model = parsed_settings(assignments), Model.load(path)
     if preset or settings:
+        _check_suits(model, preset)
         model.configure(preset, **settings)
     return model
 
 
-def raw_reader(model_path: str | None, lang: str | None, pretokenized: bool) -> RawReader:
-    """A bundled model is named after its language."""
-    if lang is None and not pretokenized and model_path in BUNDLED:
-        lang = model_path
-    return RawReader(lang, pretokenized)
+def _check_suits(model: Model, preset: str | None) -> None:
+    """The model would refuse these too, but with a remedy in Python."""
+    if preset == "chinese" and model.tags and not model.settings.segmentation:
+        raise ValueError(
+            "The model has not counted characters, so it cannot segment. "
+            "Make one that can with `hmmtag train FILE --preset chinese -o MODEL`."
+        )
+    if (
+        preset == "syntax"
+        and model.tags
+        and model.settings.decoder != "parser"
+        and not traits_of(engine_of(model)).has_trees
+    ):
+        raise ValueError(
+            "The model has learned no trees to parse with. "
+            "Make one that has with `hmmtag train FILE.conllu --preset syntax -o MODEL`."
+        )
 
 
 def runner_for(scheduler: str | None, workers: int | None) -> AbstractContextManager[Runner]:
@@ -56,10 +71,13 @@ def runner_for(scheduler: str | None, workers: int | None) -> AbstractContextMan
     return connected(scheduler, workers)
 
 
-def destination(model_path: str, output: Path | None) -> Path:
+def destination(model_path: str, output: str | None) -> Path:
     if output is None and model_path in BUNDLED:
         raise ValueError("The bundled model cannot be changed. Name a new file with --output.")
-    return output or Path(model_path)
+    if output is None:
+        return Path(model_path)
+    check_not_hidden(output)
+    return Path(output)
 
 
 def is_model_file(path: Path) -> bool:
@@ -73,6 +91,18 @@ def check_not_a_model(path: Path | None) -> None:
     """A model may be the only copy of what it was taught."""
     if path is not None and is_model_file(path):
         raise FileExistsError(f"{path} is a model, and would be lost. Name another file to write.")
+
+
+def check_page(path: Path | None) -> None:
+    """A corpus that follows --html by mistake must not be lost."""
+    check_not_a_model(path)
+    if path is not None and path.is_file() and path.stat().st_size:
+        with path.open("rb") as file:
+            if not _HTML_START.match(file.read(1024)):
+                raise FileExistsError(
+                    f"{path} is not a web page, so it will not be replaced. "
+                    "Give --html the name of the page to write."
+                )
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The subcommand that tags."""
 
+import os
 import sys
 from contextlib import nullcontext
 from pathlib import Path
@@ -50,13 +51,19 @@ def tag(
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.cli.progress import progress
     from spacy_hmmtag.jobs.output import replacing
-    from spacy_hmmtag.jobs.reading import open_raw
+    from spacy_hmmtag.jobs.reading import RawReader, open_raw
     from spacy_hmmtag.jobs.tagging import TagJob
     from spacy_hmmtag.model import engine_of
     from spacy_hmmtag.reports.layout import visible
 
+    for path in files or ():
+        if str(path) != "-" and not os.path.lexists(path):
+            raise FileNotFoundError(
+                f"There is no file {str(path)!r:.200}. Check the path or, to tag the text itself, "
+                'pipe it in: echo "The dog barks." | hmmtag tag'
+            )
     resources.check_not_a_model(output)
-    reader = resources.raw_reader(model, lang, pretokenized)
+    reader = RawReader(lang, pretokenized)
     engine = engine_of(resources.open_model(model, preset, settings))
     if not files and sys.stdin.isatty():
         say("Type a sentence a line, and end with Ctrl-D (Ctrl-Z on Windows).")

@@ -67,7 +67,7 @@ def _teach(
     model: str | None,
     *,
     files: list[Path] | None,
-    output: Path | None,
+    output: str | None,
     preset: str | None,
     settings: list[str] | None,
     column: str | None,
@@ -86,11 +86,13 @@ def _teach(
 ) -> None:
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.cli.lesson import Lesson, save
+    from spacy_hmmtag.corpus.text import splitter_for
     from spacy_hmmtag.engine import EmptyModelError
+    from spacy_hmmtag.jobs.reading import RawReader
     from spacy_hmmtag.model import Model
     from spacy_hmmtag.operations.adaptation import Plan
 
-    if not (files or dictionary or (model and (dev or preset or settings))):
+    if not (files or dictionary or (model and (dev or preset or settings or lang))):
         raise ValueError(
             "There is nothing to learn. Give files, - for standard input, or a --dictionary."
         )
@@ -103,7 +105,7 @@ def _teach(
         format=format,
         encoding=encoding,
         column=column,
-        raw_reader=resources.raw_reader(model, lang, pretokenized),
+        raw_reader=RawReader(lang, pretokenized),
     )
     target = resources.destination(model or "", output)
     with resources.locked(target):
@@ -111,11 +113,17 @@ def _teach(
             pupil = Model(preset or "default", **resources.parsed_settings(settings))
         else:
             pupil = resources.open_model(model, preset, settings)
+        if lang:
+            pupil.configure(lang=lang)
+        if (
+            lang or "lang" in resources.parsed_settings(settings)
+        ) and not pupil.settings.segmentation:
+            splitter_for(pupil.settings.lang)  # a code that spaCy lacks must not be saved
         with resources.runner_for(scheduler, workers) as runner:
             lesson.teach(pupil, runner)
         if not pupil.tags:
             raise EmptyModelError
-        save(pupil, target)
+        save(pupil, target, [model] if model else [])
 
 
 def forget(
@@ -145,8 +153,9 @@ def forget(
     corpora = open_all(files or [], format, encoding)
     for corpus in corpora:
         if not corpus.is_tagged:
+            remedy = "leave the file out" if raw else "give --raw, and no file"
             raise ValueError(
-                f"{corpus.name} has no tags. Raw text is forgotten all at once, with --raw."
+                f"{corpus.name} has no tags. Raw text is forgotten all at once: {remedy}."
             )
     target = resources.destination(model, output)
     with resources.locked(target):
@@ -157,7 +166,7 @@ def forget(
             with progress("Forgetting", corpora):
                 pupil.forget(GoldReader.suited_to(engine_of(pupil), column).sents(corpora), weight)
                 pupil.refit()
-        save(pupil, target)
+        save(pupil, target, [model])
 
 
 def merge(
@@ -174,10 +183,11 @@ def merge(
 
     if len(models) < 2:
         raise ValueError("Give at least two models. To add to the output, name it among them too.")
-    with resources.locked(output):
+    target = resources.destination("", output)
+    with resources.locked(target):
         with progress("Merging"):
             merged = resources.open_model(models[0])
             for path in models[1:]:
                 merged.merge(resources.open_model(path))
             merged.refit()
-        save(merged, output)
+        save(merged, target, models)

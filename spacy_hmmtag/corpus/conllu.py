@@ -7,13 +7,14 @@ from typing import BinaryIO
 from .errors import excerpt
 from .lines import BYTE_ORDER_MARK, Lines, is_blank
 from .sentence import FIX_OR_NAME_FORMAT, MISSING, LineFormat, Sentence, without_placeholders
+from .text import SpacedWords
 
 # For each sentence, the new values under "upos", "xpos" and "head", one for each word.
 Annotation = Mapping[str, Sequence[str | int | None]]
 Annotator = Callable[[list[list[str]]], Sequence[Annotation]]
 
 _WIDTH = 10
-_ID, _FORM, _UPOS, _XPOS, _HEAD = 0, 1, 3, 4, 6
+_ID, _FORM, _UPOS, _XPOS, _HEAD, _MISC = 0, 1, 3, 4, 6, 9
 _FILLABLE = {"upos": _UPOS, "xpos": _XPOS, "head": _HEAD}
 _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
 # The second form has spaces where its tabs were, as after a copy and paste.
@@ -87,9 +88,11 @@ def fill_columns(lines: Lines, annotate: Annotator, output: BinaryIO, *, close: 
 
 def format_conllu(words: Sequence[str], annotation: Annotation) -> str:
     """A new sentence, with the empty line that ends it."""
-    rows = []
+    rows = [f"# text = {words.text}\n"] if isinstance(words, SpacedWords) else []
     for index, word in enumerate(words):
         values: dict[int, str | int | None] = {_ID: index + 1, _FORM: word}
+        if isinstance(words, SpacedWords) and words.is_joined[index]:
+            values[_MISC] = "SpaceAfter=No"
         values |= {_FILLABLE[column]: annotation[column][index] for column in annotation}
         rows.append("\t".join(_field(values.get(column)) for column in range(_WIDTH)) + "\n")
     return "".join(rows) + "\n"

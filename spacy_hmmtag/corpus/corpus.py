@@ -11,7 +11,7 @@ from .errors import CorpusError
 from .lines import Lines
 from .sentence import LineFormat, Passage, Sentence, Token
 from .sources import MemorySource, Source
-from .text import Splitter, splitter_for
+from .text import Splitter, looks_untokenised, splitter_for
 
 COLUMNS = ("both", "upos", "xpos")
 
@@ -24,7 +24,7 @@ class Corpus(ABC):
 
     format: str
     encoding: str | None
-    looks_untokenised = False  # whether it opens with raw text that spaces alone cannot split
+    opening = ""  # its first lines, if they are text that has yet to be split into words
 
     def __init__(self, source: Source, tag_columns: frozenset[str]) -> None:
         self._source = source
@@ -47,6 +47,11 @@ class Corpus(ABC):
     @property
     def is_tagged(self) -> bool:
         return bool(self._tag_columns)
+
+    @property
+    def looks_untokenised(self) -> bool:
+        """Whether it opens with raw text that spaces alone cannot split."""
+        return looks_untokenised(self.opening)
 
     def require_raw(self) -> None:
         if self.is_tagged:

@@ -73,4 +73,7 @@ def _json_entries(filled: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
         tags = value if isinstance(value, list) else [value]
         if not (tags and all(is_text(each) and each for each in [word, *tags])):
             raise lines.error(None, f"expected a list of tags for {excerpt(word)}", example)
+        if isinstance(value, str) and len(value.split()) > 1:
+            problem = f"expected a list of tags for {excerpt(word)}, found {excerpt(value)}"
+            raise lines.error(None, problem, example)
         yield word, tags

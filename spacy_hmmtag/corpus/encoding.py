@@ -15,6 +15,7 @@ _MARKED_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be"
 # These codecs add and remove a byte-order mark; ours is kept as text, so it can be written back.
 _WITHOUT_MARK = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}
 _BINARY_MAGIC = re.compile(rb"PK\x03\x04|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|%PDF-|\xd0\xcf\x11\xe0")
+_MODEL_MAGIC = b"\x89HMMTAG\n"
 
 _EVIDENCE_BYTES = 1 << 14
 _NON_ASCII_RUN = re.compile(r"[^\x00-\x7f]+")
@@ -46,12 +47,18 @@ _NEIGHBOURING_ALPHABETS = (
     ("cp1257", "āąčēęėģīįķļņšūųž"),  # Latvian, Lithuanian
 )
 _EAST_ASIAN_RIVALS = ("cp949", "euc_jp", "cp932")
+_CYRILLIC_CODECS = ("cp1251", "koi8-r", "cp866")
+_COMMONEST_CYRILLIC = "оеаинтсрвл"  # two thirds of Russian text
+_BYTES_TO_RANK = 200  # on fewer that are not ASCII, language statistics are mostly wrong
 
 
 def choose_encoding(source: Source, head: bytes, requested: str | None) -> str:
     """Trust a byte-order mark, then the caller, then UTF-8, and only then guess."""
     if requested is not None:
         requested = _codec_name(requested, source.name)
+    if head.startswith(_MODEL_MAGIC):
+        remedy = "Name the model to tag with after -m, or add models up with `hmmtag merge`"
+        raise CorpusError(source.name, None, "expected text, found a model", remedy)
     if _BINARY_MAGIC.match(head):
         problem = "expected text, found an archive or an office document"
         raise CorpusError(source.name, None, problem, "Unpack it, or save it as plain text")
@@ -132,9 +139,18 @@ def _guess_legacy_encoding(evidence: bytes, name: str) -> str:
     if candidates in (["gb18030"], ["cp950"], ["cp1252"]):
         return candidates[0]
     problem = "the text is not UTF-8, and its encoding cannot be told with confidence"
-    likely = candidates or _rank_encodings(evidence)[:1]
+    likely = candidates or _other_readings(evidence)
     hint = f" (perhaps {' or '.join(likely)})" if likely else ""
     raise CorpusError(name, None, problem, f"Name it with --encoding{hint}")
+
+
+def _other_readings(evidence: bytes) -> list[str]:
+    high = bytes(byte for byte in evidence if byte >= 0x80)
+    for codec in _CYRILLIC_CODECS:
+        common = sum(map(high.decode(codec, "replace").count, _COMMONEST_CYRILLIC))
+        if 2 * common >= len(high):
+            return [codec]
+    return _rank_encodings(evidence)[:1] if len(high) >= _BYTES_TO_RANK else []
 
 
 def _chinese_readings(evidence: bytes) -> list[str]:

@@ -14,7 +14,6 @@ from .errors import CorpusError, excerpt
 from .lines import Lines, split_lines
 from .sentence import LineFormat, Passage, Sentence
 from .sources import CHUNK_BYTES, Paths, Source, find_sources
-from .text import looks_untokenised
 
 logger = logging.getLogger("spacy_hmmtag")
 
@@ -54,17 +53,17 @@ def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
         tag_columns = _survey(items)
     corpus = TextCorpus(source, tag_columns, layout, encoding)
     if not tag_columns:
-        corpus.looks_untokenised = _opens_untokenised(layout, sample)
+        corpus.opening = _opening(layout, sample)
     return corpus
 
 
-def _opens_untokenised(layout: LineFormat, sample: list[str]) -> bool:
+def _opening(layout: LineFormat, sample: list[str]) -> str:
     opening = Lines(["\n".join(sample[:_LINES_TO_FIND_PUNCTUATION]).encode()], "", "utf-8")
     try:
         items = layout.parse(opening)
-        return any(isinstance(item, Passage) and looks_untokenised(item.text) for item in items)
+        return "\n".join(item.text for item in items if isinstance(item, Passage))
     except CorpusError:  # The reader will meet it again.
-        return False
+        return ""
 
 
 def _sample_lines(head: bytes, encoding: str) -> list[str]:

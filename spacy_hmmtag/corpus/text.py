@@ -17,6 +17,10 @@ Splitter = Callable[[str], list[list[str]]]
 _TOKENS_TO_SHOW_TAGGING = 4
 # A full stop after a short word may belong to an abbreviation, unless it ends the line.
 _JOINED_PUNCTUATION = re.compile(r"[^\W\d_]{2}([,!?](\s|$)|\.$|[，。！？])|[^\W\d_]{6}\.\s")
+_HAN = re.compile(r"[\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af]")
+_HAN_AND_PUNCTUATION = re.compile(_HAN.pattern + r"[\u3001\u3002\uff01\uff0c\uff1f,!?]")
+_HAN_PER_WORD = 4  # Chinese words average under two characters
+_HAN_SHARE = 0.1  # below which the text only quotes some
 
 
 @dataclass
@@ -65,7 +69,51 @@ def splitter_for(lang: str | None) -> Splitter:
 
 
 def looks_untokenised(text: str) -> bool:
-    return bool(_JOINED_PUNCTUATION.search(text))
+    return any(map(_JOINED_PUNCTUATION.search, text.split("\n")))
+
+
+def looks_chinese(text: str) -> bool:
+    return len(_HAN.findall(text)) > _HAN_SHARE * len(text)
+
+
+def looks_unspaced(text: str) -> bool:
+    """Whether it is Han text with no spaces between its words."""
+    if not looks_chinese(text):
+        return False
+    pieces = sum(1 for piece in text.split() if _HAN.search(piece))
+    has_spaces = any(len(line.split()) > 1 for line in text.split("\n"))
+    longest_mean = _HAN_PER_WORD if has_spaces else 2
+    is_long = len(_HAN.findall(text)) > longest_mean * pieces
+    return is_long or bool(_HAN_AND_PUNCTUATION.search(text))
+
+
+class SpacedWords(list[str]):
+    """A sentence's words, with the text that they were cut from."""
+
+    text: str
+    is_joined: list[bool]  # for each word, whether the next follows with no space
+
+
+def with_spacing(splitter: Splitter) -> Splitter:
+    def split(text: str) -> list[list[str]]:
+        sents = splitter(text)
+        if "".join(word for words in sents for word in words) != "".join(text.split()):
+            text = unicodedata.normalize("NFC", text)  # as the tokenizer saw it
+        spaced: list[list[str]] = []
+        end = 0
+        for words in sents:
+            sent, start = SpacedWords(words), end
+            sent.is_joined = []
+            for word in words:
+                if (found := text.find(word, end)) < 0:  # a tokenizer that respells
+                    return sents
+                end = found + len(word)
+                sent.is_joined.append(end < len(text) and not text[end].isspace())
+            sent.text = " ".join(text[start:end].split())
+            spaced.append(sent)
+        return spaced
+
+    return split
 
 
 def _is_tagged(line: str) -> bool:

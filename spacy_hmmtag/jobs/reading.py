@@ -6,7 +6,14 @@ from dataclasses import dataclass
 
 from spacy_hmmtag.corpus import Corpus, Token, open_corpora
 from spacy_hmmtag.corpus.sources import Paths
-from spacy_hmmtag.corpus.text import Splitter, splitter_for
+from spacy_hmmtag.corpus.text import (
+    Splitter,
+    looks_chinese,
+    looks_unspaced,
+    looks_untokenised,
+    splitter_for,
+    with_spacing,
+)
 from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.operations import segmenting
 from spacy_hmmtag.reports.traits import traits_of
@@ -52,10 +59,18 @@ class RawReader:
         if self.lang and self.pretokenized:
             raise ValueError("Text is either split for --lang or --pretokenized. Give only one.")
 
-    def warn_if_too_plain(self, engine: Engine, looks_untokenised: bool) -> None:
-        if looks_untokenised and not (
-            self.lang or self.pretokenized or engine.settings.segmentation
-        ):
+    def warn_if_too_plain(self, engine: Engine, texts: list[str]) -> None:
+        if self.pretokenized or engine.settings.segmentation:
+            return
+        lang = self._lang_for(engine)
+        # spaCy's own tokenizer for zh makes a word of every character, whatever the spaces.
+        if any(map(looks_chinese if lang == "zh" else looks_unspaced, texts)):
+            warnings.warn(
+                "The model cannot find the words in Chinese text. Train one that segments, with "
+                "--preset chinese, or put spaces between the words and pass --pretokenized.",
+                stacklevel=3,
+            )
+        elif lang is None and any(map(looks_untokenised, texts)):
             warnings.warn(
                 "The text is split at spaces only, but has punctuation joined to its words. "
                 "Pass --lang (en, de, xx, ...) to tokenise it, or --pretokenized if that is right.",
@@ -63,16 +78,22 @@ class RawReader:
             )
 
     def check(self, engine: Engine, corpora: list[Corpus]) -> None:
-        self.warn_if_too_plain(engine, any(corpus.looks_untokenised for corpus in corpora))
+        self.warn_if_too_plain(engine, [corpus.opening for corpus in corpora])
 
     def splitter(self, engine: Engine) -> Splitter:
-        if self.lang or self.pretokenized or not engine.settings.segmentation:
-            return lambda text: splitter_for(self.lang)(text)  # spaCy is imported only if needed
+        if self.pretokenized or not engine.settings.segmentation:
+            lang = self._lang_for(engine)
+            return lambda text: splitter_for(lang)(text)  # spaCy is imported only if needed
         return lambda text: [
             list(words) for words in segmenting.presplit(engine, text.split("\n")) if words
         ]
 
-    def sents(self, engine: Engine, corpora: Iterable[Corpus]) -> Iterator[list[str]]:
+    def sents(
+        self, engine: Engine, corpora: Iterable[Corpus], *, spacing: bool = False
+    ) -> Iterator[list[str]]:
         splitter = self.splitter(engine)
         for corpus in corpora:
-            yield from corpus.split(splitter)
+            yield from corpus.split(with_spacing(splitter) if spacing else splitter)
+
+    def _lang_for(self, engine: Engine) -> str | None:
+        return None if self.pretokenized else self.lang or engine.settings.lang

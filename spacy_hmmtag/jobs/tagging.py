@@ -109,7 +109,7 @@ class TagJob:
             pending, n_tokens = [], 0
 
         corpus.before_waiting(flush)  # someone may be waiting for the answer to type more
-        for words in self.reader.sents(engine, [corpus]):
+        for words in self.reader.sents(engine, [corpus], spacing=self.output_format == "conllu"):
             pending.append(words)
             n_tokens += len(words)
             if n_tokens >= CHUNK_TOKENS:

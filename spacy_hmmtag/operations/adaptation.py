@@ -15,6 +15,7 @@ from spacy_hmmtag.engine import EmptyModelError, Engine
 from spacy_hmmtag.operations.expectation import RAW_LEXICON, Evidence, drop_negligible, gather
 from spacy_hmmtag.operations.spool import Spool
 from spacy_hmmtag.operations.tagging import annotate
+from spacy_hmmtag.plurals import counted
 from spacy_hmmtag.scoring.guessing import Fitted
 
 Pass = Callable[[Engine], Evidence]
@@ -31,7 +32,7 @@ class AdaptReport:
     kept: int  # the iteration whose counts were added, from 1; 0 if the model is unchanged
 
     def __str__(self) -> str:
-        summary = f"{self.tokens:,} raw tokens, {self.new_words:,} new words"
+        summary = f"{counted(self.tokens, 'raw token')}, {counted(self.new_words, 'new word')}"
         if not self.accuracies:
             return f"{summary}; iterations: {self.kept}."
         start = f"held-out accuracy {self.accuracies[0]:.2%}"

@@ -61,7 +61,8 @@ def learn(engine: Engine, texts: Iterable[Text], weight: float) -> None:
 
 def add_gold(engine: Engine, gold: Counts, partial: Spool | list[Text], weight: float) -> None:
     """Add the counts, and then what the model infers of the partly tagged sentences."""
-    _warn_of_foreign_tags(engine, gold)
+    remedy = "take it out again with Model.forget or `hmmtag forget`, at the same weight"
+    _warn_of_foreign_tags(engine, gold, "this update", remedy)
     if not (len(partial) and weight):
         if gold.names():
             engine.add(gold)
@@ -83,10 +84,17 @@ def add_dictionary(engine: Engine, dictionary: Dictionary) -> None:
     counts = Counts()
     forms = Forms(counts.symbols, fold=engine.settings.fold, add=True)
     text = dictionary_text(dictionary)
+    for word, entry in dictionary.items():
+        if isinstance(entry, str) and len(entry.split()) > 1:
+            raise ValueError(
+                f"The dictionary gives {word!r} the one tag {entry!r:.60}. List its tags, as in "
+                f"add_dictionary({{{word!r}: {entry.split()!r:.200}}})."
+            )
     count_dictionary(counts, encode(text, forms, counts, add_tags=True))
     if engine.settings.segmentation:
         count_characters(counts, text, UNIT, listed=True)
-    _warn_of_foreign_tags(engine, counts, schema.DICTIONARY)
+    remedy = "go back to the model as it was before: a dictionary cannot be forgotten"
+    _warn_of_foreign_tags(engine, counts, "this dictionary", remedy, schema.DICTIONARY)
     engine.add(counts)
 
 
@@ -101,14 +109,15 @@ def merge(engine: Engine, other: Engine) -> None:
     if theirs.settings.syntax and not ours.syntax:
         raise ValueError(
             "Cannot merge a model with syntax=True into one without. "
-            "Merge the other way round, or call configure(syntax=True) first."
+            "Merge the other way round, or turn on the first one's setting 'syntax'."
         )
-    _warn_of_foreign_tags(engine, theirs.counts)
+    remedy = "discard the merged model, and train both on one tag set before merging"
+    _warn_of_foreign_tags(engine, theirs.counts, "the model being merged in", remedy)
     engine.add(theirs.counts)
 
 
 def configure(engine: Engine, preset: str | None, changes: Mapping[str, Any]) -> None:
-    """A preset resets how the model scores, but not its tuned weights or what it counts."""
+    """A preset resets how the model scores, but not its weights, language or what it counts."""
     with engine.changing() as state:
         old = base = state.settings
         if preset is not None:
@@ -118,7 +127,7 @@ def configure(engine: Engine, preset: str | None, changes: Mapping[str, Any]) ->
                 for name in ("segmentation", "syntax")
                 if getattr(old, name)
             }
-            base = replace(base, weights=old.weights, fold=old.fold, **kept)
+            base = replace(base, weights=old.weights, fold=old.fold, lang=old.lang, **kept)
         new = changed(base, changes)
         if state.counts.names():
             _check_counts_allow(old, new, state.counts)
@@ -145,7 +154,14 @@ def _tag_totals(counts: Counts, ledger: str) -> dict[str, float]:
     return {counts.tags[tag]: count / UNIT for tag, count in row.items() if tag != BOUNDARY}
 
 
-def _warn_of_foreign_tags(engine: Engine, update: Counts, ledger: str = "") -> None:
+def tag_totals(engine: Engine, ledger: str = "") -> dict[str, float]:
+    with engine.reading() as state:
+        return _tag_totals(state.counts, ledger)
+
+
+def _warn_of_foreign_tags(
+    engine: Engine, update: Counts, what: str, remedy: str, ledger: str = ""
+) -> None:
     with engine.reading() as state:
         known = _tag_totals(state.counts, schema.DICTIONARY) | _tag_totals(state.counts, "")
     arriving = _tag_totals(update, ledger)
@@ -154,8 +170,8 @@ def _warn_of_foreign_tags(engine: Engine, update: Counts, ledger: str = "") -> N
     if share > 0.5 and len(new) >= MIN_NEW_TAGS and sum(known.values()) >= MIN_TOKENS_TO_COMPARE:
         usual = sorted(known, key=known.__getitem__, reverse=True)
         warnings.warn(
-            f"{share:.0%} of this update has tags that are new to the model, such as "
+            f"{share:.0%} of {what} has tags that are new to the model, such as "
             f"{', '.join(new[:5])}; its own are {', '.join(usual[:5])} and so on. Is it another "
-            "tag set, column or letter case? If so, forget it again.",
+            f"tag set, column or letter case? If so, {remedy}.",
             stacklevel=5,
         )

@@ -28,11 +28,11 @@ class Files:
     format: str | None
     encoding: str | None
 
-    def open(self) -> Iterator[Corpus]:
+    def open(self, example: str) -> Iterator[Corpus]:
         if self.path is None:
             raise ValueError(
                 "A corpus has no path. Set it in the config's [paths] or on the command line, "
-                "as in --paths.train train.conllu --paths.dev dev.conllu."
+                f"as in {example}."
             )
         if self.path == "-":
             raise ValueError("spaCy reads a corpus more than once: give a file, not a pipe.")
@@ -49,7 +49,7 @@ class TaggedCorpus:
     raw: Reader | None
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
-        for corpus in self.files.open():
+        for corpus in self.files.open("--paths.train train.conllu --paths.dev dev.conllu"):
             is_plain_docbin = corpus.format == "docbin" and corpus.name.endswith(".spacy")
             if is_plain_docbin and corpus.is_tagged and self.column == "both":
                 yield from DocBinReader(corpus.name)(nlp)  # keeps entities and all else
@@ -66,7 +66,7 @@ class RawCorpus:
     files: Files
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
-        for corpus in self.files.open():
+        for corpus in self.files.open("--paths.raw raw.txt"):
             if corpus.is_tagged and self.files.format is None:
                 problem = f"expected raw text, found tagged text in the {corpus.format} format"
                 remedy = f'Set the reader\'s format = "{corpus.format}" to read only its words'

@@ -62,7 +62,9 @@ def seal(body: bytes) -> bytes:
 
 
 def read(path: Path) -> State:
-    if not path.exists() or path.is_dir():
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder, not a model file. {_remedy_for(path)}")
+    if not path.exists():
         raise FileNotFoundError(
             f"There is no model file at {path}. Give the path of a saved model, "
             "or 'en' for the bundled English one."
@@ -76,6 +78,14 @@ def read(path: Path) -> State:
         start = file.read(len(MAGIC))
         _check_magic(start, str(path))  # before reading what may be a huge corpus
         return parse(start + file.read(), str(path))
+
+
+def _remedy_for(folder: Path) -> str:
+    # A component's folder, a pipeline's, or the output of `spacy train`.
+    for pattern in ("model.hmm", "*/model.hmm", "model-*/*/model.hmm"):
+        if found := sorted(folder.glob(pattern)):
+            return f"Give the model inside it: {' or '.join(map(str, found[:3]))}"
+    return "Give the path of a saved model, or 'en' for the bundled English one."
 
 
 def _check_magic(start: bytes, name: str) -> None:

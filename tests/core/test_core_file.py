@@ -61,10 +61,11 @@ def test_a_foreign_file_is_refused_by_name(content, tmp_path):
         Model.load(tmp_path / "other.hmm")
 
 
-@pytest.mark.parametrize("name", ["missing.hmm", "."])
-def test_a_path_without_a_file_is_refused(name, tmp_path):
+def test_a_path_without_a_file_is_refused(tmp_path):
     with pytest.raises(FileNotFoundError, match="no model file"):
-        Model.load(tmp_path / name)
+        Model.load(tmp_path / "missing.hmm")
+    with pytest.raises(IsADirectoryError, match="is a folder"):
+        Model.load(tmp_path)
 
 
 def test_a_newer_format_asks_for_an_upgrade(data):

@@ -159,7 +159,7 @@ def test_raw_and_tagged_files_are_not_confused(train, treebank, tmp_path):
         train("adapt.cfg", treebank, {"paths.raw": treebank})
     with pytest.raises(CorpusError, match="expected tagged text"):
         train("tagger.cfg", tmp_path / "raw.txt")
-    with pytest.raises(ValueError, match="has no path"):
+    with pytest.raises(ValueError, match=r"has no path.*--paths\.raw"):
         train("adapt.cfg", treebank)
 
 

@@ -3,10 +3,10 @@
 import itertools
 import multiprocessing
 import random
-import resource
 from concurrent.futures import ProcessPoolExecutor
 
 from measuring import learned, table, timed
+from memory import peak_megabytes, reset_peak
 from splits import load_split, words_of
 
 from spacy_hmmtag import Model
@@ -25,10 +25,6 @@ def stream(sents, n_tokens):
         yield sent
 
 
-def peak_megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-
-
 def measure(corpora, job, n_tokens):
     brown = load_split(corpora, "Brown").train
     model = Model() if job == "learn" else learned(load_split(corpora, "EWT XPOS").train)
@@ -37,7 +33,7 @@ def measure(corpora, job, n_tokens):
         work, sents = model.tag, list(itertools.chain.from_iterable(sents))
     else:
         work = getattr(model, job)
-    before = peak_megabytes()
+    before = reset_peak()
     seconds = timed(work, sents)[1] + timed(model.tag, ["."])[1]
     grown = peak_megabytes() - before
     return [f"`{job}`", n_tokens, seconds, round(grown), len(model.to_bytes()) / 1e6]

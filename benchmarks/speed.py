@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from statistics import median
 
 import spacy
@@ -29,12 +30,12 @@ from splits import load_split, words_of
 ROUNDS = 7
 SLOW_PEERS = ("NLTK HMM", "NLTK perceptron", "spaCy tagger")  # timed in the first round only
 LOAD = """
-import resource, time
+import memory, time
 start = time.perf_counter()
 from spacy_hmmtag import Model
-before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+before = memory.reset_peak()
 Model.load("en").tag("The dog barks .".split())
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+print(time.perf_counter() - start, memory.peak_megabytes() - before)
 """
 IMPORT = (
     "import time; start = time.perf_counter(); import spacy; print(time.perf_counter() - start)"
@@ -125,7 +126,8 @@ def thread_gain(model, words):
 
 
 def fresh_process(code):
-    runs = [subprocess.check_output([sys.executable, "-c", code]).split() for _ in range(ROUNDS)]
+    command, folder = [sys.executable, "-c", code], Path(__file__).parent
+    runs = [subprocess.check_output(command, cwd=folder).split() for _ in range(ROUNDS)]
     return [median(map(float, values)) for values in zip(*runs, strict=True)]
 
 
@@ -146,7 +148,7 @@ def tables(corpora):
     (mean, usual), (_, usual_small) = (
         correction_seconds(cold(each), ewt.dev) for each in (model, fifth)
     )
-    (loading, kilobytes), (importing,) = fresh_process(LOAD), fresh_process(IMPORT)
+    (loading, megabytes), (importing,) = fresh_process(LOAD), fresh_process(IMPORT)
     texts = {"EWT": (model, words_of(ewt.test)), "Brown": (brown_model, words_of(brown.test))}
     seconds = in_turns(
         {name: lambda m=m, w=w: partial(cold(m).tag_sents, w) for name, (m, w) in texts.items()}
@@ -172,7 +174,7 @@ def tables(corpora):
         ],
         [
             "Importing, loading `en` and tagging a sentence",
-            f"{loading:.2f} s and {kilobytes / 1024:.0f} MB; `import spacy`: {importing:.2f} s",
+            f"{loading:.2f} s and {megabytes:.0f} MB; `import spacy`: {importing:.2f} s",
         ],
         ["Speed with Brown's 472 tags over that on EWT", f"{rates['Brown'] / rates['EWT']:.2f}×"],
         ["Two threads over one, on the 930k tokens", f"{thread_gain(model, large):.2f}×"],

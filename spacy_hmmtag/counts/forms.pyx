@@ -120,7 +120,7 @@ cdef class Forms:
             for i in range(size):
                 codes[i] = hash_text(self.text + forms[i].start, forms[i].length)
             self.symbols.fetch(codes, size)
-            for i in range(size):
+            for _ in range(size):
                 self.describe(self.items + self.n_described)
                 self.n_described += 1
         return 0

@@ -65,7 +65,7 @@ cdef class Symbols:
         return bucket
 
     cdef void fetch(self, const uint64_t* codes, size_t size) noexcept nogil:
-        """Load what finding these hashes will read, a level at a time, so that the waits overlap."""
+        """Load what finding these hashes will read, a level at a time, so the waits overlap."""
         cdef size_t i
         for i in range(size):
             prefetch(self.buckets + (codes[i] & self.mask))

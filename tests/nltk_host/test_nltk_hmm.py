@@ -46,9 +46,13 @@ def both(make):
 def assert_alike(mine, reference, sents):
     for sent in sents:
         words, raw = untag(sent), unlabelled(sent)
-        assert mine.tag(words) == reference.tag(words)
-        assert mine.best_path(words) == reference.best_path(words)
-        assert mine.best_path_simple(words) == reference.best_path_simple(words)
+        tagged, best = mine.tag(words), reference.tag(words)
+        if tagged != best:  # a repeated word can make two paths tie, and rounding then decides
+            assert len(set(words)) < len(words)
+            tie = pytest.approx(reference.probability(best), rel=1e-6, abs=0)
+            assert reference.probability(tagged) == tie
+        path = [tag for _, tag in tagged]
+        assert mine.best_path(words) == mine.best_path_simple(words) == path
         for tokens in (sent, raw):
             expected = reference.probability(tokens)
             assert mine.probability(tokens) == pytest.approx(expected, rel=1e-6, abs=0)

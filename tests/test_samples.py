@@ -1,15 +1,20 @@
 """Files of every released format version open whole. Never rebuild the files in samples/."""
 
 import json
+import pickle
 from pathlib import Path
 
 import pytest
 import spacy
+from spacy.tokens import Doc
+from spacy.training import Example
 
-from spacy_hmmtag import Model
+from spacy_hmmtag import Model, NLTKTagger, nltk_hmm
 from spacy_hmmtag.storage.model_file import FORMAT_VERSION
 
 SAMPLES = Path(__file__).parent / "samples"
+PICKLES = SAMPLES / "format-1-pickles"
+ANSWERS = json.loads((PICKLES / "answers.json").read_text("utf-8"))
 VERSIONS = range(1, FORMAT_VERSION + 1)
 
 
@@ -51,3 +56,47 @@ def test_a_saved_component_opens(version):
         tag for tag, _ in made["parse"]
     ]
     assert component.tag_map == made["tag_map"]
+
+
+def unpickled(name):
+    return pickle.loads((PICKLES / f"{name}.pickle").read_bytes())
+
+
+def test_a_pickled_model_and_nltk_tagger_open():
+    made, counts = recipe(1), Model.load(SAMPLES / "format-1.hmm").counts
+    model, tagger = unpickled("model"), unpickled("nltk_tagger")
+    assert model.counts == tagger.model.counts == counts
+    assert [list(pair) for pair in model.parse(made["words"])] == made["parse"]
+    assert isinstance(tagger, NLTKTagger)
+    assert tagger.tag(made["words"]) == list(zip(made["words"], made["upos"], strict=True))
+    assert tagger.choose_tag(made["words"], 1, ["DET"]) == made["upos"][1]
+
+
+def test_a_pickled_nltk_hmm_tagger_opens():
+    tagger = unpickled("nltk_hmm")
+    assert isinstance(tagger, nltk_hmm.HiddenMarkovModelTagger)
+    assert tagger.best_path(["the", "dog", "barks"]) == ANSWERS["nltk_hmm"]
+    pairs = [tuple(token[:2]) for token in recipe(1)["gold"][0]]
+    assert tagger.log_probability(pairs) == pytest.approx(ANSWERS["nltk_hmm_log_probability"])
+
+
+@pytest.mark.parametrize("saved_as", ["folder", "pickle"])
+def test_a_saved_pipeline_tags_learns_and_saves_again(saved_as, tmp_path):
+    is_folder = saved_as == "folder"
+    nlp = spacy.load(SAMPLES / "format-1-pipeline") if is_folder else unpickled("language")
+    doc = nlp(recipe(1)["text"])
+    assert [[token.text, token.tag_, token.pos_, token.head.i] for token in doc] == ANSWERS["doc"]
+    assert 0 < doc[0]._.hmm_confidence <= 1
+    assert doc._.hmm_nbest
+    nlp.update([Example.from_dict(Doc(nlp.vocab, ["wow"]), {"tags": ["UH"]})])
+    nlp.to_disk(tmp_path)
+    assert "UH" in spacy.load(tmp_path).get_pipe("hmm_tagger").labels
+
+
+def test_pickled_settings_and_reports_open():
+    settings, adapted, evaluation, explanation = unpickled("results")
+    assert settings == Model.load(SAMPLES / "format-1.hmm").settings
+    assert adapted.tokens == sum(map(len, recipe(1)["raw"]))
+    assert evaluation.to_dict()["tokens"] == sum(map(len, recipe(1)["gold"]))
+    assert "Accuracy" in str(evaluation)
+    assert "fox" in str(explanation)

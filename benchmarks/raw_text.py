@@ -29,7 +29,7 @@ def of_genres(corpora, split, part, genres):
 
 
 def experiments(corpora, part="test"):
-    """Each has a title, a target, and trials of `(gold, raw, times to adapt, held-out)`."""
+    """Each has a title and trials of `(gold, raw, times to adapt, held-out)`."""
     ewt, pku, szeged = (load_split(corpora, name) for name in ("EWT XPOS", "PKU", "Szeged UPOS"))
 
     def sampled(split, n_tokens):
@@ -41,13 +41,13 @@ def experiments(corpora, part="test"):
     held_out = [
         sent for name in sorted({"dev", part}) for sent in of_genres(corpora, ewt, name, target)
     ]
-    yield "10k tokens of EWT; the rest", 1.5, sampled(ewt, 10_000)
-    yield "EWT weblogs and newsgroups; reviews and answers", 0.7, [(gold, raw, 1, held_out)]
-    yield "20k tokens of PKU; the rest", 1.8, sampled(pku, 20_000)
+    yield "10k tokens of EWT; the rest", sampled(ewt, 10_000)
+    yield "EWT weblogs and newsgroups; reviews and answers", [(gold, raw, 1, held_out)]
+    yield "20k tokens of PKU; the rest", sampled(pku, 20_000)
     for split in (ewt, szeged):
         for times, suffix in (1, ""), (20, ", 20 times over"):
             trial = (split.train, split.dev, times, getattr(split, part))
-            yield f"All of {split.name}; its dev words{suffix}", -0.1, [trial]
+            yield f"All of {split.name}; its dev words{suffix}", [trial]
 
 
 def scores(gold, raw, times, held_out):
@@ -62,8 +62,8 @@ def scores(gold, raw, times, held_out):
 
 def tables(corpora, part="test"):
     rows = []
-    for title, target, trials in experiments(corpora, part):
+    for title, trials in experiments(corpora, part):
         before, *afters = map(mean, zip(*(scores(*trial) for trial in trials), strict=True))
-        rows.append([title, before, *(f"{after - before:+.2f}" for after in afters), f"{target:+}"])
-    header = ["Gold; raw", "Before", "Gain", "With `iterations=2`", "Aim"]
+        rows.append([title, before, *(f"{after - before:+.2f}" for after in afters)])
+    header = ["Gold; raw", "Before", "Gain", "With `iterations=2`"]
     yield "raw text", table(header, rows)

@@ -12,13 +12,12 @@ from pathlib import Path
 from splits import load_split
 
 from spacy_hmmtag import Model
+from spacy_hmmtag.backend import AdaptOptions
 from spacy_hmmtag.corpus import format_tagged
 from spacy_hmmtag.distributed.connection import connected
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all
 from spacy_hmmtag.jobs.runner import Runner
 from spacy_hmmtag.jobs.tagging import TagJob
-from spacy_hmmtag.model import engine_of
-from spacy_hmmtag.operations.adaptation import Plan
 
 
 def write_corpora(sents, n_tokens, folder):
@@ -44,19 +43,17 @@ def run_jobs(runner, base, folder):
     raw = open_all(folder / "raw.txt", "text", None)
     trained, adapted, tagger = Model(), base.copy(), base.copy()
     reader = RawReader(pretokenized=True)
-    job = TagJob.checked(
-        engine_of(tagger), raw, reader, column=None, heads=False, output_format=None
-    )
+    job = TagJob.checked(tagger.backend, raw, reader, column=None, heads=False, output_format=None)
 
     def train():
-        runner.learn(engine_of(trained), gold, GoldReader("xpos", heads=False), 1)
+        runner.learn(trained.backend, gold, GoldReader("xpos", heads=False), 1)
 
     def adapt():
-        runner.adapt(engine_of(adapted), raw, reader, Plan())
+        runner.adapt(adapted.backend, raw, reader, AdaptOptions())
 
     def tag():
         with (folder / "tagged.txt").open("wb") as output:
-            runner.tag(engine_of(tagger), raw, job, output)
+            runner.tag(tagger.backend, raw, job, output)
 
     times = {}
     for work in (train, adapt, tag):

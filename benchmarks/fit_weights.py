@@ -6,10 +6,8 @@ from pathlib import Path
 from measuring import learned
 from splits import TAGGING, load_split
 
-from spacy_hmmtag.counts.text import tagged_chunks
-from spacy_hmmtag.model import engine_of
+from spacy_hmmtag.bulk.batch import tagged_batches
 from spacy_hmmtag.operations import tuning
-from spacy_hmmtag.weights import DEFAULT_WEIGHTS
 
 STEPS = 1500
 
@@ -17,12 +15,12 @@ STEPS = 1500
 def main(corpora):
     objectives = []
     for split in (load_split(corpora, name) for name in TAGGING):
-        engine = engine_of(learned(split.train))
+        engine = learned(split.train)._engine
         with engine.workspace() as workspace:
-            texts, start = list(tagged_chunks(split.dev)), workspace.scorer.weights
+            texts, start = list(tagged_batches(split.dev)), workspace.scorer.weights
             objectives.append(tuning.Objective(engine, workspace.scorer, texts))
     weights = tuning.descend(objectives, start, STEPS)
-    for term, row in zip(DEFAULT_WEIGHTS, weights.T.round(2).tolist(), strict=True):
+    for term, row in zip(workspace.scorer.terms, weights.T.round(2).tolist(), strict=True):
         print(f'    "{term}": ({", ".join(f"{weight:g}" for weight in row)}),')
 
 

@@ -9,11 +9,13 @@ if TYPE_CHECKING:
     from spacy_hmmtag.corpus import read_raw as read_raw
     from spacy_hmmtag.corpus import read_tagged as read_tagged
     from spacy_hmmtag.model import Model as Model
-    from spacy_hmmtag.nltk_tagger import NLTKTagger as NLTKTagger
+    from spacy_hmmtag.nltk_host.tagger import NLTKTagger as NLTKTagger
     from spacy_hmmtag.operations.adaptation import AdaptReport as AdaptReport
     from spacy_hmmtag.pipeline.component import HMMTagger as HMMTagger
     from spacy_hmmtag.reports import evaluate as evaluate
     from spacy_hmmtag.reports import explain as explain
+    from spacy_hmmtag.sentence import Sentence as Sentence
+    from spacy_hmmtag.sentence import Word as Word
     from spacy_hmmtag.storage.model_file import ModelFileError as ModelFileError
 
 # Each name is imported on first use: spaCy loads this package in every program on the machine.
@@ -23,7 +25,9 @@ _HOMES = {
     "HMMTagger": "pipeline.component",
     "Model": "model",
     "ModelFileError": "storage.model_file",
-    "NLTKTagger": "nltk_tagger",
+    "NLTKTagger": "nltk_host.tagger",
+    "Sentence": "sentence",
+    "Word": "sentence",
     "evaluate": "reports",
     "explain": "reports",
     "read_dictionary": "corpus",

@@ -7,26 +7,21 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from spacy_hmmtag.counts.counting import Dictionary
+from spacy_hmmtag.backend import Backend
+from spacy_hmmtag.bulk.batch import Batch, one_sentence, raw_batches, tagged_batches
 from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.counts.text import (
-    RawSents,
-    TaggedSents,
-    Text,
-    one_sentence,
-    raw_chunks,
-    tagged_chunks,
-)
-from spacy_hmmtag.engine import Engine, State
+from spacy_hmmtag.engine.engine import Engine, ModelState
 from spacy_hmmtag.limits import MAX_NBEST
 from spacy_hmmtag.operations import adaptation, learning, segmenting, tagging, tuning
 from spacy_hmmtag.operations.adaptation import AdaptReport
-from spacy_hmmtag.plurals import counted
-from spacy_hmmtag.scoring.guessing import Guessers
-from spacy_hmmtag.scoring.statistics import Statistics
+from spacy_hmmtag.sentence import RawSents, TaggedSents
 from spacy_hmmtag.settings import Settings, changed, of_preset
+from spacy_hmmtag.stages.gold import count_gold
+from spacy_hmmtag.stages.tags.counting import Dictionary
+from spacy_hmmtag.stages.tags.guesser_fitting import Guessers
 from spacy_hmmtag.storage import model_file
-from spacy_hmmtag.storage.atomic import write_atomically
+from spacy_hmmtag.util.atomic import write_atomically
+from spacy_hmmtag.util.plurals import counted
 
 BUNDLED = {"en": Path(__file__).parent / "data" / "en.hmm"}
 
@@ -38,7 +33,7 @@ class Model:
     """
 
     def __init__(self, preset: str = "default", **settings: Any) -> None:
-        self._engine = Engine(State(changed(of_preset(preset), settings)))
+        self._engine = Engine(ModelState(changed(of_preset(preset), settings)))
 
     def __repr__(self) -> str:
         return f"<Model: {self.settings.scoring} scoring, {counted(len(self.tags), 'tag')}>"
@@ -59,9 +54,12 @@ class Model:
     @property
     def tags(self) -> tuple[str, ...]:
         """The tags that the model can give, sorted."""
-        with self._engine.reading() as state:
-            live = Statistics(state.counts, state.settings).live_tags
-            return tuple(state.counts.tags[tag] for tag in live.tolist())
+        return self.backend.summary().tags
+
+    @property
+    def backend(self) -> Backend:
+        """The interface for this package's hosts. It is not public."""
+        return Backend(self._engine)
 
     # Changing the counts
 
@@ -70,11 +68,11 @@ class Model:
 
         A tag of None is inferred from the rest, and what is inferred counts as raw text does.
         """
-        learning.learn(self._engine, tagged_chunks(tagged_sents), weight)
+        learning.learn(self._engine, tagged_batches(tagged_sents), weight)
 
     def forget(self, tagged_sents: TaggedSents, weight: float = 1) -> None:
         """Subtract the gold counts that `learn` added for these sentences."""
-        counts = learning.count_gold(self.settings, tagged_chunks(tagged_sents), weight)
+        counts = count_gold(self.settings, tagged_batches(tagged_sents), weight)
         self._engine.subtract(counts)
 
     def add_dictionary(self, dictionary: Dictionary | str | os.PathLike[str]) -> None:
@@ -100,10 +98,10 @@ class Model:
         `tolerance` for each token. With `held_out` tagged sentences, only the iteration that tags
         them best is kept, or none if none helps. A model that segments also takes strings.
         """
-        plan = adaptation.Plan(weight, iterations, tolerance, held_out)
-        if self.settings.segmentation and not isinstance(raw_sents, str):
-            raw_sents = segmenting.presplit(self._engine, raw_sents)
-        return adaptation.adapt(self._engine, raw_chunks(raw_sents), plan)
+        options = adaptation.AdaptOptions(weight, iterations, tolerance, held_out)
+        segments = self.settings.segmentation and not isinstance(raw_sents, str)
+        batches = self.backend.split(raw_sents) if segments else raw_batches(raw_sents)
+        return adaptation.adapt(self._engine, batches, options)
 
     def forget_raw(self) -> None:
         """Drop all that was learned from raw text or inferred in partly tagged sentences."""
@@ -129,9 +127,9 @@ class Model:
 
     def tune(self, dev_sents: TaggedSents) -> None:
         """Fit the mixing weights to tagged sentences that the model has not learned."""
-        self.configure(weights=tuning.fitted_weights(self._engine, list(tagged_chunks(dev_sents))))
+        self.configure(weights=tuning.fitted_weights(self._engine, list(tagged_batches(dev_sents))))
 
-    # Asking
+    # Tagging and scoring
 
     def tag(
         self,
@@ -149,22 +147,20 @@ class Model:
     def tag_sents(self, sents: RawSents, *, column: str | None = None) -> list[list[str]]:
         """Tag many sentences, far quicker than one at a time."""
         tagged = []
-        for text in raw_chunks(sents):
-            tagged += self._tag(text, column)
+        for batch in raw_batches(sents):
+            tagged += self._tag(batch, column)
         return tagged
 
-    def _tag(self, text: Text, column: str | None) -> list[list[str]]:
+    def _tag(self, batch: Batch, column: str | None) -> list[list[str]]:
         if column not in (None, "xpos", "upos"):
             raise ValueError(f"column must be 'upos', 'xpos' or None, not {column!r:.60}.")
-        annotation = tagging.annotate(self._engine, text, upos=column == "upos")
-        return annotation.upos_lists() if column == "upos" else annotation.tag_lists()
+        tagged = tagging.tag(self._engine, batch, upos=column == "upos")
+        return tagged.upos_lists() if column == "upos" else tagged.tag_lists()
 
     def parse(self, words: Sequence[str]) -> list[tuple[str, int | None]]:
         """Each word's tag and head: a word's number from 1, 0 for the root, None if not parsed."""
-        annotation = tagging.annotate(self._engine, one_sentence(words, "parse"), heads=True)
-        heads = [] if annotation.heads is None else annotation.heads.tolist()
-        tagged = zip(annotation.tag_lists()[0], heads, strict=True)
-        return [(tag, None if head < 0 else head) for tag, head in tagged]
+        tagged = tagging.tag(self._engine, one_sentence(words, "parse"), heads=True)
+        return [(str(word.tag), word.head) for word in tagged.sentences()[0].words]
 
     def segment(self, text: str) -> list[tuple[str, str]]:
         """The `(word, tag)` pairs of unspaced text. The words, joined, are exactly the text."""
@@ -198,28 +194,27 @@ class Model:
     def perplexity(self, sents: RawSents) -> float:
         """For each word, and each sentence end if the model predicts those."""
         total, events = 0.0, 0
-        for text in raw_chunks(sents):
-            text = text.select(text.lengths > 0)
-            total += tagging.log_probability(self._engine, text)
-            events += len(text.words) + self.settings.sentence_end * len(text.lengths)
+        for batch in raw_batches(sents):
+            batch = batch.select(batch.lengths > 0)
+            total += tagging.log_probability(self._engine, batch)
+            events += len(batch.words) + self.settings.sentence_end * len(batch.lengths)
         if not events:
             raise ValueError("perplexity() needs at least one word.")
         return math.exp(-total / events) if -total / events < 700 else math.inf
 
-    # Keeping
+    # Copying and saving
 
     def copy(self) -> "Model":
         """An independent model with the same counts and settings."""
-        return self._around(self._engine.copy())
+        return self._from_engine(self._engine.copy())
 
     def to_bytes(self) -> bytes:
-        self._engine.prepare()  # so that whoever loads it need not refit
-        with self._engine.reading() as state:
-            return model_file.dump(state)
+        """Return what `save` would write."""
+        return self.backend.to_bytes()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Model":
-        return cls._around(Engine(model_file.parse(bytes(memoryview(data)), "The data")))
+        return cls._from_engine(Engine(model_file.parse(bytes(memoryview(data)), "The data")))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model to one file, atomically."""
@@ -230,18 +225,13 @@ class Model:
     def load(cls, path: str | os.PathLike[str]) -> "Model":
         """Open a model file, or the bundled English model if `path` is the string "en"."""
         source = BUNDLED.get(path, path) if isinstance(path, str) else path
-        return cls._around(Engine(model_file.read(Path(source))))
+        return cls._from_engine(Engine(model_file.read(Path(source))))
 
     @classmethod
-    def _around(cls, engine: Engine) -> "Model":
+    def _from_engine(cls, engine: Engine) -> "Model":
         model = cls.__new__(cls)
         model._engine = engine
         return model
-
-
-def engine_of(model: Model) -> Engine:
-    """For the hosts in this package, which work on whole arrays. Not public."""
-    return model._engine
 
 
 def check_not_hidden(path: str | os.PathLike[str]) -> None:

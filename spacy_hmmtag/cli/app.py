@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from spacy_hmmtag.cli.looking import evaluate, explain, inspect
 from spacy_hmmtag.cli.messages import with_messages
-from spacy_hmmtag.cli.tagging import tag
-from spacy_hmmtag.cli.teaching import forget, merge, train, update
+from spacy_hmmtag.cli.report_commands import evaluate, explain, inspect
+from spacy_hmmtag.cli.tag_command import tag
+from spacy_hmmtag.cli.train_commands import forget, merge, train, update
 
 app = typer.Typer(
     add_completion=False,

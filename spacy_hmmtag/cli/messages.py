@@ -56,7 +56,7 @@ def with_messages(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _described(error: Exception) -> str:
-    from spacy_hmmtag.engine import EmptyModelError
+    from spacy_hmmtag.backend import EmptyModelError
 
     if isinstance(error, EmptyModelError):
         return "The model has no counts yet. Give it tagged text, or a --dictionary."

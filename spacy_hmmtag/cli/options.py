@@ -20,16 +20,16 @@ MODEL_HELP = "A model file, or en for the bundled English model."
 ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help=MODEL_HELP)]
 ModelOption = Annotated[str, flag("--model", "MODEL", MODEL_HELP, "-m")]
 # Not a Path, which would turn ./en into en.
-NewModel = Annotated[str, flag("--output", "MODEL", "The model file to write.", "-o")]
-ChangedModel = Annotated[
+NewModelOption = Annotated[str, flag("--output", "MODEL", "The model file to write.", "-o")]
+ChangedModelOption = Annotated[
     str | None, flag("--output", "FILE", "Write the result here, and leave MODEL alone.", "-o")
 ]
-Preset = Annotated[str | None, flag("--preset", "NAME", f"One of {', '.join(PRESETS)}.")]
-Settings = Annotated[
+PresetOption = Annotated[str | None, flag("--preset", "NAME", f"One of {', '.join(PRESETS)}.")]
+SettingsOption = Annotated[
     list[str] | None, flag("--set", "NAME=VALUE", "Change a setting, as in order=2. Repeatable.")
 ]
 
-Format = Annotated[
+FormatOption = Annotated[
     str | None,
     flag(
         "--format",
@@ -37,11 +37,13 @@ Format = Annotated[
         "One of conllu, slash, underscore, columns, docbin, jsonl, text. Detected by default.",
     ),
 ]
-Encoding = Annotated[str | None, flag("--encoding", "NAME", "Such as gbk. Detected by default.")]
-Column = Annotated[
+EncodingOption = Annotated[
+    str | None, flag("--encoding", "NAME", "Such as gbk. Detected by default.")
+]
+ColumnOption = Annotated[
     str | None, flag("--column", "NAME", "upos, xpos or both. By default, those the model has.")
 ]
-Lang = Annotated[
+LangOption = Annotated[
     str | None,
     flag(
         "--lang",
@@ -50,29 +52,33 @@ Lang = Annotated[
         "update save it in the model, as the default.",
     ),
 ]
-Pretokenized = Annotated[
+PretokenizedOption = Annotated[
     bool, flag("--pretokenized", None, "Raw text has a sentence a line, and spaces between words.")
 ]
 
-Weight = Annotated[float, flag("--weight", "NUMBER", "How many times each sentence counts.")]
-Dictionary = Annotated[
+WeightOption = Annotated[float, flag("--weight", "NUMBER", "How many times each sentence counts.")]
+DictionaryOption = Annotated[
     list[Path] | None, flag("--dictionary", "FILE", "The tags that each word may take. Repeatable.")
 ]
-Dev = Annotated[
+DevOption = Annotated[
     list[Path] | None, flag("--dev", "FILE", "Tagged text to tune the mixing weights on.")
 ]
-HeldOut = Annotated[
+HeldOutOption = Annotated[
     list[Path] | None,
     flag("--held-out", "FILE", "Tagged text that picks the best iteration on raw text, or none."),
 ]
-Iterations = Annotated[int, flag("--iterations", "N", "The most passes over raw text.", min=1)]
-Tolerance = Annotated[
+IterationsOption = Annotated[
+    int, flag("--iterations", "N", "The most passes over raw text.", min=1)
+]
+ToleranceOption = Annotated[
     float,
     flag("--tolerance", "NUMBER", "Stop iterating when the log-likelihood of a token moves less."),
 ]
 
-Scheduler = Annotated[
+SchedulerOption = Annotated[
     str | None, flag("--scheduler", "ADDRESS", "Work on the Dask cluster at this address.")
 ]
-Workers = Annotated[int | None, flag("--workers", "N", "Work in N local Dask processes.", min=1)]
-Html = Annotated[Path | None, flag("--html", "FILE", "Also write a self-contained web page.")]
+WorkersOption = Annotated[
+    int | None, flag("--workers", "N", "Work in N local Dask processes.", min=1)
+]
+HtmlOption = Annotated[Path | None, flag("--html", "FILE", "Also write a self-contained web page.")]

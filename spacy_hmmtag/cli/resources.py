@@ -9,11 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from spacy_hmmtag.cli.messages import say
-from spacy_hmmtag.jobs.output import check_writable
 from spacy_hmmtag.jobs.runner import Runner
-from spacy_hmmtag.model import BUNDLED, Model, check_not_hidden, engine_of
-from spacy_hmmtag.reports.traits import traits_of
+from spacy_hmmtag.model import BUNDLED, Model, check_not_hidden
 from spacy_hmmtag.storage.model_file import MAGIC
+from spacy_hmmtag.util.output import check_writable
 
 _PYTHON_CONSTANTS = {"True": True, "False": False, "None": None}
 _HTML_START = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype\s+html|html)\b", re.IGNORECASE)
@@ -36,11 +35,13 @@ def parsed_settings(assignments: list[str] | None) -> dict[str, Any]:
     return settings
 
 
-def open_model(path: str, preset: str | None = None, assignments: list[str] | None = None) -> Model:
-    settings, model = parsed_settings(assignments), Model.load(path)
+def open_model(
+    path: str, preset: str | None = None, settings: dict[str, Any] | None = None
+) -> Model:
+    model = Model.load(path)
     if preset or settings:
         _check_suits(model, preset)
-        model.configure(preset, **settings)
+        model.configure(preset, **settings or {})
     return model
 
 
@@ -55,7 +56,7 @@ def _check_suits(model: Model, preset: str | None) -> None:
         preset == "syntax"
         and model.tags
         and model.settings.decoder != "parser"
-        and not traits_of(engine_of(model)).has_trees
+        and not model.backend.summary().has_trees
     ):
         raise ValueError(
             "The model has learned no trees to parse with. "

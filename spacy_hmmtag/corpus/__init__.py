@@ -4,23 +4,32 @@ A file passes through `sources` (bytes), `encoding` and `lines` (text), `detect`
 the module of that format (sentences). `opening` runs these steps and returns a `Corpus`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
-from .corpus import COLUMNS, Corpus, fill_conllu
-from .detect import FORMATS
-from .dictionary import read_dictionary
-from .errors import CorpusError
-from .inline import format_tagged
-from .opening import open_corpora
-from .sentence import Token
-from .sources import Paths
+from spacy_hmmtag.corpus.conllu import format_conllu
+from spacy_hmmtag.corpus.corpus import COLUMNS, Corpus, fill_conllu
+from spacy_hmmtag.corpus.detect import FORMATS
+from spacy_hmmtag.corpus.dictionary import read_dictionary
+from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.inline import format_slash, format_tagged
+from spacy_hmmtag.corpus.jsonl import format_json
+from spacy_hmmtag.corpus.opening import open_corpora
+from spacy_hmmtag.corpus.sources import Paths
+from spacy_hmmtag.sentence import Sentence, WordTuple
+
+# Each returns one sentence's text, with the named columns.
+WRITERS: dict[str, Callable[[Sentence, Sequence[str]], str]] = {
+    "slash": format_slash,
+    "conllu": format_conllu,
+    "jsonl": format_json,
+}
 
 __all__ = [
     "COLUMNS",
     "FORMATS",
+    "WRITERS",
     "Corpus",
     "CorpusError",
-    "Token",
     "fill_conllu",
     "format_tagged",
     "open_corpora",
@@ -37,7 +46,7 @@ def read_tagged(
     encoding: str | None = None,
     column: str = "both",
     heads: bool = False,
-) -> Iterator[list[Token]]:
+) -> Iterator[list[WordTuple]]:
     """Yield the tagged sentences of files, folders, or "-" for standard input.
 
     A token is `(word, tag)`, with None for a missing tag. `column` picks "upos" or "xpos"; with
@@ -45,7 +54,7 @@ def read_tagged(
     `(word, tag, upos or None, head or None)`, where words count from 1 and the root's head is 0.
     """
     for corpus in open_corpora(sources, format=format, encoding=encoding):
-        yield from corpus.tagged(column=column, heads=heads)
+        yield from corpus.tuples(column=column, heads=heads)
 
 
 def read_raw(
@@ -63,4 +72,4 @@ def read_raw(
     for corpus in open_corpora(sources, format=format, encoding=encoding):
         if format is None:
             corpus.require_raw()
-        yield from corpus.raw(lang=lang)
+        yield from corpus.word_lists(lang=lang)

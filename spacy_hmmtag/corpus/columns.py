@@ -5,12 +5,18 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from .errors import excerpt
-from .lines import Lines
-from .sentence import FIX_OR_NAME_FORMAT, LineFormat, Sentence, without_placeholders
-from .tag_evidence import look_like_tags
+from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.line_format import (
+    FIX_OR_NAME_FORMAT,
+    LineFormat,
+    sentence_of,
+    without_placeholders,
+)
+from spacy_hmmtag.corpus.lines import Lines
+from spacy_hmmtag.corpus.tag_evidence import look_like_tags
+from spacy_hmmtag.sentence import Sentence
 
 DELIMITERS = {"\t": "tabs", ",": "commas", ";": "semicolons", " ": "spaces"}
 
@@ -31,7 +37,7 @@ ROWS_TO_FIT = 1000
 class Columns(LineFormat):
     delimiter: str
     width: int
-    # Where the words and each kind of tag are, under the field names of `Sentence`.
+    # Where the words and each kind of tag are, under "words", "tag", "xpos" and "upos".
     positions: dict[str, int] = field(default_factory=lambda: {"words": 0})
     # The number of lines that the title and the header take up.
     preamble: int = 0
@@ -40,6 +46,16 @@ class Columns(LineFormat):
     sentence_id_at: int | None = None
 
     name = "columns"
+
+    @property
+    def tag_name(self) -> str:
+        return "xpos" if "xpos" in self.positions else "tag"
+
+    def for_column(self, column: str) -> "Columns":
+        """Beside XPOS, a column that does not name its tag set answers for UPOS."""
+        if column != "upos" or "tag" not in self.positions:
+            return self
+        return replace(self, positions={name: self.positions[name] for name in ("words", "tag")})
 
     def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
         for start, paragraph in lines.paragraphs(self._is_empty_row):
@@ -52,7 +68,7 @@ class Columns(LineFormat):
                 found = {name: [row[at] for row in group] for name, at in self.positions.items()}
                 words = found.pop("words")
                 tags = {name: without_placeholders(values) for name, values in found.items()}
-                yield Sentence(words, tags.get("tag"), tags.get("xpos"), tags.get("upos"))
+                yield sentence_of(words, tags.get(self.tag_name), tags.get("upos"))
 
     def sentence_end_test(self) -> Callable[[str], bool]:
         return self._is_empty_row
@@ -96,7 +112,7 @@ class Columns(LineFormat):
 
 
 @dataclass
-class Table:
+class FittedColumns:
     """A way to read a sample as columns, with the evidence for it."""
 
     layout: Columns
@@ -104,7 +120,7 @@ class Table:
     has_tags: bool
 
 
-def fit_table(sample: Sequence[str], delimiter: str) -> Table | None:
+def fit_table(sample: Sequence[str], delimiter: str) -> FittedColumns | None:
     """Read the sample as columns, unless most of its lines disagree about their number."""
     lines = {
         number: line
@@ -121,7 +137,7 @@ def fit_table(sample: Sequence[str], delimiter: str) -> Table | None:
     body = [line for number, line in lines.items() if number > layout.preamble]
     rows = [row for row in map(layout.split, body) if row]
     if layout.has_header or not rows:
-        return Table(layout, rows, has_tags=len(layout.positions) > 1)
+        return FittedColumns(layout, rows, has_tags=len(layout.positions) > 1)
 
     numbered = layout.width > 2 and all(row[0].isdigit() for row in rows[1:] or rows)
     word_at = 1 if numbered else 0
@@ -137,7 +153,7 @@ def fit_table(sample: Sequence[str], delimiter: str) -> Table | None:
     if tags_come_first:
         layout.positions = {"words": 1, "tag": 0}
     layout.preamble = _measure_title(lines, layout, rows)
-    return Table(layout, rows, has_tags=bool(tag_positions) or tags_come_first)
+    return FittedColumns(layout, rows, has_tags=bool(tag_positions) or tags_come_first)
 
 
 def _layout_from_header(lines: dict[int, str], delimiter: str) -> Columns | None:

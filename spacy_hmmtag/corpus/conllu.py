@@ -1,17 +1,23 @@
 """CoNLL-U: read it, and fill in its columns without touching anything else."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import BinaryIO
 
-from .errors import excerpt
-from .lines import BYTE_ORDER_MARK, Lines, is_blank
-from .sentence import FIX_OR_NAME_FORMAT, MISSING, LineFormat, Sentence, without_placeholders
-from .text import SpacedWords
+from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.line_format import (
+    ATTRIBUTES,
+    FIX_OR_NAME_FORMAT,
+    MISSING,
+    LineFormat,
+    sentence_of,
+    without_placeholders,
+)
+from spacy_hmmtag.corpus.lines import BYTE_ORDER_MARK, Lines, is_blank
+from spacy_hmmtag.sentence import Sentence
 
-# For each sentence, the new values under "upos", "xpos" and "head", one for each word.
-Annotation = Mapping[str, Sequence[str | int | None]]
-Annotator = Callable[[list[list[str]]], Sequence[Annotation]]
+# Writes its answers to the words of the sentences that it is given.
+Annotator = Callable[[list[Sentence]], object]
 
 _WIDTH = 10
 _ID, _FORM, _UPOS, _XPOS, _HEAD, _MISC = 0, 1, 3, 4, 6, 9
@@ -31,12 +37,16 @@ _Rows = dict[int, list[str]]
 class Conllu(LineFormat):
     name = "conllu"
 
+    @property
+    def tag_name(self) -> str:
+        return "xpos"
+
     def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
         for start, paragraph in lines.paragraphs(is_blank):
             if rows := _word_rows(paragraph, start, lines):
-                yield Sentence(
+                yield sentence_of(
                     _words(rows, lines),
-                    xpos=without_placeholders(_column(rows, _XPOS)),
+                    tags=without_placeholders(_column(rows, _XPOS)),
                     upos=without_placeholders(_column(rows, _UPOS)),
                     heads=_heads(rows, lines) if heads else None,
                 )
@@ -53,19 +63,24 @@ def looks_like_conllu(sample: Sequence[str]) -> bool:
     return 2 * sum(1 for row in rows if _TOKEN_LINE.match(row)) >= max(len(rows), 1)
 
 
-def fill_columns(lines: Lines, annotate: Annotator, output: BinaryIO, *, close: bool) -> None:
-    """Copy the lines to `output`, with the columns that `annotate` returns replaced."""
+def fill_columns(
+    lines: Lines, annotate: Annotator, columns: Sequence[str], output: BinaryIO, *, close: bool
+) -> None:
+    """Copy the lines to `output`, with these columns as `annotate` gives them."""
     batch: list[str] = []
     sentences: list[_Rows] = []
     batch_start = lines.first_number
+    targets = [(_FILLABLE[column], ATTRIBUTES[column]) for column in columns]
 
     def write_batch() -> None:
-        words = [_words(rows, lines) for rows in sentences]
-        for rows, annotation in zip(sentences, annotate(words) if words else [], strict=True):
-            for column, values in annotation.items():
-                for number, value in zip(rows, values, strict=True):
-                    index = number - batch_start
-                    batch[index] = _replace_field(batch[index], _FILLABLE[column], value)
+        annotated = [sentence_of(_words(rows, lines)) for rows in sentences]
+        annotate(annotated)
+        for rows, sentence in zip(sentences, annotated, strict=True):
+            for number, word in zip(rows, sentence.words, strict=True):
+                fields = batch[number - batch_start].split("\t")
+                for place, attribute in targets:
+                    fields[place] = _field(getattr(word, attribute))
+                batch[number - batch_start] = "\t".join(fields)
         try:
             output.write("".join(batch).encode(lines.encoding))
         except UnicodeEncodeError as error:
@@ -86,15 +101,21 @@ def fill_columns(lines: Lines, annotate: Annotator, output: BinaryIO, *, close: 
     write_batch()
 
 
-def format_conllu(words: Sequence[str], annotation: Annotation) -> str:
-    """A new sentence, with the empty line that ends it."""
-    rows = [f"# text = {words.text}\n"] if isinstance(words, SpacedWords) else []
-    for index, word in enumerate(words):
-        values: dict[int, str | int | None] = {_ID: index + 1, _FORM: word}
-        if isinstance(words, SpacedWords) and words.is_joined[index]:
-            values[_MISC] = "SpaceAfter=No"
-        values |= {_FILLABLE[column]: annotation[column][index] for column in annotation}
-        rows.append("\t".join(_field(values.get(column)) for column in range(_WIDTH)) + "\n")
+def format_conllu(sentence: Sentence, columns: Sequence[str]) -> str:
+    """Return a new sentence with these columns, and the empty line that ends it."""
+    words, rows = sentence.words, []
+    if sentence.text is not None:
+        rows.append(f"# text = {' '.join(sentence.text.split())}\n")
+    for number, word in enumerate(words, 1):
+        fields = [str(number), _field(word.form), *[MISSING] * (_WIDTH - 2)]
+        for column in columns:
+            fields[_FILLABLE[column]] = _field(getattr(word, ATTRIBUTES[column]))
+        is_joined = (
+            words[number].start == word.end if number < len(words) else not sentence.space_after
+        )
+        if sentence.text is not None and is_joined:
+            fields[_MISC] = "SpaceAfter=No"
+        rows.append("\t".join(fields) + "\n")
     return "".join(rows) + "\n"
 
 
@@ -154,9 +175,3 @@ def _field(value: str | int | None) -> str:
             f"CoNLL-U cannot hold the tag or word {excerpt(field)}. Pass --output-format jsonl."
         )
     return field
-
-
-def _replace_field(line: str, index: int, value: str | int | None) -> str:
-    fields = line.split("\t")
-    fields[index] = _field(value)
-    return "\t".join(fields)

@@ -2,16 +2,17 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import attrgetter
 from typing import BinaryIO
 
-from . import docbin
-from .conllu import Annotator, fill_columns
-from .errors import CorpusError
-from .lines import Lines
-from .sentence import LineFormat, Passage, Sentence, Token
-from .sources import MemorySource, Source
-from .text import Splitter, looks_untokenised, splitter_for
+from spacy_hmmtag.corpus import docbin
+from spacy_hmmtag.corpus.conllu import Annotator, fill_columns
+from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.line_format import LineFormat
+from spacy_hmmtag.corpus.lines import Lines
+from spacy_hmmtag.corpus.sources import MemorySource, Source
+from spacy_hmmtag.sentence import Sentence, WordTuple
 
 COLUMNS = ("both", "upos", "xpos")
 
@@ -48,11 +49,6 @@ class Corpus(ABC):
     def is_tagged(self) -> bool:
         return bool(self._tag_columns)
 
-    @property
-    def looks_untokenised(self) -> bool:
-        """Whether it opens with raw text that spaces alone cannot split."""
-        return looks_untokenised(self.opening)
-
     def require_raw(self) -> None:
         if self.is_tagged:
             problem = f"expected raw text, found tagged text in the {self.format} format"
@@ -66,43 +62,47 @@ class Corpus(ABC):
         """Call `action` whenever all that has arrived was read, and more may be slow to come."""
         self._source.before_waiting = action
 
-    def tagged(self, *, column: str = "both", heads: bool = False) -> Iterator[list[Token]]:
-        """Yield sentences of tokens, as `read_tagged` describes."""
-        if column not in COLUMNS:
-            raise ValueError(f"column must be one of {', '.join(COLUMNS)}, not {column!r}.")
+    def sentences(self, *, column: str = "both", heads: bool = False) -> Iterator[Sentence]:
+        """Yield the tagged sentences. If only one column is read, it is `Word.tag`."""
         columns = self._columns_for(column)
-        for item in self._parse(heads=heads):
-            if isinstance(item, Passage) or not columns:
+        for item in self.items(heads=heads, column=column):
+            if isinstance(item, str) or not columns:
                 problem = f"expected tagged text, found {self.format} without tags"
                 remedy = "Use it as raw text or, if it is tagged, name its format with --format"
                 raise CorpusError(self.name, None, problem, remedy)
-            yield item.tokens(columns, heads=heads)
+            if len(columns) == 1:
+                for word in item.words:
+                    word.tag, word.upos = word.upos if columns[0] == "upos" else word.tag, None
+            yield item
 
-    def raw(self, *, lang: str | None = None) -> Iterator[list[str]]:
-        """Yield sentences of words, without any tags. Only untokenised text needs `lang`."""
-        return self.split(lambda text: splitter_for(lang)(text))
+    def tuples(self, *, column: str = "both", heads: bool = False) -> Iterator[list[WordTuple]]:
+        """Yield the tagged sentences as `read_tagged` describes."""
+        width = 4 if heads else 3 if len(self._columns_for(column)) == 2 else 2
+        as_tuple = attrgetter(*("form", "tag", "upos", "head")[:width])
+        for sentence in self.sentences(column=column, heads=heads):
+            yield list(map(as_tuple, sentence.words))
 
-    def split(self, splitter: Splitter) -> Iterator[list[str]]:
-        """As `raw`, with any way to split untokenised text."""
-        for item in self._parse(heads=False):
-            if isinstance(item, Passage):
-                yield from splitter(item.text)
+    def word_lists(self, *, lang: str | None = None) -> Iterator[list[str]]:
+        """Yield the sentences without any tags. Only text that has yet to be split needs `lang`."""
+        from spacy_hmmtag.stages.tokens.rules import rule_splitter  # it imports NumPy
+
+        for item in self.items():
+            if isinstance(item, str):
+                yield from rule_splitter(lang)([item]).word_lists()
             else:
-                yield list(item.words)
+                yield item.forms
 
-    def texts(self) -> Iterator[str]:
-        """Yield each line or record of raw text; a tokenised sentence is joined by spaces."""
-        for item in self._parse(heads=False):
-            yield item.text if isinstance(item, Passage) else " ".join(item.words)
+    @abstractmethod
+    def items(self, *, heads: bool = False, column: str = "both") -> Iterable[Sentence | str]:
+        """Yield what the file holds: sentences, or strings that have yet to be split."""
 
     @abstractmethod
     def blocks(self, size: int) -> Iterator["Corpus"]:
         """Cut the corpus between sentences into picklable pieces of about `size` bytes."""
 
-    @abstractmethod
-    def _parse(self, *, heads: bool) -> Iterable[Sentence | Passage]: ...
-
     def _columns_for(self, column: str) -> list[str]:
+        if column not in COLUMNS:
+            raise ValueError(f"column must be one of {', '.join(COLUMNS)}, not {column!r}.")
         wanted = ["xpos", "upos"] if column == "both" else [column]
         if present := [name for name in wanted if name in self._tag_columns]:
             return present
@@ -137,36 +137,36 @@ class TextCorpus(Corpus):
             block._first_line = first_line
             yield block
 
-    def _parse(self, *, heads: bool) -> Iterable[Sentence | Passage]:
-        return self._layout.parse(self.lines(), heads=heads)
+    def items(self, *, heads: bool = False, column: str = "both") -> Iterable[Sentence | str]:
+        return self._layout.for_column(column).parse(self.lines(), heads=heads)
 
 
 class DocBinCorpus(Corpus):
     format = "docbin"
     encoding = None
 
-    def texts(self) -> Iterator[str]:
-        for span in docbin.sentence_spans(docbin.read_docs(self._source.read(), self.name)):
-            yield span.text
-
     def blocks(self, size: int) -> Iterator[Corpus]:
         for content in docbin.repack(self._source.read(), self.name, size):
             yield DocBinCorpus(MemorySource(self.name, content), self._tag_columns)
 
-    def _parse(self, *, heads: bool) -> Iterable[Sentence]:
-        return docbin.read_sentences(self._source.read(), self.name)
+    def items(self, *, heads: bool = False, column: str = "both") -> Iterable[Sentence]:
+        return docbin.read_sentences(self._source.read(), self.name, heads=heads)
 
 
 def fill_conllu(
-    corpus: Corpus, annotate: Annotator, output: BinaryIO, *, close: bool = False
+    corpus: Corpus,
+    annotate: Annotator,
+    columns: Sequence[str],
+    output: BinaryIO,
+    *,
+    close: bool = False,
 ) -> None:
     """Copy a CoNLL-U corpus to `output` with new tags or heads, and every other byte as it was.
 
-    `annotate` gets a batch of sentences, each a list of words. For each it returns a mapping from
-    any of "upos", "xpos" and "head" to one value for each word. None is written as `_`.
+    `annotate` is called on many sentences at a time. `columns` are any of "upos", "xpos" and "head".
     `close` adds the last empty line if it is missing, so that another file can follow.
     """
     if not (isinstance(corpus, TextCorpus) and corpus.format == "conllu"):
         problem = f"expected CoNLL-U to fill in, found {corpus.format}"
         raise CorpusError(corpus.name, None, problem, "Choose another output format")
-    fill_columns(corpus.lines(), annotate, output, close=close)
+    fill_columns(corpus.lines(), annotate, columns, output, close=close)

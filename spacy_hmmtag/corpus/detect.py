@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from .columns import DELIMITERS, ROWS_TO_FIT, Columns, Table, fit_table
-from .conllu import Conllu, looks_like_conllu
-from .errors import CorpusError
-from .inline import SEPARATORS, Inline, split_tokens
-from .jsonl import JsonLines, looks_like_json
-from .sentence import MISSING, LineFormat
-from .tag_evidence import look_like_tags
-from .text import Text
+from spacy_hmmtag.corpus.columns import DELIMITERS, ROWS_TO_FIT, Columns, FittedColumns, fit_table
+from spacy_hmmtag.corpus.conllu import Conllu, looks_like_conllu
+from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.inline import SEPARATORS, Inline, split_tokens
+from spacy_hmmtag.corpus.jsonl import JsonLines, looks_like_json
+from spacy_hmmtag.corpus.line_format import MISSING, LineFormat
+from spacy_hmmtag.corpus.tag_evidence import look_like_tags
+from spacy_hmmtag.corpus.text import RawText
 
 FORMATS = ("conllu", "slash", "underscore", "columns", "docbin", "jsonl", "text")
 
@@ -27,14 +27,14 @@ def choose_format(sample: Sequence[str], name: str, requested: str | None) -> Li
     if requested == "columns":
         tables = _tables(sample)
         return tables[0].layout if tables else _untagged_column()
-    return {"conllu": Conllu(), "jsonl": JsonLines(), "text": Text()}[requested]
+    return {"conllu": Conllu(), "jsonl": JsonLines.fitted_to(sample), "text": RawText()}[requested]
 
 
 def _detect(sample: Sequence[str], name: str) -> LineFormat:
     if looks_like_conllu(sample):
         return Conllu()
     if looks_like_json(sample):
-        return JsonLines()
+        return JsonLines.fitted_to(sample)
 
     suspected = []
     tokens = [token for line in sample for token in split_tokens(line)]
@@ -59,7 +59,7 @@ def _detect(sample: Sequence[str], name: str) -> LineFormat:
             f"cannot tell whether this is raw text or tagged text in the {suspected[0]} format"
         )
         raise CorpusError(name, None, problem, f"Pass --format text or --format {suspected[0]}")
-    return _untagged_column() if _is_a_word_a_line(sample) else Text(was_detected=True)
+    return _untagged_column() if _is_a_word_a_line(sample) else RawText(was_detected=True)
 
 
 def _could_be_tagged(word: str, tag: str) -> bool:
@@ -78,13 +78,13 @@ def _is_table_of_joined_words(sample: Sequence[str]) -> bool:
     return all(len(row.split()) == 1 and "," in row.strip()[1:-1] for row in rows)
 
 
-def _tables(sample: Sequence[str]) -> list[Table]:
+def _tables(sample: Sequence[str]) -> list[FittedColumns]:
     """The ways to read the sample as columns, best first."""
     tables = [table for each in DELIMITERS if (table := fit_table(sample, each))]
     return sorted(tables, key=lambda table: (not table.layout.has_header, not table.has_tags))
 
 
-def _is_clearly_tagged(table: Table) -> bool:
+def _is_clearly_tagged(table: FittedColumns) -> bool:
     layout = table.layout
     if layout.has_header or layout.delimiter == "\t":
         return table.has_tags
@@ -100,7 +100,7 @@ def _is_clearly_tagged(table: Table) -> bool:
     return table.has_tags and convincing and not _has_phrases(table) and not few_rows
 
 
-def _may_be_tagged(table: Table, sample: Sequence[str]) -> bool:
+def _may_be_tagged(table: FittedColumns, sample: Sequence[str]) -> bool:
     layout = table.layout
     if _has_phrases(table):
         return False
@@ -114,7 +114,7 @@ def _may_be_tagged(table: Table, sample: Sequence[str]) -> bool:
     return is_regular and (filled < len(sample) or any(r[0] in _SENTENCE_ENDS for r in table.rows))
 
 
-def _has_phrases(table: Table) -> bool:
+def _has_phrases(table: FittedColumns) -> bool:
     """Whether the cells for words and tags hold running text as often as not."""
     at = table.layout.positions
     phrases = sum(" " in row[at["words"]] or " " in row[at["tag"]] for row in table.rows)

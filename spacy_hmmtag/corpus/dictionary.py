@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from .encoding import choose_encoding
-from .errors import excerpt
-from .jsonl import is_text, looks_like_json
-from .lines import Lines, is_blank
-from .sources import Paths, find_sources
+from spacy_hmmtag.corpus.encoding import choose_encoding
+from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.jsonl import is_text, looks_like_json
+from spacy_hmmtag.corpus.lines import Lines, is_blank
+from spacy_hmmtag.corpus.sources import Paths, find_sources
 
 MAX_JSON_CHARACTERS = 200_000_000
 

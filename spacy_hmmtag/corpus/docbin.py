@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from .errors import CorpusError
-from .sentence import Sentence
-from .sources import inflate
+from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.line_format import sentence_of
+from spacy_hmmtag.corpus.sources import inflate
+from spacy_hmmtag.sentence import Sentence
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Span
@@ -54,20 +55,24 @@ def sentence_spans(docs: Iterable["Doc"]) -> Iterator["Span"]:
                 yield span
 
 
-def read_sentences(chunks: Iterable[bytes], name: str) -> Iterator[Sentence]:
-    return map(_to_sentence, sentence_spans(read_docs(chunks, name)))
+def read_sentences(
+    chunks: Iterable[bytes], name: str, *, heads: bool = False
+) -> Iterator[Sentence]:
+    return (_to_sentence(span, heads) for span in sentence_spans(read_docs(chunks, name)))
 
 
-def _to_sentence(span: "Span") -> Sentence:
+def _to_sentence(span: "Span", heads: bool) -> Sentence:
     # `is_space` is set by a language's vocabulary, and a DocBin does not say its language.
     tokens = [token for token in span if not token.text.isspace()]
     numbers = {token.i: number for number, token in enumerate(tokens, 1)}
-    return Sentence(
+    return sentence_of(
         [token.text for token in tokens],
-        xpos=[token.tag_ or None for token in tokens],
+        tags=[token.tag_ or None for token in tokens],
         upos=[token.pos_ or None for token in tokens],
         heads=[
-            (0 if token.head == token else numbers.get(token.head.i)) if token.has_head() else None
+            (0 if token.head == token else numbers.get(token.head.i))
+            if heads and token.has_head()
+            else None
             for token in tokens
         ],
     )

@@ -5,8 +5,8 @@ import logging
 import re
 from collections.abc import Iterable
 
-from .errors import CorpusError
-from .sources import Source
+from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.sources import Source
 
 logger = logging.getLogger("spacy_hmmtag")
 

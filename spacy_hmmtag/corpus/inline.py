@@ -3,10 +3,18 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
-from .errors import excerpt
-from .lines import Lines, is_blank
-from .sentence import MISSING, LineFormat, Sentence, without_placeholders
+from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.line_format import (
+    ATTRIBUTES,
+    MISSING,
+    LineFormat,
+    sentence_of,
+    without_placeholders,
+)
+from spacy_hmmtag.corpus.lines import Lines, is_blank
+from spacy_hmmtag.sentence import Sentence
 
 SEPARATORS = {"slash": "/", "underscore": "_"}
 
@@ -50,7 +58,7 @@ class Inline(LineFormat):
                     words.append(word)
                     tags.append(tag)
             if words:
-                yield Sentence(words, tag=without_placeholders(tags))
+                yield sentence_of(words, without_placeholders(tags))
 
     def sentence_end_test(self) -> Callable[[str], bool]:
         if not self.sentences_span_lines:
@@ -88,6 +96,12 @@ def split_tokens(line: str) -> list[str]:
     else:
         tokens = line.split()
     return _without_brackets(tokens) if "[" in line or "]" in line else tokens
+
+
+def format_slash(sentence: Sentence, columns: Sequence[str]) -> str:
+    """Return a line of `word/TAG` text with the first of the columns."""
+    tag_of = attrgetter("form", ATTRIBUTES[columns[0]])
+    return format_tagged(map(tag_of, sentence.words)) + "\n"
 
 
 def format_tagged(tokens: Iterable[Sequence[object]]) -> str:

@@ -3,21 +3,41 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from .errors import excerpt
-from .lines import Lines, is_blank
-from .sentence import FIX_OR_NAME_FORMAT, LineFormat, Passage, Sentence, without_placeholders
+from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.line_format import (
+    ATTRIBUTES,
+    FIX_OR_NAME_FORMAT,
+    LineFormat,
+    sentence_of,
+    without_placeholders,
+)
+from spacy_hmmtag.corpus.lines import Lines, is_blank
+from spacy_hmmtag.sentence import Sentence
 
 _JSON_START = re.compile(r'\s*(\{\s*"[^"]*"\s*:|\[\s*(\[\s*"|\{\s*"|"[^"]*"\s*[,\]]))')
-# Escapes can spell these, but no encoding can store them.
+_NAMED_COLUMN = re.compile(r'"(xpos|upos|pos)"\s*:\s*[\["]')
+# Escapes can normalise these, but no encoding can store them.
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
+@dataclass
 class JsonLines(LineFormat):
+    names_tag_set: bool = False  # if not, "tags" answer for either column
+
     name = "jsonl"
 
-    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence | Passage]:
+    @classmethod
+    def fitted_to(cls, sample: Sequence[str]) -> "JsonLines":
+        return cls(any(map(_NAMED_COLUMN.search, sample)))
+
+    @property
+    def tag_name(self) -> str:
+        return "xpos" if self.names_tag_set else "tag"
+
+    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence | str]:
         for number, line in lines:
             if is_blank(line):
                 continue
@@ -31,8 +51,20 @@ class JsonLines(LineFormat):
             except _UnexpectedValue as expected:
                 problem = f"expected {expected} in {excerpt(line)}"
                 raise lines.error(number, problem, "Correct the record") from None
-            if item.text.strip() if isinstance(item, Passage) else item.words:
+            if item.strip() if isinstance(item, str) else item.words:
                 yield item
+
+
+def format_json(sentence: Sentence, columns: Sequence[str]) -> str:
+    """Return a line with the words and these columns, of "xpos", "upos" and "head"."""
+    record: dict[str, Any] = {"words": sentence.forms}
+    for column in columns:
+        values = [getattr(word, ATTRIBUTES[column]) for word in sentence.words]
+        if column == "head":
+            record["heads"] = values
+        else:
+            record[column] = [value or "" for value in values]
+    return json.dumps(record, ensure_ascii=False) + "\n"
 
 
 def looks_like_json(sample: Sequence[str]) -> bool:
@@ -49,13 +81,13 @@ class _UnexpectedValue(Exception):
     """Carries what was expected instead."""
 
 
-def _read_record(record: Any, with_heads: bool) -> Sentence | Passage:
+def _read_record(record: Any, with_heads: bool) -> Sentence | str:
     if isinstance(record, list):
         record = {"words": record}
     words = _first_of(record, "words", "tokens") if isinstance(record, dict) else None
     if words is None:
         if isinstance(record, dict) and is_text(record.get("text")) and "tags" not in record:
-            return Passage(record["text"])
+            return str(record["text"])
         raise _UnexpectedValue('"words" or "tokens", or else "text" with no tags,')
     if not isinstance(words, list):
         raise _UnexpectedValue("a list of words")
@@ -72,10 +104,7 @@ def _read_record(record: Any, with_heads: bool) -> Sentence | Passage:
     fine = _tags(_first_of(record, "xpos", "tags", "tag", "pos_tags"), len(words))
     coarse = _tags(_first_of(record, "upos", "pos"), len(words))
     heads = _heads(record.get("heads"), len(words)) if with_heads else None
-    if coarse is None and "xpos" not in record:
-        # Lone "tags" answer for either column, and are XPOS if other records have UPOS.
-        return Sentence(words, tag=fine, xpos=fine, heads=heads)
-    return Sentence(words, xpos=fine, upos=coarse, heads=heads)
+    return sentence_of(words, fine, coarse, heads)
 
 
 def _first_of(record: dict[str, Any], *keys: str) -> Any:

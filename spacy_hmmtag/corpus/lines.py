@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
-from .errors import CorpusError
+from spacy_hmmtag.corpus.errors import CorpusError
 
 MAX_LINE_CHARACTERS = 50_000_000
 MAX_SENTENCE_LINES = 2_000_000

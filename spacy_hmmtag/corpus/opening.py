@@ -5,15 +5,16 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from . import docbin
-from .columns import Columns
-from .corpus import Corpus, DocBinCorpus, TextCorpus
-from .detect import FORMATS, choose_format
-from .encoding import choose_encoding
-from .errors import CorpusError, excerpt
-from .lines import Lines, split_lines
-from .sentence import LineFormat, Passage, Sentence
-from .sources import CHUNK_BYTES, Paths, Source, find_sources
+from spacy_hmmtag.corpus import docbin
+from spacy_hmmtag.corpus.columns import Columns
+from spacy_hmmtag.corpus.corpus import Corpus, DocBinCorpus, TextCorpus
+from spacy_hmmtag.corpus.detect import FORMATS, choose_format
+from spacy_hmmtag.corpus.encoding import choose_encoding
+from spacy_hmmtag.corpus.errors import CorpusError, excerpt
+from spacy_hmmtag.corpus.line_format import LineFormat
+from spacy_hmmtag.corpus.lines import Lines, split_lines
+from spacy_hmmtag.corpus.sources import CHUNK_BYTES, Paths, Source, find_sources
+from spacy_hmmtag.sentence import Sentence
 
 logger = logging.getLogger("spacy_hmmtag")
 
@@ -35,7 +36,9 @@ def open_corpora(
 def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
     head = source.head(is_enough=lambda head: _is_plainly_raw(head, format))
     if format == "docbin" or (format is None and docbin.looks_like_docbin(head)):
-        return DocBinCorpus(source, _survey(docbin.read_sentences(source.peek(), source.name)))
+        return DocBinCorpus(
+            source, _survey(docbin.read_sentences(source.peek(), source.name), "xpos")
+        )
 
     encoding = choose_encoding(source, head, encoding)
     sample = _sample_lines(head, encoding)
@@ -50,7 +53,9 @@ def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
         if not source.can_reread:  # Go no further into a pipe than the lines that have arrived.
             arrived = sum(1 for line in sample if line.strip())
             items = islice(items, min(arrived, _SENTENCES_TO_FIND_BOTH_COLUMNS))
-        tag_columns = _survey(items)
+        tag_columns = _survey(items, layout.tag_name)
+        if isinstance(layout, Columns) and "tag" in layout.positions and tag_columns:
+            tag_columns |= {"tag"}  # even if it is read only in place of UPOS
     corpus = TextCorpus(source, tag_columns, layout, encoding)
     if not tag_columns:
         corpus.opening = _opening(layout, sample)
@@ -61,7 +66,7 @@ def _opening(layout: LineFormat, sample: list[str]) -> str:
     opening = Lines(["\n".join(sample[:_LINES_TO_FIND_PUNCTUATION]).encode()], "", "utf-8")
     try:
         items = layout.parse(opening)
-        return "\n".join(item.text for item in items if isinstance(item, Passage))
+        return "\n".join(item for item in items if isinstance(item, str))
     except CorpusError:  # The reader will meet it again.
         return ""
 
@@ -87,13 +92,19 @@ def _is_plainly_raw(head: bytes, format: str | None) -> bool:
         return False
 
 
-def _survey(items: Iterable[Sentence | Passage]) -> frozenset[str]:
+def _survey(items: Iterable[Sentence | str], tag_name: str) -> frozenset[str]:
     """Find the tag columns in use, once for a file, so that all its tokens have one shape."""
     tags: Counter[str] = Counter()
     for count, item in enumerate(items, 1):
         if isinstance(item, Sentence):
-            tags += item.tags_by_column()
+            tags += Counter(
+                {
+                    tag_name: sum(bool(word.tag) for word in item.words),
+                    "upos": sum(bool(word.upos) for word in item.words),
+                }
+            )
         patience = _SENTENCES_TO_FIND_BOTH_COLUMNS if tags else _SENTENCES_TO_FIND_ANY_TAG
-        if tags["xpos"] == tags["upos"] > 0 or count >= patience:
+        if tags[tag_name] == tags["upos"] > 0 or count >= patience:
             break
-    return frozenset(name for name in tags if tags[name] > _STRAY_SHARE * max(tags.values()))
+    used = frozenset(name for name in tags if tags[name] > _STRAY_SHARE * max(tags.values()))
+    return frozenset({"xpos", "upos"}) if len(used) == 2 else used

@@ -10,7 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
-from .errors import CorpusError
+from spacy_hmmtag.corpus.errors import CorpusError
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .sentence import MISSING
+from spacy_hmmtag.corpus.line_format import MISSING
 
 # From the Universal, Penn, Brown and Peking tag sets, less those that are everyday words.
 _WELL_KNOWN_TAG = re.compile(

@@ -1,18 +1,14 @@
-"""Raw text, and its splitting into sentences and words."""
+"""Raw text, and signs that it needs more than splitting at spaces."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
-from .errors import excerpt
-from .inline import SEPARATORS, Inline
-from .lines import Lines, is_blank
-from .sentence import LineFormat, Passage
-from .tag_evidence import look_like_tags
-
-Splitter = Callable[[str], list[list[str]]]
+from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.inline import SEPARATORS, Inline
+from spacy_hmmtag.corpus.line_format import LineFormat
+from spacy_hmmtag.corpus.lines import Lines, is_blank
+from spacy_hmmtag.corpus.tag_evidence import look_like_tags
 
 _TOKENS_TO_SHOW_TAGGING = 4
 # A full stop after a short word may belong to an abbreviation, unless it ends the line.
@@ -24,48 +20,21 @@ _HAN_SHARE = 0.1  # below which the text only quotes some
 
 
 @dataclass
-class Text(LineFormat):
+class RawText(LineFormat):
     # Detection sees only the start of a file, so its verdict is checked on every line.
     was_detected: bool = False
 
     name = "text"
     tag_columns = frozenset()
 
-    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Passage]:
+    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[str]:
         for number, line in lines:
             if self.was_detected and _is_tagged(line):
                 problem = f"expected raw text, found the tagged line {excerpt(line)}"
                 remedy = "Keep tagged and raw text in separate files, or pass --format text"
                 raise lines.error(number, problem, remedy)
             if not is_blank(line):
-                yield Passage(line.strip())
-
-
-@cache
-def splitter_for(lang: str | None) -> Splitter:
-    """Return a function from a passage to its sentences, each a list of words."""
-    if lang is None:
-        return lambda text: [words for line in text.split("\n") if (words := line.split())]
-
-    import spacy
-    from spacy.pipeline import Sentencizer
-
-    try:
-        tokenizer = spacy.blank(lang).tokenizer
-    except (ImportError, AttributeError) as error:
-        raise ValueError(
-            f"spaCy cannot make a tokenizer for the language {lang!r}. Give --lang a code such as "
-            f"en, or xx for any language. {error}"
-        ) from error
-    sentencizer = Sentencizer()
-
-    def split(text: str) -> list[list[str]]:
-        # The tokenizer's rules are written for composed letters.
-        doc = sentencizer(tokenizer(unicodedata.normalize("NFC", text)))
-        sentences = ([token.text for token in span if not token.is_space] for span in doc.sents)
-        return [words for words in sentences if words]
-
-    return split
+                yield line.strip()
 
 
 def looks_untokenised(text: str) -> bool:
@@ -85,35 +54,6 @@ def looks_unspaced(text: str) -> bool:
     longest_mean = _HAN_PER_WORD if has_spaces else 2
     is_long = len(_HAN.findall(text)) > longest_mean * pieces
     return is_long or bool(_HAN_AND_PUNCTUATION.search(text))
-
-
-class SpacedWords(list[str]):
-    """A sentence's words, with the text that they were cut from."""
-
-    text: str
-    is_joined: list[bool]  # for each word, whether the next follows with no space
-
-
-def with_spacing(splitter: Splitter) -> Splitter:
-    def split(text: str) -> list[list[str]]:
-        sents = splitter(text)
-        if "".join(word for words in sents for word in words) != "".join(text.split()):
-            text = unicodedata.normalize("NFC", text)  # as the tokenizer saw it
-        spaced: list[list[str]] = []
-        end = 0
-        for words in sents:
-            sent, start = SpacedWords(words), end
-            sent.is_joined = []
-            for word in words:
-                if (found := text.find(word, end)) < 0:  # a tokenizer that respells
-                    return sents
-                end = found + len(word)
-                sent.is_joined.append(end < len(text) and not text[end].isspace())
-            sent.text = " ".join(text[start:end].split())
-            spaced.append(sent)
-        return spaced
-
-    return split
 
 
 def _is_tagged(line: str) -> bool:

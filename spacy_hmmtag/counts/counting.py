@@ -1,22 +1,21 @@
-"""From tagged sentences and dictionaries to counts."""
+"""What every stage's counting shares: weights, ids, and adding a batch's words to tables."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
+from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.batch import Batch, Column
+from spacy_hmmtag.counts.encoded import Column, EncodedBatch
 from spacy_hmmtag.counts.forms import Forms
 from spacy_hmmtag.counts.symbols import ABSENT
 from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.counts.text import Text, upos_ids
 from spacy_hmmtag.limits import MAX_WEIGHT
-
-Dictionary = Mapping[str, Iterable[str] | str]
+from spacy_hmmtag.util.arrays import Ids
+from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 
 def amount_of(weight: float) -> int:
@@ -31,53 +30,39 @@ def amount_of(weight: float) -> int:
     return round(float(weight) * UNIT)
 
 
-def encode(text: Text, forms: Forms, counts: Counts, *, add_tags: bool = False) -> Batch:
-    batch = Batch(forms, text)
-    if text.tags is not None:
-        batch.set_column(Column.TAG, counts.tag_ids(text.tags, add=add_tags))
-    if text.upos is not None:
-        batch.set_column(Column.UPOS, upos_ids(text.upos, ABSENT))
-    return batch
+def encode(
+    batch: Batch, forms: Forms, tag_ids: Callable[[Sequence[str | None]], Ids]
+) -> EncodedBatch:
+    """Return the batch as a matrix of ids. `forms` numbers its words, and `tag_ids` its tags."""
+    encoded = EncodedBatch(forms, batch)
+    if batch.tags is not None:
+        encoded.set_column(Column.TAG, tag_ids(batch.tags))
+    if batch.upos is not None:
+        encoded.set_column(Column.UPOS, upos_ids(batch.upos, ABSENT))
+    return encoded
 
 
-def count_tokens(
-    counts: Counts, batch: Batch, names: Iterable[str], amount: int, *, ends: bool = False
+def upos_ids(upos: Sequence[str | None], absent: int) -> Ids:
+    """Return each tag's index in UD_TAGS, and `absent` for None."""
+    numbers: dict[str | None, int] = {tag: number for number, tag in enumerate(UD_TAGS)}
+    numbers[None] = absent
+    try:
+        return np.array([numbers[tag] for tag in upos], np.uint32)
+    except (KeyError, TypeError):
+        wrong = next(tag for tag in upos if tag is not None and tag not in UD_TAGS)
+        raise ValueError(
+            f"{wrong!r} is not a Universal Dependencies tag. A token's third item must be None "
+            f"or one of {', '.join(UD_TAGS)}; any other tag set goes in the second."
+        ) from None
+
+
+def count_words(
+    counts: Counts, encoded: EncodedBatch, names: Iterable[str], amount: int, *, ends: bool = False
 ) -> None:
-    lines = batch.token_lines[batch.column(Column.TAG) != ABSENT]
+    """Add `amount` to the named tables for each tagged word, and with `ends` for the end after it."""
+    lines = encoded.token_lines[encoded.column(Column.TAG) != ABSENT]
     if ends:
-        last = batch.end_lines
-        lines = np.append(lines, last[batch.matrix[last - 1, Column.TAG] != ABSENT])
+        last = encoded.end_lines
+        lines = np.append(lines, last[encoded.matrix[last - 1, Column.TAG] != ABSENT])
     for name in names:
-        counts[name].add_lines(batch.matrix, lines, schema.offsets(name), amount)
-
-
-def count_tagged(counts: Counts, batch: Batch, amount: int) -> None:
-    """Count every event all of whose tags are known."""
-    count_tokens(counts, batch, schema.TOKEN_TABLES, amount)
-    count_tokens(counts, batch, schema.NGRAMS, amount, ends=True)
-    if (batch.column(Column.UPOS) != ABSENT).any():
-        count_tokens(counts, batch, schema.UPOS_TABLES, amount)
-
-
-def dictionary_text(dictionary: Dictionary) -> Text:
-    """A one-word sentence for each word and tag."""
-    if not isinstance(dictionary, Mapping):
-        raise TypeError(
-            "A dictionary maps words to their tags, as in {'bark': ['NN', 'VB']}, "
-            f"or is the path of a file; {dictionary!r:.60} is neither."
-        )
-    words: list[str] = []
-    tags: list[str] = []
-    for word, entry in dictionary.items():
-        is_one = isinstance(entry, str) or not isinstance(entry, Iterable)
-        allowed: list[Any] = [entry] if is_one else list(dict.fromkeys(entry))
-        if not allowed or None in allowed:
-            raise ValueError(f"The dictionary gives {word!r} no tag. Add one, or leave it out.")
-        words += [word] * len(allowed)
-        tags += allowed
-    return Text(words, np.ones(len(words), np.int64), tags)
-
-
-def count_dictionary(counts: Counts, batch: Batch) -> None:
-    names = (schema.DICTIONARY + schema.LEXICON, schema.DICTIONARY + schema.UNIGRAMS)
-    count_tokens(counts, batch, names, UNIT)
+        counts[name].add_lines(encoded.matrix, lines, schema.offsets(name), amount)

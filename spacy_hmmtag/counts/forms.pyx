@@ -4,8 +4,8 @@ from cpython.dict cimport PyDict_GetItemWithError
 from cpython.object cimport PyObject
 
 from spacy_hmmtag.counts.symbols cimport write_text
-from spacy_hmmtag.hashing cimport hash_text
-from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.util.hashing cimport hash_text
+from spacy_hmmtag.util.memory cimport grow, release
 
 from spacy_hmmtag.counts import folding
 from spacy_hmmtag.limits import MAX_WORD_LENGTH

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from spacy_hmmtag.arrays import Ids
+from spacy_hmmtag.util.arrays import Ids
 
 BOUNDARY: int
 ABSENT: int

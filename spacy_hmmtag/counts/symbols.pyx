@@ -4,8 +4,8 @@ from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_AsUCS4, PyUnicode_F
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy
 
-from spacy_hmmtag.hashing cimport hash_text
-from spacy_hmmtag.memory cimport grow, prefetch, release
+from spacy_hmmtag.util.hashing cimport hash_text
+from spacy_hmmtag.util.memory cimport grow, prefetch, release
 
 import numpy as np
 

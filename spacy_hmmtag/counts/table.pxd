@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 
-from spacy_hmmtag.memory cimport prefetch
+from spacy_hmmtag.util.memory cimport prefetch
 
 
 cpdef enum:

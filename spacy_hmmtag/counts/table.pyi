@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from spacy_hmmtag.arrays import Ids, Ints
+from spacy_hmmtag.util.arrays import Ids, Ints
 
 UNIT: int
 

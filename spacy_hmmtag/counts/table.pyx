@@ -4,7 +4,7 @@ from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memmove
 
 from spacy_hmmtag.counts.symbols cimport ABSENT
-from spacy_hmmtag.memory cimport prefetch
+from spacy_hmmtag.util.memory cimport prefetch
 
 import numpy as np
 

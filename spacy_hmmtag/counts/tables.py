@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_hmmtag.arrays import Ids, Ints
 from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.schema import Kind
-from spacy_hmmtag.counts.symbols import ABSENT, Symbols
-from spacy_hmmtag.counts.table import Table
+from spacy_hmmtag.counts.schema import FieldType
+from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY, Symbols
+from spacy_hmmtag.counts.table import UNIT, Table
 from spacy_hmmtag.limits import MAX_TAGS
+from spacy_hmmtag.util.arrays import Ids, Ints
 
 
 class Cells(NamedTuple):
@@ -60,8 +60,17 @@ class Counts:
         """The tables that hold anything."""
         return sorted(name for name, table in list(self._tables.items()) if len(table))
 
+    def has(self, prefix: str) -> bool:
+        """Return whether any table with this prefix holds anything."""
+        return any(name.startswith(prefix) for name in self.names())
+
     def cells(self, name: str) -> Cells:
         return Cells(*self[name].cells(len(schema.fields(name)) - 1))
+
+    def tag_totals(self, prefix: str = "") -> dict[str, float]:
+        """Return each tag's count in the tables with this prefix."""
+        row = self[prefix + schema.UNIGRAMS].row()
+        return {self.tags[tag]: count / UNIT for tag, count in row.items() if tag != BOUNDARY}
 
     def tag_ids(self, tags: Sequence[str | None], *, add: bool = False) -> Ids:
         """None, and a new tag unless it is added, are ABSENT."""
@@ -116,7 +125,7 @@ class Counts:
         self._apply(self._translated(other, add=False), -1)
 
     def drop(self, prefix: str) -> None:
-        """Empty a ledger."""
+        """Empty a prefix."""
         self._tables = {
             name: table for name, table in self._tables.items() if not name.startswith(prefix)
         }
@@ -141,9 +150,9 @@ class Counts:
     def _renumbered(self, symbols: Ids, tags: Ids) -> Iterator[tuple[str, Cells]]:
         for name in self.names():
             cells = self.cells(name)
-            for column, kind in zip(cells.fields.T, schema.kinds(name), strict=True):
-                if kind is not Kind.NUMBER:
-                    column[:] = (symbols if kind is Kind.SYMBOL else tags)[column]
+            for column, kind in zip(cells.fields.T, schema.field_types(name), strict=True):
+                if kind is not FieldType.NUMBER:
+                    column[:] = (symbols if kind is FieldType.SYMBOL else tags)[column]
             yield name, cells
 
     def _apply(self, tables: Iterable[tuple[str, Cells]], sign: int) -> None:
@@ -161,15 +170,17 @@ class Counts:
     def canonical(self) -> Canonical:
         """Only what is in use, sorted. Commoner symbols come first: small ids compress well."""
         uses = {
-            Kind.SYMBOL: np.zeros(len(self.symbols), np.int64),
-            Kind.TAG: np.zeros(len(self.tags), np.int64),
+            FieldType.SYMBOL: np.zeros(len(self.symbols), np.int64),
+            FieldType.TAG: np.zeros(len(self.tags), np.int64),
         }
         for name in self.names():
-            for column, kind in zip(self.cells(name).fields.T, schema.kinds(name), strict=True):
-                if kind is not Kind.NUMBER:
+            for column, kind in zip(
+                self.cells(name).fields.T, schema.field_types(name), strict=True
+            ):
+                if kind is not FieldType.NUMBER:
                     uses[kind] += np.bincount(column, minlength=len(uses[kind]))
-        symbols, symbol_ids = _by_use(uses[Kind.SYMBOL], self.symbols.strings)
-        tags, tag_ids = _by_use(uses[Kind.TAG], lambda ids: [self.tags[i] for i in ids])
+        symbols, symbol_ids = _by_use(uses[FieldType.SYMBOL], self.symbols.strings)
+        tags, tag_ids = _by_use(uses[FieldType.TAG], lambda ids: [self.tags[i] for i in ids])
         tables = self._renumbered(symbol_ids, tag_ids)
         return Canonical(symbols, tags, ((name, _sorted(cells)) for name, cells in tables))
 

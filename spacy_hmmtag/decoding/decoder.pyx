@@ -2,10 +2,10 @@
 
 from libc.math cimport INFINITY
 
-from spacy_hmmtag.counts.batch cimport TAG, Batch, line_of
+from spacy_hmmtag.counts.encoded cimport TAG, EncodedBatch, line_of
 from spacy_hmmtag.decoding.lattice cimport Node
 from spacy_hmmtag.decoding.nbest cimport best_paths
-from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport grow, release
 
 import numpy as np
 
@@ -22,7 +22,7 @@ cdef class Decoder:
         """That any sentence has had. Their memory is kept."""
         return self.trellis.most_arcs
 
-    cdef int search(self, Sentence sentence, bint with_posteriors) except -1 nogil:
+    cdef int search(self, EncodedSentence sentence, bint with_posteriors) except -1 nogil:
         """Return whether the sentence has a path."""
         self.lattice.fill(sentence)
         if not self.trellis.search(self.lattice, with_posteriors):
@@ -31,7 +31,7 @@ cdef class Decoder:
             self.posteriors.compute(self.lattice, self.trellis)
         return True
 
-    cdef int choose(self, Sentence sentence, bint per_word) except -1 nogil:
+    cdef int choose(self, EncodedSentence sentence, bint per_word) except -1 nogil:
         """Write the searched sentence's tags to the batch, and their nodes to `path`."""
         cdef size_t i
         self.path = <uint32_t*>grow(self.path, sentence.length * sizeof(uint32_t))
@@ -42,10 +42,10 @@ cdef class Decoder:
             line_of(sentence, i)[<int>TAG] = self.lattice.nodes[self.path[i]].tag
         return 0
 
-    def tag(self, Batch batch, *, bint per_word=False, bint confidence=False):
+    def tag(self, EncodedBatch batch, *, bint per_word=False, bint confidence=False):
         """Fill the batch's tags. Return each one's probability if `confidence` is set."""
         cdef double[::1] probabilities = np.empty(batch.n_tokens) if confidence else None
-        cdef Sentence sentence
+        cdef EncodedSentence sentence
         cdef size_t s, i
         with nogil:
             for s in range(batch.n_sentences):
@@ -58,10 +58,10 @@ cdef class Decoder:
                     )
         return probabilities.base if confidence else None
 
-    def columns(self, Batch batch):
+    def columns(self, EncodedBatch batch):
         """For each word of the first sentence, each candidate's `(tag, probability, score)`."""
         cdef size_t column, node
-        cdef Sentence sentence = batch.sentence(0)
+        cdef EncodedSentence sentence = batch.sentence(0)
         with nogil:
             self.search(sentence, True)
         cdef Node* nodes = self.lattice.nodes
@@ -73,8 +73,8 @@ cdef class Decoder:
             for column in range(1, sentence.length + 1)
         ]
 
-    def steps(self, Batch batch, tags):
-        """Along a path of the first sentence: each node's score, link and transition.
+    def steps(self, EncodedBatch batch, tags):
+        """Along a path of the first sentence: each node's score, pair_score and transition.
 
         The last step is the one into the boundary.
         """
@@ -91,26 +91,26 @@ cdef class Decoder:
                     break
             else:
                 raise ValueError(f"Tag {tag} is no candidate in column {column}.")
-            link = self.lattice.link(column, left, right)
-            steps.append((right.score, link, self.lattice.transition(before, left.tag, right.tag)))
+            pair_score = self.lattice.pair_score(column, left, right)
+            steps.append((right.score, pair_score, self.lattice.transition(before, left.tag, right.tag)))
             before, left = left.tag, right
         return steps
 
-    cdef double sum_paths(self, Sentence sentence) except? 1 nogil:
+    cdef double sum_paths(self, EncodedSentence sentence) except? 1 nogil:
         self.lattice.fill(sentence)
         if not self.trellis.search(self.lattice, True):
             return -INFINITY
         self.posteriors.run_forward(self.trellis)
         return self.posteriors.log_total
 
-    def log_total(self, Batch batch, size_t index):
+    def log_total(self, EncodedBatch batch, size_t index):
         """The logarithm of the sum over all of one sentence's paths."""
         cdef double total
         with nogil:
             total = self.sum_paths(batch.sentence(index))
         return total
 
-    def log_totals(self, Batch batch):
+    def log_totals(self, EncodedBatch batch):
         cdef double[::1] totals = np.empty(batch.n_sentences)
         cdef size_t s
         with nogil:
@@ -118,7 +118,7 @@ cdef class Decoder:
                 totals[s] = self.sum_paths(batch.sentence(s))
         return totals.base
 
-    def nbest(self, Batch batch, size_t n):
+    def nbest(self, EncodedBatch batch, size_t n):
         """The first sentence's best `(tags, score)` pairs."""
         cdef bint found
         with nogil:

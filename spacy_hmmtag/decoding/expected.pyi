@@ -1,13 +1,13 @@
 from collections.abc import Sequence
 
-from spacy_hmmtag.counts.batch import Batch
+from spacy_hmmtag.counts.encoded import EncodedBatch
 from spacy_hmmtag.counts.table import Table
 from spacy_hmmtag.decoding.decoder import Decoder
 
 def add_expected(
     decoder: Decoder,
-    batch: Batch,
-    counted: Batch,
+    batch: EncodedBatch,
+    counted: EncodedBatch,
     lexicon: Table,
     ngrams: Sequence[Table],
     amount: float,

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t, uint32_t
 
-from spacy_hmmtag.counts.batch cimport TAG, WORD, Batch, Sentence, line_of
+from spacy_hmmtag.counts.encoded cimport TAG, WORD, EncodedBatch, EncodedSentence, line_of
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport Key, Store, Table, add_count
 from spacy_hmmtag.decoding.decoder cimport Decoder
@@ -10,7 +10,7 @@ from spacy_hmmtag.decoding.lattice cimport Node
 from spacy_hmmtag.decoding.trellis cimport State
 
 
-cdef struct Ledger:
+cdef struct ExpectedTables:
     Store* lexicon
     Store* ngrams[3]
     double amount  # what one whole occurrence adds
@@ -18,19 +18,19 @@ cdef struct Ledger:
 
 
 cdef inline int expect(
-    const Ledger* ledger, Store* store, uint32_t a, uint32_t b, uint32_t tag, double probability
+    const ExpectedTables* tables, Store* store, uint32_t a, uint32_t b, uint32_t tag, double probability
 ) except -1 nogil:
-    if probability >= ledger.floor:
-        add_count(store, Key(a, b, 0, 0), tag, <int64_t>(probability * ledger.amount + 0.5))
+    if probability >= tables.floor:
+        add_count(store, Key(a, b, 0, 0), tag, <int64_t>(probability * tables.amount + 0.5))
     return 0
 
 
-cdef inline bint is_free(Sentence sentence, Py_ssize_t word) noexcept nogil:
+cdef inline bint is_free(EncodedSentence sentence, Py_ssize_t word) noexcept nogil:
     return line_of(sentence, word)[<int>TAG] == ABSENT
 
 
 cdef int count_sentence(
-    Decoder decoder, Sentence sentence, Sentence counted, const Ledger* ledger
+    Decoder decoder, EncodedSentence sentence, EncodedSentence counted, const ExpectedTables* tables
 ) except -1 nogil:
     """Events made only of fixed tags are gold, and are left out."""
     cdef Node* nodes = decoder.lattice.nodes
@@ -48,45 +48,45 @@ cdef int count_sentence(
         for node in range(decoder.lattice.starts[word + 1], decoder.lattice.starts[word + 2]):
             probability = decoder.posteriors.of_node[node]
             if free:
-                expect(ledger, ledger.ngrams[0], 0, 0, nodes[node].tag, probability)
+                expect(tables, tables.ngrams[0], 0, 0, nodes[node].tag, probability)
             if free and word < length:
                 left = line_of(counted, word)[<int>WORD]
-                expect(ledger, ledger.lexicon, left, 0, nodes[node].tag, probability)
+                expect(tables, tables.lexicon, left, 0, nodes[node].tag, probability)
         for state in range(decoder.trellis.starts[word + 1], decoder.trellis.starts[word + 2]):
-            if decoder.posteriors.of_state[state] < ledger.floor:
+            if decoder.posteriors.of_state[state] < tables.floor:
                 continue
             tag = nodes[states[state].node].tag
             for arc in range(states[state].first_arc, states[state + 1].first_arc):
                 source = states + decoder.trellis.arcs[arc].source
                 left, probability = nodes[source.node].tag, decoder.posteriors.of_arc[arc]
                 if free_pair:
-                    expect(ledger, ledger.ngrams[1], left, 0, tag, probability)
+                    expect(tables, tables.ngrams[1], left, 0, tag, probability)
                 if free_triple and decoder.lattice.order == 3:
-                    expect(ledger, ledger.ngrams[2], source.tag_before, left, tag, probability)
+                    expect(tables, tables.ngrams[2], source.tag_before, left, tag, probability)
     return 0
 
 
 def add_expected(
-    Decoder decoder, Batch batch, Batch counted, Table lexicon, ngrams, double amount, double floor
+    Decoder decoder, EncodedBatch batch, EncodedBatch counted, Table lexicon, ngrams, double amount, double floor
 ):
     """Add the batch's expected counts, and fill in its likeliest tags.
 
     `counted` is the same text in the symbols of the tables. Returns the sum of the logarithms of
     the sentences' totals, which under a generative model is the log-likelihood.
     """
-    cdef Ledger ledger
-    cdef Sentence sentence
+    cdef ExpectedTables tables
+    cdef EncodedSentence sentence
     cdef double log_total = 0
     cdef size_t s
-    ledger.lexicon, ledger.amount, ledger.floor = &lexicon.store, amount, floor
+    tables.lexicon, tables.amount, tables.floor = &lexicon.store, amount, floor
     for s in range(3):
-        ledger.ngrams[s] = &(<Table?>ngrams[s]).store
+        tables.ngrams[s] = &(<Table?>ngrams[s]).store
     with nogil:
         for s in range(batch.n_sentences):
             sentence = batch.sentence(s)
             if sentence.length:
                 decoder.search(sentence, True)
-                count_sentence(decoder, sentence, counted.sentence(s), &ledger)
+                count_sentence(decoder, sentence, counted.sentence(s), &tables)
                 decoder.choose(sentence, True)
                 log_total += decoder.posteriors.log_total
     return log_total

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from spacy_hmmtag.counts.batch cimport Sentence
+from spacy_hmmtag.counts.encoded cimport EncodedSentence
 
 
 cdef struct Node:
@@ -16,8 +16,8 @@ cdef class Lattice:
     cdef readonly int order
     cdef bint is_relative  # whether a step that every path takes may be scored as 0
 
-    cdef int fill(self, Sentence sentence) except -1 nogil
-    cdef double link(self, size_t column, const Node* left, const Node* right) noexcept nogil
+    cdef int fill(self, EncodedSentence sentence) except -1 nogil
+    cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil
     cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil
 
     cdef int begin(self, size_t length) except -1 nogil

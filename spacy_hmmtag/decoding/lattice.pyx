@@ -1,13 +1,13 @@
 """One sentence's candidate tags and their scores: all that a decoder knows of a model."""
 
 from spacy_hmmtag.counts.symbols cimport ABSENT, BOUNDARY
-from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport grow, release
 
 
 cdef class Lattice:
     """A column of nodes for each word, between two columns that hold the boundary.
 
-    A path's score is the sum of its nodes' scores, of `link` for each pair of neighbours, and of
+    A path's score is the sum of its nodes' scores, of `pair_score` for each pair of neighbours, and of
     `transition` for each run of three tags. A model variant is a subclass that supplies them.
     """
 
@@ -15,11 +15,11 @@ cdef class Lattice:
         release(self.nodes)
         release(self.starts)
 
-    cdef int fill(self, Sentence sentence) except -1 nogil:
+    cdef int fill(self, EncodedSentence sentence) except -1 nogil:
         with gil:
             raise NotImplementedError()
 
-    cdef double link(self, size_t column, const Node* left, const Node* right) noexcept nogil:
+    cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil:
         """`right` lies in `column`."""
         return 0
 

@@ -4,7 +4,7 @@ from libc.math cimport exp, log
 from libc.string cimport memset
 
 from spacy_hmmtag.decoding.trellis cimport Arc, State
-from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport grow, release
 
 
 cdef class Posteriors:

@@ -6,7 +6,7 @@ from libc.string cimport memmove
 
 from spacy_hmmtag.counts.symbols cimport BOUNDARY
 from spacy_hmmtag.decoding.lattice cimport Node
-from spacy_hmmtag.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport grow, release
 
 
 cdef enum:
@@ -102,7 +102,7 @@ cdef class Trellis:
             while i < n_survivors:  # survivors that share a node lie together
                 left_node = self.states[self.survivors[i]].node
                 left = lattice.nodes + left_node
-                shared = floored(self, lattice.link(column, left, right))
+                shared = floored(self, lattice.pair_score(column, left, right))
                 shared += floored(self, right.score)
                 while i < n_survivors and self.states[self.survivors[i]].node == left_node:
                     source = self.states + self.survivors[i]

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from distributed import Client
 
+from spacy_hmmtag.backend import AdaptOptions, AdaptReport
 from spacy_hmmtag.corpus.sources import Paths
-from spacy_hmmtag.counts.text import TaggedSents
 from spacy_hmmtag.distributed.connection import connected
-from spacy_hmmtag.jobs.output import replacing
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all, open_raw
 from spacy_hmmtag.jobs.tagging import TagJob
-from spacy_hmmtag.model import Model, engine_of
-from spacy_hmmtag.operations.adaptation import AdaptReport, Plan
+from spacy_hmmtag.model import Model
+from spacy_hmmtag.sentence import TaggedSents
+from spacy_hmmtag.util.output import replacing
 
 
 class Cluster:
@@ -49,9 +49,9 @@ class Cluster:
         column: str | None = None,
     ) -> None:
         """`model.learn` on tagged files."""
-        engine = engine_of(model)
+        backend = model.backend
         corpora = open_all(sources, format, encoding)
-        self._runner.learn(engine, corpora, GoldReader.suited_to(engine, column), weight)
+        self._runner.learn(backend, corpora, GoldReader.suited_to(backend, column), weight)
 
     def adapt(
         self,
@@ -59,8 +59,8 @@ class Cluster:
         sources: Paths,
         weight: float = 1,
         *,
-        iterations: int = Plan.iterations,
-        tolerance: float = Plan.tolerance,
+        iterations: int = AdaptOptions.iterations,
+        tolerance: float = AdaptOptions.tolerance,
         held_out: TaggedSents | None = None,
         format: str | None = None,
         encoding: str | None = None,
@@ -68,11 +68,11 @@ class Cluster:
         pretokenized: bool = False,
     ) -> AdaptReport:
         """`model.adapt` on raw files."""
-        plan = Plan(weight, iterations, tolerance, held_out)
+        options = AdaptOptions(weight, iterations, tolerance, held_out)
         corpora = open_raw(sources, format, encoding)
-        engine, reader = engine_of(model), RawReader(lang, pretokenized)
-        reader.check(engine, corpora)
-        return self._runner.adapt(engine, corpora, reader, plan)
+        backend, reader = model.backend, RawReader(lang, pretokenized)
+        reader.check(backend, corpora)
+        return self._runner.adapt(backend, corpora, reader, options)
 
     def tag(
         self,
@@ -89,10 +89,10 @@ class Cluster:
         pretokenized: bool = False,
     ) -> None:
         """Write to the file `output` what `hmmtag tag` would."""
-        engine, reader = engine_of(model), RawReader(lang, pretokenized)
+        backend, reader = model.backend, RawReader(lang, pretokenized)
         corpora = open_raw(sources, format, encoding, or_conllu=True)
         job = TagJob.checked(
-            engine, corpora, reader, column=column, heads=heads, output_format=output_format
+            backend, corpora, reader, column=column, heads=heads, output_format=output_format
         )
         with replacing(Path(output)) as stream:
-            self._runner.tag(engine, corpora, job, stream)
+            self._runner.tag(backend, corpora, job, stream)

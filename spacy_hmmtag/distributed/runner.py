@@ -3,30 +3,28 @@
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO
 
 from distributed import Client, Future, KilledWorker
 
+from spacy_hmmtag.backend import AdaptOptions, AdaptReport, Backend, EmptyModelError, ExpectedCounts
+from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.corpus import Corpus
 from spacy_hmmtag.counts.counting import amount_of
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.distributed import tasks
-from spacy_hmmtag.distributed.parcels import ModelParcel, pack_model
-from spacy_hmmtag.engine import EmptyModelError, Engine
+from spacy_hmmtag.distributed.serialising import SerialisedModel
+from spacy_hmmtag.distributed.tasks import Result
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader
 from spacy_hmmtag.jobs.runner import Runner
-from spacy_hmmtag.jobs.tagging import Doubt, TagJob, gravest
-from spacy_hmmtag.operations import adaptation, learning
-from spacy_hmmtag.operations.adaptation import AdaptReport, Plan
-from spacy_hmmtag.operations.expectation import Evidence
-from spacy_hmmtag.operations.spool import Spool
+from spacy_hmmtag.jobs.tagging import TagJob, most_errors
+from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.spool import Spool
 
 MIN_BLOCK_BYTES = 2**18
 MAX_BLOCK_BYTES = 2**23
 BLOCKS_PER_THREAD = 4  # at least, so that no worker idles for long at the end
 QUEUED_PER_THREAD = 2
-
-Result = TypeVar("Result")
 
 
 class DaskRunner(Runner):
@@ -34,54 +32,58 @@ class DaskRunner(Runner):
         self._client: Any = client  # most of Dask's methods have no annotations
 
     def learn(
-        self, engine: Engine, corpora: list[Corpus], reader: GoldReader, weight: float
+        self, backend: Backend, corpora: list[Corpus], reader: GoldReader, weight: float
     ) -> None:
         amount_of(weight)
         gold = Counts()
-        with Spool() as partial:
-            for counts, texts in self._map(tasks.count, corpora, reader, engine.settings, weight):
+        with Spool[Batch]() as partial:
+            for counts, batches in self._map(
+                tasks.count, corpora, reader, backend.settings, weight
+            ):
                 counts.add_to(gold)
-                for text in texts:
-                    partial.append(text)
-            learning.add_gold(engine, gold, partial, weight)
+                for batch in batches:
+                    partial.append(batch)
+            backend.add_gold(gold, partial, weight)
 
     def adapt(
-        self, engine: Engine, corpora: list[Corpus], reader: RawReader, plan: Plan
+        self, backend: Backend, corpora: list[Corpus], reader: RawReader, options: AdaptOptions
     ) -> AdaptReport:
         for corpus in corpora:
-            if plan.iterations > 1 and corpus.size is None:
+            if options.iterations > 1 and corpus.size is None:
                 raise ValueError(
                     f"A cluster reads its text again in each iteration, and {corpus.name} can be "
                     "read only once. Save it to a file."
                 )
-        first = self._send(engine)
+        first = self._send(backend)
 
-        def run_pass(current: Engine) -> Evidence:
-            evidence, sent = Evidence(), first if current is engine else self._send(current)
-            found = self._map(tasks.expect, corpora, reader, first, sent, plan.weight)
+        def run_pass(current: Backend) -> ExpectedCounts:
+            expected, sent = ExpectedCounts(), first if current is backend else self._send(current)
+            found = self._map(tasks.expect, corpora, reader, first, sent, options.weight)
             for counts, tokens, log_likelihood in found:
-                counts.add_to(evidence.counts)
-                evidence.tokens += tokens
-                evidence.log_likelihood += log_likelihood
-            return evidence
+                counts.add_to(expected.counts)
+                expected.tokens += tokens
+                expected.log_likelihood += log_likelihood
+            return expected
 
-        return adaptation.iterate(engine, run_pass, plan)
+        return backend.iterate(run_pass, options)
 
-    def tag(self, engine: Engine, corpora: list[Corpus], job: TagJob, output: BinaryIO) -> None:
-        for tagged in self._map(tasks.tag, corpora, job, self._send(engine)):
+    def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: BinaryIO) -> None:
+        for tagged in self._map(tasks.tag, corpora, job, self._send(backend)):
             output.write(tagged)
 
-    def least_sure(self, engine: Engine, corpora: list[Corpus], job: TagJob, n: int) -> list[Doubt]:
-        doubts: list[Doubt] = []
-        for found in self._map(tasks.doubt, corpora, job, self._send(engine), n):
-            doubts = gravest(doubts + found, n)
-        return doubts
+    def least_sure(
+        self, backend: Backend, corpora: list[Corpus], job: TagJob, n: int
+    ) -> list[Sentence]:
+        worst: list[Sentence] = []
+        for found in self._map(tasks.least_sure, corpora, job, self._send(backend), n):
+            worst = most_errors(worst + found, n)
+        return worst
 
-    def _send(self, engine: Engine) -> "Future[Any]":
+    def _send(self, backend: Backend) -> "Future[Any]":
         """As a task, since data that was scattered would die with its worker."""
-        if not engine.prepare():
+        if not backend.summary().tags:
             raise EmptyModelError
-        return self._submit(ModelParcel, pack_model(engine))
+        return self._submit(SerialisedModel, backend.to_bytes())
 
     def _submit(self, function: Callable[..., object], *arguments: Any) -> "Future[Any]":
         with warnings.catch_warnings():

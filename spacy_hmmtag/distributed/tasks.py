@@ -4,15 +4,15 @@ import io
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.corpus import Corpus
-from spacy_hmmtag.counts.text import Text, raw_chunks, tagged_chunks
-from spacy_hmmtag.distributed.parcels import CountsParcel, ModelParcel
+from spacy_hmmtag.distributed.serialising import SerialisedCounts, SerialisedModel
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader
-from spacy_hmmtag.jobs.tagging import Doubt, TagJob
-from spacy_hmmtag.operations.expectation import gather
-from spacy_hmmtag.operations.learning import count_gold
-from spacy_hmmtag.operations.spool import Spool
+from spacy_hmmtag.jobs.tagging import TagJob
+from spacy_hmmtag.model import Model
+from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.settings import Settings
+from spacy_hmmtag.util.spool import Spool
 
 Result = TypeVar("Result")
 
@@ -27,25 +27,35 @@ def run(task: Callable[..., Result], *arguments: Any) -> Result | ValueError:
 
 def count(
     blocks: list[Corpus], reader: GoldReader, settings: Settings, weight: float
-) -> tuple[CountsParcel, list[Text]]:
-    with Spool() as partial:
-        counts = count_gold(settings, tagged_chunks(reader.sents(blocks)), weight, partial)
-        return CountsParcel(counts), list(partial)
+) -> tuple[SerialisedCounts, list[Batch]]:
+    """Return the blocks' gold counts, and their partly tagged sentences."""
+    with Spool[Batch]() as partial:
+        counts = Model(**settings.as_dict()).backend.count_gold(
+            reader.batches(blocks), weight, partial
+        )
+        return SerialisedCounts(counts), list(partial)
 
 
 def expect(
-    blocks: list[Corpus], reader: RawReader, first: ModelParcel, current: ModelParcel, weight: float
-) -> tuple[CountsParcel, int, float]:
-    """Every iteration sees the words that the `first` model segments."""
-    evidence = gather(current.engine, raw_chunks(reader.sents(first.engine, blocks)), weight)
-    return CountsParcel(evidence.counts), evidence.tokens, evidence.log_likelihood
+    blocks: list[Corpus],
+    reader: RawReader,
+    first: SerialisedModel,
+    current: SerialisedModel,
+    weight: float,
+) -> tuple[SerialisedCounts, int, float]:
+    """Return the expected counts, the number of words and the log-likelihood under `current`.
+
+    The `first` model splits the text, so that every iteration sees the same words.
+    """
+    expected = current.backend.count_expected(reader.batches(first.backend, blocks), weight)
+    return SerialisedCounts(expected.counts), expected.tokens, expected.log_likelihood
 
 
-def tag(blocks: list[Corpus], job: TagJob, model: ModelParcel) -> bytes:
+def tag(blocks: list[Corpus], job: TagJob, model: SerialisedModel) -> bytes:
     output = io.BytesIO()
-    job.write(model.engine, blocks, output)
+    job.write(model.backend, blocks, output)
     return output.getvalue()
 
 
-def doubt(blocks: list[Corpus], job: TagJob, model: ModelParcel, n: int) -> list[Doubt]:
-    return job.least_sure(model.engine, blocks, n)
+def least_sure(blocks: list[Corpus], job: TagJob, model: SerialisedModel, n: int) -> list[Sentence]:
+    return job.least_sure(model.backend, blocks, n)

@@ -4,19 +4,12 @@ import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from spacy_hmmtag.corpus import Corpus, Token, open_corpora
+from spacy_hmmtag.backend import Backend
+from spacy_hmmtag.bulk.batch import Batch, tagged_batches
+from spacy_hmmtag.corpus import Corpus, open_corpora
 from spacy_hmmtag.corpus.sources import Paths
-from spacy_hmmtag.corpus.text import (
-    Splitter,
-    looks_chinese,
-    looks_unspaced,
-    looks_untokenised,
-    splitter_for,
-    with_spacing,
-)
-from spacy_hmmtag.engine import Engine
-from spacy_hmmtag.operations import segmenting
-from spacy_hmmtag.reports.traits import traits_of
+from spacy_hmmtag.corpus.text import looks_chinese, looks_unspaced, looks_untokenised
+from spacy_hmmtag.sentence import Sentence
 
 
 def open_all(sources: Paths, format: str | None, encoding: str | None) -> list[Corpus]:
@@ -41,13 +34,16 @@ class GoldReader:
     heads: bool
 
     @classmethod
-    def suited_to(cls, engine: Engine, column: str | None) -> "GoldReader":
+    def suited_to(cls, backend: Backend, column: str | None) -> "GoldReader":
         """Without a `column`, read those that the model already has."""
-        return cls(column or traits_of(engine).column, engine.settings.syntax)
+        return cls(column or backend.summary().column, backend.settings.syntax)
 
-    def sents(self, corpora: Iterable[Corpus]) -> Iterator[list[Token]]:
+    def sentences(self, corpora: Iterable[Corpus]) -> Iterator[Sentence]:
         for corpus in corpora:
-            yield from corpus.tagged(column=self.column, heads=self.heads)
+            yield from corpus.sentences(column=self.column, heads=self.heads)
+
+    def batches(self, corpora: Iterable[Corpus]) -> Iterator[Batch]:
+        return tagged_batches(self.sentences(corpora))
 
 
 @dataclass(frozen=True)
@@ -57,12 +53,12 @@ class RawReader:
 
     def __post_init__(self) -> None:
         if self.lang and self.pretokenized:
-            raise ValueError("Text is either split for --lang or --pretokenized. Give only one.")
+            raise ValueError("Batch is either split for --lang or --pretokenized. Give only one.")
 
-    def warn_if_too_plain(self, engine: Engine, texts: list[str]) -> None:
-        if self.pretokenized or engine.settings.segmentation:
+    def warn_if_too_plain(self, backend: Backend, texts: list[str]) -> None:
+        if self.pretokenized or backend.settings.segmentation:
             return
-        lang = self._lang_for(engine)
+        lang = self.lang or backend.settings.lang
         # spaCy's own tokenizer for zh makes a word of every character, whatever the spaces.
         if any(map(looks_chinese if lang == "zh" else looks_unspaced, texts)):
             warnings.warn(
@@ -77,23 +73,12 @@ class RawReader:
                 stacklevel=3,
             )
 
-    def check(self, engine: Engine, corpora: list[Corpus]) -> None:
-        self.warn_if_too_plain(engine, [corpus.opening for corpus in corpora])
+    def check(self, backend: Backend, corpora: list[Corpus]) -> None:
+        self.warn_if_too_plain(backend, [corpus.opening for corpus in corpora])
 
-    def splitter(self, engine: Engine) -> Splitter:
-        if self.pretokenized or not engine.settings.segmentation:
-            lang = self._lang_for(engine)
-            return lambda text: splitter_for(lang)(text)  # spaCy is imported only if needed
-        return lambda text: [
-            list(words) for words in segmenting.presplit(engine, text.split("\n")) if words
-        ]
+    def split(self, backend: Backend, items: Iterable[Sentence | str]) -> Iterator[Batch]:
+        """Yield the items as batches of words. A string is split as the flags say."""
+        return backend.split(items, self.lang, self.pretokenized)
 
-    def sents(
-        self, engine: Engine, corpora: Iterable[Corpus], *, spacing: bool = False
-    ) -> Iterator[list[str]]:
-        splitter = self.splitter(engine)
-        for corpus in corpora:
-            yield from corpus.split(with_spacing(splitter) if spacing else splitter)
-
-    def _lang_for(self, engine: Engine) -> str | None:
-        return None if self.pretokenized else self.lang or engine.settings.lang
+    def batches(self, backend: Backend, corpora: Iterable[Corpus]) -> Iterator[Batch]:
+        return self.split(backend, (item for corpus in corpora for item in corpus.items()))

@@ -2,28 +2,28 @@
 
 from typing import BinaryIO
 
+from spacy_hmmtag.backend import AdaptOptions, AdaptReport, Backend
 from spacy_hmmtag.corpus import Corpus
-from spacy_hmmtag.counts.text import raw_chunks, tagged_chunks
-from spacy_hmmtag.engine import Engine
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader
-from spacy_hmmtag.jobs.tagging import Doubt, TagJob
-from spacy_hmmtag.operations import adaptation, learning
-from spacy_hmmtag.operations.adaptation import AdaptReport, Plan
+from spacy_hmmtag.jobs.tagging import TagJob
+from spacy_hmmtag.sentence import Sentence
 
 
 class Runner:
     def learn(
-        self, engine: Engine, corpora: list[Corpus], reader: GoldReader, weight: float
+        self, backend: Backend, corpora: list[Corpus], reader: GoldReader, weight: float
     ) -> None:
-        learning.learn(engine, tagged_chunks(reader.sents(corpora)), weight)
+        backend.learn(reader.batches(corpora), weight)
 
     def adapt(
-        self, engine: Engine, corpora: list[Corpus], reader: RawReader, plan: Plan
+        self, backend: Backend, corpora: list[Corpus], reader: RawReader, options: AdaptOptions
     ) -> AdaptReport:
-        return adaptation.adapt(engine, raw_chunks(reader.sents(engine, corpora)), plan)
+        return backend.adapt(reader.batches(backend, corpora), options)
 
-    def tag(self, engine: Engine, corpora: list[Corpus], job: TagJob, output: BinaryIO) -> None:
-        job.write(engine, corpora, output)
+    def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: BinaryIO) -> None:
+        job.write(backend, corpora, output)
 
-    def least_sure(self, engine: Engine, corpora: list[Corpus], job: TagJob, n: int) -> list[Doubt]:
-        return job.least_sure(engine, corpora, n)
+    def least_sure(
+        self, backend: Backend, corpora: list[Corpus], job: TagJob, n: int
+    ) -> list[Sentence]:
+        return job.least_sure(backend, corpora, n)

@@ -1,59 +1,31 @@
 """Corpora in, tagged text out."""
 
 import heapq
-import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
-from spacy_hmmtag.corpus import Corpus, fill_conllu, format_tagged
-from spacy_hmmtag.corpus.conllu import Annotation, format_conllu
-from spacy_hmmtag.counts.text import CHUNK_TOKENS, Text, raw_chunks
-from spacy_hmmtag.engine import Engine
+from spacy_hmmtag.backend import Backend
+from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch
+from spacy_hmmtag.bulk.tagged import TaggedBatch
+from spacy_hmmtag.corpus import WRITERS, Corpus, fill_conllu
 from spacy_hmmtag.jobs.reading import RawReader
-from spacy_hmmtag.operations.tagging import annotate
-from spacy_hmmtag.reports.traits import traits_of
-
-
-def _slash_line(words: list[str], annotation: Annotation) -> str:
-    tags = annotation["xpos" if "xpos" in annotation else "upos"]
-    return format_tagged(zip(words, tags, strict=True)) + "\n"
-
-
-def _json_line(words: list[str], annotation: Annotation) -> str:
-    columns = {"heads" if name == "head" else name: values for name, values in annotation.items()}
-    return json.dumps({"words": words, **columns}, ensure_ascii=False) + "\n"
-
-
-WRITERS: dict[str, Callable[[list[str], Annotation], str]] = {
-    "slash": _slash_line,
-    "conllu": format_conllu,
-    "jsonl": _json_line,
-}
-
-
-class Doubt(NamedTuple):
-    """A tagged sentence, and how unsure the model is of it."""
-
-    expected_errors: float
-    words: list[str]
-    annotation: Annotation
-    weakest: int  # the word whose tag is the least likely
-    confidence: float  # in that tag
+from spacy_hmmtag.sentence import Sentence
 
 
 @dataclass(frozen=True)
 class TagJob:
+    """How to split, tag and write. It holds no model, so it can be sent to a worker."""
+
     reader: RawReader
-    column: str
-    heads: bool
+    columns: tuple[str, ...]  # to write, of "xpos", "upos" and "head"
     output_format: str
     joins_files: bool
 
     @classmethod
     def checked(
         cls,
-        engine: Engine,
+        backend: Backend,
         corpora: list[Corpus],
         reader: RawReader,
         *,
@@ -61,7 +33,7 @@ class TagJob:
         heads: bool,
         output_format: str | None,
     ) -> "TagJob":
-        """Refuse what cannot be done before anything is written."""
+        """Return the job for these flags. What cannot be done is refused before any is written."""
         if output_format is None:
             is_conllu = all(corpus.format == "conllu" for corpus in corpora if corpus.size != 0)
             output_format = "conllu" if is_conllu or heads else "slash"
@@ -71,84 +43,79 @@ class TagJob:
             )
         if heads and output_format == "slash":
             raise ValueError("word/TAG text cannot hold heads. Choose the format conllu or jsonl.")
-        traits = traits_of(engine)
-        if heads and not traits.has_trees:
+        summary = backend.summary()
+        if heads and not summary.has_trees:
             raise ValueError(
                 "The model has learned no trees, so it cannot give heads. "
                 "Train one with --preset syntax on CoNLL-U."
             )
-        reader.check(engine, corpora)
-        return cls(reader, traits.checked(column), heads, output_format, len(corpora) > 1)
+        reader.check(backend, corpora)
+        column = summary.checked_column(column)
+        columns = ["xpos", "upos"] if column == "both" else [column]
+        columns = columns[:1] if output_format == "slash" else columns + ["head"] * heads
+        return cls(reader, tuple(columns), output_format, len(corpora) > 1)
 
-    def write(self, engine: Engine, corpora: Iterable[Corpus], output: BinaryIO) -> None:
+    def write(self, backend: Backend, corpora: Iterable[Corpus], output: BinaryIO) -> None:
+        """Tag the corpora and write them. CoNLL-U is filled in, and the rest is written anew."""
+
+        def fill(sentences: list[Sentence]) -> None:
+            if sentences:
+                self._tag(backend, Batch.of_lists([each.forms for each in sentences])).fill(
+                    sentences
+                )
+
         for corpus in corpora:
             if corpus.format == self.output_format == "conllu":
-                fill_conllu(
-                    corpus, lambda sents: self._tag(engine, sents), output, close=self.joins_files
-                )
+                fill_conllu(corpus, fill, self.columns, output, close=self.joins_files)
             else:
-                self._write_anew(engine, corpus, output)
+                self._write_anew(backend, corpus, output)
 
-    def least_sure(self, engine: Engine, corpora: Iterable[Corpus], n: int) -> list[Doubt]:
-        doubts: list[Doubt] = []
-        for text in raw_chunks(self.reader.sents(engine, corpora)):
-            doubts = gravest([*doubts, *self._doubts(engine, text)], n)
-        return doubts
+    def least_sure(self, backend: Backend, corpora: Iterable[Corpus], n: int) -> list[Sentence]:
+        """Return the `n` tagged sentences with the most errors to expect, with confidences."""
+        worst: list[Sentence] = []
+        for batch in self.reader.batches(backend, corpora):
+            tagged = self._tag(backend, batch, confidence=True).sentences()
+            worst = most_errors(worst + tagged, n)
+        return worst
 
-    def formatted(self, words: list[str], annotation: Annotation) -> bytes:
-        return WRITERS[self.output_format](words, annotation).encode()
+    def formatted(self, sentences: Iterable[Sentence]) -> bytes:
+        write = WRITERS[self.output_format]
+        return "".join([write(sentence, self.columns) for sentence in sentences]).encode()
 
-    def _write_anew(self, engine: Engine, corpus: Corpus, output: BinaryIO) -> None:
-        pending: list[list[str]] = []
-        n_tokens = 0
+    def _write_anew(self, backend: Backend, corpus: Corpus, output: BinaryIO) -> None:
+        pending: list[Sentence | str] = []
+        size = 0
 
         def flush() -> None:
-            nonlocal pending, n_tokens
-            output.write(b"".join(map(self.formatted, pending, self._tag(engine, pending))))
+            nonlocal pending, size
+            output.write(self.formatted(self._tagged(backend, pending)))
             output.flush()
-            pending, n_tokens = [], 0
+            pending, size = [], 0
 
         corpus.before_waiting(flush)  # someone may be waiting for the answer to type more
-        for words in self.reader.sents(engine, [corpus], spacing=self.output_format == "conllu"):
-            pending.append(words)
-            n_tokens += len(words)
-            if n_tokens >= CHUNK_TOKENS:
+        for item in corpus.items():
+            pending.append(item)
+            size += len(item) // 4 + 1 if isinstance(item, str) else len(item.words)
+            if size >= BATCH_WORDS:
                 flush()
         flush()
 
-    def _tag(self, engine: Engine, sents: list[list[str]]) -> list[Annotation]:
-        return [each for text in raw_chunks(sents) for each in self._annotate(engine, text)[0]]
+    def _tagged(self, backend: Backend, items: list[Sentence | str]) -> Iterator[Sentence]:
+        for batch in self.reader.split(backend, items):
+            if self.output_format != "conllu":
+                batch.spacing = None  # it would not be written
+            yield from self._tag(backend, batch).sentences()
 
-    def _annotate(
-        self, engine: Engine, text: Text, *, confidence: bool = False
-    ) -> tuple[list[Annotation], list[float]]:
-        wants_upos = self.column == "upos" or (
-            self.column == "both" and self.output_format != "slash"
-        )
-        found = annotate(engine, text, upos=wants_upos, heads=self.heads, confidence=confidence)
-        columns: dict[str, Iterable[list[str]] | Iterable[list[int | None]]] = {}
-        if self.column != "upos":
-            columns["xpos"] = found.tag_lists()
-        if wants_upos:
-            columns["upos"] = found.upos_lists()
-        if found.heads is not None:
-            heads = [None if head < 0 else head for head in found.heads.tolist()]
-            columns["head"] = [heads[span] for span in text.spans()]
-        rows = zip(*columns.values(), strict=True)
-        probabilities = [] if found.confidence is None else found.confidence.tolist()
-        return [dict(zip(columns, row, strict=True)) for row in rows], probabilities
-
-    def _doubts(self, engine: Engine, text: Text) -> Iterator[Doubt]:
-        annotations, probabilities = self._annotate(engine, text, confidence=True)
-        for span, annotation in zip(text.spans(), annotations, strict=True):
-            own = probabilities[span]
-            lowest = min(own)
-            yield Doubt(
-                len(own) - sum(own), text.words[span], annotation, own.index(lowest), lowest
-            )
+    def _tag(self, backend: Backend, batch: Batch, *, confidence: bool = False) -> TaggedBatch:
+        upos, heads = "upos" in self.columns, "head" in self.columns
+        return backend.tag(batch, upos=upos, heads=heads, confidence=confidence)
 
 
-def gravest(doubts: Iterable[Doubt], n: int) -> list[Doubt]:
-    """The `n` distinct sentences with the most errors to expect. Ties go to the earlier."""
-    distinct = {tuple(doubt.words): doubt for doubt in doubts}
-    return heapq.nlargest(n, distinct.values(), key=lambda doubt: doubt.expected_errors)
+def expected_errors(sentence: Sentence) -> float:
+    return len(sentence.words) - sum(word.confidence or 0 for word in sentence.words)
+
+
+def most_errors(sentences: Iterable[Sentence], n: int) -> list[Sentence]:
+    """Return the `n` distinct sentences with the most errors to expect. Ties go to the earlier."""
+    distinct = {tuple(sentence.forms): sentence for sentence in sentences}
+    return heapq.nlargest(n, distinct.values(), key=expected_errors)

@@ -7,18 +7,18 @@ from numbers import Integral, Real
 
 import numpy as np
 
+from spacy_hmmtag.bulk.batch import Batch, tagged_batches
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.counting import amount_of
 from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.counts.text import TaggedSents, Text, tagged_chunks
-from spacy_hmmtag.engine import EmptyModelError, Engine
-from spacy_hmmtag.operations.expectation import RAW_LEXICON, Evidence, drop_negligible, gather
-from spacy_hmmtag.operations.spool import Spool
-from spacy_hmmtag.operations.tagging import annotate
-from spacy_hmmtag.plurals import counted
-from spacy_hmmtag.scoring.guessing import Fitted
-
-Pass = Callable[[Engine], Evidence]
+from spacy_hmmtag.engine.engine import EmptyModelError, Engine
+from spacy_hmmtag.operations.expectation import ExpectedCounts, drop_negligible, expected_counts
+from spacy_hmmtag.operations.tagging import tag
+from spacy_hmmtag.sentence import TaggedSents
+from spacy_hmmtag.stages.tags.guesser_fitting import FittedGuesser
+from spacy_hmmtag.stages.tags.tables import RAW_LEXICON
+from spacy_hmmtag.util.plurals import counted
+from spacy_hmmtag.util.spool import Spool
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class AdaptReport:
 
 
 @dataclass(frozen=True)
-class Plan:
+class AdaptOptions:
     weight: float = 1
     iterations: int = 1
     tolerance: float = 1e-4
@@ -58,57 +58,63 @@ class Plan:
             raise ValueError(f"tolerance must be a number from 0, not {self.tolerance!r}.")
 
 
-def adapt(engine: Engine, texts: Iterable[Text], plan: Plan) -> AdaptReport:
+def adapt(engine: Engine, batches: Iterable[Batch], options: AdaptOptions) -> AdaptReport:
     if not engine.prepare():
         raise EmptyModelError
-    if plan.iterations == 1:
-        return iterate(engine, lambda current: gather(current, texts, plan.weight), plan)
-    with Spool() as spool:
-        for text in texts:
-            spool.append(text)
-        return iterate(engine, lambda current: gather(current, spool, plan.weight), plan)
+    if options.iterations == 1:
+        return iterate(
+            engine, lambda current: expected_counts(current, batches, options.weight), options
+        )
+    with Spool[Batch]() as spool:
+        for batch in batches:
+            spool.append(batch)
+        return iterate(
+            engine, lambda current: expected_counts(current, spool, options.weight), options
+        )
 
 
-def iterate(engine: Engine, run_pass: Pass, plan: Plan) -> AdaptReport:
+def iterate(
+    engine: Engine, run_pass: Callable[[Engine], ExpectedCounts], options: AdaptOptions
+) -> AdaptReport:
     """Iterations are tried on copies, so the model changes once, at the end, or not at all."""
-    held_out = [] if plan.held_out is None else list(tagged_chunks(plan.held_out))
-    accuracies = [] if plan.held_out is None else [_accuracy(engine, held_out)]
+    held_out = [] if options.held_out is None else list(tagged_batches(options.held_out))
+    accuracies = [] if options.held_out is None else [_accuracy(engine, held_out)]
     likelihoods: list[float] = []
     current, best, kept = engine, None, 0
-    for iteration in range(1, plan.iterations + 1):
-        evidence = run_pass(current)
+    for iteration in range(1, options.iterations + 1):
+        expected = run_pass(current)
         if iteration == 1:
-            new_words = _count_new_words(engine, evidence.counts)
-        drop_negligible(evidence.counts, engine.settings.min_expected * plan.weight)
-        gain = evidence.log_likelihood - (likelihoods[-1] if likelihoods else -math.inf)
-        likelihoods.append(float(evidence.log_likelihood))
-        is_last = iteration == plan.iterations or abs(gain) < plan.tolerance * evidence.tokens
+            new_words = _count_new_words(engine, expected.counts)
+        drop_negligible(expected.counts, engine.settings.min_expected * options.weight)
+        gain = expected.log_likelihood - (likelihoods[-1] if likelihoods else -math.inf)
+        likelihoods.append(float(expected.log_likelihood))
+        is_last = iteration == options.iterations or abs(gain) < options.tolerance * expected.tokens
         if held_out or not is_last:
             current = engine.copy()
-            current.add(evidence.counts)
+            current.add(expected.counts)
         if held_out:
             accuracies.append(_accuracy(current, held_out))
-        if evidence.counts.names() and (not held_out or accuracies[-1] > accuracies[kept]):
-            best, kept = evidence.counts, iteration
+        if expected.counts.names() and (not held_out or accuracies[-1] > accuracies[kept]):
+            best, kept = expected.counts, iteration
         if is_last:
             break
     if best is not None:
         engine.add(best)
-    return AdaptReport(evidence.tokens, new_words, tuple(likelihoods), tuple(accuracies), kept)
+    return AdaptReport(expected.tokens, new_words, tuple(likelihoods), tuple(accuracies), kept)
 
 
 def forget_raw(engine: Engine) -> None:
     with engine.changing() as state:
         state.counts.drop(schema.RAW)
-        state.guessers = replace(state.guessers, informed=Fitted())
+        state.guessers = replace(state.guessers, raw=FittedGuesser())
 
 
-def _accuracy(engine: Engine, texts: Sequence[Text]) -> float:
+def _accuracy(engine: Engine, batches: Sequence[Batch]) -> float:
     right = total = 0
-    for text in texts:
-        annotation = annotate(engine, Text(text.words, text.lengths))
-        for gold, tag in zip(text.tags or (), annotation.tags.tolist(), strict=True):
-            right += gold == annotation.tag_names[tag]
+    for batch in batches:
+        tagged = tag(engine, batch.untagged())
+        for gold, found in zip(batch.tags or (), tagged.tags.tolist(), strict=True):
+            right += gold == tagged.tag_names[found]
             total += gold is not None
     if not total:
         raise ValueError("The held-out text has no tags. Give tagged sentences, or none.")
@@ -119,6 +125,6 @@ def _count_new_words(engine: Engine, found: Counts) -> int:
     words = np.unique(found.cells(RAW_LEXICON).fields[:, 0])
     with engine.reading() as state:
         ours = state.counts.symbols.translate(found.symbols, add=False)[words]
-        ledgers = ("", schema.RAW, schema.DICTIONARY)
-        seen = sum(state.counts[ledger + schema.LEXICON].sizes(ours) for ledger in ledgers)
+        prefixes = ("", schema.RAW, schema.DICTIONARY)
+        seen = sum(state.counts[prefix + schema.LEXICON].sizes(ours) for prefix in prefixes)
     return int(np.count_nonzero(seen == 0))

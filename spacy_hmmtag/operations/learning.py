@@ -5,61 +5,34 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
+from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.batch import Column
-from spacy_hmmtag.counts.counting import (
-    Dictionary,
-    amount_of,
-    count_dictionary,
-    count_tagged,
-    dictionary_text,
-    encode,
-)
+from spacy_hmmtag.counts.counting import count_words, encode
 from spacy_hmmtag.counts.forms import Forms
-from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY
 from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.counts.text import Text
-from spacy_hmmtag.engine import Engine
-from spacy_hmmtag.operations.expectation import drop_negligible, gather
-from spacy_hmmtag.operations.spool import Spool
-from spacy_hmmtag.segmentation.counting import count_characters
+from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.operations.expectation import drop_negligible, expected_counts
 from spacy_hmmtag.settings import Settings, changed, of_preset
-from spacy_hmmtag.syntax.counting import count_trees
+from spacy_hmmtag.stages.gold import count_gold
+from spacy_hmmtag.stages.tags.counting import Dictionary, dictionary_batch
+from spacy_hmmtag.stages.tags.tables import DICTIONARY_TABLES
+from spacy_hmmtag.stages.tokens.unspaced.counting import count_characters
+from spacy_hmmtag.util.spool import Spool
 
 # An update is suspect if most of it has new tags, unless either side is too small to tell.
 MIN_TOKENS_TO_COMPARE = 50
 MIN_NEW_TAGS = 3
 
 
-def count_gold(
-    settings: Settings, texts: Iterable[Text], weight: float, partial: Spool | None = None
-) -> Counts:
-    """Sentences with an unknown tag also go to `partial`."""
-    counts, amount = Counts(), amount_of(weight)
-    forms = Forms(counts.symbols, fold=settings.fold, add=True)
-    for text in texts:
-        batch = encode(text, forms, counts, add_tags=True)
-        count_tagged(counts, batch, amount)
-        if settings.segmentation:
-            count_characters(counts, text, amount)
-        if settings.syntax:
-            count_trees(counts, batch, text, amount)
-        unknown = batch.column(Column.TAG) == ABSENT
-        if partial is not None and unknown.any():
-            starts = text.lengths.cumsum() - text.lengths
-            partial.append(text.select(np.logical_or.reduceat(unknown, starts)))
-    return counts
+def learn(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
+    with Spool[Batch]() as partial:
+        add_gold(engine, count_gold(engine.settings, batches, weight, partial), partial, weight)
 
 
-def learn(engine: Engine, texts: Iterable[Text], weight: float) -> None:
-    with Spool() as partial:
-        add_gold(engine, count_gold(engine.settings, texts, weight, partial), partial, weight)
-
-
-def add_gold(engine: Engine, gold: Counts, partial: Spool | list[Text], weight: float) -> None:
+def add_gold(
+    engine: Engine, gold: Counts, partial: Spool[Batch] | list[Batch], weight: float
+) -> None:
     """Add the counts, and then what the model infers of the partly tagged sentences."""
     remedy = "take it out again with Model.forget or `hmmtag forget`, at the same weight"
     _warn_of_foreign_tags(engine, gold, "this update", remedy)
@@ -70,7 +43,7 @@ def add_gold(engine: Engine, gold: Counts, partial: Spool | list[Text], weight: 
     guessers = engine.state.guessers
     engine.add(gold.copy())
     try:
-        inferred = gather(engine, partial, weight).counts
+        inferred = expected_counts(engine, partial, weight).counts
         drop_negligible(inferred, engine.settings.min_expected * weight)
         engine.add(inferred)
     except BaseException:
@@ -83,16 +56,11 @@ def add_gold(engine: Engine, gold: Counts, partial: Spool | list[Text], weight: 
 def add_dictionary(engine: Engine, dictionary: Dictionary) -> None:
     counts = Counts()
     forms = Forms(counts.symbols, fold=engine.settings.fold, add=True)
-    text = dictionary_text(dictionary)
-    for word, entry in dictionary.items():
-        if isinstance(entry, str) and len(entry.split()) > 1:
-            raise ValueError(
-                f"The dictionary gives {word!r} the one tag {entry!r:.60}. List its tags, as in "
-                f"add_dictionary({{{word!r}: {entry.split()!r:.200}}})."
-            )
-    count_dictionary(counts, encode(text, forms, counts, add_tags=True))
+    batch = dictionary_batch(dictionary)
+    encoded = encode(batch, forms, lambda names: counts.tag_ids(names, add=True))
+    count_words(counts, encoded, DICTIONARY_TABLES, UNIT)
     if engine.settings.segmentation:
-        count_characters(counts, text, UNIT, listed=True)
+        count_characters(counts, batch, UNIT, listed=True)
     remedy = "go back to the model as it was before: a dictionary cannot be forgotten"
     _warn_of_foreign_tags(engine, counts, "this dictionary", remedy, schema.DICTIONARY)
     engine.add(counts)
@@ -135,7 +103,7 @@ def configure(engine: Engine, preset: str | None, changes: Mapping[str, Any]) ->
 
 
 def _check_counts_allow(old: Settings, new: Settings, counts: Counts) -> None:
-    has_trees = any(name.startswith(schema.SYNTAX) for name in counts.names())
+    has_trees = counts.has(schema.SYNTAX)
     for name in ("fold", "segmentation", *["syntax"] * has_trees):
         if getattr(old, name) != getattr(new, name):
             raise ValueError(
@@ -149,22 +117,12 @@ def _check_counts_allow(old: Settings, new: Settings, counts: Counts) -> None:
         )
 
 
-def _tag_totals(counts: Counts, ledger: str) -> dict[str, float]:
-    row = counts[ledger + schema.UNIGRAMS].row()
-    return {counts.tags[tag]: count / UNIT for tag, count in row.items() if tag != BOUNDARY}
-
-
-def tag_totals(engine: Engine, ledger: str = "") -> dict[str, float]:
-    with engine.reading() as state:
-        return _tag_totals(state.counts, ledger)
-
-
 def _warn_of_foreign_tags(
-    engine: Engine, update: Counts, what: str, remedy: str, ledger: str = ""
+    engine: Engine, update: Counts, what: str, remedy: str, prefix: str = ""
 ) -> None:
     with engine.reading() as state:
-        known = _tag_totals(state.counts, schema.DICTIONARY) | _tag_totals(state.counts, "")
-    arriving = _tag_totals(update, ledger)
+        known = state.counts.tag_totals(schema.DICTIONARY) | state.counts.tag_totals()
+    arriving = update.tag_totals(prefix)
     new = sorted(arriving.keys() - known.keys(), key=lambda tag: (-arriving[tag], tag))
     share = sum(arriving[tag] for tag in new) / (sum(arriving.values()) or 1)
     if share > 0.5 and len(new) >= MIN_NEW_TAGS and sum(known.values()) >= MIN_TOKENS_TO_COMPARE:

@@ -1,37 +1,35 @@
 """Cuts text on the word lattice, and gives the words their final tags."""
 
-from collections.abc import Iterable, Iterator
 from heapq import nlargest
 from itertools import filterfalse
 from operator import itemgetter
 
 import numpy as np
 
-from spacy_hmmtag.counts.text import Text
-from spacy_hmmtag.engine import Engine
-from spacy_hmmtag.operations.tagging import annotate
-from spacy_hmmtag.segmentation.spelling import spell
-from spacy_hmmtag.segmentation.word_lattice import WordLattice
-
-SPACE_TAG = "_SP"
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.bulk.tagged import SPACE_TAG
+from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.operations.tagging import tag
+from spacy_hmmtag.stages.tokens.unspaced.normalising import normalise
+from spacy_hmmtag.stages.tokens.unspaced.word_lattice import WordLattice
 
 
 def split_words(engine: Engine, text: str) -> list[str]:
     """The words, and each run of whitespace, which together are exactly the text."""
     _check(engine, text)
-    spelling = spell(text)
+    normalised = normalise(text)
     with engine.workspace() as workspace:
-        if not len(spelling.characters):
+        if not len(normalised.characters):
             return [text] * bool(text)
         lattice = workspace.part(WordLattice, len(text))
-        return spelling.words(text, lattice.best(spelling.characters, spelling.rules))
+        return normalised.words(text, lattice.best(normalised.characters, normalised.rules))
 
 
 def tag_words(engine: Engine, words: list[str]) -> list[tuple[str, str]]:
     """The lattice's tags saw one neighbour each; these see all that the model can."""
-    spoken = list(filterfalse(str.isspace, words))
-    tags = iter(annotate(engine, Text(spoken, np.array([len(spoken)], np.int64))).tag_lists()[0])
-    if len(spoken) == len(words):
+    visible = list(filterfalse(str.isspace, words))
+    tags = iter(tag(engine, Batch.of_lists([visible])).tag_lists()[0])
+    if len(visible) == len(words):
         return list(zip(words, tags, strict=True))
     return [(word, SPACE_TAG if word.isspace() else next(tags)) for word in words]
 
@@ -42,11 +40,13 @@ def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], floa
     Each state keeps the `n` best distinct ways to cut the text up to it.
     """
     _check(engine, text)
-    spelling = spell(text)
-    if not len(spelling.characters):
+    normalised = normalise(text)
+    if not len(normalised.characters):
         return [(split_words(engine, text), 0.0)]
     with engine.workspace() as workspace:
-        graph = workspace.part(WordLattice, len(text)).graph(spelling.characters, spelling.rules)
+        graph = workspace.part(WordLattice, len(text)).graph(
+            normalised.characters, normalised.rules
+        )
     numbers: dict[tuple[int, int], int] = {}  # (a way to cut, one more cut) -> the longer way
     ways = [[(-1, 0.0)]]
     for end, arcs in graph:
@@ -62,16 +62,8 @@ def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], floa
         cuts = []
         while (way := links[way][0]) >= 0:
             cuts.append(links[way][1])
-        splits.append((spelling.words(text, cuts[::-1]), score))
+        splits.append((normalised.words(text, cuts[::-1]), score))
     return splits
-
-
-def presplit(engine: Engine, sents: Iterable[Iterable[str]]) -> Iterator[Iterable[str]]:
-    """Sentences given as strings become lists of words; the others pass as they are."""
-    for sent in sents:
-        if isinstance(sent, str):
-            sent = [word for word in split_words(engine, sent) if not word.isspace()]
-        yield sent
 
 
 def _check(engine: Engine, text: str) -> None:

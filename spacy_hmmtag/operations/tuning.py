@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spacy_hmmtag.arrays import Floats
-from spacy_hmmtag.counts.text import Text
-from spacy_hmmtag.engine import Engine
-from spacy_hmmtag.scoring.scorer import Scorer
-from spacy_hmmtag.scoring.terms import Terms
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.settings import MAX_TERM_WEIGHT
-from spacy_hmmtag.workspace import Workspace
+from spacy_hmmtag.stages.tags.scorer import Scorer
+from spacy_hmmtag.stages.tags.terms import Terms
+from spacy_hmmtag.util.arrays import Floats
 
 STEPS = 300
 TOKENS_PER_STEP = 500
@@ -21,15 +21,17 @@ PULL = 20  # towards the starting weights; it weighs less the more text there is
 class Objective:
     """-log P(gold tags | words), a random handful of sentences at a time."""
 
-    def __init__(self, engine: Engine, scorer: Scorer, texts: Sequence[Text]) -> None:
+    def __init__(self, engine: Engine, scorer: Scorer, batches: Sequence[Batch]) -> None:
         private = Scorer(scorer.statistics, engine.state.guessers)
         workspace = Workspace(private)
         self._weights = private.weights
         self._terms = Terms(workspace.decoder())
-        words = [word for text in texts for word in text.words]
-        lengths = np.concatenate([text.lengths for text in texts])
-        self._batch = workspace.encode(Text(words, lengths))
-        self._gold = workspace.counts.tag_ids([tag for text in texts for tag in text.tags or ()])
+        words = [word for batch in batches for word in batch.words]
+        lengths = np.concatenate([batch.lengths for batch in batches])
+        self._encoded = workspace.encode(Batch(words, lengths))
+        self._gold = workspace.counts.tag_ids(
+            [tag for batch in batches for tag in batch.tags or ()]
+        )
         self._lengths, self.n_tokens = lengths, len(words)
         self._random = np.random.default_rng(0)
 
@@ -38,7 +40,7 @@ class Objective:
         self._weights[:] = weights
         size = -(-TOKENS_PER_STEP * len(self._lengths) // self.n_tokens)
         sentences = self._random.integers(len(self._lengths), size=min(size, len(self._lengths)))
-        _, gradient = self._terms.gradient(self._batch, self._gold, sentences.tolist())
+        _, gradient = self._terms.gradient(self._encoded, self._gold, sentences.tolist())
         return gradient * len(self._lengths) / len(sentences) / self.n_tokens
 
 
@@ -57,7 +59,7 @@ def descend(objectives: Sequence[Objective], start: Floats, steps: int = STEPS) 
     return total / (steps - steps // 2)
 
 
-def fitted_weights(engine: Engine, texts: Sequence[Text]) -> dict[str, list[float]]:
+def fitted_weights(engine: Engine, batches: Sequence[Batch]) -> dict[str, list[float]]:
     if engine.settings.scoring != "context":
         raise ValueError(
             f"scoring={engine.settings.scoring!r} has no mixing weights to tune. "
@@ -65,9 +67,9 @@ def fitted_weights(engine: Engine, texts: Sequence[Text]) -> dict[str, list[floa
         )
     with engine.workspace() as workspace:
         known = {*workspace.counts.tags}
-        if not any(known.intersection(text.tags or ()) for text in texts):
+        if not any(known.intersection(batch.tags or ()) for batch in batches):
             raise ValueError("tune() needs held-out sentences tagged with the model's tags.")
-        objective = Objective(engine, workspace.scorer, texts)
-        weights = descend([objective], workspace.scorer.weights)
+        objective = Objective(engine, workspace.scorer, batches)
+        terms, weights = workspace.scorer.terms, descend([objective], workspace.scorer.weights)
     weights = weights.clip(-MAX_TERM_WEIGHT, MAX_TERM_WEIGHT)
-    return dict(zip(engine.settings.weights, weights.T.round(3).tolist(), strict=True))
+    return dict(zip(terms, weights.T.round(3).tolist(), strict=True))

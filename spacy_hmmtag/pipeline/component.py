@@ -14,11 +14,12 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from spacy_hmmtag.engine import EmptyModelError
+from spacy_hmmtag.backend import EmptyModelError
+from spacy_hmmtag.corpus import read_dictionary
 from spacy_hmmtag.limits import MAX_NBEST
 from spacy_hmmtag.model import Model
-from spacy_hmmtag.pipeline import extensions, prediction, saving, teaching
-from spacy_hmmtag.pipeline.lessons import Kind, Lesson, Record, lessons_of
+from spacy_hmmtag.pipeline import extensions, learning, prediction, saving
+from spacy_hmmtag.pipeline.examples import CountedDocs, ExampleKind, TrainingDoc, training_docs
 from spacy_hmmtag.pipeline.origin import Origin
 from spacy_hmmtag.pipeline.prediction import Options, Prediction
 from spacy_hmmtag.pipeline.scorer import known_words, score_tags
@@ -61,13 +62,13 @@ class HMMTagger(Pipe):
         )
         self._origin.check()
         self._tag_map: dict[str, str] | None = None
-        self._start_afresh(None)
+        self._set_model(None)
         extensions.register(confidence=confidence, nbest=nbest > 0)
 
-    def _start_afresh(self, model: Model | None) -> None:
+    def _set_model(self, model: Model | None) -> None:
         self._hmm = model
         self._before_initialize: Model | None = None
-        self._record = Record()
+        self._counted = CountedDocs()
 
     @property
     def hmm(self) -> Model:
@@ -80,7 +81,7 @@ class HMMTagger(Pipe):
     def hmm(self, model: Model) -> None:
         if not isinstance(model, Model):
             raise TypeError(f"hmm must be a Model, not {model!r:.60}. Open it with Model.load().")
-        self._start_afresh(model)
+        self._set_model(model)
 
     @property
     def tag_map(self) -> Mapping[str, str]:
@@ -162,22 +163,23 @@ class HMMTagger(Pipe):
                 "initialize() takes a function that returns the examples. "
                 "Call initialize(lambda: examples)."
             )
-        lessons = lessons_of(get_examples(), segments=self.hmm.settings.segmentation)
-        first = list(islice(lessons, 2))
+        examples = training_docs(get_examples(), segments=self.hmm.settings.segmentation)
+        first = list(islice(examples, 2))
         if len(first) == 1 and _is_placeholder(first[0]):
             first = []
         if not first and dictionary is None:
             return
         start = self.hmm.copy() if self._before_initialize is None else self._before_initialize
-        trial, record = start.copy(), Record()
-        if dictionary is not None:
-            trial.add_dictionary(dictionary)
-        try:
-            teaching.teach(trial, record.counting_ahead(chain(first, lessons)), iterations)
-        except EmptyModelError:
-            raise self._untrained_error() from None
-        teaching.become(self.hmm, trial)
-        self._before_initialize, self._record = start, record
+        counted = CountedDocs()
+        with self.hmm.backend.transaction(start.backend) as trial:
+            if dictionary is not None:
+                is_path = isinstance(dictionary, str | os.PathLike)
+                trial.add_dictionary(read_dictionary(dictionary) if is_path else dictionary)  # type: ignore[arg-type]
+            try:
+                learning.learn(trial, counted.counting_ahead(chain(first, examples)), iterations)
+            except EmptyModelError:
+                raise self._untrained_error() from None
+        self._before_initialize, self._counted = start, counted
         if nlp is not None:
             ensure_counting_once(nlp)
 
@@ -194,20 +196,23 @@ class HMMTagger(Pipe):
         The loss is the number of tags that the model got, or expects to have got, wrong before.
         """
         losses = {} if losses is None else losses
-        lessons = list(lessons_of(examples, segments=self.hmm.settings.segmentation))
-        loss = teaching.loss(self.hmm, lessons)
-        with self._record.new_among(lessons, losses) as new:
+        docs = list(training_docs(examples, segments=self.hmm.settings.segmentation))
+        loss = learning.loss(self.hmm.backend, docs)
+        with self._counted.new_among(docs, losses) as new:
             try:
-                teaching.teach_atomically(self.hmm, new)
+                learning.learn_atomically(self.hmm.backend, new)
             except EmptyModelError:
                 raise self._untrained_error() from None
         losses[self.name] = losses.get(self.name, 0.0) + loss
         return losses
 
-    def _begin_training(self, corpus: TrainCorpus) -> None:
-        """Count the whole corpus now, if spaCy showed `initialize` a part of it or nothing."""
-        if corpus.has_end and (corpus.is_streamed or self._before_initialize is None):
+    def before_update(self, corpus: TrainCorpus, epoch: int, *, is_first_step: bool) -> None:
+        """For the callback `count_once`, before each step of `spacy train`. It is not public."""
+        # Count the whole corpus now, if spaCy showed `initialize` a part of it or nothing.
+        is_incomplete = corpus.is_streamed or self._before_initialize is None
+        if is_first_step and corpus.has_end and is_incomplete:
             self.initialize(corpus.examples, **corpus.initialize_options(self.name))
+        self._counted.begin_step(corpus.has_end or epoch > 0)
 
     def _untrained_error(self) -> ValueError:
         return ValueError(
@@ -216,7 +221,7 @@ class HMMTagger(Pipe):
             "nlp.add_pipe('hmm_tagger', config={'pretrained': 'en'})."
         )
 
-    # Keeping
+    # Saving
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         return saving.to_bytes(self._saved(), exclude)
@@ -252,7 +257,7 @@ class HMMTagger(Pipe):
     def __reduce__(self) -> tuple[Any, ...]:
         """Pipe is a Cython class, whose own pickling would drop the attributes."""
         state = vars(self) | {"_hmm": self.hmm, "_tag_map": dict(self.tag_map)}
-        del state["_record"]  # it speaks of this process's Docs
+        del state["_counted"]  # it speaks of this process's Docs
         return type(self), (self.vocab,), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -264,6 +269,10 @@ def _listed(docs: Iterable[Doc]) -> Sequence[Doc]:
     return [docs] if isinstance(docs, Doc) else list(docs)
 
 
-def _is_placeholder(lesson: Lesson) -> bool:
+def _is_placeholder(example: TrainingDoc) -> bool:
     """What `nlp.initialize()` makes up when it has no examples, as under `spacy assemble`."""
-    return lesson.kind is Kind.RAW and [token.text for token in lesson.doc] == ["x", "y", "z"]
+    return example.kind is ExampleKind.RAW and [token.text for token in example.doc] == [
+        "x",
+        "y",
+        "z",
+    ]

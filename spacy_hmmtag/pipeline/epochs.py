@@ -23,6 +23,4 @@ class CountOnce:
             self._corpus = TrainCorpus(nlp)
         for name, component in nlp.pipeline:
             if name not in self._corpus.frozen and isinstance(component, HMMTagger):
-                if is_first:
-                    component._begin_training(self._corpus)
-                component._record.begin_step(self._corpus.has_end or progress["epoch"] > 0)
+                component.before_update(self._corpus, progress["epoch"], is_first_step=is_first)

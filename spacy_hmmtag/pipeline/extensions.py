@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from spacy.tokens import Doc, Span, Token
 
-from spacy_hmmtag.arrays import Floats
+from spacy_hmmtag.bulk.tagged import SPACE_TAG
 from spacy_hmmtag.model import Model
-from spacy_hmmtag.operations.segmenting import SPACE_TAG
-from spacy_hmmtag.pipeline.tokens import Tokens
+from spacy_hmmtag.pipeline.tokens import DocTokens
+from spacy_hmmtag.util.arrays import Floats
 
 CONFIDENCE = "hmm_confidence"
 NBEST = "hmm_nbest"
 
-Paths = tuple[tuple[tuple[str, ...], float], ...]
+ScoredPaths = tuple[tuple[tuple[str, ...], float], ...]
 
 
 class SentencePaths(NamedTuple):
-    paths: Paths  # with a tag for each token, whitespace included
+    paths: ScoredPaths  # with a tag for each token, whitespace included
     n: int  # how many were asked for
 
 
@@ -51,10 +51,10 @@ def write_confidence(doc: Doc, confidence: Floats) -> None:
 
 
 def find_nbest(
-    model: Model, tokens: Tokens, fixed: Sequence[str | None] | None, n: int
+    model: Model, tokens: DocTokens, fixed: Sequence[str | None] | None, n: int
 ) -> list[list[SentencePaths]]:
     """For each Doc, the best paths of each of its sentences."""
-    words = tokens.listed_text().words
+    words = tokens.listed_batch().words
     bounds = np.append(np.flatnonzero(tokens.opens_sentence), len(tokens))
     word_bounds = np.searchsorted(tokens.words, bounds).tolist()
     found: list[list[SentencePaths]] = [[] for _ in tokens.docs]
@@ -81,7 +81,7 @@ def write_nbest(doc: Doc, sentences: Sequence[SentencePaths]) -> None:
         start = end
 
 
-def _join(sentences: Sequence[SentencePaths]) -> Paths:
+def _join(sentences: Sequence[SentencePaths]) -> ScoredPaths:
     """The best ways to take one path from each sentence. Sentences are scored independently."""
     # A way is its score and the (sentence, rank) wherever that is not the sentence's best path.
     ways: list[tuple[float, tuple[tuple[int, int], ...]]] = [(0.0, ())]

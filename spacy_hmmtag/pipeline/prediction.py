@@ -1,4 +1,4 @@
-"""Asking the model about Docs, and writing its answers on them."""
+"""Tagging Docs, and writing the results to them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,13 +8,11 @@ import numpy as np
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
-from spacy_hmmtag.arrays import Floats, Ids, Ints
-from spacy_hmmtag.counts.text import UD_TAGS
-from spacy_hmmtag.model import Model, engine_of
-from spacy_hmmtag.operations.segmenting import SPACE_TAG
-from spacy_hmmtag.operations.tagging import UPOS_NAMES, Annotation, annotate
+from spacy_hmmtag.bulk.tagged import SPACE_TAG, UPOS_NAMES, TaggedBatch
+from spacy_hmmtag.model import Model
 from spacy_hmmtag.pipeline import extensions
-from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, SENT_START, TAG, Tokens, Values
+from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, SENT_START, TAG, DocTokens, Values
+from spacy_hmmtag.util.arrays import Floats, Ids, Ints
 
 _UPOS_IDS = np.array([get_string_id(name) for name in UPOS_NAMES], np.uint64)
 _SPACE_IDS = (get_string_id(SPACE_TAG), get_string_id("SPACE"))
@@ -47,15 +45,15 @@ def predict(
 ) -> Prediction:
     if not docs:
         return Prediction([], np.empty((0, 2), np.uint64))
-    engine = engine_of(model)
-    tokens = Tokens(docs, [TAG, POS] if options.fixed or not options.overwrite else [])
-    tokens.find_sentences(engine)
-    text, words = tokens.text(), tokens.words
+    backend = model.backend
+    tokens = DocTokens(docs, [TAG, POS] if options.fixed or not options.overwrite else [])
+    tokens.find_sentences(backend)
+    batch, words = tokens.batch(), tokens.words
     if options.fixed and (tokens[TAG].any() or tokens[POS].any()):
-        text.tags, text.upos = tokens.tags(), tokens.upos()
-        if has_ud_tags(model):
-            text.tags = [tag or upos for tag, upos in zip(text.tags, text.upos, strict=True)]
-    found = annotate(engine, text, upos=True, confidence=options.confidence, heads=options.heads)
+        batch.tags, batch.upos = tokens.tags(), tokens.upos()
+        if backend.summary().has_ud_tags:
+            batch.tags = [tag or upos for tag, upos in zip(batch.tags, batch.upos, strict=True)]
+    found = backend.tag(batch, upos=True, confidence=options.confidence, heads=options.heads)
 
     used = np.flatnonzero(np.bincount(found.tags)).tolist()
     strings = [found.tag_names[tag] for tag in used]
@@ -67,34 +65,30 @@ def predict(
     tags[words, 1] = 0 if found.upos is None else _UPOS_IDS[found.upos]
     if found.upos is not None and not (options.fixed or options.overwrite) and tokens[TAG].any():
         tags[words, 1] = _UPOS_IDS[_upos_of_kept_tags(model, tokens, found)]
-    _settle(tags, tokens, tag_map, options)
+    _apply_precedence(tags, tokens, tag_map, options)
 
     prediction = Prediction(tokens.doc_lengths.tolist(), tags, [*strings, SPACE_TAG])
     if found.heads is not None:
-        prediction.trees = _trees(tokens, found.heads, text.lengths)
+        prediction.trees = _trees(tokens, found.heads, batch.lengths)
         prediction.strings += [_ROOT, _DEPENDENT]
     if found.confidence is not None:
         prediction.confidence = np.full(len(tokens), np.nan)
         prediction.confidence[words] = np.where(tags[words, 0] == chosen, found.confidence, np.nan)
     if options.nbest:
-        prediction.nbest = extensions.find_nbest(model, tokens, text.tags, options.nbest)
+        prediction.nbest = extensions.find_nbest(model, tokens, batch.tags, options.nbest)
     return prediction
 
 
-def has_ud_tags(model: Model) -> bool:
-    """Whether the model's own tags are UD tags, rather than another set."""
-    tags = model.tags
-    return 2 * sum(tag in UD_TAGS for tag in tags) > len(tags)
-
-
-def _upos_of_kept_tags(model: Model, tokens: Tokens, found: Annotation) -> Ids:
+def _upos_of_kept_tags(model: Model, tokens: DocTokens, found: TaggedBatch) -> Ids:
     """A UD tag must suit the tag that the token ends up with, not the one that the model chose."""
-    text, chosen = tokens.text(), found.tags.tolist()
-    text.tags = [tag or found.tag_names[i] for tag, i in zip(tokens.tags(), chosen, strict=True)]
-    return cast(Ids, annotate(engine_of(model), text, upos=True).upos)
+    batch, chosen = tokens.batch(), found.tags.tolist()
+    batch.tags = [tag or found.tag_names[i] for tag, i in zip(tokens.tags(), chosen, strict=True)]
+    return cast(Ids, model.backend.tag(batch, upos=True).upos)
 
 
-def _settle(tags: Values, tokens: Tokens, tag_map: Mapping[str, str], options: Options) -> None:
+def _apply_precedence(
+    tags: Values, tokens: DocTokens, tag_map: Mapping[str, str], options: Options
+) -> None:
     """Earlier annotation that must stay comes first, then the tag map, then the model."""
     keeps = options.fixed or not options.overwrite
     if keeps:
@@ -111,7 +105,7 @@ def _settle(tags: Values, tokens: Tokens, tag_map: Mapping[str, str], options: O
         np.copyto(tags[:, 1], earlier, where=tags[:, 1] == 0)
 
 
-def _trees(tokens: Tokens, heads: Ints, lengths: Ints) -> Values:
+def _trees(tokens: DocTokens, heads: Ints, lengths: Ints) -> Values:
     """Whitespace hangs from its sentence's root. A sentence that was not parsed has no arcs."""
     words, places, sentence = tokens.words, np.arange(len(tokens)), tokens.sentence_of_token()
     roots = np.full(len(tokens), -1)

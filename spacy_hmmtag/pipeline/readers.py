@@ -1,6 +1,7 @@
 """Corpus readers for configs: any format that the command line reads, as Examples."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -12,18 +13,15 @@ from spacy.training import Corpus as DocBinReader
 from spacy.training import Example
 
 from spacy_hmmtag.corpus import Corpus, CorpusError, open_corpora
-from spacy_hmmtag.corpus.sentence import Passage
-from spacy_hmmtag.counts.text import UD_TAGS
-from spacy_hmmtag.pipeline.registry import Reader
 from spacy_hmmtag.pipeline.tokenizer import HMMTokenizer
+from spacy_hmmtag.sentence import Sentence, Word
+from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
 
 _SENTENCES_TO_TELL_TAG_SET = 500
 
-Sentence = Sequence[Sequence[Any]]
-
 
 @dataclass(frozen=True)
-class Files:
+class CorpusFiles:
     path: str | Path | list[str] | None
     format: str | None
     encoding: str | None
@@ -43,10 +41,10 @@ class Files:
 class TaggedCorpus:
     """An Example for each sentence, and then those of the reader `raw`."""
 
-    files: Files
+    files: CorpusFiles
     column: str
     heads: bool
-    raw: Reader | None
+    raw: Callable[[Language], Iterable[Example]] | None
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         for corpus in self.files.open("--paths.train train.conllu --paths.dev dev.conllu"):
@@ -54,7 +52,7 @@ class TaggedCorpus:
             if is_plain_docbin and corpus.is_tagged and self.column == "both":
                 yield from DocBinReader(corpus.name)(nlp)  # keeps entities and all else
             else:
-                yield from _examples(nlp, corpus.tagged(column=self.column, heads=self.heads))
+                yield from _examples(nlp, corpus.sentences(column=self.column, heads=self.heads))
         if self.raw is not None:
             yield from self.raw(nlp)
 
@@ -63,7 +61,7 @@ class TaggedCorpus:
 class RawCorpus:
     """An untagged Example for each line, record or sentence."""
 
-    files: Files
+    files: CorpusFiles
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         for corpus in self.files.open("--paths.raw raw.txt"):
@@ -71,37 +69,38 @@ class RawCorpus:
                 problem = f"expected raw text, found tagged text in the {corpus.format} format"
                 remedy = f'Set the reader\'s format = "{corpus.format}" to read only its words'
                 raise CorpusError(corpus.name, None, problem, remedy)
-            for item in corpus._parse(heads=False):
-                if isinstance(item, Passage):
-                    doc = nlp.make_doc(item.text)
+            for item in corpus.items():
+                if isinstance(item, str):
+                    doc = nlp.make_doc(item)
                     yield Example(doc, doc.copy())
                 else:
-                    yield _example(nlp, list(item.words))
+                    yield _example(nlp, Sentence(list(map(Word, item.forms))))
 
 
-def _examples(nlp: Language, sents: Iterable[Sentence]) -> Iterator[Example]:
-    sents = iter(sents)
-    first = list(islice(sents, _SENTENCES_TO_TELL_TAG_SET))
-    tags_are_ud = {token[1] for sent in first for token in sent} <= {*UD_TAGS, None}
-    for sent in chain(first, sents):
-        words, tags, upos, heads, *_ = *zip(*sent, strict=True), (), ()
-        if not any(upos):
-            upos = tuple(tag if tags_are_ud and tag in UD_TAGS else None for tag in tags)
-        labels: dict[str, Any] = {
-            "tags": [tag or "" for tag in tags],
-            "pos": [tag or "" for tag in upos],
-        }
-        if heads and None not in heads:
-            labels["heads"] = [head - 1 if head else i for i, head in enumerate(heads)]
-            labels["deps"] = ["dep" if head else "ROOT" for head in heads]
-        yield _example(nlp, list(words), **labels)
+def _examples(nlp: Language, sentences: Iterator[Sentence]) -> Iterator[Example]:
+    """If the sentences' only tags are UD tags, they are given as `pos_` too."""
+    first = list(islice(sentences, _SENTENCES_TO_TELL_TAG_SET))
+    tags_are_ud = are_ud_tags(Counter(word.tag for each in first for word in each.words))
+    for sentence in chain(first, sentences):
+        if tags_are_ud and not any(word.upos for word in sentence.words):
+            for word in sentence.words:
+                word.upos = word.tag if word.tag in UD_TAGS else None
+        yield _example(nlp, sentence)
 
 
-def _example(nlp: Language, words: list[str], **labels: Any) -> Example:
+def _example(nlp: Language, sentence: Sentence) -> Example:
     """The words are given to the pipeline as they are, unless its tokenizer learns them too."""
-    if "heads" not in labels:
+    words, forms = sentence.words, sentence.forms
+    labels: dict[str, Any] = {
+        "tags": [word.tag or "" for word in words],
+        "pos": [word.upos or "" for word in words],
+    }
+    if all(word.head is not None for word in words):
+        labels["heads"] = [word.head - 1 if word.head else i for i, word in enumerate(words)]
+        labels["deps"] = ["dep" if word.head else "ROOT" for word in words]
+    else:
         labels["sent_starts"] = [i == 0 for i in range(len(words))]
     if not isinstance(nlp.tokenizer, HMMTokenizer):
-        return Example(Doc(nlp.vocab, words=words), Doc(nlp.vocab, words=words, **labels))
-    reference = Doc(nlp.vocab, words=words, spaces=[False] * len(words), **labels)
-    return Example(nlp.make_doc("".join(words)), reference)
+        return Example(Doc(nlp.vocab, words=forms), Doc(nlp.vocab, words=forms, **labels))
+    reference = Doc(nlp.vocab, words=forms, spaces=[False] * len(forms), **labels)
+    return Example(nlp.make_doc("".join(forms)), reference)

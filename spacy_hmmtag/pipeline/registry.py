@@ -17,9 +17,9 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
 
-Reader = Callable[[Language], Iterable[Example]]
+from spacy_hmmtag.pipeline import COUNT_ONCE
 
-COUNT_ONCE = "spacy_hmmtag.count_once.v1"
+Reader = Callable[[Language], Iterable[Example]]
 
 
 @Language.factory(
@@ -101,18 +101,18 @@ def make_corpus(
     heads: bool = False,
     raw: Reader | None = None,
 ) -> Reader:
-    from spacy_hmmtag.pipeline.readers import Files, TaggedCorpus
+    from spacy_hmmtag.pipeline.readers import CorpusFiles, TaggedCorpus
 
-    return TaggedCorpus(Files(path, format, encoding), column, heads, raw)
+    return TaggedCorpus(CorpusFiles(path, format, encoding), column, heads, raw)
 
 
 @registry.readers("spacy_hmmtag.RawCorpus.v1")
 def make_raw_corpus(
     path: str | Path | list[str] | None, format: str | None = None, encoding: str | None = None
 ) -> Reader:
-    from spacy_hmmtag.pipeline.readers import Files, RawCorpus
+    from spacy_hmmtag.pipeline.readers import CorpusFiles, RawCorpus
 
-    return RawCorpus(Files(path, format, encoding))
+    return RawCorpus(CorpusFiles(path, format, encoding))
 
 
 @registry.callbacks(COUNT_ONCE)

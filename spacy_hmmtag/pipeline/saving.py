@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import srsly
 
 from spacy_hmmtag.model import Model
-from spacy_hmmtag.storage.atomic import write_atomically
 from spacy_hmmtag.storage.model_file import ModelFileError
+from spacy_hmmtag.util.atomic import write_atomically
 
 MODEL_FILE = "model.hmm"
 CFG_FILE = "cfg"

@@ -3,14 +3,12 @@
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any
 
-import numpy as np
 from spacy.scorer import Scorer
 from spacy.tokens import Token
 from spacy.training import Example
 
-from spacy_hmmtag.counts.text import Text
-from spacy_hmmtag.model import Model, engine_of
-from spacy_hmmtag.operations.tagging import known_and_ambiguous
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.model import Model
 
 
 def known_words(model: Model, examples: Iterable[Example]) -> set[str]:
@@ -19,7 +17,7 @@ def known_words(model: Model, examples: Iterable[Example]) -> set[str]:
     words = [word for word in {token.text for doc in docs for token in doc} if not word.isspace()]
     if not (words and model.tags):
         return set()
-    known, _ = known_and_ambiguous(engine_of(model), Text(words, np.array([len(words)], np.int64)))
+    known = model.backend.count_known_tags(Batch.of_lists([words]))
     return {word for word, is_known in zip(words, known, strict=True) if is_known}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import srsly
 
-from spacy_hmmtag.counts.text import UD_TAGS
+from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 TagMap = Mapping[str, str]
 

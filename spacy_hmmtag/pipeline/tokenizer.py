@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 from spacy.language import Language
@@ -10,9 +11,8 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import DummyTokenizer
 
-from spacy_hmmtag.engine import EmptyModelError
-from spacy_hmmtag.model import Model, engine_of
-from spacy_hmmtag.operations.segmenting import split_words
+from spacy_hmmtag.backend import EmptyModelError
+from spacy_hmmtag.model import Model
 from spacy_hmmtag.pipeline.component import HMMTagger
 
 
@@ -24,7 +24,12 @@ class HMMTokenizer(DummyTokenizer):
 
     def __call__(self, text: str) -> Doc:
         try:
-            pieces = split_words(engine_of(self._model()), text)
+            (batch,) = self._model().backend.split([text])
+            assert batch.spacing is not None
+            cuts = sorted(
+                {0, *batch.spacing.starts.tolist(), *batch.spacing.ends.tolist(), len(text)}
+            )
+            pieces = [text[start:end] for start, end in pairwise(cuts)]
         except EmptyModelError:  # corpus readers tokenise before anything is learned
             pieces = re.findall(r"\s+|\S", text)
         words: list[str] = []
@@ -47,5 +52,10 @@ class HMMTokenizer(DummyTokenizer):
                 f"The tokenizer needs the counts of an hmm_tagger called {self._component!r}, and "
                 "the pipeline has none. Add one, or name yours in nlp.tokenizer.component. "
                 "To segment without tagging, disable the component rather than exclude it."
+            )
+        if not tagger.hmm.settings.segmentation:
+            raise ValueError(
+                "This model has not counted characters, so it cannot segment. "
+                "Train one with the preset 'chinese', or with segmentation=True."
             )
         return tagger.hmm

@@ -1,4 +1,4 @@
-"""Many Docs as flat arrays, and as the text that the model reads."""
+"""Many Docs as flat arrays, and as the batch that the model reads."""
 
 from collections.abc import Sequence
 
@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 from spacy.attrs import IDS  # type: ignore[import-not-found]
 from spacy.tokens import Doc
 
-from spacy_hmmtag.arrays import Flags, Ints
-from spacy_hmmtag.counts.text import UD_TAGS, Text
-from spacy_hmmtag.engine import Engine
-from spacy_hmmtag.operations.splitting import sentence_lengths
+from spacy_hmmtag.backend import Backend
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.util.arrays import Flags, Ints
+from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 Values = NDArray[np.uint64]
 
@@ -22,7 +22,7 @@ _UD_TAG_OF_POS: dict[str | None, str] = {"CONJ": "CCONJ"}
 _UD_TAG_OF_POS.update(zip(UD_TAGS, UD_TAGS, strict=True))
 
 
-class Tokens:
+class DocTokens:
     """The tokens of one or more Docs, end to end. The *words* are those that are not whitespace."""
 
     def __init__(self, docs: Sequence[Doc], attrs: Sequence[int] = ()) -> None:
@@ -52,7 +52,7 @@ class Tokens:
     def __getitem__(self, attr: int) -> Values:
         return self._values[:, self._attrs.index(attr)]
 
-    def find_sentences(self, engine: Engine) -> None:
+    def find_sentences(self, backend: Backend) -> None:
         """In Docs that mark no sentence but the first, guess wherever they leave it open."""
         is_open = (self[SENT_START] == 0) & ~self._opens_doc
         if not is_open.any():
@@ -63,21 +63,21 @@ class Tokens:
         if not chosen.any():
             return
         places = self.words[chosen]
-        runs = Text(self._types, _sizes(self.doc_of_token[places]), index=self._index[chosen])
-        ends = sentence_lengths(engine, runs).cumsum()[:-1]
+        runs = Batch(self._types, _sizes(self.doc_of_token[places]), index=self._index[chosen])
+        ends = backend.sentence_lengths(runs).cumsum()[:-1]
         inner = ends[self.doc_of_token[places[ends]] == self.doc_of_token[places[ends - 1]]]
         self.opens_sentence[places[inner]] = is_open[places[inner]]
 
     def sentence_of_token(self) -> Ints:
         return np.cumsum(self.opens_sentence, dtype=np.int64) - 1
 
-    def text(self) -> Text:
+    def batch(self) -> Batch:
         """The words, without tags. A sentence of whitespace alone is left out."""
-        return Text(self._types, _sizes(self.sentence_of_token()[self.words]), index=self._index)
+        return Batch(self._types, _sizes(self.sentence_of_token()[self.words]), index=self._index)
 
-    def listed_text(self) -> Text:
+    def listed_batch(self) -> Batch:
         """The same with a string for each word, as counting needs it."""
-        return Text([self._types[i] for i in self._index.tolist()], self.text().lengths)
+        return Batch([self._types[i] for i in self._index.tolist()], self.batch().lengths)
 
     def tags(self) -> list[str | None]:
         """Each word's `tag_`, or None."""

@@ -8,7 +8,7 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import dot_to_object, resolve_dot_names
 
-from spacy_hmmtag.pipeline.registry import COUNT_ONCE
+from spacy_hmmtag.pipeline import COUNT_ONCE
 
 _FILE_READERS = ("spacy.", "spacy_hmmtag.")
 

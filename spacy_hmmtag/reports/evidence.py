@@ -4,13 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from spacy_hmmtag.backend import Backend
+from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.batch import Batch
-from spacy_hmmtag.counts.text import Text
-from spacy_hmmtag.engine import Engine
-from spacy_hmmtag.operations.tagging import annotate, known_and_ambiguous
-from spacy_hmmtag.scoring.terms import Terms
-from spacy_hmmtag.workspace import Workspace
 
 MAX_CANDIDATES = 5
 MIN_PROBABILITY = 0.001  # but for the runner-up, which is always shown
@@ -36,37 +32,20 @@ class ExplainedWord(NamedTuple):
     candidates: list[Candidate]  # the chosen one first
 
 
-def explain_words(engine: Engine, text: Text) -> list[ExplainedWord]:
-    chosen = annotate(engine, text).tag_lists()[0]
-    known = known_and_ambiguous(engine, text)[0].tolist()
+def explain_words(backend: Backend, sentence: Batch) -> list[ExplainedWord]:
+    """Return each word with its chosen tag, its likeliest candidates and their reasons."""
+    words, chosen = sentence.words, backend.tag(sentence).tag_lists()[0]
+    known = (backend.count_known_tags(sentence) > 0).tolist()
     explained = []
-    with engine.workspace() as workspace:
-        names, batch = workspace.counts.tags, workspace.encode(text)
-        columns = workspace.decoder().columns(batch)
-        for index, terms in enumerate(_node_terms(workspace, batch, columns)):
-            probabilities = {names[tag]: probability for tag, probability, _ in columns[index]}
-            scores = {
-                names[tag]: _by_reason(row, text.words, index, known[index])
-                for tag, row in terms.items()
-            }
-            candidates = _candidates(chosen[index], probabilities, scores)
-            explained.append(
-                ExplainedWord(text.words[index], chosen[index], known[index], candidates)
-            )
+    for index, tags in enumerate(backend.score_tags(sentence)):
+        probabilities = {tag: scored.probability for tag, scored in tags.items()}
+        scores = {
+            tag: _by_reason(scored.terms, words, index, known[index])
+            for tag, scored in tags.items()
+        }
+        candidates = _candidates(chosen[index], probabilities, scores)
+        explained.append(ExplainedWord(words[index], chosen[index], known[index], candidates))
     return explained
-
-
-def _node_terms(
-    workspace: Workspace, batch: Batch, columns: list[list[tuple[int, float, float]]]
-) -> list[dict[int, dict[str, float]]]:
-    """For each word, each tag's score under the names of its terms."""
-    settings = workspace.settings
-    if settings.scoring != "context":
-        return [{tag: {schema.LEXICON: score} for tag, _, score in nodes} for nodes in columns]
-    return [
-        {tag: dict(zip(settings.weights, row.tolist(), strict=True)) for tag, row in nodes.items()}
-        for nodes in Terms(workspace.decoder()).of_nodes(batch)
-    ]
 
 
 def _by_reason(

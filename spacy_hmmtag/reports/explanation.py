@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from spacy_hmmtag.counts.text import one_sentence
-from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.bulk.batch import one_sentence
+from spacy_hmmtag.model import Model
 from spacy_hmmtag.reports.evidence import Candidate, ExplainedWord, explain_words
 from spacy_hmmtag.reports.lattice_picture import lattice_picture
 from spacy_hmmtag.reports.layout import Report, Section, html_table, probability_text
@@ -52,7 +52,7 @@ def explain(model: Model, words: Sequence[str]) -> Explanation:
         raise ValueError(
             f"Give one sentence of 1 to {MAX_WORDS:,} words to explain, not {len(text.words):,}."
         )
-    return Explanation(explain_words(engine_of(model), text))
+    return Explanation(explain_words(model.backend, text))
 
 
 def _reasons(candidate: Candidate, *, in_favour: bool) -> str:

@@ -7,62 +7,42 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.batch import Column
 from spacy_hmmtag.counts.symbols import BOUNDARY
 from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.counts.text import one_sentence
-from spacy_hmmtag.model import Model, engine_of
+from spacy_hmmtag.model import Model
 from spacy_hmmtag.reports.layout import Section, amount, percent, probability_text
 from spacy_hmmtag.settings import Settings
 
 SHOWN_CLASSES = 10
 SHOWN_EXAMPLES = 3
 SHOWN_GUESSES = 5
-_LEDGERS = {"Gold": "", "Raw": schema.RAW, "Dictionary": schema.DICTIONARY}
+_PREFIXES = {"Gold": "", "Raw": schema.RAW, "Dictionary": schema.DICTIONARY}
 
-Entries = dict[int, dict[str, float]]  # a word's or a tag's id -> tag -> count
-
-
-def token_totals(model: Model) -> tuple[float, float]:
-    """Gold and raw, at their weights."""
-    with engine_of(model).reading() as state:
-        gold, raw = (state.counts[ledger + schema.LEXICON].total for ledger in ("", schema.RAW))
-    return gold / UNIT, raw / UNIT
+TagCounts = dict[int, dict[str, float]]  # a word's or a tag's id -> tag -> count
 
 
 def describe_model(model: Model, file_bytes: int) -> list[Section]:
-    n_tags = len(model.tags)
-    with engine_of(model).reading() as state:
-        counts = state.counts
-        size = [
-            ["File", f"{file_bytes:,} bytes"],
-            ["Tags", f"{n_tags:,}"],
-            ["Counts", f"{sum(len(counts[name]) for name in counts.names()):,}"],
-        ]
-        lexicon = _lexicon(counts)
-        sections = [
-            Section("Size", ["", ""], "<>", size),
-            _totals(counts),
-            _settings(state.settings),
-            _ambiguity(lexicon),
-            _ambiguity_classes(lexicon, counts),
-            _predictiveness(counts),
-        ]
+    counts = model.counts
+    size = [
+        ["File", f"{file_bytes:,} bytes"],
+        ["Tags", f"{len(model.tags):,}"],
+        ["Counts", f"{sum(len(counts[name]) for name in counts.names()):,}"],
+    ]
+    lexicon = _lexicon(counts)
+    sections = [
+        Section("Size", ["", ""], "<>", size),
+        _totals(counts),
+        _settings(model.settings),
+        _ambiguity(lexicon),
+        _ambiguity_classes(lexicon, counts),
+        _predictiveness(counts),
+    ]
     return [section for section in sections if section.rows]
 
 
 def describe_word(model: Model, word: str) -> list[Section]:
-    with engine_of(model).workspace() as workspace:
-        counts = workspace.counts
-        symbol = int(workspace.encode(one_sentence([word], "inspect")).column(Column.WORD)[0])
-        gold, raw, listed = (
-            {
-                counts.tags[tag]: n / UNIT
-                for tag, n in counts[ledger + schema.LEXICON].row(symbol).items()
-            }
-            for ledger in _LEDGERS.values()
-        )
+    gold, raw, listed = (model.backend.word_counts(word, prefix) for prefix in _PREFIXES.values())
     tags = sorted(gold | raw | listed, key=lambda tag: (-gold.get(tag, 0), -raw.get(tag, 0), tag))
     if tags:
         rows = [
@@ -82,15 +62,15 @@ def describe_word(model: Model, word: str) -> list[Section]:
     return [Section(title, ["Tag", "Chance"], "<>", rows)]
 
 
-def _entries(counts: Counts, table: str) -> Entries:
-    entries: Entries = defaultdict(dict)
+def _entries(counts: Counts, table: str) -> TagCounts:
+    entries: TagCounts = defaultdict(dict)
     cells = counts.cells(table)
     for (key, tag), count in zip(cells.fields.tolist(), cells.counts.tolist(), strict=True):
         entries[key][counts.tags[tag]] = count / UNIT
     return entries
 
 
-def _lexicon(counts: Counts) -> Entries:
+def _lexicon(counts: Counts) -> TagCounts:
     """Each word's tags in gold text or the dictionary, with their gold counts."""
     lexicon = _entries(counts, schema.LEXICON)
     for word, tags in _entries(counts, schema.DICTIONARY + schema.LEXICON).items():
@@ -100,10 +80,10 @@ def _lexicon(counts: Counts) -> Entries:
 
 def _totals(counts: Counts) -> Section:
     rows = []
-    for name, ledger in _LEDGERS.items():
-        table = counts[ledger + schema.LEXICON]
-        n_words = len(np.unique(counts.cells(ledger + schema.LEXICON).fields[:, 0]))
-        tokens = "-" if ledger == schema.DICTIONARY else amount(table.total / UNIT)
+    for name, prefix in _PREFIXES.items():
+        table = counts[prefix + schema.LEXICON]
+        n_words = len(np.unique(counts.cells(prefix + schema.LEXICON).fields[:, 0]))
+        tokens = "-" if prefix == schema.DICTIONARY else amount(table.total / UNIT)
         rows.append([name, f"{n_words:,}", tokens])
     return Section("Totals", ["", "Words", "Tokens"], "<>>", rows)
 
@@ -119,7 +99,7 @@ def _settings(settings: Settings) -> Section:
     )
 
 
-def _ambiguity(lexicon: Entries) -> Section:
+def _ambiguity(lexicon: TagCounts) -> Section:
     """Table 1 of Yuan (2012)."""
     types: Counter[int] = Counter()
     tokens: dict[int, float] = defaultdict(float)
@@ -140,7 +120,7 @@ def _ambiguity(lexicon: Entries) -> Section:
     return Section("Ambiguity", ["Tags", "Words", "Share", "Tokens", "Share"], ">>>>>", rows)
 
 
-def _ambiguity_classes(lexicon: Entries, counts: Counts) -> Section:
+def _ambiguity_classes(lexicon: TagCounts, counts: Counts) -> Section:
     classes: dict[str, list[tuple[float, str]]] = defaultdict(list)
     words = counts.symbols.strings(np.array(list(lexicon), np.uint32))
     for word, tags in zip(words, lexicon.values(), strict=True):

@@ -11,11 +11,12 @@ import srsly
 
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.engine import State
+from spacy_hmmtag.engine.engine import ModelState
 from spacy_hmmtag.limits import MAX_TAGS, MAX_UNPACKED_BYTES
-from spacy_hmmtag.scoring.guesser import Guesser
-from spacy_hmmtag.scoring.guessing import Fitted, Guessers
 from spacy_hmmtag.settings import changed
+from spacy_hmmtag.stages.gold import ALL_TABLES
+from spacy_hmmtag.stages.tags.guesser import Guesser
+from spacy_hmmtag.stages.tags.guesser_fitting import FittedGuesser, Guessers
 from spacy_hmmtag.storage.packing import (
     Budget,
     Packed,
@@ -38,14 +39,14 @@ class ModelFileError(ValueError):
     """The bytes are not a whole model that this release can open."""
 
 
-def dump(state: State) -> bytes:
+def dump(state: ModelState) -> bytes:
     symbols, tags, tables = state.counts.canonical()
     content = {
         "settings": state.settings.as_dict(),
         "symbols": pack_strings(symbols),
         "tags": pack_strings(tags),
         "tables": [[name, pack_cells(cells)] for name, cells in tables],
-        "guessers": [_pack_fitted(state.guessers.plain), _pack_fitted(state.guessers.informed)],
+        "guessers": [_pack_fitted(state.guessers.gold), _pack_fitted(state.guessers.raw)],
     }
     try:
         Budget().spend(count_numbers(list(content.values())))
@@ -61,7 +62,7 @@ def seal(body: bytes) -> bytes:
     return HEADER.pack(MAGIC, FORMAT_VERSION, hashlib.sha256(body).digest()) + body
 
 
-def read(path: Path) -> State:
+def read(path: Path) -> ModelState:
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder, not a model file. {_remedy_for(path)}")
     if not path.exists():
@@ -95,7 +96,7 @@ def _check_magic(start: bytes, name: str) -> None:
         )
 
 
-def parse(data: bytes, name: str) -> State:
+def parse(data: bytes, name: str) -> ModelState:
     _check_magic(data, name)
     _, version, checksum = HEADER.unpack_from(data[: HEADER.size].ljust(HEADER.size, b"\0"))
     if version > FORMAT_VERSION:
@@ -121,7 +122,7 @@ def parse(data: bytes, name: str) -> State:
         ) from error
 
 
-def _unpack_state(content: Any) -> State:
+def _unpack_state(content: Any) -> ModelState:
     budget = Budget()
     require(isinstance(content["settings"], dict), "its settings are malformed")
     settings = changed(None, content["settings"])
@@ -130,26 +131,26 @@ def _unpack_state(content: Any) -> State:
     require(counts.tags[1:] == tags, "a tag is not in NFC")
     counts.symbols.ids(unpack_strings(content["symbols"], budget), add=True)
     for name, packed in content["tables"]:
-        require(name in schema.ALL_TABLES and not len(counts[name]), "a table is foreign")
+        require(name in ALL_TABLES and not len(counts[name]), "a table is foreign")
         bounds = [
             schema.bound(column, len(counts.symbols), len(counts.tags))
             for column, _ in schema.fields(name)
         ]
         counts[name].add_cells(*unpack_cells(packed, budget, bounds))
     _check_lexicons(counts)
-    plain, informed = (_unpack_fitted(packed, budget) for packed in content["guessers"])
-    return State(settings, counts, Guessers(plain, informed))
+    gold, raw = (_unpack_fitted(packed, budget) for packed in content["guessers"])
+    return ModelState(settings, counts, Guessers(gold, raw))
 
 
 def _check_lexicons(counts: Counts) -> None:
     """Kernels take a tag's total for granted, and that a word's tag is never the boundary."""
-    for ledger in ("", schema.RAW, schema.DICTIONARY):
-        fields = counts.cells(ledger + schema.LEXICON).fields
-        totals, _ = counts[ledger + schema.UNIGRAMS].look_up(fields[:, 1:])
+    for prefix in ("", schema.RAW, schema.DICTIONARY):
+        fields = counts.cells(prefix + schema.LEXICON).fields
+        totals, _ = counts[prefix + schema.UNIGRAMS].look_up(fields[:, 1:])
         require(fields.all() and totals.all(), "its lexicon and its tags disagree")
 
 
-def _pack_fitted(fitted: Fitted) -> Packed | None:
+def _pack_fitted(fitted: FittedGuesser) -> Packed | None:
     guesser = fitted.guesser
     if guesser is None:
         return None
@@ -163,9 +164,9 @@ def _pack_fitted(fitted: Fitted) -> Packed | None:
     ]
 
 
-def _unpack_fitted(packed: Packed | None, budget: Budget) -> Fitted:
+def _unpack_fitted(packed: Packed | None, budget: Budget) -> FittedGuesser:
     if packed is None:
-        return Fitted()
+        return FittedGuesser()
     allowance, tags, steps, sizes, outcomes, weights = packed
     require(type(allowance) is int, "a guesser is malformed")
     names = unpack_strings(tags, budget)
@@ -180,4 +181,4 @@ def _unpack_fitted(packed: Packed | None, budget: Budget) -> Fitted:
         .view(np.float16)
         .astype(np.float32),
     )
-    return Fitted(guesser, allowance)
+    return FittedGuesser(guesser, allowance)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_hmmtag.arrays import Ints
 from spacy_hmmtag.counts.tables import Cells
 from spacy_hmmtag.limits import MAX_UNPACKED_BYTES
+from spacy_hmmtag.util.arrays import Ints
 
 Packed = list[Any]
 

@@ -177,7 +177,7 @@ def test_docbin_keeps_sentences_and_heads_and_drops_whitespace(save):
 def test_docbin_without_tags_is_raw(save):
     path = save(DocBin(docs=[Doc(Vocab(), words=["你", "好"], spaces=[False, False])]).to_bytes())
     assert list(read_raw(path)) == [["你", "好"]]
-    assert list(next(open_corpora(path)).texts()) == ["你好"]
+    assert list(next(open_corpora(path)).word_lists()) == [["你", "好"]]
 
 
 @pytest.mark.parametrize("wrap", [str, lambda text: json.dumps({"text": text})])
@@ -185,7 +185,7 @@ def test_raw_text_is_split_at_spaces_or_by_spacy(save, wrap):
     path = save(wrap("Don't  go. Stay!") + "\n\n")
     assert list(read_raw(path)) == [["Don't", "go.", "Stay!"]]
     assert list(read_raw(path, lang="en")) == [["Do", "n't", "go", "."], ["Stay", "!"]]
-    assert list(next(open_corpora(path)).texts()) == ["Don't  go. Stay!"]
+    assert list(next(open_corpora(path)).items()) == ["Don't  go. Stay!"]
 
 
 def test_a_word_a_line_without_tags_is_raw(save):
@@ -220,7 +220,7 @@ def test_tagged_text_is_not_taken_for_raw(save):
     path = save("Dogs/NNS bark/VBP")
     with pytest.raises(CorpusError, match=r"expected raw text.*--format slash"):
         list(read_raw(path))
-    assert list(next(open_corpora(path)).raw()) == [["Dogs", "bark"]]
+    assert list(next(open_corpora(path)).word_lists()) == [["Dogs", "bark"]]
     assert list(read_raw(path, format="text")) == [["Dogs/NNS", "bark/VBP"]]
 
 

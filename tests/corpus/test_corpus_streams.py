@@ -37,7 +37,7 @@ SAMPLES = {
 
 
 def sentences(corpus):
-    return list(corpus.tagged(heads=True) if corpus.is_tagged else corpus.raw())
+    return list(corpus.tuples(heads=True) if corpus.is_tagged else corpus.word_lists())
 
 
 @pytest.fixture
@@ -88,7 +88,7 @@ def test_an_error_in_a_block_has_the_line_of_the_file(path):
     path.write_bytes(b"a/DT b/NN\n" * 50 + b"a/DT oops\n")
     *_, last = next(open_corpora(path)).blocks(70)
     with pytest.raises(CorpusError) as caught:
-        list(last.tagged())
+        list(last.tuples())
     assert str(pickle.loads(pickle.dumps(caught.value))).startswith(f"{path}, line 51:")
 
 

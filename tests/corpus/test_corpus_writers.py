@@ -23,10 +23,18 @@ AFTER = TEMPLATE.format("L2", 0, "L2", 1, "L9", 0)
 
 
 def annotate(sentences):
-    return [
-        {"upos": [f"L{len(word)}" for word in words], "head": range(len(words))}
-        for words in sentences
-    ]
+    for sentence in sentences:
+        for number, word in enumerate(sentence.words):
+            word.upos, word.head = f"L{len(word.form)}", number
+
+
+def tagging_as(*tags):
+    def set_tags(sentences):
+        for sentence in sentences:
+            for word, tag in zip(sentence.words, tags, strict=False):
+                word.tag = tag
+
+    return set_tags
 
 
 def opened(tmp_path, content):
@@ -34,9 +42,9 @@ def opened(tmp_path, content):
     return next(open_corpora(tmp_path / "corpus"))
 
 
-def filled(corpus, annotate=annotate):
+def filled(corpus, annotate=annotate, columns=("upos", "head")):
     output = io.BytesIO()
-    fill_conllu(corpus, annotate, output)
+    fill_conllu(corpus, annotate, columns, output)
     return output.getvalue()
 
 
@@ -56,7 +64,7 @@ def test_filling_works_across_batches(tmp_path):
 
 def test_the_conllu_package_reads_the_filled_columns(tmp_path):
     corpus = opened(tmp_path, BEFORE.encode())
-    output = filled(corpus, lambda batch: [{"xpos": ["X", None][: len(each)]} for each in batch])
+    output = filled(corpus, tagging_as("X", None), ["xpos"])
     expected = conllu.parse(BEFORE)
     expected[0][1]["xpos"], expected[0][2]["xpos"], expected[1][0]["xpos"] = "X", None, "X"
     assert conllu.parse(output.decode()) == expected
@@ -66,7 +74,7 @@ def test_filling_refuses_what_the_file_cannot_hold(tmp_path):
     corpus = opened(tmp_path, BEFORE.encode("cp1252"))
     for tag, message in [("名", "no code in cp1252"), ("A\tB", "cannot hold the tag")]:
         with pytest.raises(ValueError, match=message):
-            filled(corpus, lambda batch, tag=tag: [{"upos": [tag] * len(each)} for each in batch])
+            filled(corpus, tagging_as(tag), ["xpos"])
     with pytest.raises(CorpusError, match="expected CoNLL-U"):
         filled(opened(tmp_path, b"Dogs/NNS bark/VBP"))
 

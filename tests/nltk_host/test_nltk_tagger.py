@@ -10,7 +10,7 @@ from nltk.tag import BigramTagger, BrillTaggerTrainer, UnigramTagger, brill, unt
 from nltk.tag.api import TaggerI
 
 from spacy_hmmtag import Model
-from spacy_hmmtag.nltk_tagger import NLTKTagger
+from spacy_hmmtag.nltk_host.tagger import NLTKTagger
 from spacy_hmmtag.settings import PRESETS
 
 SLANG = [[("lol", "SLANG"), (".", ".")]]

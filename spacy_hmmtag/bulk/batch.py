@@ -1,0 +1,158 @@
+"""`Batch`, and the ways to make one from the caller's sentences."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from spacy_hmmtag.bulk.flattening import TAGGED_EXAMPLE, take_tagged, take_words
+from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents, Word
+from spacy_hmmtag.util.arrays import Flags, Ints
+
+BATCH_WORDS = 16_384
+
+
+@dataclass
+class Spacing:
+    """Where a batch's words lie in running text."""
+
+    texts: list[str]
+    text_of_sentence: Ints  # an index of `texts`
+    starts: Ints  # of each word, in its sentence's text
+    ends: Ints
+
+
+@dataclass
+class Batch:
+    """Sentences laid end to end, with a column for each kind of value. None means unknown."""
+
+    words: list[str]
+    lengths: Ints  # of the sentences
+    tags: Sequence[str | None] | None = None
+    upos: Sequence[str | None] | None = None
+    heads: Sequence[int | None] | None = None
+    index: Ints | None = None  # if given, the words are `words[i] for i in index`
+    spacing: Spacing | None = None
+
+    @classmethod
+    def of_lists(cls, sents: Sequence[Sequence[str]]) -> "Batch":
+        """Return one batch with all of these lists of words."""
+        words = [word for sent in sents for word in sent]
+        return cls(words, np.fromiter(map(len, sents), np.int64, len(sents)))
+
+    @classmethod
+    def of_texts(cls, texts: list[str], sents_of_texts: list[list[list[str]]]) -> "Batch":
+        """Return one batch with the sentences that each text was split into, less the empty ones.
+
+        It has their spacing, unless a word is not in its text: some tokenizers respell words.
+        """
+        batch = cls.of_lists([sent for sents in sents_of_texts for sent in sents if sent])
+        starts, ends, owners = [], [], []
+        for owner, (text, sents) in enumerate(zip(texts, sents_of_texts, strict=True)):
+            end = 0
+            for sent in filter(None, sents):
+                owners.append(owner)
+                for word in sent:
+                    if (start := text.find(word, end)) < 0:
+                        return batch
+                    starts.append(start)
+                    ends.append(end := start + len(word))
+        batch.spacing = Spacing(texts, *(np.array(x, np.int64) for x in (owners, starts, ends)))
+        return batch
+
+    def spans(self) -> Iterator[slice]:
+        """Yield each sentence's place in the columns."""
+        bounds = [0, *self.lengths.cumsum().tolist()]
+        return (slice(start, end) for start, end in pairwise(bounds))
+
+    def word_lists(self) -> list[list[str]]:
+        return [self.words[span] for span in self.spans()]
+
+    def untagged(self) -> "Batch":
+        """Return the same words with no other column."""
+        return Batch(self.words, self.lengths, index=self.index)
+
+    def select(self, sentences: Flags) -> "Batch":
+        """Return the words and tags of the flagged sentences."""
+        chosen = np.flatnonzero(np.repeat(sentences, self.lengths)).tolist()
+
+        def pick(values: Sequence[Any] | None) -> Any:
+            return values and [values[i] for i in chosen]
+
+        return Batch(pick(self.words), self.lengths[sentences], pick(self.tags), pick(self.upos))
+
+    def sentences(self) -> list[Sentence]:
+        """Return a `Sentence` for each, with the forms and their spacing but no tags."""
+        words = list(map(Word, self.words))
+        sentences = [Sentence(words[span]) for span in self.spans()]
+        if (spacing := self.spacing) is None:
+            return sentences
+        for word, start, end in zip(
+            words, spacing.starts.tolist(), spacing.ends.tolist(), strict=True
+        ):
+            word.start, word.end = start, end
+        for sentence, number in zip(sentences, spacing.text_of_sentence.tolist(), strict=True):
+            text, start, end = (
+                spacing.texts[number],
+                sentence.words[0].start,
+                sentence.words[-1].end,
+            )
+            assert start is not None and end is not None
+            sentence.text, sentence.start = text[start:end], start
+            sentence.space_after = "" if text[end : end + 1].strip() else " "
+        return sentences
+
+
+def one_sentence(
+    words: Iterable[str], method: str, tags: Sequence[str | None] | None = None
+) -> Batch:
+    """Return a batch of one sentence. `method` names the caller in an error."""
+    if not _is_collection(words):
+        raise TypeError(
+            f"{method}() takes a list of words, not {words!r:.60}. "
+            f"Call {method}(['dogs', 'bark']), or {method}(text.split())."
+        )
+    listed = list(words)
+    if tags is not None and (isinstance(tags, str) or len(tags) != len(listed)):
+        raise ValueError(
+            f"{method}() needs a list with a tag or None for each of the {len(listed)} words, "
+            f"not {tags!r:.60}."
+        )
+    return Batch(listed, np.array([len(listed)], np.int64), tags)
+
+
+def raw_batches(sents: RawSents) -> Iterator[Batch]:
+    """Yield the sentences' words, about BATCH_WORDS at a time."""
+    remaining = _iterate(sents, "[['dogs', 'bark'], ...]")
+    while True:
+        words, lengths = take_words(remaining, BATCH_WORDS)
+        if not lengths:
+            return
+        yield Batch(words, np.array(lengths, np.int64))
+
+
+def tagged_batches(sents: TaggedSents) -> Iterator[Batch]:
+    """Yield the sentences with all that is known of them, leaving out the empty ones."""
+    remaining = _iterate(sents, TAGGED_EXAMPLE)
+    while True:
+        words, tags, upos, heads, lengths = take_tagged(remaining, BATCH_WORDS)
+        if not lengths:
+            return
+        yield Batch(words, np.array(lengths, np.int64), tags, _if_any(upos), _if_any(heads))
+
+
+def _if_any(values: list[Any]) -> list[Any] | None:
+    return values if values.count(None) < len(values) else None
+
+
+def _is_collection(value: object) -> bool:
+    iterable = isinstance(value, Iterable) or hasattr(value, "__getitem__")
+    return iterable and not isinstance(value, str | bytes)
+
+
+def _iterate(sents: Iterable[Any], example: str) -> Iterator[Any]:
+    if not _is_collection(sents):
+        raise TypeError(f"Expected a list of sentences such as {example}, not {sents!r:.60}.")
+    return iter(sents)

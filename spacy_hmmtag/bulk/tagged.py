@@ -1,0 +1,55 @@
+"""`TaggedBatch`: the model's answers for a batch, as arrays."""
+
+from dataclasses import dataclass
+
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.bulk.flattening import nest
+from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.arrays import Floats, Ids, Ints
+from spacy_hmmtag.util.tag_sets import UD_TAGS
+
+UPOS_NAMES = [*UD_TAGS, ""]  # the last is for a tag that was never seen with a UD tag
+SPACE_TAG = "_SP"  # for whitespace, which the model never sees
+
+
+@dataclass
+class TaggedBatch:
+    """A value for each word. A column that was not asked for, or cannot be given, is None."""
+
+    batch: Batch
+    tag_names: list[str]
+    tags: Ids  # indices of `tag_names`
+    upos: Ids | None = None  # indices of UPOS_NAMES
+    confidence: Floats | None = None
+    heads: Ints | None = None  # a word's number from 1, 0 for the root, -1 if not parsed
+
+    def tag_lists(self) -> list[list[str]]:
+        return nest(self.tags, self.tag_names, self.batch.lengths)
+
+    def upos_lists(self) -> list[list[str]]:
+        if self.upos is None:
+            raise ValueError(
+                "The model has learned no UD tags. Train it on CoNLL-U with both columns, "
+                "or on (word, tag, upos) tokens."
+            )
+        return nest(self.upos, UPOS_NAMES, self.batch.lengths)
+
+    def sentences(self) -> list[Sentence]:
+        """Return new sentences that hold the answers."""
+        return self.fill(self.batch.sentences())
+
+    def fill(self, sentences: list[Sentence]) -> list[Sentence]:
+        """Write the answers to the sentences that the batch was made from, and return them."""
+        words = [word for sentence in sentences for word in sentence.words]
+        for word, tag in zip(words, self.tags.tolist(), strict=True):
+            word.tag = self.tag_names[tag]
+        if self.upos is not None:
+            for word, upos in zip(words, self.upos.tolist(), strict=True):
+                word.upos = UPOS_NAMES[upos] or None
+        if self.heads is not None:
+            for word, head in zip(words, self.heads.tolist(), strict=True):
+                word.head = None if head < 0 else head
+        if self.confidence is not None:
+            for word, confidence in zip(words, self.confidence.tolist(), strict=True):
+                word.confidence = confidence
+        return sentences

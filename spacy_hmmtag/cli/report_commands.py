@@ -1,0 +1,100 @@
+"""The subcommands that report on a model."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spacy_hmmtag.cli import options
+from spacy_hmmtag.cli.messages import say, show, write_line
+
+if TYPE_CHECKING:
+    from spacy_hmmtag.reports.layout import Report
+
+
+def evaluate(
+    model: options.ModelArgument,
+    files: Annotated[list[Path], options.files("Tagged files, folders, or - for standard input.")],
+    *,
+    as_json: Annotated[bool, options.flag("--json", None, "Print JSON, not tables.")] = False,
+    html: options.HtmlOption = None,
+    column: options.ColumnOption = None,
+    preset: options.PresetOption = None,
+    settings: options.SettingsOption = None,
+    format: options.FormatOption = None,
+    encoding: options.EncodingOption = None,
+) -> None:
+    """Score a model on tagged text."""
+    import json
+
+    from spacy_hmmtag import reports
+    from spacy_hmmtag.cli import resources
+    from spacy_hmmtag.cli.progress import progress
+    from spacy_hmmtag.jobs.reading import GoldReader, open_all
+
+    resources.check_page(html)
+    loaded = resources.open_model(model, preset, resources.parsed_settings(settings))
+    summary = loaded.backend.summary()
+    reader = GoldReader(summary.checked_column(column), summary.has_trees)
+    corpora = open_all(files, format, encoding)
+    with progress("Evaluating", corpora):
+        evaluation = reports.evaluate(loaded, reader.sentences(corpora))
+    _write_page(evaluation, html)
+    if as_json:
+        write_line(json.dumps(evaluation.to_dict(), indent=2, ensure_ascii=False))
+    else:
+        show(evaluation)
+
+
+def inspect(
+    model: options.ModelArgument,
+    *,
+    word: Annotated[str | None, options.flag("--word", "WORD", "Show only this entry.")] = None,
+) -> None:
+    """Show what a model holds."""
+    from spacy_hmmtag.model import BUNDLED, Model
+    from spacy_hmmtag.reports.inspection import describe_model, describe_word
+    from spacy_hmmtag.reports.layout import terminal_tables
+
+    loaded = Model.load(model)
+    if word is None:
+        sections = describe_model(loaded, BUNDLED.get(model, Path(model)).stat().st_size)
+    else:
+        sections = describe_word(loaded, word)
+    show(terminal_tables(sections))
+
+
+def explain(
+    sentence: Annotated[str, typer.Argument(metavar="SENTENCE", help="One sentence, in quotes.")],
+    *,
+    model: options.ModelOption = "en",
+    html: options.HtmlOption = None,
+    preset: options.PresetOption = None,
+    settings: options.SettingsOption = None,
+    lang: options.LangOption = None,
+    pretokenized: options.PretokenizedOption = False,
+) -> None:
+    """Show a sentence's candidate tags, and what spoke for each."""
+    from spacy_hmmtag import reports
+    from spacy_hmmtag.cli import resources
+    from spacy_hmmtag.jobs.reading import RawReader
+
+    resources.check_page(html)
+    loaded = resources.open_model(model, preset, resources.parsed_settings(settings))
+    backend, reader = loaded.backend, RawReader(lang, pretokenized)
+    reader.warn_if_too_plain(backend, [sentence])
+    sents = [words for batch in reader.split(backend, [sentence]) for words in batch.word_lists()]
+    # Each sentence on its own, as `tag` would see it.
+    explained = [reports.explain(loaded, words) for words in sents or [[]]]
+    explanation = reports.Explanation([word for each in explained for word in each.words])
+    _write_page(explanation, html)
+    show(explanation)
+
+
+def _write_page(report: "Report", path: Path | None) -> None:
+    from spacy_hmmtag.util.output import replacing
+
+    if path is not None:
+        with replacing(path) as stream:
+            stream.write(report.to_html().encode())
+        say(f"Wrote {path}.")

@@ -1,0 +1,182 @@
+"""What `train` and `update` both do: dictionaries, tagged files, raw files, then tuning."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from spacy_hmmtag.backend import AdaptOptions
+from spacy_hmmtag.cli.messages import say
+from spacy_hmmtag.cli.progress import progress
+from spacy_hmmtag.cli.resources import is_model_file
+from spacy_hmmtag.corpus import Corpus, read_dictionary
+from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all
+from spacy_hmmtag.jobs.runner import Runner
+from spacy_hmmtag.model import BUNDLED, Model
+from spacy_hmmtag.reports.layout import amount, visible
+from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.storage.model_file import ModelFileError
+from spacy_hmmtag.util.plurals import counted
+from spacy_hmmtag.util.tag_sets import ONLY_UD_TAGS, are_ud_tags
+
+_TAGS_TO_NAME = 20
+_UD_TAGS_TO_SHOW_MIXING = 3  # among other tags, in a model that has both columns
+
+
+@dataclass(frozen=True)
+class TrainingJob:
+    files: list[Path]
+    dictionaries: list[Path]
+    dev: list[Path]
+    held_out: list[Path]
+    adapt_options: AdaptOptions
+    format: str | None
+    encoding: str | None
+    column: str | None
+    raw_reader: RawReader
+
+    def run(self, model: Model, runner: Runner) -> None:
+        backend = model.backend
+        corpora = open_all(self.files, self.format, self.encoding)
+        tagged = [corpus for corpus in corpora if corpus.is_tagged]
+        raw = [corpus for corpus in corpora if not corpus.is_tagged]
+        dev, held_out = self._open_gold(self.dev), self._open_gold(self.held_out)
+        self._check(model, raw)
+        if raw and not (tagged or self.dictionaries or model.tags):
+            raise ValueError(
+                f"Found no tags in {_named(raw)}, and raw text cannot start a model. Add tagged "
+                "text, or a --dictionary. If there are tags, name their layout with --format."
+            )
+        self.raw_reader.check(backend, raw)
+        known = set(model.tags)
+
+        if self.dictionaries:
+            dictionary = read_dictionary(self.dictionaries, encoding=self.encoding)
+            with self._one_tag_set(model, known):
+                model.add_dictionary(dictionary)
+            if dictionary:
+                say(f"Added {counted(len(dictionary), 'dictionary word')}.")
+            else:
+                say("Warning: the dictionary has no words, so nothing was added from it.")
+        if tagged:
+            self._learn(model, runner, tagged, known)
+        if known and (new := sorted(set(model.tags) - known)):
+            say(f"{counted(len(new), 'tag')} new to the model: {_listed(new)}")
+        if tagged or self.dictionaries:
+            with progress("Fitting"):
+                model.refit()
+        if raw:
+            options = replace(
+                self.adapt_options, held_out=self._gold_sents(model, held_out) or None
+            )
+            with progress("Adapting", raw):
+                report = runner.adapt(backend, raw, self.raw_reader, options)
+            if report.tokens:
+                say(f"Read {_named(raw)} as raw text: {report}")
+            for corpus in raw:
+                if corpus.size == 0 or not report.tokens:
+                    say(f"Warning: {corpus.name} has no words, so nothing was added from it.")
+        if dev:
+            with progress("Tuning"):
+                model.tune(self._gold_sents(model, dev))
+            say(f"Tuned the weights on {_named(dev)}.")
+
+    def _check(self, model: Model, raw: list[Corpus]) -> None:
+        if self.held_out and not raw:
+            raise ValueError(
+                "--held-out chooses among iterations on raw text, and no file is raw. "
+                "To tune the model on tagged text, use --dev."
+            )
+        if self.dev and model.settings.scoring != "context":
+            raise ValueError("--dev tunes mixing weights, and this preset has none. Leave it out.")
+
+    def _learn(self, model: Model, runner: Runner, corpora: list[Corpus], known: set[str]) -> None:
+        backend = model.backend
+        before = backend.summary().gold_words
+        # A dictionary alone must not stop a new model from learning both columns.
+        column = self.column or (None if before or backend.summary().column == "upos" else "both")
+        with self._one_tag_set(model, known), progress("Counting", corpora):
+            runner.learn(
+                backend, corpora, GoldReader.suited_to(backend, column), self.adapt_options.weight
+            )
+        tokens = (backend.summary().gold_words - before) / (self.adapt_options.weight or 1)
+        say(f"Learned {counted(round(tokens), 'tagged token')} from {_named(corpora)}.")
+        if model.settings.syntax and not backend.summary().has_trees:
+            say("Warning: the text has no heads, so the model cannot parse. Give it CoNLL-U trees.")
+
+    @contextmanager
+    def _one_tag_set(self, model: Model, known: set[str]) -> Iterator[None]:
+        """Refuse UD tags that arrive in place of the model's own. The file is not yet saved."""
+        before = model.backend.summary()
+        with warnings.catch_warnings(record=True) as caught:  # a refusal makes them untrue
+            yield
+        after = model.backend.summary()
+        arrived = Counter(after.gold_tags) - Counter(before.gold_tags)
+        arrived += Counter(after.dictionary_tags) - Counter(before.dictionary_tags)
+        new = sorted((arrived.keys() - known) & ONLY_UD_TAGS)
+        is_mixing = bool(new) and are_ud_tags(arrived)
+        if before.column == "both":
+            is_mixing |= len(new) >= _UD_TAGS_TO_SHOW_MIXING
+        else:
+            is_mixing &= not (before.has_ud_tags or known & ONLY_UD_TAGS)
+        if known and is_mixing and self.column != "xpos":
+            raise ValueError(
+                f"The UD tags {_listed(new)} would become a second tag set beside the model's "
+                "own. Give its own tags, as `hmmtag tag` writes them without --column upos; in "
+                "CoNLL-U, fill XPOS too. Or train a model on UD tags alone, with --column upos. "
+                "To add them all the same, pass --column xpos."
+            )
+        for warning in caught:
+            say(f"Warning: {warning.message}")
+
+    def _open_gold(self, paths: list[Path]) -> list[Corpus]:
+        # Beside raw files, --format may describe only those.
+        corpora = open_all(paths, None if self.format == "text" else self.format, self.encoding)
+        for corpus in corpora:
+            if not corpus.is_tagged:
+                raise ValueError(f"{corpus.name} has no tags. --dev and --held-out need them.")
+        return corpora
+
+    def _gold_sents(self, model: Model, corpora: list[Corpus]) -> list[Sentence]:
+        return list(GoldReader.suited_to(model.backend, self.column).sentences(corpora))
+
+
+def save(model: Model, path: Path, sources: list[str]) -> None:
+    """`sources` name the models that this one was made from."""
+    name = f"./{path}" if str(path) in BUNDLED else str(path)
+    replaced = _other_model_at(path, sources)
+    with progress("Saving"):
+        model.save(path)
+    if replaced:
+        say(f"Replaced the model that was in {name}: {replaced}.")
+    say(f"Saved {name}: {_contents(model)}.")
+
+
+def _other_model_at(path: Path, sources: list[str]) -> str | None:
+    if not is_model_file(path) or any(path.samefile(BUNDLED.get(each, each)) for each in sources):
+        return None
+    size = counted(path.stat().st_size, "byte")
+    try:
+        return f"{size}, {_contents(Model.load(path))}"
+    except ModelFileError:
+        return size
+
+
+def _contents(model: Model) -> str:
+    summary = model.backend.summary()
+    gold, raw = summary.gold_words, summary.raw_words
+    tags = counted(len(model.tags), "tag")
+    return f"{tags}, {amount(gold)} gold and {counted(round(raw), 'raw token')}"
+
+
+def _listed(tags: list[str]) -> str:
+    more = len(tags) - _TAGS_TO_NAME
+    return " ".join(map(visible, tags[:_TAGS_TO_NAME])) + (
+        f" and {more:,} more" if more > 0 else ""
+    )
+
+
+def _named(corpora: list[Corpus]) -> str:
+    return corpora[0].name if len(corpora) == 1 else f"{len(corpora):,} files"

@@ -1,0 +1,104 @@
+"""Sentences as one matrix of ids, a line for each token, which counting and scoring both read."""
+
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.string cimport memcpy
+
+from spacy_hmmtag.counts.forms cimport N_SPELLINGS
+from spacy_hmmtag.counts.symbols cimport ABSENT
+from spacy_hmmtag.util.memory cimport grow, release
+
+import numpy as np
+
+
+cdef class EncodedBatch:
+    """Tags start out ABSENT. `token_lines` and `end_lines` index the matrix.
+
+    It is made for every call, however short, so it touches NumPy as little as it can.
+    """
+
+    def __init__(self, Forms forms, batch):
+        cdef list words = batch.words, lengths = batch.lengths.tolist()
+        cdef const int64_t[::1] index = None if batch.index is None else batch.index.astype(np.int64)
+        cdef size_t i, s, n_words = len(words)
+        self.forms, self.n_sentences = forms, len(lengths)
+        self.ends = <size_t*>grow(NULL, self.n_sentences * sizeof(size_t))
+        for s in range(self.n_sentences):
+            self.n_tokens += <size_t>lengths[s]
+            self.ends[s] = self.n_tokens
+        if self.n_tokens != (n_words if index is None else <size_t>len(index)):
+            raise ValueError("The sentences' lengths do not add up to the number of words.")
+        self.numbers = <uint32_t*>grow(NULL, n_words * sizeof(uint32_t))
+        for i in range(n_words):
+            self.numbers[i] = forms.number(words[i])
+
+        self.matrix = np.zeros(
+            (self.n_tokens + MARGIN * (self.n_sentences + 1), <int>N_COLUMNS), np.uint32
+        )
+        self.values = <uint32_t*>data_of(self.matrix)
+        cdef const int64_t* order = NULL if index is None else &index[0]
+        with nogil:
+            forms.describe_new()
+            for s in range(self.n_sentences):
+                self.fill(self.sentence(s), order)
+
+    def __dealloc__(self):
+        release(self.ends)
+        release(self.numbers)
+
+    cdef void fill(self, EncodedSentence sentence, const int64_t* order) noexcept nogil:
+        cdef size_t i, token
+        cdef uint32_t* line
+        cdef uint32_t form
+        for i in range(sentence.length):
+            token, line = sentence.first_token + i, line_of(sentence, i)
+            form = line[<int>FORM] = self.numbers[token if order == NULL else <size_t>order[token]]
+            memcpy(line, self.forms.items[form].spellings, N_SPELLINGS * sizeof(uint32_t))
+            line[<int>TAG] = line[<int>UPOS] = ABSENT
+            line[<int>PLACE] = FIRST * (i == 0) + LAST * (i + 1 == sentence.length)
+
+    cdef EncodedSentence sentence(self, size_t index) noexcept nogil:
+        cdef size_t first = self.ends[index - 1] if index else 0
+        return EncodedSentence(
+            self.values + (first + MARGIN * (index + 1)) * <int>N_COLUMNS,
+            self.ends[index] - first,
+            first,
+        )
+
+    @property
+    def token_lines(self):
+        lines = np.empty(self.n_tokens, np.int64)
+        cdef int64_t* out = <int64_t*>data_of(lines)
+        cdef size_t s, token
+        for s in range(self.n_sentences):
+            for token in range(self.ends[s - 1] if s else 0, self.ends[s]):
+                out[token] = token + MARGIN * (s + 1)
+        return lines
+
+    @property
+    def end_lines(self):
+        return np.array(
+            [self.ends[s] + MARGIN * (s + 1) for s in range(self.n_sentences)], np.int64
+        )
+
+    def column(self, int column):
+        values = np.empty(self.n_tokens, np.uint32)
+        cdef uint32_t* out = <uint32_t*>data_of(values)
+        cdef EncodedSentence sentence
+        cdef size_t s, i
+        for s in range(self.n_sentences):
+            sentence = self.sentence(s)
+            for i in range(sentence.length):
+                out[sentence.first_token + i] = line_of(sentence, i)[column]
+        return values
+
+    def set_column(self, int column, values):
+        self.matrix[self.token_lines, column] = values
+
+
+cdef void* data_of(array) except? NULL:
+    """Of a new NumPy array, which never moves it. This costs far less than a memoryview."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
+    cdef void* data = view.buf
+    PyBuffer_Release(&view)
+    return data

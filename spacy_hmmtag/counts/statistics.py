@@ -1,0 +1,172 @@
+"""Totals over whole tables, worked out when first needed and kept until the counts change."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY
+from spacy_hmmtag.counts.table import UNIT, Table
+from spacy_hmmtag.counts.tables import Cells, Counts
+from spacy_hmmtag.settings import Settings
+from spacy_hmmtag.util.arrays import Floats, Ids, Ints
+from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
+
+COMMON_WORDS = 200
+OPEN_CLASS_SHARE = 0.005  # of the rarest words, which a tag must cover to count as open
+RAW_TRANSITION_SHARE = 0.3  # of the gold tokens, which raw ones may weigh in the default model
+
+
+class Statistics:
+    """Vectors are indexed by tag id.
+
+    Ids follow the order of arrival, which must not show in any result. So sums run over whole
+    numbers or over `live_tags`, and ties go to the first of those.
+    """
+
+    def __init__(self, counts: Counts, settings: Settings) -> None:
+        self.counts, self.settings = counts, settings
+        self.gold, raw, self.dictionary = (
+            self._tag_totals(prefix) for prefix in ("", schema.RAW, schema.DICTIONARY)
+        )
+        raw *= settings.raw_weight > 0
+        live = np.flatnonzero(self.gold + raw + self.dictionary).tolist()
+        self.live_tags: Ids = np.array(sorted(live, key=counts.tags.__getitem__), np.uint32)
+
+        self.raw_weight = settings.raw_weight
+        gold_tokens, raw_tokens = self._sum(self.gold), self._sum(raw)
+        if settings.scoring == "context" and gold_tokens and raw_tokens:
+            self.raw_weight *= min(1, RAW_TRANSITION_SHARE * gold_tokens / raw_tokens)
+        self.totals = (
+            self.gold + self.raw_weight * raw + settings.dictionary_weight * self.dictionary
+        )
+        self.n_tokens = max(self._sum(self.totals), 1)
+        padded = self.totals + 0.01
+        self.prior = padded / (self._sum(padded) or 1)
+
+    def _tag_totals(self, prefix: str) -> Floats:
+        cells = self.counts.cells(prefix + schema.UNIGRAMS)
+        totals = np.zeros(len(self.counts.tags))
+        totals[cells.fields[:, 0]] = cells.counts / UNIT
+        totals[BOUNDARY] = 0
+        return totals
+
+    def _sum(self, values: Floats) -> float:
+        return float(values[self.live_tags].sum())
+
+    @cached_property
+    def ranks(self) -> Ids:
+        """Each tag's place among the live ones, or else ABSENT."""
+        ranks = np.full(len(self.prior), ABSENT, np.uint32)
+        ranks[self.live_tags] = np.arange(len(self.live_tags))
+        return ranks
+
+    def live_ids(self, tags: Sequence[str | None]) -> Ids:
+        """ABSENT for a tag that is new or has been forgotten."""
+        ids = self.counts.tag_ids(tags)
+        ids[np.take(self.ranks, ids, mode="clip") == ABSENT] = ABSENT
+        return ids
+
+    @cached_property
+    def n_words(self) -> int:
+        prefixes = ["", schema.DICTIONARY, *[schema.RAW] * (self.raw_weight > 0)]
+        words = [self.counts.cells(prefix + schema.LEXICON).fields[:, 0] for prefix in prefixes]
+        return len(np.unique(np.concatenate(words)))
+
+    def rare_words(self, max_count: float) -> Cells:
+        """The lexicon's cells for rare words, which stand in for the words never seen.
+
+        The rarer half always counts as rare, and so does a word known only from a dictionary.
+        """
+        lexicon = self.counts[schema.LEXICON]
+        gold, listed = (
+            self.counts.cells(name + schema.LEXICON) for name in ("", schema.DICTIONARY)
+        )
+        totals = lexicon.totals(gold.fields[:, 0])
+        rare = totals <= max(max_count * UNIT, np.median(totals) if len(totals) else 0)
+        unseen = lexicon.totals(listed.fields[:, 0]) == 0
+        return Cells(
+            np.concatenate([gold.fields[rare], listed.fields[unseen]]),
+            np.concatenate([gold.counts[rare], listed.counts[unseen]]),
+        )
+
+    @cached_property
+    def common_words(self) -> Ids:
+        """The symbols of the commonest words of the gold text, in lower case."""
+        cells = self.counts.cells(schema.CASELESS)
+        totals = np.bincount(cells.fields[:, 0], cells.counts, minlength=COMMON_WORDS + 1)
+        cutoff = np.partition(totals, -COMMON_WORDS - 1)[-COMMON_WORDS - 1]
+        return np.flatnonzero(totals > cutoff).astype(np.uint32)
+
+    @cached_property
+    def tag_columns(self) -> str:
+        """Return "upos" if the model's own tags are UD tags, "xpos" if not, "both" if it has the two."""
+        if len(self.counts[schema.UPOS_OF_TAG]) or not len(self.live_tags):
+            return "both"
+        return "upos" if self.has_ud_tags else "xpos"
+
+    @cached_property
+    def has_ud_tags(self) -> bool:
+        """Whether the model's own tags are UD tags."""
+        return are_ud_tags(dict(zip(self.counts.tags, self.totals.tolist(), strict=True)))
+
+    @cached_property
+    def upos_types(self) -> Table:
+        """Tag -> UD tag, counting each word once: a new word tagged VBZ is no auxiliary."""
+        fields = self.counts.cells(schema.UPOS_OF_WORD).fields
+        types = np.bincount(fields[:, 0] * len(UD_TAGS) + fields[:, 2])
+        pairs = np.flatnonzero(types)
+        table = Table()
+        table.add_cells(np.stack(np.divmod(pairs, len(UD_TAGS)), 1).astype(np.uint32), types[pairs])
+        return table
+
+    @cached_property
+    def rarest_types(self) -> Ints:
+        """How many of the rarest words have each tag."""
+        return np.bincount(self.rare_words(1).fields[:, 1], minlength=len(self.prior))
+
+    @cached_property
+    def has_trees(self) -> bool:
+        return self.counts.has(schema.SYNTAX)
+
+    @cached_property
+    def unknown_word(self) -> Floats:
+        """P(tag | unknown word), for the methods that do not look at the word."""
+        method = self.settings.unknown
+        if method in ("all", "guesser", "affix"):
+            return self.prior
+        types = self.rarest_types
+        if method == "default_tag":
+            tag = self.counts.tag_ids([self.settings.default_tag])[0]
+            if tag not in self.live_tags:
+                if self.settings.default_tag is not None:
+                    raise ValueError(
+                        f"The default tag {self.settings.default_tag!r} is not one of the "
+                        "model's tags. Learn a word with that tag, or choose another."
+                    )
+                tag = self.live_tags[types[self.live_tags].argmax()]
+            chosen = np.arange(len(types)) == tag
+        else:
+            chosen = types >= min(OPEN_CLASS_SHARE * types.sum(), types.max())
+        weights: Floats = chosen * (self.prior if method == "open_frequency" else 1.0)
+        return weights / self._sum(weights)
+
+    def interpolation_weights(self, order: int) -> Floats:
+        """Deleted interpolation: an n-gram votes for the order that predicts it best without it."""
+        cells = self.counts.cells(schema.NGRAMS[order - 1])
+        if not self.settings.sentence_end:
+            inside = cells.fields[:, -1] != BOUNDARY
+            cells = Cells(cells.fields[inside], cells.counts[inside])
+        ends = cells.fields.copy()
+        ends[:, -1] = BOUNDARY
+        estimates = np.zeros((order, len(cells.counts)))
+        for level in range(order):
+            table, first = self.counts[schema.NGRAMS[level]], order - 1 - level
+            counts, totals = table.look_up(cells.fields[:, first:])
+            if not self.settings.sentence_end:
+                totals -= table.look_up(ends[:, first:])[0]
+            np.divide(counts - UNIT, totals - UNIT, out=estimates[level], where=totals > UNIT)
+        winners = estimates.argmax(axis=0)
+        votes = np.array([UNIT + cells.counts[winners == level].sum() for level in range(order)])
+        return np.asarray(votes / votes.sum(), np.float64)

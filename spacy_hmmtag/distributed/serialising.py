@@ -1,0 +1,46 @@
+"""Models and counts in forms that can travel between processes."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from spacy_hmmtag.backend import Backend
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.schema import FieldType
+from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.model import Model
+
+
+class SerialisedModel:
+    """A worker unpacks it once, however many blocks it is given."""
+
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SerialisedModel, (self._content,)
+
+    @cached_property
+    def backend(self) -> Backend:
+        return Model.from_bytes(self._content).backend
+
+
+class SerialisedCounts:
+    """Plain arrays: the file format's sorting and packing would cost more than the counting."""
+
+    def __init__(self, counts: Counts) -> None:
+        self._tags = counts.tags[1:]
+        self._symbols = counts.symbols.strings(np.arange(1, len(counts.symbols), dtype=np.uint32))
+        self._tables = {name: counts.cells(name) for name in counts.names()}
+
+    def add_to(self, total: Counts) -> None:
+        """Straight into the sum, since this step is not spread over the workers."""
+        ids = {
+            FieldType.TAG: np.append(np.uint32(0), total.tag_ids(self._tags, add=True)),
+            FieldType.SYMBOL: np.append(np.uint32(0), total.symbols.ids(self._symbols, add=True)),
+        }
+        for name, cells in self._tables.items():
+            columns = zip(cells.fields.T, schema.field_types(name), strict=True)
+            fields = [ids[kind][column] if kind in ids else column for column, kind in columns]
+            total[name].add_cells(np.stack(fields, axis=1), cells.counts)

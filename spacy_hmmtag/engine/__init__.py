@@ -1,0 +1,1 @@
+"""A model's state, its lock, and the caches that each thread keeps."""

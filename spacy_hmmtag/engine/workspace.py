@@ -1,0 +1,82 @@
+"""One thread's decoders, with the words and transitions that they have already worked out."""
+
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.counts.counting import encode
+from spacy_hmmtag.counts.encoded import EncodedBatch
+from spacy_hmmtag.counts.forms import Forms
+from spacy_hmmtag.counts.statistics import Statistics
+from spacy_hmmtag.decoding.decoder import Decoder
+from spacy_hmmtag.decoding.trellis import LatticeTooLarge, Trellis
+from spacy_hmmtag.stages.tags.scorer import Scorer
+
+# Past these a workspace is thrown away, so that memory does not grow with the text.
+MAX_WORDS = 200_000
+MAX_FIXED_TOKENS = 200_000
+MAX_BATCH_TOKENS = 200_000
+ARCS_PER_TOKEN = 10  # as much memory as a token takes
+
+Returned = TypeVar("Returned")
+
+
+class Workspace:
+    def __init__(self, scorer: Scorer) -> None:
+        self.scorer, self.statistics = scorer, scorer.statistics
+        self.counts, self.settings = scorer.statistics.counts, scorer.statistics.settings
+        self.forms = Forms(self.counts.symbols, fold=self.settings.fold)
+        self._decoders: dict[tuple[str, bool, bool], Decoder] = {}
+        self._parts: dict[object, object] = {}
+        self._fixed_tokens = self._largest_batch = 0
+
+    @property
+    def is_worth_keeping(self) -> bool:
+        return (
+            len(self.forms) < MAX_WORDS
+            and self._fixed_tokens < MAX_FIXED_TOKENS
+            and self._largest_batch < MAX_BATCH_TOKENS
+        )
+
+    @property
+    def generative_scoring(self) -> str:
+        """The model behind anything that reports P(words)."""
+        return "arc" if self.settings.scoring == "arc" else "hmm"
+
+    def part(self, make: Callable[[Statistics], Returned], n_tokens: int = 0) -> Returned:
+        """This workspace's own instance of a kernel, which is about to read `n_tokens`."""
+        self._largest_batch = max(self._largest_batch, n_tokens)
+        if make not in self._parts:
+            self._parts[make] = make(self.statistics)
+        return cast(Returned, self._parts[make])
+
+    def encode(self, batch: Batch) -> EncodedBatch:
+        """Return the batch in the model's ids. A tag that the model lacks is ABSENT."""
+        encoded = encode(batch, self.forms, self.statistics.live_ids)
+        self._largest_batch = max(self._largest_batch, encoded.n_tokens)
+        if batch.tags is not None or batch.upos is not None:
+            self._fixed_tokens += encoded.n_tokens
+        return encoded
+
+    def decoder(
+        self, scoring: str | None = None, *, pruned: bool = True, strict: bool = False
+    ) -> Decoder:
+        settings = self.settings
+        key = (scoring or settings.scoring, pruned, strict)
+        if key not in self._decoders:
+            beam, max_states = (settings.beam, settings.max_states) if pruned else (0.0, 0)
+            lattice = self.scorer.lattice(self.forms, key[0], beam)
+            self._decoders[key] = Decoder(lattice, Trellis(beam, max_states, strict=strict))
+        return self._decoders[key]
+
+    def exactly(
+        self, search: Callable[[Decoder], Returned], scoring: str | None = None
+    ) -> Returned:
+        """Search all paths of non-zero probability, pruning only if they cannot fit in memory."""
+        decoder = self.decoder(scoring, pruned=False, strict=True)
+        try:
+            return search(decoder)
+        except LatticeTooLarge:
+            return search(self.decoder(scoring, strict=True))
+        finally:
+            self._largest_batch = max(self._largest_batch, decoder.most_arcs // ARCS_PER_TOKEN)

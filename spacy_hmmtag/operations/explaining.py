@@ -1,0 +1,51 @@
+"""The scores and counts behind a model's answers, as plain values."""
+
+from typing import NamedTuple
+
+from spacy_hmmtag.bulk.batch import Batch, one_sentence
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.encoded import Column
+from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.stages.tags.terms import Terms
+
+
+class ScoredTag(NamedTuple):
+    probability: float  # given the whole sentence
+    terms: dict[str, float]  # the weighted terms that do not depend on the neighbours' tags
+
+
+def score_tags(engine: Engine, sentence: Batch) -> list[dict[str, ScoredTag]]:
+    """Return each word's candidate tags. A textbook model's only term is its emission."""
+    with engine.workspace() as workspace:
+        encoded, decoder = workspace.encode(sentence), workspace.decoder()
+        columns = decoder.columns(encoded)
+        if workspace.settings.scoring == "context":
+            names = workspace.scorer.terms
+            terms = [
+                {tag: dict(zip(names, row.tolist(), strict=True)) for tag, row in nodes.items()}
+                for nodes in Terms(decoder).of_nodes(encoded)
+            ]
+        else:
+            terms = [{tag: {schema.LEXICON: score} for tag, _, score in nodes} for nodes in columns]
+        tags = workspace.counts.tags
+        return [
+            {tags[tag]: ScoredTag(probability, of_tag[tag]) for tag, probability, _ in nodes}
+            for nodes, of_tag in zip(columns, terms, strict=True)
+        ]
+
+
+def score_path(engine: Engine, words: list[str], tags: list[str]) -> list[tuple[float, float]]:
+    """Return, for each word, the score of its tag and that of the transition into it."""
+    with engine.workspace() as workspace:
+        encoded = workspace.encode(one_sentence(words, "score_path", tags))
+        steps = workspace.decoder().steps(encoded, encoded.column(Column.TAG).tolist())
+    return [(own, transition) for own, _, transition in steps[:-1]]
+
+
+def word_counts(engine: Engine, word: str, prefix: str) -> dict[str, float]:
+    """Return the word's count with each tag, in the lexicon that has this prefix."""
+    with engine.workspace() as workspace:
+        symbol = int(workspace.encode(one_sentence([word], "inspect")).column(Column.WORD)[0])
+        row = workspace.counts[prefix + schema.LEXICON].row(symbol)
+        return {workspace.counts.tags[tag]: count / UNIT for tag, count in row.items()}

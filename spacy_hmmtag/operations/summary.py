@@ -1,0 +1,46 @@
+"""What a model has learned, in a few values."""
+
+from typing import NamedTuple
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.engine.engine import Engine
+
+
+class Summary(NamedTuple):
+    tags: tuple[str, ...]  # sorted
+    column: str  # "xpos", "upos" or "both"; the last for an empty model too
+    has_ud_tags: bool  # whether `tags` are UD tags
+    has_trees: bool
+    gold_words: float  # at their weights
+    raw_words: float
+    gold_tags: dict[str, float]  # each tag's count
+    dictionary_tags: dict[str, float]
+
+    def checked_column(self, column: str | None) -> str:
+        """Return the column asked for, or else all that the model gives."""
+        if column not in (None, "both", "upos", "xpos"):
+            raise ValueError(f"column must be upos, xpos or both, not {column!r:.60}.")
+        if column is None or column == "both":
+            return self.column
+        if self.column not in (column, "both"):
+            raise ValueError(
+                f"The model has learned only {self.column.upper()} tags. Leave out --column, or "
+                "train a model on CoNLL-U with both columns."
+            )
+        return column
+
+
+def summarise(engine: Engine) -> Summary:
+    with engine.statistics() as statistics:
+        counts = statistics.counts
+        return Summary(
+            tags=tuple(counts.tags[tag] for tag in statistics.live_tags.tolist()),
+            column=statistics.tag_columns,
+            has_ud_tags=statistics.has_ud_tags,
+            has_trees=statistics.has_trees,
+            gold_words=counts[schema.LEXICON].total / UNIT,
+            raw_words=counts[schema.RAW + schema.LEXICON].total / UNIT,
+            gold_tags=counts.tag_totals(),
+            dictionary_tags=counts.tag_totals(schema.DICTIONARY),
+        )

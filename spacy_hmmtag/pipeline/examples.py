@@ -1,0 +1,101 @@
+"""What an Example or a Doc holds to learn from, and a record of what has been counted."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from enum import Enum, auto
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from spacy.strings import get_string_id
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from spacy_hmmtag.bulk.tagged import SPACE_TAG
+from spacy_hmmtag.pipeline.tokens import DEP, HEAD, ORTH, POS, SENT_START, TAG
+
+_NO_TAG = {0, get_string_id(SPACE_TAG)}
+_NO_POS = {0, get_string_id("SPACE")}
+
+
+class ExampleKind(Enum):
+    TAGGED = auto()
+    POS_ONLY = auto()
+    RAW = auto()
+
+
+class TrainingDoc(NamedTuple):
+    doc: Doc
+    kind: ExampleKind
+    fingerprint: int
+
+
+def training_docs(examples: Iterable[Example | Doc], *, segments: bool) -> Iterator[TrainingDoc]:
+    """A bare Doc is raw text: its tags may be the model's own guesses."""
+    if isinstance(examples, Example | Doc | str) or not isinstance(examples, Iterable):
+        raise TypeError(
+            f"Expected a list of Examples or Docs, not one {type(examples).__name__}. "
+            "Put it in a list of its own."
+        )
+    for example in examples:
+        if not isinstance(example, Example | Doc):
+            raise TypeError(
+                f"Expected an Example or a Doc, not {example!r:.60}. "
+                "Make one with Example.from_dict(doc, annotations) or nlp.make_doc(text)."
+            )
+        doc = example if isinstance(example, Doc) else example.reference
+        values = doc.to_array([ORTH, SENT_START, TAG, POS, HEAD, DEP])
+        if doc is not example and not _NO_TAG.issuperset(values[:, 2].tolist()):
+            yield TrainingDoc(doc, ExampleKind.TAGGED, hash(values.tobytes()))
+        elif doc is not example and not _NO_POS.issuperset(values[:, 3].tolist()):
+            yield TrainingDoc(doc, ExampleKind.POS_ONLY, hash(values.tobytes()))
+        else:  # a model that segments cuts the same text differently as it learns
+            yield TrainingDoc(
+                doc, ExampleKind.RAW, hash(doc.text if segments else values[:, 0].tobytes())
+            )
+
+
+class CountedDocs:
+    """Tells new examples from repeats. spaCy gives a corpus to `initialize` and to every epoch."""
+
+    def __init__(self) -> None:
+        self._seen: WeakKeyDictionary[Doc, int] = WeakKeyDictionary()
+        self._counted_ahead: Counter[int] = Counter()
+        self._step_is_repeat = False
+        self._step_losses: object = None
+
+    def counting_ahead(self, examples: Iterable[TrainingDoc]) -> Iterator[TrainingDoc]:
+        """Each of these will pass for a repeat once, in whatever Doc it comes."""
+        for example in examples:
+            self._counted_ahead[example.fingerprint] += 1
+            yield example
+
+    def begin_step(self, is_repeat: bool) -> None:
+        """Say, from the training loop, whether the coming step's examples are all counted."""
+        self._step_is_repeat, self._step_losses = is_repeat, None
+        if is_repeat:
+            self._counted_ahead.clear()
+
+    @contextmanager
+    def new_among(
+        self, examples: Sequence[TrainingDoc], losses: object
+    ) -> Iterator[list[TrainingDoc]]:
+        """The examples that are not repeats. They are recorded only if the block succeeds."""
+        if self._step_losses is None:
+            self._step_losses = losses
+        # The updates of a step share one `losses`. With another, the training loop has ended.
+        self._step_is_repeat &= losses is self._step_losses
+        seen: dict[Doc, int] = {}
+        spent: Counter[int] = Counter()
+        new = []
+        for example in () if self._step_is_repeat else examples:
+            doc, _, fingerprint = example
+            if seen.get(doc, self._seen.get(doc)) != fingerprint:
+                seen[doc] = fingerprint
+                if spent[fingerprint] < self._counted_ahead[fingerprint]:
+                    spent[fingerprint] += 1
+                else:
+                    new.append(example)
+        yield new
+        self._seen.update(seen)
+        self._counted_ahead.subtract(spent)

@@ -1,0 +1,168 @@
+"""Compares a model's tags, words and heads with gold ones."""
+
+import unicodedata
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate, chain, pairwise
+
+from spacy_hmmtag.backend import Backend
+from spacy_hmmtag.bulk.batch import Batch, tagged_batches
+from spacy_hmmtag.bulk.tagged import TaggedBatch
+from spacy_hmmtag.model import Model
+from spacy_hmmtag.reports.evaluation import Confusion, Evaluation, TagScore
+from spacy_hmmtag.sentence import TaggedSents
+from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
+
+Tags = Sequence[str | None]
+
+
+def evaluate(model: Model, tagged_sents: TaggedSents) -> Evaluation:
+    """Score the model on sentences as `Model.learn` takes them. A tag of None is not scored."""
+    backend = model.backend
+    summary, own_tags = backend.summary(), set(model.tags)
+    results = {"xpos": _Outcomes(), "upos": _Outcomes()}
+    attached: Counter[bool] = Counter()
+    for batch in tagged_batches(tagged_sents):
+        gold = _gold_columns(batch, summary.column, own_tags)
+        words, parses = batch.untagged(), summary.has_trees and bool(batch.heads)
+        found = backend.tag(words, upos="upos" in gold, heads=parses)
+        n_tags = backend.count_known_tags(words)
+        known, ambiguous = (n_tags > 0).tolist(), (n_tags > 1).tolist()
+        for column, tags in gold.items():
+            outcomes = zip(tags, _tags_of(found, column), known, ambiguous, strict=True)
+            results[column].outcomes.update(outcomes)
+        if batch.heads and found.heads is not None:
+            pairs = zip(batch.heads, found.heads.tolist(), strict=True)
+            attached.update(head == guess for head, guess in pairs if head is not None)
+        if backend.settings.segmentation:
+            _score_segmentation(backend, batch, gold, known, results)
+
+    scored = [each for column, result in results.items() if (each := result.evaluation(column))]
+    if not scored:
+        raise ValueError("There are no tagged words to evaluate on. Give tagged sentences.")
+    _warn_of_foreign_tags(scored[0], set(UD_TAGS) if scored[0].column == "upos" else own_tags)
+    return replace(
+        scored[0],
+        attachment=_share(attached[True], attached.total()),
+        upos=scored[1] if len(scored) > 1 else None,
+    )
+
+
+class _Outcomes:
+    """One column's outcomes, as (gold tag, predicted tag, is known, is ambiguous)."""
+
+    def __init__(self) -> None:
+        self.outcomes: Counter[tuple[str | None, str, bool, bool]] = Counter()
+        self.words: Counter[str] = Counter()  # in text that was segmented
+
+    def evaluation(self, column: str) -> Evaluation | None:
+        pairs: Counter[tuple[str, str]] = Counter()
+        total: Counter[str] = Counter()
+        right: Counter[str] = Counter()
+        for (gold, predicted, is_known, is_ambiguous), tokens in self.outcomes.items():
+            if gold is not None:
+                gold = unicodedata.normalize("NFC", gold)
+                pairs[gold, predicted] += tokens
+                for group in ["all", "known" if is_known else "unknown"] + [
+                    "ambiguous"
+                ] * is_ambiguous:
+                    total[group] += tokens
+                    right[group] += tokens * (gold == predicted)
+        if not pairs:
+            return None
+        wrong = [Confusion(*pair, tokens) for pair, tokens in pairs.items() if pair[0] != pair[1]]
+        words = self.words
+        return Evaluation(
+            column=column,
+            tokens=total["all"],
+            accuracy=right["all"] / total["all"],
+            known_tokens=total["known"],
+            known_accuracy=_share(right["known"], total["known"]),
+            unknown_tokens=total["unknown"],
+            unknown_accuracy=_share(right["unknown"], total["unknown"]),
+            ambiguous_tokens=total["ambiguous"],
+            ambiguous_accuracy=_share(right["ambiguous"], total["ambiguous"]),
+            tags=_tag_scores(pairs),
+            confusions=sorted(wrong, key=lambda each: (-each.tokens, each)),
+            word_f=_share(2 * words["found"], words["gold"] + words["predicted"]),
+            word_and_tag_f=_share(
+                2 * words["found and tagged"], words["gold"] + words["predicted"]
+            ),
+            unknown_word_recall=_share(words["unknown found"], words["unknown"]),
+        )
+
+
+def _share(part: int, whole: int) -> float | None:
+    return part / whole if whole else None
+
+
+def _tag_scores(pairs: Counter[tuple[str, str]]) -> dict[str, TagScore]:
+    gold: Counter[str] = Counter()
+    predicted: Counter[str] = Counter()
+    for (gold_tag, predicted_tag), tokens in pairs.items():
+        gold[gold_tag] += tokens
+        predicted[predicted_tag] += tokens
+    return {
+        tag: TagScore(
+            gold[tag],
+            _share(pairs[tag, tag], predicted[tag]),
+            _share(pairs[tag, tag], gold[tag]),
+            2 * pairs[tag, tag] / (gold[tag] + predicted[tag]),
+        )
+        for tag in sorted(gold | predicted, key=lambda tag: (-gold[tag], tag))
+    }
+
+
+def _gold_columns(batch: Batch, model_column: str, own_tags: set[str]) -> dict[str, Tags]:
+    """Match the text's one or two columns with the model's."""
+    tags = batch.tags or [None] * len(batch.words)
+    if model_column != "both":
+        return {model_column: batch.upos if model_column == "upos" and batch.upos else tags}
+    if batch.upos:
+        return {"xpos": tags, "upos": batch.upos}
+    foreign = Counter(tag for tag in tags if tag not in own_tags)
+    return {"upos" if are_ud_tags(foreign) else "xpos": tags}
+
+
+def _tags_of(found: TaggedBatch, column: str) -> Iterator[str]:
+    return chain.from_iterable(found.upos_lists() if column == "upos" else found.tag_lists())
+
+
+def _spans(words: Iterable[str]) -> list[tuple[int, int]]:
+    return list(pairwise(accumulate(map(len, words), initial=0)))
+
+
+def _score_segmentation(
+    backend: Backend,
+    batch: Batch,
+    gold: dict[str, Tags],
+    known: list[bool],
+    results: dict[str, _Outcomes],
+) -> None:
+    """A word is found if both its ends are."""
+    unspaced = ["".join(word.split()) for word in batch.words]
+    batches = backend.split("".join(unspaced[span]) for span in batch.spans())
+    cut = Batch.of_lists([words for each in batches for words in each.word_lists()])
+    found = backend.tag(cut, upos="upos" in gold)
+    for column, tags in gold.items():
+        predicted = dict(zip(_spans(cut.words), _tags_of(found, column), strict=True))
+        words = results[column].words
+        words.update(gold=len(unspaced), predicted=len(predicted), unknown=known.count(False))
+        for span, tag, is_known in zip(_spans(unspaced), tags, known, strict=True):
+            if span in predicted:
+                words["found"] += 1
+                words["found and tagged"] += tag in (None, predicted[span])
+                words["unknown found"] += not is_known
+
+
+def _warn_of_foreign_tags(evaluation: Evaluation, own_tags: set[str]) -> None:
+    foreign = [tag for tag in evaluation.tags if tag not in own_tags]
+    share = sum(evaluation.tags[tag].tokens for tag in foreign) / evaluation.tokens
+    if share > 0.5:
+        warnings.warn(
+            f"{share:.0%} of the gold tags are unknown to the model, such as "
+            f"{', '.join(foreign[:5])}. Is it another tag set, column or letter case?",
+            stacklevel=3,
+        )

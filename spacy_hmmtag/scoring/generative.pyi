@@ -1,9 +1,0 @@
-from spacy_hmmtag.decoding.lattice import Lattice
-from spacy_hmmtag.scoring.lexicon import Lexicon
-from spacy_hmmtag.scoring.statistics import Statistics
-
-class HMMLattice(Lattice):
-    def __init__(self, statistics: Statistics, lexicon: Lexicon) -> None: ...
-
-class ArcLattice(HMMLattice): ...
-class MarkovFamilyLattice(HMMLattice): ...

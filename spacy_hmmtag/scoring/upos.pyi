@@ -1,6 +1,0 @@
-from spacy_hmmtag.counts.batch import Batch
-from spacy_hmmtag.scoring.statistics import Statistics
-
-class UposTagger:
-    def __init__(self, statistics: Statistics) -> None: ...
-    def fill(self, batch: Batch) -> None: ...

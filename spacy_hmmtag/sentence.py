@@ -1,0 +1,38 @@
+"""`Sentence` and `Word`, which carry gold data in and results out."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(slots=True)
+class Word:
+    """A word and what is known of it. None means unknown."""
+
+    form: str
+    tag: str | None = None  # in the model's own tag set; XPOS in CoNLL-U
+    upos: str | None = None
+    head: int | None = None  # a word's number from 1, or 0 for the root
+    start: int | None = None  # offsets in the text, shared by the words of a token such as "au"
+    end: int | None = None
+    confidence: float | None = None  # the probability of `tag`
+
+
+@dataclass(slots=True)
+class Sentence:
+    """A sentence's words and, if their spacing is known, the text that they were cut from."""
+
+    words: list[Word]
+    text: str | None = None
+    start: int = 0  # the offset of `text`, counted as the words' offsets are
+    space_after: str = " "  # the whitespace that follows `text`
+
+    @property
+    def forms(self) -> list[str]:
+        return [word.form for word in self.words]
+
+
+# The short forms that the model also takes.
+WordTuple = Sequence[Any]  # (form, tag), (form, tag, upos) or (form, tag, upos, head)
+TaggedSents = Iterable[Sentence | Iterable[WordTuple]]
+RawSents = Iterable[Sentence | Iterable[str]]

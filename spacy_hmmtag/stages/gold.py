@@ -1,0 +1,45 @@
+"""All stages together: their tables, and the counting of gold sentences into them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.counts.counting import amount_of, encode
+from spacy_hmmtag.counts.encoded import Column
+from spacy_hmmtag.counts.forms import Forms
+from spacy_hmmtag.counts.symbols import ABSENT
+from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.settings import Settings
+from spacy_hmmtag.stages.heads import tables as heads
+from spacy_hmmtag.stages.heads.counting import count_trees
+from spacy_hmmtag.stages.sentences import tables as sentences
+from spacy_hmmtag.stages.sentences.counting import count_places
+from spacy_hmmtag.stages.tags import tables as tags
+from spacy_hmmtag.stages.tags.counting import count_tags
+from spacy_hmmtag.stages.tokens.unspaced import tables as unspaced
+from spacy_hmmtag.stages.tokens.unspaced.counting import count_characters
+from spacy_hmmtag.util.spool import Spool
+
+ALL_TABLES = frozenset((*unspaced.TABLES, *sentences.TABLES, *tags.TABLES, *heads.TABLES))
+
+
+def count_gold(
+    settings: Settings, batches: Iterable[Batch], weight: float, partial: Spool[Batch] | None = None
+) -> Counts:
+    """Return the batches' gold counts. Sentences with an unknown tag are also added to `partial`."""
+    counts, amount = Counts(), amount_of(weight)
+    forms = Forms(counts.symbols, fold=settings.fold, add=True)
+    for batch in batches:
+        encoded = encode(batch, forms, lambda names: counts.tag_ids(names, add=True))
+        if settings.segmentation:
+            count_characters(counts, batch, amount)
+        count_places(counts, encoded, amount)
+        count_tags(counts, encoded, amount)
+        if settings.syntax:
+            count_trees(counts, encoded, batch, amount)
+        unknown = encoded.column(Column.TAG) == ABSENT
+        if partial is not None and unknown.any():
+            starts = batch.lengths.cumsum() - batch.lengths
+            partial.append(batch.select(np.logical_or.reduceat(unknown, starts)))
+    return counts

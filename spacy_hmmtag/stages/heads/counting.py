@@ -1,0 +1,45 @@
+"""Checks a batch's heads, and counts the sentences that have whole trees."""
+
+from numbers import Integral
+
+import numpy as np
+
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.counts.encoded import EncodedBatch
+from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.stages.heads.events import count_events
+from spacy_hmmtag.util.arrays import Ints
+
+UNKNOWN_HEAD = -1
+
+
+def count_trees(counts: Counts, encoded: EncodedBatch, batch: Batch, amount: int) -> None:
+    """Without all of its heads, a sentence cannot say where modifiers stop, and is left out."""
+    if batch.heads is None:
+        return
+    starts = batch.lengths.cumsum() - batch.lengths
+    heads = _checked_heads(batch, np.repeat(starts, batch.lengths))
+    whole = np.logical_and.reduceat(heads != UNKNOWN_HEAD, starts)
+    count_events(counts, encoded, heads, np.flatnonzero(whole).tolist(), amount)
+
+
+def _checked_heads(batch: Batch, starts: Ints) -> Ints:
+    given, limits = list(batch.heads or ()), np.repeat(batch.lengths, batch.lengths).tolist()
+    for word, head, limit in zip(batch.words, given, limits, strict=True):
+        is_whole = type(head) is int or isinstance(head, Integral)
+        if head is not None and not (is_whole and 0 <= head <= limit):
+            raise ValueError(
+                f"The head of {word!r} is {head!r:.60}. It must be a word's number from 1 to "
+                f"{limit}, 0 for the root, or None, as in CoNLL-U."
+            )
+    heads = np.array([UNKNOWN_HEAD if head is None else head for head in given], np.int64)
+    root = len(heads)
+    ancestors = np.append(np.where(heads > 0, starts + heads - 1, root), root)
+    for _ in range(int(batch.lengths.max()).bit_length()):
+        ancestors = ancestors[ancestors]
+    if (ancestors != root).any():
+        raise ValueError(
+            f"The heads above {batch.words[(ancestors != root).argmax()]!r} run in a circle. "
+            "Give each sentence a tree, whose root has head 0."
+        )
+    return heads

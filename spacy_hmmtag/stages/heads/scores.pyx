@@ -1,0 +1,176 @@
+"""The head-driven model's scores, each a ratio to what the sequence model already counts."""
+
+from libc.math cimport INFINITY
+
+from spacy_hmmtag.counts.symbols cimport BOUNDARY
+from spacy_hmmtag.counts.table cimport (
+    UNIT,
+    Key,
+    as_pattern,
+    count_of,
+    fetch_cells,
+    find1,
+    find_key,
+    home,
+    key_at,
+    store_of,
+)
+from spacy_hmmtag.util.logarithm cimport quick_log
+from spacy_hmmtag.util.memory cimport prefetch
+from spacy_hmmtag.stages.heads.events cimport LEFT, LEFT_HEADS, N_ARC_KINDS, RIGHT, RIGHT_HEADS, describe_pair
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.stages.heads import tables
+
+# The weights of the terms, fitted to development text. The tag's prior takes back a part of
+# equation 13's division by it, which the sequence model has already made.
+cdef double OF_TAG = 0.5, OF_TAG_BY_HEAD = -0.2, OF_PRIOR = 0.3, OF_STOP = 0.5
+cdef double OF_HEAD_TAG = 0.55, OF_HEAD_WORD = 0.8, OF_SIBLING_WORD = 0.1, OF_DISTANCE = 1
+
+# Pseudo-counts.
+cdef double SIBLING_STRENGTH = 3, HEAD_WORD_STRENGTH = 5, WORD_STRENGTH = 0.5
+cdef double PAIR_STRENGTH = 10, ARC_STRENGTH = 0.1
+cdef double FAR = 10  # words, beyond which the tables no longer tell distances apart
+
+
+cdef inline double back_off(const Row* row, uint32_t tag, double lower, double k) noexcept nogil:
+    cdef double reserve = k * UNIT * row.size
+    return (count_of(row, tag) + reserve * lower) / (row.total + reserve) if row.size else lower
+
+
+cdef inline double log_excess(double seen, double expected) noexcept nogil:
+    return quick_log((seen + 1) / (expected + 1))
+
+
+cdef inline Key key_of(const WeightedTable* table, const Event* event) noexcept nogil:
+    return key_at(&table.pattern, <const uint32_t*>event)
+
+
+cdef inline const Row* row_of(const WeightedTable* table, const Event* event) noexcept nogil:
+    return find_key(table.store, key_of(table, event))
+
+
+cdef WeightedTable bind(counts, str name, double weight=1) except *:
+    return WeightedTable(
+        store_of(counts, name), as_pattern(schema.offsets(name, tables.COLUMNS)), weight
+    )
+
+
+cdef class TreeScores:
+    def __init__(self, statistics):
+        counts = self.counts = statistics.counts
+        self.by_head = bind(counts, tables.BY_HEAD)
+        self.by_sibling = bind(counts, tables.BY_SIBLING)
+        self.by_head_word = bind(counts, tables.BY_HEAD_WORD)
+        self.heads_of_tag = bind(counts, tables.HEADS_OF_TAG)
+        self.heads_of_word = bind(counts, tables.HEADS_OF_WORD)
+        self.with_head = bind(counts, tables.WITH_HEAD)
+        self.with_sibling = bind(counts, tables.WITH_SIBLING)
+        for i, (name, weight) in enumerate(tables.PAIR_WEIGHTS.items()):
+            self.pairs[i] = bind(counts, name, weight)
+        self.n_pair_tables = len(tables.PAIR_WEIGHTS)
+        self.caseless = store_of(counts, schema.CASELESS)
+        self.prior, self.totals = statistics.prior, statistics.gold + 1
+        self.scale = statistics.settings.syntax_weight
+
+    cdef TaggedWord word(
+        self, Py_ssize_t position, uint32_t symbol, uint32_t tag, double score
+    ) noexcept nogil:
+        cdef double count = count_of(find1(self.caseless, symbol), tag) / <double>UNIT
+        return TaggedWord(position, symbol, tag, score, count, count / self.totals[tag])
+
+    cdef double modifier(
+        self, const TaggedWord* head, int side, const TaggedWord* sibling, const TaggedWord* word
+    ) noexcept nogil:
+        """Equation 13's P(tag | head, sibling) / P(tag), and the word against its sibling's.
+
+        A NULL `sibling` is none yet, and a NULL `word` is the stop.
+        """
+        cdef Event event
+        cdef uint32_t tag = word.tag if word != NULL else <uint32_t>BOUNDARY
+        event.head_word, event.head_tag, event.side = head.symbol, head.tag, side
+        event.sibling_tag = sibling.tag if sibling != NULL else <uint32_t>BOUNDARY
+        cdef double base = 0.5 * self.prior[tag] if word != NULL else 0.5
+        cdef double general = back_off(row_of(&self.by_head, &event), tag, base, 1)
+        cdef double estimate
+        estimate = back_off(row_of(&self.by_sibling, &event), tag, general, SIBLING_STRENGTH)
+        estimate = back_off(row_of(&self.by_head_word, &event), tag, estimate, HEAD_WORD_STRENGTH)
+        if word == NULL:
+            return self.scale * OF_STOP * quick_log(estimate)
+        cdef double score = OF_TAG * quick_log(estimate / self.prior[tag])
+        cdef double together
+        score += OF_TAG_BY_HEAD * quick_log(general / self.prior[tag])
+        if sibling != NULL and word.count:
+            event.sibling_word, event.word = sibling.symbol, word.symbol
+            together = count_of(row_of(&self.with_sibling, &event), tag) / <double>UNIT
+            if together:
+                score += OF_SIBLING_WORD * log_excess(together, sibling.count * general * word.share)
+        return self.scale * score
+
+    cdef double attachment(self, const TaggedWord* head, const TaggedWord* word) noexcept nogil:
+        """Equation 12's P(word | tag, head) / P(word | tag): by the head's tag, then its word."""
+        cdef Event event
+        event.head_word, event.head_tag = head.symbol, head.tag
+        event.word, event.tag = word.symbol, word.tag
+        event.side = RIGHT if head.position < word.position else LEFT
+        cdef const Row* of_word = row_of(&self.heads_of_word, &event)
+        cdef double by_tag = count_of(row_of(&self.heads_of_tag, &event), head.tag) / <double>UNIT
+        by_tag = (by_tag + ARC_STRENGTH) / self.totals[word.tag]
+        cdef double by_word = count_of(of_word, head.tag) / <double>UNIT
+        cdef double reserve = WORD_STRENGTH * (of_word.size + 1)
+        cdef double ratio = (by_word / by_tag + reserve) / (word.count + reserve)
+        cdef double together = count_of(row_of(&self.with_head, &event), word.tag) / <double>UNIT
+        return self.scale * (
+            OF_PRIOR * quick_log(self.prior[word.tag])
+            + OF_HEAD_TAG * quick_log(ratio)
+            + OF_HEAD_WORD * log_excess(together, word.count * by_tag * ratio * head.share)
+        )
+
+    cdef void pair(
+        self, EncodedSentence sentence, const TaggedWord* left, const TaggedWord* right, const uint32_t* marks,
+        double floor, double* odds,
+    ) noexcept nogil:
+        """The weighted log-odds that `left` heads `right`, and the reverse, against no arc_kind.
+
+        Each table after the first is smoothed towards it. Below `floor`, the rest are spared.
+        """
+        cdef Event event
+        cdef double shares[<int>N_ARC_KINDS]
+        cdef double counts[<int>N_ARC_KINDS]
+        cdef const Row* rows[MAX_TABLES]
+        cdef size_t table, arc_kind
+        describe_pair(&event, sentence, left.position, right.position, left.tag, right.tag, marks)
+        self.arc_shares(&event, shares)
+        if max(shares[<int>LEFT_HEADS], shares[<int>RIGHT_HEADS]) < floor:
+            odds[0] = odds[1] = -INFINITY
+            return
+        for table in range(1, self.n_pair_tables):
+            prefetch(home(self.pairs[table].store, key_of(self.pairs + table, &event)))
+        for table in range(1, self.n_pair_tables):
+            rows[table] = find_key(self.pairs[table].store, key_of(self.pairs + table, &event))
+            fetch_cells(rows[table])
+        for arc_kind in range(2):
+            odds[arc_kind] = self.pairs[0].weight * quick_log(shares[arc_kind + 1] / shares[0])
+            if left.position >= 0 and right.position - left.position > FAR:
+                odds[arc_kind] -= OF_DISTANCE * quick_log((right.position - left.position) / FAR)
+        for table in range(1, self.n_pair_tables):
+            if rows[table].size:
+                for arc_kind in range(<int>N_ARC_KINDS):
+                    counts[arc_kind] = count_of(rows[table], event.arc_kind + arc_kind) / shares[arc_kind]
+                    counts[arc_kind] += PAIR_STRENGTH * UNIT
+                for arc_kind in range(2):
+                    odds[arc_kind] += self.pairs[table].weight * quick_log(counts[arc_kind + 1] / counts[0])
+        for arc_kind in range(2):
+            odds[arc_kind] *= self.scale
+
+    cdef void arc_shares(self, const Event* event, double* shares) noexcept nogil:
+        """P(arc_kind | the two tags and their reach). With no counts, far pairs are seldom bound."""
+        cdef const Row* row = find_key(self.pairs[0].store, key_of(self.pairs, event))
+        cdef double total = 0
+        cdef size_t arc_kind
+        for arc_kind in range(<int>N_ARC_KINDS):
+            shares[arc_kind] = count_of(row, event.arc_kind + arc_kind) / <double>UNIT
+            shares[arc_kind] += ARC_STRENGTH / (1 + event.arc_kind // <int>N_ARC_KINDS) if arc_kind else 1
+            total += shares[arc_kind]
+        for arc_kind in range(<int>N_ARC_KINDS):
+            shares[arc_kind] /= total

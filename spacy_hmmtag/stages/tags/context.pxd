@@ -1,0 +1,38 @@
+from libc.stdint cimport uint32_t
+
+from spacy_hmmtag.counts.encoded cimport EncodedSentence
+from spacy_hmmtag.counts.table cimport Row, Store
+from spacy_hmmtag.decoding.lattice cimport Lattice, Node
+from spacy_hmmtag.stages.tags.lexicon cimport N_BANDS, Entry, Lexicon
+from spacy_hmmtag.stages.tags.term_columns cimport TermColumns
+from spacy_hmmtag.stages.tags.pruning cimport ScoredCandidate, BigramPruner
+from spacy_hmmtag.counts.transitions cimport Transitions
+
+
+cdef struct NeighbourRows:
+    # The tags seen before and after a word with one of its tags.
+    const Row* before
+    const Row* after
+
+
+cdef class ContextLattice(Lattice):
+    cdef Lexicon lexicon
+    cdef Transitions transitions
+    cdef BigramPruner pruner
+    cdef list owned_terms
+    cdef void* context_terms[<int>N_BANDS]
+    cdef Store* tags_before
+    cdef Store* tags_after
+    cdef NeighbourRows* neighbours  # for each of the pruner's options
+    cdef const Row** bigrams  # by the left tag
+    cdef const double[::1] totals
+    cdef const double[:, ::1] weights  # by frequency band and term
+    cdef TermColumns columns
+    cdef Entry* entries  # for each column
+    cdef double margin, transition_weight
+
+    cdef int prefetch_rows(self, EncodedSentence sentence, size_t first, size_t end) except -1 nogil
+    cdef void find_neighbour_rows(self, size_t first, size_t end) noexcept nogil
+    cdef int score_word(self, size_t word, Node* nodes, float* terms) except -1 nogil
+    cdef size_t prune(self, Node* nodes, size_t size) noexcept nogil
+    cdef void neighbour_terms(self, const Node* left, const Node* right, double* terms) noexcept nogil

@@ -1,0 +1,47 @@
+from libc.stdint cimport uint32_t
+
+from spacy_hmmtag.counts.table cimport Key, Pattern, Row, Store
+from spacy_hmmtag.decoding.lattice cimport Node
+
+
+cdef struct BoundTable:
+    Store* store
+    Pattern pattern
+    size_t term  # its place among the weights
+    size_t parent  # its parent's among the estimates
+    bint has_weight, is_parent
+    float reserve
+
+
+cdef struct Query:
+    Key key
+    const Row* row
+
+
+cdef struct Quad:
+    # Four candidates' values, which the compiler handles in one instruction.
+    float at[4]
+
+
+cdef class ContextTerms:
+    cdef object counts
+    cdef BoundTable* items
+    cdef size_t size, n_roots
+    cdef Query* queries  # `size` for each token
+    cdef size_t n_prefetched, n_scored
+    cdef Quad** estimates
+    cdef Quad* scratch
+    cdef size_t n_quads
+    cdef uint32_t[::1] places  # by outcome: 1 + the index of its node, or 0
+
+    cdef int prefetch_rows(self, const uint32_t* line) except -1 nogil
+    cdef void find_rows(self) noexcept nogil
+    cdef int make_room(self, size_t n_nodes) except -1 nogil
+    cdef void add_scores(
+        self, Node* nodes, size_t n_nodes, const double* weights, float* terms
+    ) noexcept nogil
+
+
+cdef inline float* root_of(ContextTerms tables, size_t root) noexcept nogil:
+    """Where the caller writes a root's probability for each node, after `make_room`."""
+    return <float*>tables.estimates[root]

@@ -1,0 +1,24 @@
+from libc.stdint cimport uint16_t, uint32_t
+
+from spacy_hmmtag.stages.tags.word_features cimport Feature
+
+
+cdef struct WeightRange:
+    uint32_t code
+    uint32_t start
+    uint32_t size
+
+
+cdef class Guesser:
+    cdef readonly list tags
+    cdef readonly object codes, sizes, outcomes, weights
+    cdef const uint16_t[::1] outcome_view
+    cdef float[::1] weight_view
+    cdef WeightRange* spans
+    cdef size_t mask, n_tags
+
+    cdef const WeightRange* span_of(self, uint32_t code) noexcept nogil
+    cdef void add_scores(self, const WeightRange* span, float value, float* scores) noexcept nogil
+    cdef size_t predict(
+        self, const Feature* features, size_t size, float beam, uint32_t* outcomes, float* shares
+    ) noexcept nogil

@@ -1,0 +1,159 @@
+"""Multinomial logistic regression from a word's features to its tags, with sparse weights."""
+
+from libc.math cimport expf, fabsf, logf, sqrtf
+from libc.stdint cimport int64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memset
+
+from spacy_hmmtag.util.memory cimport prefetch
+
+import numpy as np
+
+cdef float NEGLIGIBLE_SHARE = 1e-7  # of the best tag's probability
+cdef float NEGLIGIBLE_IN_FIT = 1e-3
+cdef float NEGLIGIBLE_ERROR = 0.002
+
+
+cdef enum:
+    BLOCK = 32
+
+
+cdef size_t softmax(float* scores, size_t size, float beam, uint32_t* kept) noexcept nogil:
+    """List the outcomes within `beam` of the best, with their probabilities first in `scores`."""
+    cdef float floor, total = 0, best = scores[0], other = scores[size - 1]
+    cdef size_t i, n = 0
+    for i in range(size // 2):  # two maxima run side by side
+        best, other = max(best, scores[2 * i]), max(other, scores[2 * i + 1])
+    best = max(best, other)
+    floor = best + logf(max(beam, NEGLIGIBLE_SHARE))
+    for i in range(size):
+        kept[n] = i
+        n += scores[i] >= floor
+    for i in range(n):
+        scores[i] = expf(scores[kept[i]] - best)
+        total += scores[i]
+    for i in range(n):
+        scores[i] /= total
+    return n
+
+
+cdef class Guesser:
+    """Feature `codes[i]` has `sizes[i]` entries in `outcomes` (indices of `tags`) and `weights`.
+
+    A feature has weights only for the tags that it was seen with, so hundreds of tags cost little.
+    """
+
+    def __init__(self, list tags, codes, sizes, outcomes, weights):
+        if not (
+            tags
+            and len(codes) == len(sizes)
+            and sizes.min(initial=1) > 0
+            and sizes.sum(dtype=np.int64) == len(outcomes) == len(weights)
+            and outcomes.max(initial=0) < len(tags)
+            and np.isfinite(weights).all()
+        ):
+            raise ValueError("the guesser's arrays do not agree")
+        self.tags, self.n_tags, self.codes, self.sizes = tags, len(tags), codes, sizes
+        self.outcome_view = self.outcomes = outcomes
+        self.weight_view = self.weights = weights
+        self.mask = (1 << (2 * len(codes) + 1).bit_length()) - 1
+        self.spans = <WeightRange*>calloc(self.mask + 1, sizeof(WeightRange))
+        if self.spans == NULL:
+            raise MemoryError()
+        cdef const uint32_t[::1] code_view = codes
+        cdef const uint16_t[::1] size_view = sizes
+        cdef uint32_t start = 0
+        cdef Py_ssize_t i
+        for i in range(len(code_view)):
+            (<WeightRange*>self.span_of(code_view[i]))[0] = WeightRange(code_view[i], start, size_view[i])
+            start += size_view[i]
+
+    def __dealloc__(self):
+        free(self.spans)
+
+    cdef const WeightRange* span_of(self, uint32_t code) noexcept nogil:
+        cdef size_t slot = code & self.mask
+        while self.spans[slot].size and self.spans[slot].code != code:
+            slot = (slot + 1) & self.mask
+        return self.spans + slot
+
+    cdef void add_scores(self, const WeightRange* span, float value, float* scores) noexcept nogil:
+        cdef const float* weights = &self.weight_view[span.start]
+        cdef const uint16_t* outcomes = &self.outcome_view[span.start]
+        cdef size_t i, size = span.size
+        if size == self.n_tags:  # no indirection, so the compiler can vectorise it
+            for i in range(size):
+                scores[i] += value * weights[i]
+        else:
+            for i in range(size):
+                scores[outcomes[i]] += value * weights[i]
+
+    cdef size_t predict(
+        self, const Feature* features, size_t size, float beam, uint32_t* outcomes, float* shares
+    ) noexcept nogil:
+        """Write the likely outcomes and their probabilities, and return their number."""
+        cdef const WeightRange* spans[BLOCK]
+        cdef size_t i, block
+        memset(shares, 0, self.n_tags * sizeof(float))
+        for i in range(size):
+            prefetch(self.spans + (features[i].code & self.mask))
+        while size:
+            block = min(size, <size_t>BLOCK)
+            for i in range(block):
+                spans[i] = self.span_of(features[i].code)
+                prefetch(&self.weight_view[spans[i].start])
+                prefetch(&self.outcome_view[spans[i].start])
+            for i in range(block):
+                self.add_scores(spans[i], features[i].value, shares)
+            features, size = features + block, size - block
+        return softmax(shares, self.n_tags, beam, outcomes)
+
+    def fit(self, examples, int passes, float rate, float damping):
+        """AdaGrad on cross-entropy, an example at a time."""
+        cdef const uint32_t[::1] codes = examples.codes
+        cdef const float[::1] values = examples.values, shares = examples.shares
+        cdef const uint16_t[::1] targets = examples.targets
+        cdef const int64_t[::1] features = examples.feature_bounds, answers = examples.target_bounds
+        cdef float[::1] squares = np.full(len(self.weights), damping, np.float32)
+        cdef float[::1] errors = np.empty(self.n_tags, np.float32)
+        cdef float[::1] scores = errors.base.copy()
+        cdef uint32_t[::1] likely = np.empty(self.n_tags, np.uint32)
+        cdef WeightRange[::1] spans = np.empty(len(codes), "u4,u4,u4")
+        cdef Py_ssize_t example, i, j, n_examples = len(features) - 1
+        cdef float* weights = &self.weight_view[0]
+        cdef float gradient, weight, worst
+        cdef size_t start
+        with nogil:
+            for i in range(codes.shape[0]):
+                spans[i] = self.span_of(codes[i])[0]
+            for example in range(passes * n_examples):
+                example %= n_examples
+                memset(&scores[0], 0, self.n_tags * sizeof(float))
+                memset(&errors[0], 0, self.n_tags * sizeof(float))
+                for i in range(features[example], features[example + 1]):
+                    self.add_scores(&spans[i], values[i], &scores[0])
+                weight = worst = 0
+                for i in range(answers[example], answers[example + 1]):
+                    weight += shares[i]
+                for i in range(softmax(&scores[0], self.n_tags, NEGLIGIBLE_IN_FIT, &likely[0])):
+                    errors[likely[i]] = weight * scores[i]
+                for i in range(answers[example], answers[example + 1]):
+                    errors[targets[i]] -= shares[i]
+                    worst = max(worst, fabsf(errors[targets[i]]))
+                if worst < NEGLIGIBLE_ERROR:
+                    continue
+                for i in range(features[example], features[example + 1]):
+                    start = spans[i].start
+                    if spans[i].size == self.n_tags:
+                        for j in range(self.n_tags):
+                            gradient = errors[j] * values[i]
+                            descend(weights + start + j, &squares[start + j], gradient, rate)
+                    else:
+                        for j in range(start, start + spans[i].size):
+                            gradient = errors[self.outcome_view[j]] * values[i]
+                            descend(weights + j, &squares[j], gradient, rate)
+
+
+cdef inline void descend(float* weight, float* square, float gradient, float rate) noexcept nogil:
+    square[0] += gradient * gradient
+    weight[0] -= rate * gradient / sqrtf(square[0])

@@ -1,0 +1,83 @@
+"""The guesser's training examples: the lexicon's rare words, with their features and tags."""
+
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.encoded import EncodedBatch
+from spacy_hmmtag.counts.forms import Forms
+from spacy_hmmtag.counts.statistics import Statistics
+from spacy_hmmtag.counts.tables import Cells, Counts
+from spacy_hmmtag.stages.tags import tables
+from spacy_hmmtag.stages.tags.word_features import WordFeatures
+from spacy_hmmtag.util.arrays import Ids, Ints
+
+GUESSER_MAX_COUNT = 25  # words seen up to this often stand in for the unknown ones
+RAW_EXAMPLE_WEIGHT = 0.06
+MAX_RAW_EXAMPLES = 20_000
+LEXICONS = (schema.LEXICON, schema.DICTIONARY + schema.LEXICON)
+
+
+class GuesserExamples(NamedTuple):
+    """Each rare word's features and tags, laid end to end between their bounds."""
+
+    codes: Ids
+    values: NDArray[np.float32]
+    feature_bounds: Ints
+    targets: NDArray[np.uint16]
+    shares: NDArray[np.float32]
+    target_bounds: Ints
+
+
+def examples_of(statistics: Statistics, tag_ids: Ids, with_raw_features: bool) -> GuesserExamples:
+    """Return an example for each rare word. Its targets are indices of `tag_ids`."""
+    counts = statistics.counts
+    cells = statistics.rare_words(GUESSER_MAX_COUNT)
+    weights = np.ones(len(cells.counts))
+    if with_raw_features:
+        raw = _raw_examples(counts, tag_ids)
+        cells = Cells(np.vstack([cells.fields, raw.fields]), np.append(cells.counts, raw.counts))
+        weights = np.append(weights, np.full(len(raw.counts), RAW_EXAMPLE_WEIGHT))
+    symbols, word_of_cell = np.unique(cells.fields[:, 0], return_inverse=True)
+    # A shuffle that depends on the words alone, and not on their order of arrival.
+    strings = counts.symbols.strings(symbols)
+    keys = [(zlib.crc32(word.encode("utf-8", "surrogatepass")), word) for word in strings]
+    shuffle = sorted(range(len(keys)), key=keys.__getitem__)
+    word_of_cell = np.argsort(shuffle)[word_of_cell]
+
+    forms = Forms(counts.symbols, fold=False)
+    batch = EncodedBatch(
+        forms, Batch([strings[i] for i in shuffle], np.array([len(shuffle)], np.int64))
+    )
+    codes, values, ends = WordFeatures(forms, counts).of_words(batch, with_raw_features)
+
+    outcome_of_tag = np.zeros(len(counts.tags), np.uint16)
+    outcome_of_tag[tag_ids] = np.arange(len(tag_ids))
+    shares = weights * cells.counts / np.bincount(word_of_cell, cells.counts)[word_of_cell]
+    by_word = np.argsort(word_of_cell)
+    return GuesserExamples(
+        codes,
+        values,
+        np.append(0, ends),
+        outcome_of_tag[cells.fields[by_word, 1]],
+        shares[by_word].astype(np.float32),
+        np.append(0, np.bincount(word_of_cell).cumsum()),
+    )
+
+
+def _raw_examples(counts: Counts, tag_ids: Ids) -> Cells:
+    """The commonest words met only in raw text, each with its tag there if one has a majority."""
+    fields, amounts = counts.cells(tables.RAW_LEXICON)
+    words = fields[:, 0]
+    chosen = (2 * amounts > counts[tables.RAW_LEXICON].totals(words)) & np.isin(
+        fields[:, 1], tag_ids
+    )
+    for name in LEXICONS:
+        chosen &= counts[name].sizes(words) == 0
+    if chosen.sum() > MAX_RAW_EXAMPLES:
+        chosen &= amounts > np.sort(amounts[chosen])[-MAX_RAW_EXAMPLES - 1]
+    return Cells(fields[chosen], amounts[chosen])

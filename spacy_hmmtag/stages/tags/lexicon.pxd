@@ -1,0 +1,49 @@
+from libc.stdint cimport uint16_t, uint32_t
+
+from spacy_hmmtag.counts.forms cimport Form, Forms
+from spacy_hmmtag.counts.table cimport Row, Store
+from spacy_hmmtag.stages.tags.tag_vector cimport TagVector
+from spacy_hmmtag.stages.tags.unknown cimport UnknownWords
+
+
+cdef enum FrequencyBand:
+    UNKNOWN, RARE, FREQUENT, N_BANDS
+
+
+cdef struct TagCandidate:
+    uint32_t tag
+    uint32_t word  # ABSENT if the gold text never has it with this tag
+    double probability  # P(tag | word)
+    float log_probability, log_prior
+
+
+cdef struct Entry:
+    uint32_t start  # in Lexicon.candidates
+    uint16_t size
+    uint16_t band
+    double frequency  # P(word)
+
+
+cdef class Lexicon:
+    cdef readonly Forms forms
+    cdef UnknownWords unknown
+    cdef object counts
+    cdef Store* gold
+    cdef Store* raw
+    cdef Store* dictionary
+    cdef Store* upos
+    cdef const uint32_t[::1] live_tags, ranks
+    cdef const double[::1] prior, log_prior
+    cdef TagVector joint
+    cdef double beam, raw_weight, dictionary_weight, n_tokens
+    cdef Entry* entries
+    cdef TagCandidate* candidates
+    cdef size_t n_entries, n_candidates
+
+    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil
+    cdef void add_row(self, const Row* row, double weight) noexcept nogil
+    cdef void restrict(self, const Row* allowed) noexcept nogil
+    cdef void restrict_to_upos(self, uint32_t upos) noexcept nogil
+    cdef int fill_joint(self, const uint32_t* line) except -1 nogil
+    cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil
+    cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil

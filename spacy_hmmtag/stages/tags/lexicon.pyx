@@ -1,0 +1,260 @@
+"""A word's candidate tags, and how likely each is before any context is seen."""
+
+from libc.string cimport memset
+
+from spacy_hmmtag.counts.encoded cimport FIRST, FORM, LOWER, PLACE, TAG, UPOS, WORD
+from spacy_hmmtag.counts.forms cimport ALL_CAPITALS, UNCAPITALISED
+from spacy_hmmtag.counts.symbols cimport ABSENT
+from spacy_hmmtag.counts.table cimport UNIT, Cell, cell_at, count_of, find1, store_of
+from spacy_hmmtag.util.logarithm cimport quick_log
+from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.stages.tags.word_features cimport neighbour_variety
+from spacy_hmmtag.stages.tags.tag_vector cimport add_mass, clear, drop_zeros, sort_tags
+
+import numpy as np
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.stages.tags import tables
+
+cdef double RARE_BAND_MAX_COUNT = 5  # up to which a known word takes the weights for rare words
+
+# The pseudo-counts that a word gets from its guess, from raw text and from its other casings,
+cdef double GUESSED = 1, FROM_RAW = 1, BORROWED = 2
+# and the gold counts above which the first two are not worth their time.
+cdef double GUESS_LIMIT = 10, RAW_LIMIT = 25
+
+# A tag is established when other words have had it this often, or in this share of all tokens.
+cdef double ESTABLISHED_COUNT = 10, ESTABLISHED_SHARE = 0.001
+cdef double TINY = 1e-30
+
+
+cdef class Lexicon:
+    """Subclasses estimate P(word, tag). Each word's entry is worked out once and kept."""
+
+    def __init__(self, statistics, Forms forms, UnknownWords unknown, double beam):
+        self.forms, self.unknown, self.beam = forms, unknown, beam
+        counts = self.counts = statistics.counts
+        self.gold = store_of(counts, schema.LEXICON)
+        self.raw = store_of(counts, schema.RAW + schema.LEXICON)
+        self.dictionary = store_of(counts, schema.DICTIONARY + schema.LEXICON)
+        self.upos = store_of(counts, schema.UPOS_OF_TAG)
+        self.live_tags, self.n_tokens = statistics.live_tags, statistics.n_tokens
+        self.prior, self.log_prior = statistics.prior, np.log(statistics.prior)
+        self.ranks = statistics.ranks
+        cdef size_t size = (len(self.ranks) + 1) * sizeof(double)
+        self.joint.mass = <double*>memset(grow(NULL, size), 0, size)
+        self.joint.tags = <uint32_t*>grow(NULL, size)
+        self.raw_weight = statistics.settings.raw_weight
+        self.dictionary_weight = statistics.settings.dictionary_weight
+
+    def __dealloc__(self):
+        release(self.entries)
+        release(self.candidates)
+        release(self.joint.mass)
+        release(self.joint.tags)
+
+    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
+        """Add to `joint`, which starts empty, P(word, tag) times the number of tokens."""
+        return 0
+
+    cdef void add_row(self, const Row* row, double weight) noexcept nogil:
+        cdef Cell cell
+        cdef size_t i
+        for i in range(row.size):
+            cell = cell_at(row, i)
+            add_mass(&self.joint, cell.outcome, weight * cell.count / <double>UNIT)
+
+    cdef void restrict(self, const Row* allowed) noexcept nogil:
+        cdef size_t i
+        for i in range(self.joint.size):
+            self.joint.mass[self.joint.tags[i]] *= count_of(allowed, self.joint.tags[i]) > 0
+        drop_zeros(&self.joint)
+        for i in range(allowed.size):
+            add_mass(&self.joint, cell_at(allowed, i).outcome, TINY)
+
+    cdef void restrict_to_upos(self, uint32_t upos) noexcept nogil:
+        """To the tags seen with this UD tag, if there are any."""
+        cdef uint32_t tag
+        cdef bint possible = False
+        cdef size_t i
+        for i in range(self.live_tags.shape[0]):
+            tag = self.live_tags[i]
+            if count_of(find1(self.upos, tag), upos):
+                add_mass(&self.joint, tag, TINY * self.prior[tag])
+                possible = True
+        for i in range(self.joint.size * possible):
+            tag = self.joint.tags[i]
+            self.joint.mass[tag] *= count_of(find1(self.upos, tag), upos) > 0
+        drop_zeros(&self.joint)
+
+    cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil:
+        if line[<int>TAG] != ABSENT or line[<int>UPOS] != ABSENT:
+            return self.build(line, entry)
+        cdef size_t needed = 2 * self.forms.size
+        if self.n_entries < needed:
+            self.entries = <Entry*>grow(self.entries, needed * sizeof(Entry))
+            memset(self.entries + self.n_entries, 0, (needed - self.n_entries) * sizeof(Entry))
+            self.n_entries = needed
+        # A capital means less at the start of a sentence, so it gets an entry of its own there.
+        cdef size_t index = 2 * line[<int>FORM]
+        if line[<int>PLACE] & FIRST and self.forms.items[line[<int>FORM]].case != UNCAPITALISED:
+            index += 1
+        if not self.entries[index].size:
+            self.build(line, entry)
+            self.entries[index] = entry[0]
+        entry[0] = self.entries[index]
+        return 0
+
+    cdef int fill_joint(self, const uint32_t* line) except -1 nogil:
+        """Fill `joint` with the tags that the token may have, in the order of their names."""
+        cdef const Row* allowed = find1(self.dictionary, line[<int>WORD])
+        cdef bint free = line[<int>TAG] == ABSENT and line[<int>UPOS] == ABSENT and not allowed.size
+        clear(&self.joint)
+        self.estimate(
+            self.forms.items + line[<int>FORM], line[<int>PLACE] & FIRST, self.beam if free else 0
+        )
+        if allowed.size:
+            self.restrict(allowed)
+        if line[<int>UPOS] != ABSENT and line[<int>TAG] == ABSENT:
+            self.restrict_to_upos(line[<int>UPOS])
+        sort_tags(&self.joint, &self.ranks[0])
+        while self.joint.size and self.ranks[self.joint.tags[self.joint.size - 1]] == ABSENT:
+            self.joint.size -= 1
+            self.joint.mass[self.joint.tags[self.joint.size]] = 0
+        return 0
+
+    cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil:
+        cdef uint32_t tag, word = line[<int>WORD], fixed = line[<int>TAG]
+        cdef const Row* gold = find1(self.gold, word)
+        cdef double total = 0, best = 0
+        cdef TagCandidate* candidate
+        cdef size_t i
+        self.fill_joint(line)
+        for i in range(self.joint.size):
+            total += self.joint.mass[self.joint.tags[i]]
+            best = max(best, self.joint.mass[self.joint.tags[i]])
+        entry[0] = Entry(
+            self.n_candidates,
+            0,
+            UNKNOWN if not gold.size else RARE if gold.total <= RARE_BAND_MAX_COUNT * UNIT else FREQUENT,
+            total / self.n_tokens,
+        )
+        if not total:  # an impossible word still needs a tag
+            for i in range(self.live_tags.shape[0]):
+                add_mass(&self.joint, self.live_tags[i], self.prior[self.live_tags[i]])
+            total = 1
+        self.candidates = <TagCandidate*>grow(
+            self.candidates, (self.n_candidates + self.joint.size) * sizeof(TagCandidate)
+        )
+        for i in range(self.joint.size if fixed == ABSENT else 1):
+            tag = self.joint.tags[i] if fixed == ABSENT else fixed
+            if self.joint.mass[tag] >= best * self.beam or tag == fixed:
+                candidate = self.candidates + entry.start + entry.size
+                candidate.tag, candidate.probability = tag, self.joint.mass[tag] / total
+                candidate.log_probability = quick_log(max(candidate.probability, TINY))
+                candidate.log_prior = self.log_prior[tag]
+                candidate.word = word if count_of(gold, tag) else <uint32_t>ABSENT
+                entry.size += 1
+        self.n_candidates += entry.size
+        return 0
+
+
+cdef class EmissionLexicon(Lexicon):
+    """The textbook P(word | tag). An unknown word is as likely as a word seen once."""
+
+    cdef const double[::1] totals, listed
+    cdef double k, n_words
+    cdef bint guesses
+
+    def __init__(self, statistics, forms, unknown, beam):
+        super().__init__(statistics, forms, unknown, beam)
+        settings = statistics.settings
+        self.raw_weight = statistics.raw_weight
+        self.totals, self.listed = statistics.totals, statistics.dictionary
+        self.guesses = True
+        if settings.emission_smoothing == "add_k":
+            self.k, self.n_words = settings.emission_k, statistics.n_words
+            self.guesses = settings.unknown != "all"
+
+    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
+        cdef uint32_t tag, word = form.spellings[<int>WORD]
+        cdef const Row* gold = find1(self.gold, word)
+        cdef const Row* raw = find1(self.raw, word)
+        cdef const Row* listed = find1(self.dictionary, word)
+        cdef double emission, total
+        cdef Py_ssize_t i
+        if self.guesses and not (gold.size or raw.size and self.raw_weight or listed.size):
+            return self.unknown.guess(form, &self.joint, 1, beam)
+        self.add_row(gold, 1)
+        self.add_row(raw, self.raw_weight)
+        self.add_row(listed, self.dictionary_weight)
+        for i in range(self.live_tags.shape[0]):
+            tag = self.live_tags[i]
+            total = self.totals[tag] + self.k * self.n_words
+            if total:
+                emission = (self.joint.mass[tag] + self.k) / total
+            else:  # with no counts yet, a tag emits its dictionary words alike
+                emission = 1 / self.listed[tag] if count_of(listed, tag) else 0
+            self.joint.mass[tag] = emission * self.prior[tag] * self.n_tokens
+            self.joint.tags[i] = tag
+        self.joint.size = self.live_tags.shape[0]
+        drop_zeros(&self.joint)
+        return 0
+
+
+cdef class SmoothedLexicon(Lexicon):
+    """The default model's: a word's own counts, topped up from every other source."""
+
+    cdef Store* caseless
+    cdef Store* neighbour_tags[2]
+    cdef const double[::1] totals
+    cdef double established
+
+    def __init__(self, statistics, forms, unknown, beam):
+        super().__init__(statistics, forms, unknown, beam)
+        self.caseless = store_of(self.counts, schema.CASELESS)
+        for side, name in enumerate(tables.NEIGHBOUR_TAGS):
+            self.neighbour_tags[side] = store_of(self.counts, name)
+        self.totals = statistics.gold
+        self.established = min(ESTABLISHED_COUNT, ESTABLISHED_SHARE * self.n_tokens)
+
+    cdef bint has_new_tag(self, const Row* gold) noexcept nogil:
+        """Whether its tags are all but unseen on other words. Context would vote them down."""
+        cdef Cell cell
+        cdef size_t i
+        for i in range(gold.size):
+            cell = cell_at(gold, i)
+            if self.totals[cell.outcome] - cell.count / <double>UNIT >= self.established:
+                return False
+        return gold.size > 0
+
+    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
+        cdef uint32_t word = form.spellings[<int>WORD]
+        cdef const Row* gold = find1(self.gold, word)
+        cdef double seen = gold.total / <double>UNIT
+        if seen <= GUESS_LIMIT and not self.has_new_tag(gold):
+            self.unknown.guess(form, &self.joint, GUESSED, min(0.01, beam * max(1.0, seen)))
+        self.add_row(gold, 1)
+        self.add_row(find1(self.dictionary, word), self.dictionary_weight)
+        if seen <= RAW_LIMIT and self.raw.n_rows:
+            self.add_raw(word)
+        if form.case == ALL_CAPITALS or initial and form.case != UNCAPITALISED:
+            self.borrow(find1(self.caseless, form.spellings[<int>LOWER]), gold)
+        return 0
+
+    cdef void add_raw(self, uint32_t word) noexcept nogil:
+        """Expected counts echo the contexts they came from, so they count as far as those vary."""
+        cdef const Row* raw = find1(self.raw, word)
+        cdef double variety = neighbour_variety(self.neighbour_tags, word)
+        cdef double mass = FROM_RAW * (variety / (variety + 2) if variety >= 0 else 1)
+        if raw.size:
+            self.add_row(raw, self.raw_weight * min(1.0, mass * UNIT / raw.total))
+
+    cdef void borrow(self, const Row* casings, const Row* gold) noexcept nogil:
+        cdef double others = casings.total - gold.total
+        cdef Cell cell
+        cdef size_t i
+        for i in range(casings.size if others > 0 else 0):
+            cell = cell_at(casings, i)
+            cell.count = max(0, cell.count - count_of(gold, cell.outcome))
+            add_mass(&self.joint, cell.outcome, cell.count * min(1.0 / UNIT, BORROWED / others))

@@ -1,0 +1,124 @@
+"""A cheap first look at a sentence, which spares the default model its hopeless candidates.
+
+A bigram model is swept from the right and then from the left. That gives each candidate the score
+of the best path through it, and those far below their column's best are dropped.
+"""
+
+from libc.math cimport INFINITY
+
+from spacy_hmmtag.counts.symbols cimport BOUNDARY
+from spacy_hmmtag.util.logarithm cimport quick_log
+from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.stages.tags.lexicon cimport FREQUENT, TagCandidate
+
+import numpy as np
+
+cdef double IMPOSSIBLE = 1e-30
+
+
+cdef class BigramPruner:
+    def __init__(self, Lexicon lexicon, Transitions transitions, weights, float margin):
+        self.lexicon, self.transitions = lexicon, transitions
+        self.weights, self.margin = weights, margin
+        # A row is filled when first needed, and the system gives such memory as it is written.
+        self.steps = np.zeros((len(lexicon.prior),) * 2, np.float32)
+        self.is_filled = np.zeros(len(lexicon.prior), np.uint8)
+
+    def __dealloc__(self):
+        release(self.options)
+        release(self.starts)
+        release(self.sizes)
+
+    cdef int select(self, const Entry* entries, size_t n_columns) except -1 nogil:
+        """The first and the last column are the boundaries."""
+        cdef size_t column
+        self.list_all(entries, n_columns)
+        if self.margin == INFINITY:
+            return 0
+        for column in reversed(range(1, n_columns - 1)):
+            if self.sizes[column] > 1:
+                self.sweep_leftward(column)
+        for column in range(1, n_columns - 1):
+            if self.sizes[column] > 1:
+                self.sweep_rightward(column)
+                self.cut(column)
+        return 0
+
+    cdef int list_all(self, const Entry* entries, size_t n_columns) except -1 nogil:
+        cdef size_t column, i, size = 0
+        cdef const TagCandidate* candidate
+        cdef const double* weights
+        cdef ScoredCandidate* option
+        self.starts = <size_t*>grow(self.starts, n_columns * sizeof(size_t))
+        self.sizes = <size_t*>grow(self.sizes, n_columns * sizeof(size_t))
+        for column in range(n_columns):
+            self.starts[column], self.sizes[column] = size, entries[column].size
+            size += entries[column].size
+        option = self.options = <ScoredCandidate*>grow(self.options, size * sizeof(ScoredCandidate))
+        option[0] = option[size - 1] = ScoredCandidate(BOUNDARY, 0, 0, 0, 0)
+        for column in range(1, n_columns - 1):
+            weights = &self.weights[entries[column].band, 0]
+            for i in range(entries[column].start, entries[column].start + entries[column].size):
+                candidate, option = self.lexicon.candidates + i, option + 1
+                option[0] = ScoredCandidate(candidate.tag, i, 0, 0, 0)
+                option.own = (
+                    weights[self.columns.word] * candidate.log_probability
+                    + weights[self.columns.prior] * candidate.log_prior
+                )
+        return 0
+
+    cdef void sweep_leftward(self, size_t column) noexcept nogil:
+        """Carry the best paths from the next column into this one."""
+        cdef ScoredCandidate* options = self.options + self.starts[column]
+        cdef const ScoredCandidate* rights = self.options + self.starts[column + 1]
+        cdef const float* steps
+        cdef size_t i, j
+        cdef float best
+        for i in range(self.sizes[column]):
+            steps, best = steps_from(self, options[i].tag), -INFINITY
+            for j in range(self.sizes[column + 1]):
+                best = max(best, rights[j].reach + steps[rights[j].tag])
+            options[i].context = best - rights[0].reach  # long sentences must lose no precision
+            options[i].reach = options[i].own + options[i].context
+
+    cdef void sweep_rightward(self, size_t column) noexcept nogil:
+        cdef ScoredCandidate* options = self.options + self.starts[column]
+        cdef const ScoredCandidate* lefts = self.options + self.starts[column - 1]
+        cdef const float* steps
+        cdef size_t i, j, size = self.sizes[column]
+        cdef float reach
+        for i in range(size):
+            options[i].reach = -INFINITY
+        for j in range(self.sizes[column - 1]):
+            steps, reach = steps_from(self, lefts[j].tag), lefts[j].reach - lefts[0].reach
+            for i in range(size):
+                options[i].reach = max(options[i].reach, reach + steps[options[i].tag])
+        for i in range(size):
+            options[i].context += options[i].reach
+            options[i].reach += options[i].own
+
+    cdef void cut(self, size_t column) noexcept nogil:
+        cdef ScoredCandidate* options = self.options + self.starts[column]
+        cdef float best = -INFINITY
+        cdef size_t i, kept = 0
+        for i in range(self.sizes[column]):
+            best = max(best, options[i].own + options[i].context)
+        for i in range(self.sizes[column]):
+            options[kept] = options[i]
+            kept += not options[i].own + options[i].context < best - self.margin
+        self.sizes[column] = kept
+
+    cdef void fill_steps(self, uint32_t left) noexcept nogil:
+        cdef double weight = self.weights[<int>FREQUENT, self.columns.transition]
+        cdef Py_ssize_t right
+        for right in range(self.steps.shape[1]):
+            self.steps[left, right] = weight * quick_log(
+                max(self.transitions.probability(2, BOUNDARY, left, right), IMPOSSIBLE)
+            )
+        self.is_filled[left] = True
+
+
+cdef inline const float* steps_from(BigramPruner pruner, uint32_t left) noexcept nogil:
+    if not pruner.is_filled[left]:
+        pruner.fill_steps(left)
+    return &pruner.steps[left, 0]

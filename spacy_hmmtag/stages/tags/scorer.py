@@ -1,0 +1,56 @@
+"""Puts together the lattice that a model's settings prefetch_rows for."""
+
+from functools import cached_property
+
+import numpy as np
+
+from spacy_hmmtag.counts.forms import Forms
+from spacy_hmmtag.counts.statistics import Statistics
+from spacy_hmmtag.counts.table import Table
+from spacy_hmmtag.decoding.lattice import Lattice
+from spacy_hmmtag.stages.tags.context import ContextLattice
+from spacy_hmmtag.stages.tags.generative import ArcLattice, HMMLattice, MarkovFamilyLattice
+from spacy_hmmtag.stages.tags.guesser_fitting import Guessers
+from spacy_hmmtag.stages.tags.lexicon import EmissionLexicon, SmoothedLexicon
+from spacy_hmmtag.stages.tags.unknown import AffixCounts, Guesses, UnknownWords, count_affixes
+from spacy_hmmtag.util.arrays import Floats
+
+# Context can overturn long odds, so before it is seen the beam is this much wider.
+LEXICON_BEAM_SHARE = 0.05
+_TEXTBOOK_LATTICES = {"hmm": HMMLattice, "arc": ArcLattice, "mfm": MarkovFamilyLattice}
+
+
+class Scorer:
+    """Shared by all threads, and good until the counts or the settings change."""
+
+    def __init__(self, statistics: Statistics, guessers: Guessers) -> None:
+        self.statistics, self._guessers = statistics, guessers
+        self.terms = list(statistics.settings.weights)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """A row for each frequency band, and a column for each of `terms`."""
+        return np.array([self.statistics.settings.weights[term] for term in self.terms]).T.copy()
+
+    @cached_property
+    def _affixes(self) -> Table:
+        return count_affixes(self.statistics)
+
+    def lattice(self, forms: Forms, scoring: str, beam: float) -> Lattice:
+        statistics, unknown = self.statistics, self._unknown_words(forms)
+        if scoring == "context":
+            lexicon = SmoothedLexicon(statistics, forms, unknown, beam * LEXICON_BEAM_SHARE)
+            return ContextLattice(statistics, lexicon, self.terms, self.weights, beam)
+        return _TEXTBOOK_LATTICES[scoring](
+            statistics, EmissionLexicon(statistics, forms, unknown, beam)
+        )
+
+    def _unknown_words(self, forms: Forms) -> UnknownWords:
+        settings = self.statistics.settings
+        method, gold = settings.unknown, self._guessers.gold.guesser
+        raw = self._guessers.raw.guesser if settings.raw_weight else None
+        if method == "affix":
+            return AffixCounts(self.statistics, forms, self._affixes)
+        if method == "guesser" and gold is not None:
+            return Guesses(self.statistics, forms, gold, raw)
+        return UnknownWords(self.statistics)

@@ -1,0 +1,77 @@
+"""The tables of the tag stage, and the terms of the default model that read them."""
+
+from typing import NamedTuple
+
+from spacy_hmmtag.counts.schema import (
+    CASELESS,
+    DICTIONARY,
+    LEXICON,
+    NGRAMS,
+    RAW,
+    UNIGRAMS,
+    UPOS_OF_TAG,
+    UPOS_OF_WORD,
+    WORD_PAIR,
+)
+
+TAG_BEFORE = "word tag > tag-1"
+TAG_AFTER = "word tag > tag+1"
+PREVIOUS_WORD = "lower-1 > tag"
+
+
+class ContextTable(NamedTuple):
+    """A table that counts tags against a word's surroundings (equation 9 in docs/models.md)."""
+
+    name: str
+    parent: str  # the estimate that it is smoothed towards: LEXICON, UNIGRAMS or an earlier table
+    strength: float  # pseudo-counts for each distinct outcome in a row
+
+
+# Each has a weight under the same name in `weights.DEFAULT_WEIGHTS`.
+CONTEXT_TABLES = (
+    ContextTable("shape > tag", UNIGRAMS, 4),
+    ContextTable("suffix > tag", UNIGRAMS, 4),
+    ContextTable(PREVIOUS_WORD, UNIGRAMS, 4),
+    ContextTable("lower+1 > tag", UNIGRAMS, 4),
+    ContextTable("lower-2 > tag", UNIGRAMS, 4),
+    ContextTable("shape-1 > tag", UNIGRAMS, 4),
+    ContextTable("shape+1 > tag", UNIGRAMS, 4),
+    ContextTable("suffix-1 > tag", UNIGRAMS, 4),
+    ContextTable("lower+1 lower+2 > tag", "lower+1 > tag", 3),
+    ContextTable("shape-1 shape shape+1 > tag", "shape > tag", 3),
+    ContextTable("lower-1 shape > tag", "shape > tag", 3),
+    ContextTable("shape lower+1 > tag", "shape > tag", 3),
+    ContextTable("lower-1 suffix > tag", "suffix > tag", 3),
+    ContextTable("suffix lower+1 > tag", "suffix > tag", 3),
+    ContextTable("lower-1 lower > tag", LEXICON, 3),
+    ContextTable(WORD_PAIR, LEXICON, 3),
+    ContextTable("lower-2 lower > tag", LEXICON, 3),
+    ContextTable("lower lower+2 > tag", LEXICON, 3),
+    ContextTable("lower suffix+1 > tag", LEXICON, 3),
+    ContextTable("shape-1 lower shape+1 > tag", LEXICON, 3),
+)
+UPOS_CONTEXT_TABLES = (
+    ContextTable(UPOS_OF_WORD, UPOS_OF_TAG, 1),
+    ContextTable("tag lower tag+1 > upos", UPOS_OF_WORD, 2),
+    ContextTable("tag-1 tag lower > upos", UPOS_OF_WORD, 3),
+)
+UPOS_WEIGHTS = {UPOS_OF_WORD: 1, "tag lower tag+1 > upos": 1, "tag-1 tag lower > upos": 0.7}
+
+WORD_TABLES = (LEXICON, CASELESS, TAG_BEFORE, TAG_AFTER, *(table.name for table in CONTEXT_TABLES))
+UPOS_TABLES = (UPOS_OF_TAG, *(table.name for table in UPOS_CONTEXT_TABLES))
+DICTIONARY_TABLES = (DICTIONARY + LEXICON, DICTIONARY + UNIGRAMS)
+RAW_LEXICON = RAW + LEXICON
+RAW_NGRAMS = tuple(RAW + name for name in NGRAMS)
+
+# Raw-text features of a rare word: its neighbours, its casings, and its stem's other endings.
+WORDS_BEFORE, WORDS_AFTER = NEIGHBOUR_WORDS = ("raw: word > lower-1", "raw: word > lower+1")
+TAGS_BEFORE, TAGS_AFTER = NEIGHBOUR_TAGS = ("raw: word > tag-1", "raw: word > tag+1")
+CASINGS = "raw: lower > shape"
+ENDINGS = "raw: stem > ending"
+LONGEST_ENDING = 3
+RAW_FEATURE_TABLES = (*NEIGHBOUR_WORDS, *NEIGHBOUR_TAGS, CASINGS, ENDINGS)
+
+TABLES = (
+    *(*WORD_TABLES, *NGRAMS, *UPOS_TABLES, *DICTIONARY_TABLES),
+    *(RAW_LEXICON, *RAW_NGRAMS, *RAW_FEATURE_TABLES),
+)

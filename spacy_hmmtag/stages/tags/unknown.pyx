@@ -1,0 +1,134 @@
+"""P(tag | word) from the word alone: a fixed distribution, affix counts, or the guesser."""
+
+from libc.stdint cimport uint32_t, uint64_t
+
+from spacy_hmmtag.counts.encoded cimport FORM, EncodedBatch
+from spacy_hmmtag.counts.forms cimport Forms
+from spacy_hmmtag.counts.symbols cimport ABSENT
+from spacy_hmmtag.counts.table cimport Cell, Key, Row, Table, add_count, cell_at, find_key
+from spacy_hmmtag.util.hashing cimport mix
+from spacy_hmmtag.stages.tags.word_features cimport WordFeatures
+from spacy_hmmtag.stages.tags.guesser cimport Guesser
+from spacy_hmmtag.stages.tags.tag_vector cimport add_mass
+
+import numpy as np
+
+from spacy_hmmtag.bulk.batch import Batch
+
+
+cdef enum:
+    AFFIX_MAX_COUNT = 10
+    AFFIX_LEVELS = 6  # the shape, then the shape with the last 1 to 5 characters
+
+cdef double GOLD_GUESSER_SHARE = 0.4  # for a word of which raw text tells nothing
+cdef double AFFIX_STRENGTH = 2
+
+
+cdef class UnknownWords:
+    """The same distribution for every word."""
+
+    def __init__(self, statistics):
+        self.distribution, self.live_tags = statistics.unknown_word, statistics.live_tags
+
+    cdef int guess(self, const Form* form, TagVector* vector, double mass, double beam) except -1 nogil:
+        """Share `mass` out in an empty vector. Tags below `beam` times the best may be left out."""
+        cdef Py_ssize_t i
+        for i in range(self.live_tags.shape[0]):
+            add_mass(vector, self.live_tags[i], mass * self.distribution[self.live_tags[i]])
+        return 0
+
+
+cdef Key affix_key(Forms forms, const Form* form, size_t level) noexcept nogil:
+    cdef const uint32_t* end = forms.text + form.start + 2 * form.length
+    cdef uint64_t code = mix(form.shape_hash, level)
+    cdef size_t i
+    for i in range(level):
+        code = mix(code, (end - 1 - i)[0])
+    return Key(code >> 40, <uint32_t>code, 0, 0)
+
+
+def count_affixes(statistics):
+    """Each rare word counts once for each of its tags."""
+    cells = statistics.rare_words(AFFIX_MAX_COUNT).fields
+    symbols = statistics.counts.symbols
+    cdef Forms forms = Forms(symbols, fold=False)
+    words = symbols.strings(cells[:, 0].copy())
+    cdef uint32_t[::1] numbers = EncodedBatch(forms, Batch(words, np.array([len(words)]))).column(FORM)
+    cdef uint32_t[:] tags = cells[:, 1]
+    cdef Table affixes = Table()
+    cdef const Form* form
+    cdef size_t i, level
+    for i in range(len(words)):
+        form = forms.items + numbers[i]
+        for level in range(min(form.length + 1, <uint32_t>AFFIX_LEVELS)):
+            add_count(&affixes.store, affix_key(forms, form, level), tags[i], 1)
+    return affixes
+
+
+cdef class AffixCounts(UnknownWords):
+    """Each longer ending is smoothed towards the shorter one, by Witten-Bell."""
+
+    cdef Forms forms
+    cdef Table affixes
+
+    def __init__(self, statistics, Forms forms, Table affixes):
+        super().__init__(statistics)
+        self.forms, self.affixes = forms, affixes
+
+    cdef int guess(self, const Form* form, TagVector* vector, double mass, double beam) except -1 nogil:
+        cdef size_t i, level
+        cdef double reserve
+        cdef Row* row
+        cdef Cell cell
+        UnknownWords.guess(self, form, vector, mass, beam)
+        for level in range(min(form.length + 1, <uint32_t>AFFIX_LEVELS)):
+            row = find_key(&self.affixes.store, affix_key(self.forms, form, level))
+            if not row.size:
+                break
+            reserve = AFFIX_STRENGTH * row.size
+            for i in range(vector.size):
+                vector.mass[vector.tags[i]] *= reserve / (row.total + reserve)
+            for i in range(row.size):
+                cell = cell_at(row, i)
+                add_mass(vector, cell.outcome, mass * cell.count / (row.total + reserve))
+        return 0
+
+
+cdef class Guesses(UnknownWords):
+    """The gold guesser's, mixed with the raw one's as far as raw text knows the word."""
+
+    cdef WordFeatures features
+    cdef Guesser gold, raw
+    cdef const uint32_t[::1] gold_tags, raw_tags
+    cdef uint32_t[::1] outcomes
+    cdef float[::1] shares
+
+    def __init__(self, statistics, Forms forms, Guesser gold not None, Guesser raw):
+        super().__init__(statistics)
+        self.features = WordFeatures(forms, statistics.counts)
+        self.gold, self.raw = gold, raw
+        self.gold_tags = statistics.live_ids(gold.tags)
+        self.raw_tags = statistics.live_ids([] if raw is None else raw.tags)
+        self.shares = np.empty(max(len(self.gold_tags), len(self.raw_tags)), np.float32)
+        self.outcomes = np.empty(len(self.shares), np.uint32)
+
+    cdef int guess(self, const Form* form, TagVector* vector, double mass, double beam) except -1 nogil:
+        cdef double gold_share = 1
+        self.features.extract(form)
+        if self.raw is not None:
+            gold_share = GOLD_GUESSER_SHARE * (1 - self.features.raw_reliability(form))
+        self.add(self.gold, &self.gold_tags[0], vector, mass * gold_share, beam)
+        if self.raw is not None:
+            self.features.add_raw_features(form)
+            self.add(self.raw, &self.raw_tags[0], vector, mass * (1 - gold_share), beam)
+        return 0
+
+    cdef void add(
+        self, Guesser guesser, const uint32_t* tags, TagVector* vector, double mass, double beam
+    ) noexcept nogil:
+        cdef size_t i, size = guesser.predict(
+            self.features.items, self.features.size, beam, &self.outcomes[0], &self.shares[0]
+        )
+        for i in range(size):
+            if tags[self.outcomes[i]] != ABSENT:
+                add_mass(vector, tags[self.outcomes[i]], mass * self.shares[i])

@@ -1,0 +1,72 @@
+"""The second column: each token's UD tag, once the sentence's own tags are chosen."""
+
+from libc.stdint cimport int64_t, uint32_t
+
+from spacy_hmmtag.counts.encoded cimport N_COLUMNS, TAG, UPOS, EncodedBatch
+from spacy_hmmtag.counts.symbols cimport ABSENT
+from spacy_hmmtag.counts.table cimport Row, Table, cell_at, find1
+from spacy_hmmtag.decoding.lattice cimport Node
+from spacy_hmmtag.util.logarithm cimport quick_log
+from spacy_hmmtag.stages.tags.context_terms cimport ContextTerms, root_of
+
+import numpy as np
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.stages.tags import tables
+
+
+cdef enum:
+    N_UD_TAGS = 17
+    GROUP = 64
+
+
+cdef class UposTagger:
+    cdef Table of_tag
+    cdef ContextTerms context_terms
+    cdef const double[::1] weights
+
+    def __init__(self, statistics):
+        counts = statistics.counts
+        self.of_tag = statistics.upos_types
+        self.weights = np.array(list(tables.UPOS_WEIGHTS.values()), np.float64)
+        self.context_terms = ContextTerms(
+            counts, (schema.UPOS_OF_TAG,), tables.UPOS_CONTEXT_TABLES, tables.UPOS_WEIGHTS
+        )
+
+    def fill(self, EncodedBatch batch):
+        """Fill the UD tags that are ABSENT, except for tags never seen with one."""
+        cdef const int64_t[::1] lines = batch.token_lines
+        cdef uint32_t* doubtful[GROUP]
+        cdef uint32_t* line
+        cdef const Row* row
+        cdef size_t token, i, size = 0
+        with nogil:
+            for token in range(batch.n_tokens):
+                line = batch.values + lines[token] * <int>N_COLUMNS
+                row = find1(&self.of_tag.store, line[<int>TAG])
+                if line[<int>UPOS] == ABSENT and row.size == 1:
+                    line[<int>UPOS] = cell_at(row, 0).outcome
+                elif line[<int>UPOS] == ABSENT and row.size:
+                    self.context_terms.prefetch_rows(line)
+                    doubtful[size] = line
+                    size += 1
+                if size == GROUP or token + 1 == batch.n_tokens:
+                    self.context_terms.find_rows()
+                    for i in range(size):
+                        doubtful[i][<int>UPOS] = self.choose(doubtful[i])
+                    size = 0
+
+    cdef uint32_t choose(self, const uint32_t* line) except? 0 nogil:
+        cdef const Row* row = find1(&self.of_tag.store, line[<int>TAG])
+        cdef Node nodes[N_UD_TAGS]
+        cdef size_t i, best = 0, size = min(row.size, <size_t>N_UD_TAGS)
+        self.context_terms.make_room(size)
+        cdef float* prior = root_of(self.context_terms, 0)
+        for i in range(size):
+            prior[i] = cell_at(row, i).count / <double>row.total
+            nodes[i] = Node(cell_at(row, i).outcome, 0, quick_log(prior[i]))
+        self.context_terms.add_scores(nodes, size, &self.weights[0], NULL)
+        for i in range(size):
+            if nodes[i].score > nodes[best].score:
+                best = i
+        return nodes[best].tag

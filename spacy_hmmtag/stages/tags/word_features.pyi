@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from spacy_hmmtag.counts.encoded import EncodedBatch
+from spacy_hmmtag.counts.forms import Forms
+from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.util.arrays import Ids, Ints
+
+class WordFeatures:
+    def __init__(self, forms: Forms, counts: Counts) -> None: ...
+    def of_words(
+        self, batch: EncodedBatch, with_raw_features: bool
+    ) -> tuple[Ids, NDArray[np.float32], Ints]: ...

@@ -1,0 +1,240 @@
+"""What the guesser knows of a word. Saved weights are keyed on these hashes: keep them stable."""
+
+from libc.math cimport sqrt
+from libc.stdint cimport int64_t
+from libc.stdlib cimport qsort
+
+from spacy_hmmtag.counts.encoded cimport FORM, LOWER, WORD, EncodedBatch
+from spacy_hmmtag.counts.forms cimport is_wide
+from spacy_hmmtag.counts.symbols cimport ABSENT
+from spacy_hmmtag.counts.table cimport UNIT, Cell, cell_at, count_of, find1, store_of
+from spacy_hmmtag.util.hashing cimport hash_text, mix
+from spacy_hmmtag.util.logarithm cimport quick_log
+from spacy_hmmtag.util.memory cimport grow, release
+
+import zlib
+
+import numpy as np
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.stages.tags import tables
+
+
+cdef enum FeatureKind:
+    BIAS, SHAPE, LENGTH, SUFFIX, PREFIX, CASED_SUFFIX, CHARACTER, SIZED_FIRST, SIZED_LAST, REPEATS
+    OTHER_CASING, STEM, STEM_AND_SUFFIX, TAIL, LAST_PART, STEM_AND_TAIL, INNER, LONGEST_STEM
+    RAW
+
+
+cdef enum:
+    MAX_OWN_FEATURES = 96
+    MAX_AFFIX = 6
+    N_INNER = 3
+    MAX_CUT = 4
+    MAX_CHARACTERS = 6
+    MAX_ENDINGS = 50  # a stem with more says nothing of a word
+
+cdef double RAW_VECTOR_LENGTH = 2  # of each table's vector, against 1 for a feature of the spelling
+
+
+cdef int by_code(const void* left, const void* right) noexcept nogil:
+    cdef uint32_t a = (<Feature*>left).code, b = (<Feature*>right).code
+    return (a > b) - (a < b)
+
+
+cdef class WordFeatures:
+    def __init__(self, Forms forms, counts):
+        self.forms, self.counts = forms, counts
+        self.lexicon = store_of(counts, schema.LEXICON)
+        self.caseless = store_of(counts, schema.CASELESS)
+        self.raw_tables[<int>WORDS_BEFORE] = store_of(counts, tables.WORDS_BEFORE)
+        self.raw_tables[<int>WORDS_AFTER] = store_of(counts, tables.WORDS_AFTER)
+        self.raw_tables[<int>TAGS_BEFORE] = store_of(counts, tables.TAGS_BEFORE)
+        self.raw_tables[<int>TAGS_AFTER] = store_of(counts, tables.TAGS_AFTER)
+        self.raw_tables[<int>CASINGS] = store_of(counts, tables.CASINGS)
+        self.raw_tables[<int>ENDINGS] = store_of(counts, tables.ENDINGS)
+        self.longest_ending, self.n_ending_codes = tables.LONGEST_ENDING, schema.N_ENDING_CODES
+        self.tag_codes = np.array(
+            [zlib.crc32(tag.encode("utf-8", "surrogatepass")) for tag in counts.tags], np.uint32
+        )
+        self.items = <Feature*>grow(NULL, MAX_OWN_FEATURES * sizeof(Feature))
+
+    def __dealloc__(self):
+        release(self.items)
+
+    cdef void extract(self, const Form* form) noexcept nogil:
+        self.size = 0
+        self.add_spelling(form)
+        self.add_relatives(form)
+
+    cdef int add_raw_features(self, const Form* form) except -1 nogil:
+        self.add_neighbours(form)
+        return self.add_endings(form)
+
+    cdef double raw_reliability(self, const Form* form) noexcept nogil:
+        """From 0 towards 1, as the tags beside the word in raw text vary.
+
+        One context tells nothing that the tagger will not see for itself, however often it recurs.
+        """
+        cdef uint32_t word = form.spellings[<int>WORD]
+        cdef double variety = max(0.0, neighbour_variety(&self.raw_tables[<int>TAGS_BEFORE], word))
+        return variety / (variety + 1)
+
+    cdef void add(self, uint64_t kind, uint64_t value) noexcept nogil:
+        self.items[self.size] = Feature(<uint32_t>mix(mix(1, kind), value), 1)
+        self.size += 1
+
+    cdef void add_spelling(self, const Form* form) noexcept nogil:
+        cdef size_t i, j, length = form.length
+        cdef const uint32_t* lower = self.forms.text + form.start + length
+        cdef uint64_t suffix = 1, prefix = 1, repeats = 1
+        self.add(BIAS, 0)
+        self.add(SHAPE, form.shape_hash)
+        self.add(LENGTH, mix(min(length, <size_t>12), form.case + 2))
+        for i in range(min(length, <size_t>MAX_AFFIX)):
+            suffix = mix(suffix, lower[length - 1 - i])
+            prefix = mix(prefix, lower[i])
+            self.add(SUFFIX, suffix)
+            if i < 4:
+                self.add(PREFIX, prefix)
+            if i < 3 and not is_wide(lower[length - 1]):
+                self.add(CASED_SUFFIX, mix(suffix, form.case))
+        for i in range(4, min(length, <size_t>4 + N_INNER)):  # a suffix may lie before others
+            self.add(INNER, hash_text(lower + length - i, 3))
+        if length and is_wide(lower[length - 1]):
+            self.add(SIZED_FIRST, mix(lower[0], length << 32))
+            self.add(SIZED_LAST, mix(lower[length - 1], length << 32))
+            for i in range(min(length, <size_t>MAX_CHARACTERS)):
+                self.add(CHARACTER, lower[i])
+                j = 0
+                while lower[j] != lower[i]:
+                    j += 1
+                repeats = mix(repeats, j)
+            self.add(REPEATS, repeats)  # AABB, ABAB
+
+    cdef void add_relatives(self, const Form* form) noexcept nogil:
+        """The tags of the known words that this one resembles or contains."""
+        cdef size_t cut, length = form.length
+        cdef const uint32_t* lower = self.forms.text + form.start + length
+        cdef bint has_stem = False, wide = length and is_wide(lower[length - 1])
+        cdef size_t shortest = 1 if wide else 3
+        cdef uint32_t stem, tail
+        cdef uint32_t casing = self.commonest_tag(
+            find1(self.caseless, form.spellings[<int>LOWER]),
+            find1(self.lexicon, form.spellings[<int>WORD]),
+        )
+        self.add(OTHER_CASING, mix(casing, <uint64_t>form.case << 32))
+        cdef size_t n_cuts = min(<size_t>MAX_CUT, length - min(length, shortest))
+        cdef uint64_t codes[2 * MAX_CUT]
+        for cut in range(1, n_cuts + 1):
+            codes[2 * cut - 2] = hash_text(lower, length - cut)
+            codes[2 * cut - 1] = hash_text(lower + cut, length - cut)
+        self.forms.symbols.fetch(codes, 2 * n_cuts)
+        for cut in range(1, n_cuts + 1):
+            stem = self.tag_of(lower, length - cut)
+            if stem and not has_stem:
+                self.add(LONGEST_STEM, mix(stem, <uint64_t>form.case << 32))
+                has_stem = True
+            if stem:
+                self.add(STEM, mix(stem, (cut + 8 * form.case + 32 * length * wide) << 32))
+                self.add(STEM_AND_SUFFIX, mix(stem, hash_text(lower + length - cut, cut)))
+            tail = self.tag_of(lower + cut, length - cut)
+            if tail:
+                self.add(TAIL, mix(tail, (cut + 8 * form.case + 32 * length * wide) << 32))
+            if wide and stem:
+                tail = self.tag_of(lower + length - cut, cut)
+                self.add(STEM_AND_TAIL, mix(mix(stem, cut << 32), tail))
+        for cut in reversed(range(1, length)):
+            if lower[cut - 1] == c"-":
+                self.add(LAST_PART, self.tag_of(lower + cut, length - cut))
+                break
+
+    cdef uint32_t tag_of(self, const uint32_t* text, size_t length) noexcept nogil:
+        cdef uint32_t symbol = self.forms.symbols.find(text, length)
+        return 0 if symbol == ABSENT else self.commonest_tag(find1(self.caseless, symbol), NULL)
+
+    cdef uint32_t commonest_tag(self, const Row* row, const Row* without) noexcept nogil:
+        """The tag's code, or 0 if there is none."""
+        cdef int64_t count, most = 0
+        cdef uint32_t code, best = 0
+        cdef Cell cell
+        cdef size_t i
+        for i in range(row.size):
+            cell = cell_at(row, i)
+            count = cell.count - (count_of(without, cell.outcome) if without != NULL else 0)
+            code = self.tag_codes[cell.outcome]
+            if count > most or count == most and code < best:
+                most, best = count, code
+        return best
+
+    cdef int add_neighbours(self, const Form* form) except -1 nogil:
+        """The word's neighbours and casings in raw text."""
+        cdef uint32_t word = form.spellings[<int>WORD], lower = form.spellings[<int>LOWER]
+        cdef double raw_reliability = self.raw_reliability(form)
+        cdef size_t table, i, first
+        cdef uint64_t outcome
+        cdef const Row* row
+        cdef Cell cell
+        for table in range(<int>CASINGS + 1):
+            row = find1(self.raw_tables[table], lower if table == CASINGS else word)
+            first = self.make_room(row.size)
+            for i in range(row.size):
+                cell = cell_at(row, i)
+                if table == TAGS_BEFORE or table == TAGS_AFTER:
+                    outcome = self.tag_codes[cell.outcome]
+                else:
+                    outcome = self.forms.symbols.hash_of(cell.outcome)
+                self.add(RAW + table, mix(outcome, form.case if table == CASINGS else 0))
+                self.items[first + i].value = quick_log(1 + cell.count / <double>UNIT)
+            self.scale(first, 1 if table == CASINGS else raw_reliability)
+        return 0
+
+    cdef int add_endings(self, const Form* form) except -1 nogil:
+        """The other endings that the word's stems take in raw text: -s and -ing beside -ed."""
+        cdef size_t cut, i, first, length = form.length
+        cdef const uint32_t* lower = self.forms.text + form.start + length
+        cdef uint64_t own, other
+        cdef const Row* row
+        for cut in range(self.longest_ending + 1):
+            if length == 0 or length < cut + (1 if is_wide(lower[0]) else 3):
+                break
+            row = find1(self.raw_tables[<int>ENDINGS], self.forms.symbols.find(lower, length - cut))
+            own = hash_text(lower + length - cut, cut) % self.n_ending_codes
+            first = self.make_room(row.size)
+            for i in range(row.size if row.size <= MAX_ENDINGS else 0):
+                other = cell_at(row, i).outcome
+                if other != own:
+                    self.add(RAW + <int>ENDINGS, own << 32 | other)
+            self.scale(first, 1)
+        return 0
+
+    cdef Py_ssize_t make_room(self, size_t extra) except -1 nogil:
+        """Return where the next feature will go."""
+        self.items = <Feature*>grow(self.items, (self.size + extra) * sizeof(Feature))
+        return self.size
+
+    cdef void scale(self, size_t first, double raw_reliability) noexcept nogil:
+        """Give the latest features a fixed length, and an order that owes nothing to ids."""
+        cdef double norm = 1
+        cdef size_t i
+        qsort(self.items + first, self.size - first, sizeof(Feature), by_code)
+        for i in range(first, self.size):
+            norm += self.items[i].value * self.items[i].value
+        for i in range(first, self.size):
+            self.items[i].value *= RAW_VECTOR_LENGTH * raw_reliability / sqrt(norm)
+
+    def of_words(self, EncodedBatch batch, bint with_raw_features):
+        """Every token's feature codes and values laid end to end, and where each token's end."""
+        cdef const uint32_t[::1] numbers = batch.column(FORM)
+        cdef int64_t[::1] ends = np.empty(len(numbers), np.int64)
+        cdef Py_ssize_t i, size = 0
+        found = bytearray()
+        for i in range(len(numbers)):
+            self.extract(self.forms.items + numbers[i])
+            if with_raw_features:
+                self.add_raw_features(self.forms.items + numbers[i])
+            found += (<char*>self.items)[:self.size * sizeof(Feature)]
+            size += self.size
+            ends[i] = size
+        pairs = np.frombuffer(found, [("code", np.uint32), ("value", np.float32)])
+        return pairs["code"].copy(), pairs["value"].copy(), ends.base

@@ -1,0 +1,3 @@
+from spacy_hmmtag.bulk.batch import Batch
+
+def split_at_spaces(texts: list[str]) -> Batch: ...

@@ -1,0 +1,233 @@
+"""Where words begin, by a trigram model of characters with their places in their words.
+
+A character's place (first, inner, last or alone) is whether there is a gap on either side of it.
+So a run of n characters has n + 1 gaps, kept as bits with the gap after the last one lowest.
+"""
+
+from libc.math cimport sqrtf
+from libc.string cimport memcpy, memset
+
+from spacy_hmmtag.counts.forms cimport character_class
+from spacy_hmmtag.counts.table cimport (
+    UNIT,
+    Key,
+    Row,
+    cell_at,
+    count_of,
+    fetch_cells,
+    find1,
+    find2,
+    find_key,
+    home,
+    store_of,
+)
+from spacy_hmmtag.util.memory cimport grow, prefetch, release
+
+import numpy as np
+
+from spacy_hmmtag.counts import folding
+from spacy_hmmtag.stages.tokens.unspaced import tables
+
+cdef uint32_t FIRST_WIDE = folding.FULL_WIDTH.start, END_WIDE = folding.FULL_WIDTH.stop
+cdef uint32_t WIDTH_SHIFT = folding.FULL_WIDTH_SHIFT
+cdef float NGRAM_STRENGTH = 20
+cdef float CLASS_STRENGTH = 4
+
+cdef enum:
+    N_STATES = 8  # the three gaps up to a character
+    N_STEPS = 16  # and the one after it
+    GROUP = 32  # characters whose rows are loaded together
+    SYMBOL = 1
+
+
+cdef inline uint32_t class_of(uint32_t character) noexcept nogil:
+    cdef uint32_t kind = character_class(character)
+    return c"x" if kind == c"X" else kind if kind in b"xdnh" else <uint32_t>SYMBOL
+
+
+def code_points(str text):
+    """With widths and apostrophes made plain, as in `folding.fold`."""
+    codes = np.empty(len(text), np.uint32)
+    cdef uint32_t[::1] out = codes
+    cdef uint32_t code
+    cdef Py_ssize_t i
+    for i in range(len(text)):
+        code = "'" if text[i] == "\u2019" else text[i]
+        out[i] = code - WIDTH_SHIFT if FIRST_WIDE <= code < END_WIDE else code
+    return codes
+
+
+def describe(const uint32_t[::1] text):
+    """The code under which each character is counted, and its class."""
+    cdef uint32_t[:, ::1] columns = np.empty((2, len(text)), np.uint32)
+    cdef Py_ssize_t i
+    for i in range(len(text)):
+        columns[0, i], columns[1, i] = code_of(text[i]), class_of(text[i])
+    return columns.base
+
+
+cdef inline void unpack(const Row* row, float* counts, size_t size) noexcept nogil:
+    cdef size_t i
+    memset(counts, 0, size * sizeof(float))
+    for i in range(row.size):
+        counts[cell_at(row, i).outcome & (size - 1)] = cell_at(row, i).count * (1 / <float>UNIT)
+
+
+cdef inline float smoothed(float count, float history, float lower) noexcept nogil:
+    """Witten-Bell needs the number of distinct continuations; a square root stands in for it."""
+    cdef float reserve = NGRAM_STRENGTH * sqrtf(history) + <float>1e-6
+    return (count + reserve * lower) / (history + reserve)
+
+
+cdef class CharacterModel:
+    def __init__(self, counts):
+        self.counts = counts
+        for i, name in enumerate(tables.CHARACTER_NGRAMS):
+            self.ngrams[i] = store_of(counts, name)
+        self.classes = store_of(counts, tables.CHARACTER_CLASSES)
+        self.class_pairs = store_of(counts, tables.CLASS_PAIRS)
+        self.listed_pairs = store_of(counts, tables.LISTED_PAIRS)
+        fields, amounts = counts.cells(tables.CHARACTER_CLASSES)
+        rate = (amounts[fields[:, 1] >= 2].sum() + UNIT) / (amounts.sum() + 2 * UNIT)
+        self.gap_rate = [1 - rate, rate]
+
+    def __dealloc__(self):
+        release(self.steps)
+        release(self.forward)
+
+    cdef void class_shares(self, uint32_t kind, float* shares) noexcept nogil:
+        """P(gaps on either side | class)."""
+        cdef const Row* row = find1(self.classes, kind)
+        cdef size_t gaps
+        unpack(row, shares, 4)
+        for gaps in range(4):
+            shares[gaps] = (shares[gaps] + self.gap_rate[gaps >> 1] * self.gap_rate[gaps & 1]) / (
+                row.total / <float>UNIT + 1
+            )
+
+    cdef float class_odds(self, uint32_t left, uint32_t right) noexcept nogil:
+        """How much the pair of classes says for a gap, beyond what each says alone."""
+        cdef const Row* row = find2(self.class_pairs, left, right)
+        cdef float before[4]
+        cdef float after[4]
+        cdef float prior = 0.99  # until the counts say otherwise, runs of one class hold together
+        if left == right and left != SYMBOL:
+            prior = self.gap_rate[1] if left == c"h" else 0.01
+        self.class_shares(left, before)
+        self.class_shares(right, after)
+        return (
+            (count_of(row, 1) + prior * UNIT) / (count_of(row, 0) + (1 - prior) * UNIT)
+            * (before[0] + before[2]) / (before[1] + before[3])
+            * (after[0] + after[1]) / (after[2] + after[3])
+            * self.gap_rate[1] / self.gap_rate[0]
+        )
+
+    cdef void find_rows(
+        self, const uint32_t* text, size_t first, size_t end, const Row* rows[][3]
+    ) noexcept nogil:
+        """Each character's unigram, bigram and trigram."""
+        cdef Key keys[GROUP][3]
+        cdef uint32_t a, b, c
+        cdef size_t i, n
+        for i in range(end - first):
+            a = code_of(text[first + i - 2]) if first + i > 1 else 0
+            b = code_of(text[first + i - 1]) if first + i > 0 else 0
+            c = code_of(text[first + i])
+            keys[i][0], keys[i][1], keys[i][2] = Key(c, 0, 0, 0), Key(b, c, 0, 0), Key(a, b, c, 0)
+            for n in range(3):
+                prefetch(home(self.ngrams[n], keys[i][n]))
+        for i in range(end - first):
+            for n in range(3):
+                rows[i][n] = find_key(self.ngrams[n], keys[i][n])
+                fetch_cells(rows[i][n])
+
+    cdef void fill_steps(self, const uint32_t* text, size_t length, Gap* gaps) noexcept nogil:
+        """P(character, the gap after it | the two before and their gaps), for all 16 cases."""
+        cdef float ones[4]
+        cdef float twos[8]
+        cdef float threes[16]
+        cdef float last_ones[4]
+        cdef float last_twos[8]
+        cdef float shares[4]
+        cdef float unigram[4]
+        cdef float bigram[8]
+        cdef float n_characters = self.ngrams[0].total / <float>UNIT + 1, seen, odds = 1
+        cdef uint32_t b, c, kind = 0, last_kind = 0
+        cdef uint32_t cached_kind = 0, cached_last = 0
+        cdef size_t i, g
+        cdef float* step
+        cdef const Row* rows[GROUP][3]
+        memset(ones, 0, sizeof(ones))
+        memset(twos, 0, sizeof(twos))
+        for i in range(length):
+            if i % GROUP == 0:
+                self.find_rows(text, i, min(i + GROUP, length), rows)
+            b = code_of(text[i - 1]) if i > 0 else 0
+            c, last_kind, kind = code_of(text[i]), kind, class_of(text[i])
+            if kind != cached_kind or last_kind != cached_last:
+                cached_kind, cached_last = kind, last_kind
+                self.class_shares(kind, shares)
+                odds = self.class_odds(last_kind, kind) if i else 1
+            memcpy(last_ones, ones, sizeof(ones))
+            memcpy(last_twos, twos, sizeof(twos))
+            unpack(rows[i % GROUP][0], ones, 4)
+            unpack(rows[i % GROUP][1], twos, 8)
+            unpack(rows[i % GROUP][2], threes, 16)
+            gaps[i].seen_joined = twos[0] + twos[1] + twos[4] + twos[5] > 0 or (
+                self.listed_pairs.n_rows and find2(self.listed_pairs, b, c).size
+            )
+
+            for g in range(4):
+                seen = ones[g] + CLASS_STRENGTH * shares[g]
+                unigram[g] = seen / n_characters / self.gap_rate[g >> 1] * (odds if g & 2 else 1)
+            for g in range(8):
+                bigram[g] = smoothed(twos[g], last_ones[g >> 1], unigram[g & 3])
+            step = self.steps + N_STEPS * i
+            for g in range(N_STEPS):
+                step[g] = smoothed(threes[g], last_twos[g >> 1], bigram[g & 7])
+            if gaps[i + 1].forced or gaps[i + 1].forbidden:
+                for g in range(gaps[i + 1].forbidden, N_STEPS, 2):
+                    step[g] = 0
+
+    cdef int weigh_gaps(self, const uint32_t* text, size_t length, Gap* gaps) except -1 nogil:
+        """Forward-backward. `gaps` has `length + 1` items, and the outer two are forced."""
+        cdef float backward[N_STATES]
+        cdef float earlier[N_STATES]
+        cdef float total, split
+        cdef float* step
+        cdef float* now
+        cdef size_t i, s
+        self.steps = <float*>grow(self.steps, length * N_STEPS * sizeof(float))
+        self.forward = <float*>grow(self.forward, (length + 1) * N_STATES * sizeof(float))
+        self.fill_steps(text, length, gaps)
+        for s in range(N_STATES):
+            self.forward[s], backward[s] = s == N_STATES - 1, 1
+        for i in range(length):
+            step, now = self.steps + N_STEPS * i, self.forward + N_STATES * i
+            for s in range(N_STATES):
+                now[N_STATES + s] = now[s >> 1] * step[s] + now[4 + (s >> 1)] * step[8 + s]
+            rescale(now + N_STATES)
+        for i in reversed(range(length)):
+            step, now = self.steps + N_STEPS * i, self.forward + N_STATES * i
+            for s in range(N_STATES):
+                earlier[s] = (
+                    step[2 * s] * backward[2 * s & 7] + step[2 * s + 1] * backward[2 * s + 1 & 7]
+                )
+            rescale(earlier)
+            total = split = 0
+            for s in range(N_STATES):
+                backward[s] = earlier[s]
+                total += now[s] * earlier[s]
+                split += now[s] * earlier[s] * (s & 1)
+            gaps[i].probability = split / total if total > 0 else gaps[i].forced
+        gaps[length].probability = 1
+        return 0
+
+
+cdef inline void rescale(float* values) noexcept nogil:
+    cdef float total = 1e-37
+    cdef size_t s
+    for s in range(N_STATES):
+        total += values[s]
+    for s in range(N_STATES):
+        values[s] /= total

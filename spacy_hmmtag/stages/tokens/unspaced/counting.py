@@ -1,0 +1,44 @@
+"""From segmented sentences to counts of characters and the gaps around them."""
+
+import numpy as np
+
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.symbols import ABSENT
+from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.stages.tokens.unspaced import tables
+from spacy_hmmtag.stages.tokens.unspaced.characters import code_points, describe
+from spacy_hmmtag.stages.tokens.unspaced.normalising import compose_all
+from spacy_hmmtag.util.arrays import Ids
+
+CHARACTER_MARGIN = 2  # lines of ABSENT before each sentence
+
+
+def count_characters(counts: Counts, batch: Batch, amount: int, *, listed: bool = False) -> None:
+    """A dictionary's words (`listed`) only tell which characters may stand side by side."""
+    words = compose_all(batch.words)
+    lengths = np.fromiter(map(len, words), np.int64, len(words))
+    characters = code_points("".join(words))
+    starts_word = np.zeros(len(characters) + 1, np.uint32)
+    starts_word[np.append(0, lengths.cumsum())] = 1
+
+    sentence_of_word = np.repeat(np.arange(len(batch.lengths)), batch.lengths)
+    lines = np.arange(len(characters)) + CHARACTER_MARGIN * (
+        np.repeat(sentence_of_word, lengths) + 1
+    )
+    size = len(characters) + CHARACTER_MARGIN * (len(batch.lengths) + 1)
+
+    def column(values: Ids, elsewhere: int = ABSENT) -> Ids:
+        spread = np.full(size, elsewhere, np.uint32)
+        spread[lines] = values
+        return spread
+
+    codes, classes = describe(characters)
+    gap = column(starts_word[:-1], 1)
+    two = 2 * gap + column(starts_word[1:], 1)
+    three = 4 * np.roll(gap, 1) + two
+    four = 8 * np.roll(gap, 2) + three
+    columns = [column(codes), column(classes), gap, two, three, four]
+    matrix = np.stack(columns, axis=1).astype(np.uint32)
+    for name in [tables.LISTED_PAIRS] if listed else tables.CHARACTER_TABLES:
+        counts[name].add_lines(matrix, lines, schema.offsets(name, tables.COLUMNS), amount)

@@ -1,0 +1,92 @@
+"""Batch as the word lattice reads it, and the way back to the characters that the user gave."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spacy_hmmtag.counts.folding import compose
+from spacy_hmmtag.stages.tokens.unspaced.characters import code_points
+from spacy_hmmtag.stages.tokens.unspaced.word_lattice import FORBIDDEN, FORCED, cut
+from spacy_hmmtag.util.arrays import Ids, Ints
+
+_MAX_CLUSTER = 32
+# Han characters and common punctuation need no second look.
+_UNUSUAL = re.compile(
+    "[^!-~\xb0\xb1\xb7\xd7\u2010-\u2027\u2030\u2103\u2500-\u25ff\u3001-\u3029\u3041-\u3096\u4e00-\u9fff\uff01-\uff5e]"
+)
+_JOINER = "\u200d"
+_FLAG = re.compile("[\U0001f1e6-\U0001f1ff]{2}")
+
+
+@dataclass
+class NormalisedText:
+    """A text's characters without its whitespace: composed, and half-width."""
+
+    characters: Ids
+    rules: NDArray[np.uint8]  # for the gap after each character
+    starts: Ints | None = None  # of each character in the text, if not at its own index
+    ends: Ints | None = None
+
+    def words(self, text: str, cuts: Sequence[int]) -> list[str]:
+        """The text, cut after these numbers of characters and around its whitespace."""
+        edges = [0, *cuts]
+        if self.starts is not None and self.ends is not None:
+            bounds = np.array(edges)
+            spans = [self.starts[bounds[:-1]], self.ends[bounds[1:] - 1], np.array([0, len(text)])]
+            edges = np.unique(np.concatenate(spans)).tolist()
+        return cut(text, edges)
+
+
+def compose_all(words: list[str]) -> list[str]:
+    is_composed = unicodedata.is_normalized("NFC", "".join(words))
+    return words if is_composed else [compose(word) for word in words]
+
+
+def normalise(text: str) -> NormalisedText:
+    if not _UNUSUAL.search(text):
+        return NormalisedText(code_points(text), np.zeros(len(text), np.uint8))
+    starts = _cluster_starts(text)
+    ends = np.append(starts[1:], len(text))
+    clusters = [text[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+    clusters = ["" if cluster.isspace() else cluster for cluster in compose_all(clusters)]
+    sizes = np.array([len(cluster) for cluster in clusters])
+    starts, ends = np.repeat(starts, sizes), np.repeat(ends, sizes)
+    rules = np.zeros(len(starts), np.uint8)
+    rules[:-1][starts[1:] == starts[:-1]] = FORBIDDEN
+    is_emoji = np.repeat([len(c) > 1 and not c[0].isalpha() for c in clusters], sizes)
+    beside_emoji = (is_emoji[1:] | is_emoji[:-1]) & (starts[1:] > starts[:-1])
+    rules[:-1][beside_emoji | (starts[1:] > ends[:-1])] = FORCED
+    return NormalisedText(code_points("".join(clusters)), rules, starts, ends)
+
+
+def _cluster_starts(text: str) -> Ints:
+    """A cluster is what a reader sees as one character: a letter and its marks, or an emoji."""
+    starts = np.ones(len(text) + 1, bool)
+    for match in _UNUSUAL.finditer(text, 1):
+        i = match.start()
+        if not text[i - 1].isspace() and _clings(text[i]):
+            starts[i] = False
+            starts[i + 1] = text[i] != _JOINER or text[i + 1 : i + 2].isspace()
+    for match in _FLAG.finditer(text):
+        starts[match.start() + 1] = False
+    found = np.flatnonzero(starts[:-1])
+    ends = np.append(found[1:], len(text))
+    for long in np.flatnonzero(ends - found > _MAX_CLUSTER).tolist():
+        starts[found[long] : ends[long] : _MAX_CLUSTER] = True
+    return np.flatnonzero(starts[:-1])
+
+
+@cache
+def _clings(character: str) -> bool:
+    return (
+        unicodedata.category(character)[0] == "M"
+        or character in _JOINER + "\uff9e\uff9f"  # and the voicing marks of half-width kana
+        or "\u1160" <= character <= "\u11ff"  # the vowels and finals of decomposed Hangul
+        or "\U0001f3fb" <= character <= "\U0001f3ff"  # skin tones
+        or "\U000e0020" <= character <= "\U000e007f"  # the tags of regional flags
+    )

@@ -1,0 +1,16 @@
+"""The tables of the character model. A gap is 1 where a word starts."""
+
+# The matrix that they are counted from has a line for each character.
+COLUMNS = ("character", "class", "gap", "gaps_two", "gaps_three", "gaps_four")
+
+CHARACTER_NGRAMS = (
+    "characters: character > gaps_two",
+    "characters: character-1 character > gaps_three",
+    "characters: character-2 character-1 character > gaps_four",
+)
+CHARACTER_CLASSES = "characters: class > gaps_two"
+CLASS_PAIRS = "characters: class-1 class > gap"
+CHARACTER_TABLES = (*CHARACTER_NGRAMS, CHARACTER_CLASSES, CLASS_PAIRS)
+LISTED_PAIRS = "characters: character-1 character > gap"  # inside a dictionary's words
+
+TABLES = (*CHARACTER_TABLES, LISTED_PAIRS)

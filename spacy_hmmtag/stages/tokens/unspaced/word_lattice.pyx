@@ -1,0 +1,342 @@
+"""Words and tags chosen together, over the lexicon's words and the likely unknown ones.
+
+A path's score is a tag bigram HMM's, plus a term for word pairs seen before, plus the character
+model's log-odds for each gap that it cuts at.
+"""
+
+from libc.math cimport INFINITY, log
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+
+from spacy_hmmtag.counts.symbols cimport BOUNDARY, Symbols
+from spacy_hmmtag.counts.table cimport (
+    UNIT,
+    Key,
+    Row,
+    Store,
+    cell_at,
+    find1,
+    find2,
+    home,
+    store_of,
+)
+from spacy_hmmtag.util.hashing cimport hash_text, mix
+from spacy_hmmtag.util.logarithm cimport quick_log
+from spacy_hmmtag.util.memory cimport grow, prefetch, release
+from spacy_hmmtag.counts.transitions cimport Transitions, log_transition
+from spacy_hmmtag.stages.tokens.unspaced.characters cimport CharacterModel, Gap
+from spacy_hmmtag.stages.tokens.unspaced.new_words cimport N_OPEN_TAGS, NewWords
+
+import numpy as np
+
+from spacy_hmmtag.counts import schema
+
+
+cpdef enum:
+    FREE, FORCED, FORBIDDEN
+
+
+cdef enum:
+    MAX_KNOWN_LENGTH = 64
+    MAX_UNKNOWN_LENGTH = 1000
+    LAG = 8
+    GROUP = 16
+
+cdef float CERTAIN = 1e-6  # no gap's probability comes nearer than this to 0 or 1
+
+# The terms' weights, fitted to development text.
+cdef double GAP_WEIGHT = 0.8, PAIR_WEIGHT = 0.9, WORD_BONUS = 0.4, NEW_WORD_PENALTY = 1
+cdef double LISTED_COUNT = 20  # a dictionary's word is as likely as one seen this often
+cdef double RAW_COUNT = 0.1  # what an occurrence in raw text counts for
+
+# A span is tried if the character model gives it this probability, and a tag if it has this share.
+cdef double MIN_NEW_SPAN = 0.01, MIN_KNOWN_SPAN = 0.001, MIN_TAG_SHARE = 0.05
+
+
+cdef struct WordSpan:
+    uint32_t start, end, symbol
+    uint32_t first_state, n_states
+    int64_t next_ending_here  # -1 for none
+    double count
+
+
+cdef struct WordState:
+    uint32_t span, tag, back
+    double score  # its own
+    double best
+
+
+def cut(str text, list edges):
+    return [text[<Py_ssize_t>edges[i - 1]:<Py_ssize_t>edges[i]] for i in range(1, len(edges))]
+
+
+cdef class WordLattice:
+    cdef object counts
+    cdef Symbols symbols
+    cdef CharacterModel characters
+    cdef Transitions transitions
+    cdef Store* gold
+    cdef Store* raw
+    cdef Store* dictionary
+    cdef Store* pairs
+    cdef const double[::1] log_prior
+    cdef NewWords new_words
+    cdef const uint32_t* text
+    cdef double n_tokens, raw_weight
+    cdef Gap* gaps
+    cdef int64_t* ending_at
+    cdef WordSpan* spans
+    cdef WordState* states
+    cdef size_t n_spans, n_states, n_connected
+
+    def __init__(self, statistics):
+        counts = self.counts = statistics.counts
+        self.symbols, self.characters = counts.symbols, CharacterModel(counts)
+        self.transitions = Transitions(statistics, 2)
+        self.gold = store_of(counts, schema.LEXICON)
+        self.raw = store_of(counts, schema.RAW + schema.LEXICON)
+        self.dictionary = store_of(counts, schema.DICTIONARY + schema.LEXICON)
+        self.pairs = store_of(counts, schema.WORD_PAIR)
+        self.log_prior, self.n_tokens = np.log(statistics.prior), statistics.n_tokens
+        self.raw_weight = statistics.settings.raw_weight
+        self.new_words = NewWords(statistics)
+
+    def __dealloc__(self):
+        release(self.gaps)
+        release(self.ending_at)
+        release(self.spans)
+        release(self.states)
+
+    def best(self, const uint32_t[::1] text, const uint8_t[::1] rules):
+        """Where each word ends. `rules` says of each inner gap whether it may be cut."""
+        cdef size_t state
+        with nogil:
+            self.build(&text[0], text.shape[0], rules, False)
+        ends = []
+        state = self.states[self.n_states - 1].back
+        while state:
+            ends.append(self.spans[self.states[state].span].end)
+            state = self.states[state].back
+        ends.reverse()
+        return ends
+
+    def graph(self, const uint32_t[::1] text, const uint8_t[::1] rules):
+        """With every known word in it: each later state's end, and its `(source, score)` arcs."""
+        cdef size_t state, source
+        cdef int64_t left
+        cdef const WordSpan* span
+        cdef double pair
+        self.build(&text[0], text.shape[0], rules, True)
+        graph = []
+        for state in range(1, self.n_states):
+            span = self.spans + self.states[state].span
+            arcs = []
+            left = self.ending_at[span.start]
+            while left >= 0:
+                pair = self.pair_score(self.spans + left, span)
+                for source in range(self.spans[left].n_states):
+                    source += self.spans[left].first_state
+                    step = self.step(self.states + source, self.states + state)
+                    arcs.append((source, pair + step))
+                left = self.spans[left].next_ending_here
+            graph.append((span.end, arcs))
+        return graph
+
+    cdef int build(
+        self, const uint32_t* text, size_t length, const uint8_t[::1] rules, bint complete
+    ) except -1 nogil:
+        cdef size_t i, run = 0
+        self.text = text
+        self.gaps = <Gap*>grow(self.gaps, (length + 1) * sizeof(Gap))
+        self.ending_at = <int64_t*>grow(self.ending_at, (length + 2) * sizeof(int64_t))
+        for i in range(length + 1):
+            self.gaps[i].forced = i == 0 or i == length or rules[i - 1] == FORCED
+            self.gaps[i].forbidden = not self.gaps[i].forced and rules[i - 1] == FORBIDDEN
+            self.gaps[i].seen_joined, self.ending_at[i] = False, -1
+        self.ending_at[length + 1] = -1
+        self.characters.weigh_gaps(text, length, self.gaps)
+        for i in range(length + 1):
+            self.gaps[i].probability = min(max(self.gaps[i].probability, CERTAIN), 1 - CERTAIN)
+            run = 0 if self.gaps[i].probability > 0.5 else run + 1
+            if run >= MAX_UNKNOWN_LENGTH:
+                self.gaps[i].probability, self.gaps[i].forbidden, run = 1 - CERTAIN, False, 0
+
+        self.n_spans, self.n_states, self.n_connected = 0, 0, 1
+        self.open_span(0, 0, BOUNDARY, 1)
+        self.add_state(BOUNDARY, 0)
+        self.states[0].best = 0
+        self.ending_at[0] = 0
+        for i in range(length):
+            if i % GROUP == 0:
+                self.fetch_words(i, min(i + GROUP, length))
+            if self.ending_at[i] >= 0:
+                self.add_words_from(i, complete)
+        self.open_span(length, length + 1, BOUNDARY, 1)
+        self.add_state(BOUNDARY, 0)
+        while self.n_connected < self.n_spans:
+            self.connect()
+        return 0
+
+    cdef void fetch_words(self, size_t first, size_t end) noexcept nogil:
+        """Load the symbols of the likeliest words, which are those of one or two characters."""
+        cdef uint64_t codes[2 * GROUP]
+        cdef size_t i, length, size = 0
+        for i in range(first, end):
+            for length in range(1, 3 - self.gaps[i + 1].forced):
+                codes[size] = hash_text(self.text + i, length)
+                size += self.gaps[i].probability * self.gaps[i + length].probability > MIN_NEW_SPAN
+        self.symbols.fetch(codes, size)
+
+    cdef int add_words_from(self, size_t start, bint complete) except -1 nogil:
+        """The word up to the first likely gap is always among them, so that a path exists."""
+        cdef uint64_t code = hash_text(self.text, 0)
+        cdef double unbroken = self.gaps[start].probability, likelihood, waived = 0
+        cdef bint may_be_known = True, needed = self.gaps[start].probability > 0.5
+        cdef bint thorough = complete or self.dictionary.n_rows
+        cdef double floor = 0 if thorough else MIN_KNOWN_SPAN
+        cdef bint may_be_new, alone = thorough  # the first character may have to stand alone
+        cdef uint32_t symbol
+        cdef const Gap* gap
+        cdef size_t end = start
+        while True:
+            code = mix(code, self.text[end])
+            end += 1
+            gap = self.gaps + end
+            likelihood = unbroken * gap.probability
+            may_be_new = likelihood > MIN_NEW_SPAN or alone
+            alone &= gap.forbidden
+            if needed and gap.probability > 0.5:
+                may_be_new, needed = True, False
+            if not gap.forbidden and (may_be_new or may_be_known and likelihood >= floor):
+                symbol = self.symbols.find_hashed(self.text + start, end - start, code)
+                if find1(self.dictionary, symbol).size:
+                    self.add_listed_word(start, end, symbol, waived)
+                elif find1(self.gold, symbol).size:
+                    if may_be_new or complete or likelihood >= MIN_KNOWN_SPAN:
+                        self.add_known_word(start, end, symbol)
+                elif may_be_new:
+                    self.add_new_word(start, end, symbol)
+            unbroken *= 1 - gap.probability
+            may_be_known &= gap.seen_joined and end - start < MAX_KNOWN_LENGTH
+            if gap.forced or not (
+                needed or alone or unbroken > MIN_NEW_SPAN or may_be_known and unbroken >= floor
+            ):
+                return 0
+            if thorough:
+                waived += max(0.0, log_odds(gap))
+
+    cdef int add_known_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
+        cdef const Row* row = find1(self.gold, symbol)
+        self.open_span(start, end, symbol, row.total / <double>UNIT)
+        return self.add_tags(row, self.cut_score(end))
+
+    cdef int add_listed_word(
+        self, size_t start, size_t end, uint32_t symbol, double waived
+    ) except -1 nogil:
+        """The character model never saw it, so the gaps that it wants inside are `waived`."""
+        cdef double count = find1(self.gold, symbol).total / <double>UNIT + LISTED_COUNT
+        self.open_span(start, end, symbol, count)
+        return self.add_tags(
+            find1(self.dictionary, symbol), self.cut_score(end) + GAP_WEIGHT * waived
+        )
+
+    cdef int add_new_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
+        """By its spelling, or by its count in raw text if that makes it likelier."""
+        cdef const Row* raw = find1(self.raw, symbol)
+        cdef double count = RAW_COUNT * self.raw_weight * raw.total / <double>UNIT
+        cdef double best = -INFINITY, score = self.cut_score(end) - NEW_WORD_PENALTY
+        cdef size_t i, n_tags = self.new_words.tags.shape[0]
+        cdef float spelled[N_OPEN_TAGS]
+        self.open_span(start, end, symbol, count)
+        self.new_words.score(self.text + start, end - start, spelled)
+        for i in range(n_tags):
+            best = max(best, spelled[i])
+        if count and log(count / self.n_tokens) > best - NEW_WORD_PENALTY:
+            return self.add_tags(raw, self.cut_score(end))
+        for i in range(n_tags):
+            if spelled[i] >= best + log(MIN_TAG_SHARE):
+                self.add_state(self.new_words.tags[i], score + spelled[i])
+        self.close_span()
+        return 0
+
+    cdef int add_tags(self, const Row* row, double score) except -1 nogil:
+        """Share the open span's count out among the row's tags."""
+        cdef double rate = self.spans[self.n_spans - 1].count / row.total / self.n_tokens
+        cdef double floor = 0
+        cdef size_t i
+        for i in range(row.size):
+            floor = max(floor, MIN_TAG_SHARE * cell_at(row, i).count)
+        for i in range(row.size):
+            if cell_at(row, i).count >= floor:
+                self.add_state(
+                    cell_at(row, i).outcome, score + quick_log(rate * cell_at(row, i).count)
+                )
+        self.close_span()
+        return 0
+
+    cdef double cut_score(self, size_t end) noexcept nogil:
+        return WORD_BONUS + (0 if self.gaps[end].forced else GAP_WEIGHT * log_odds(self.gaps + end))
+
+    cdef int open_span(
+        self, size_t start, size_t end, uint32_t symbol, double count
+    ) except -1 nogil:
+        self.spans = <WordSpan*>grow(self.spans, (self.n_spans + 1) * sizeof(WordSpan))
+        self.spans[self.n_spans] = WordSpan(
+            start, end, symbol, self.n_states, 0, self.ending_at[end], count
+        )
+        self.n_spans += 1
+        return 0
+
+    cdef int add_state(self, uint32_t tag, double log_joint) except -1 nogil:
+        """To the open span. `log_joint` is of the word and the tag."""
+        self.states = <WordState*>grow(self.states, (self.n_states + 1) * sizeof(WordState))
+        self.states[self.n_states] = WordState(
+            self.n_spans - 1, tag, 0, log_joint - (self.log_prior[tag] if tag else 0), -INFINITY
+        )
+        self.spans[self.n_spans - 1].n_states += 1
+        self.n_states += 1
+        return 0
+
+    cdef void close_span(self) noexcept nogil:
+        """The search follows a little behind, by when the rows of the word pairs have loaded."""
+        cdef const WordSpan* span = self.spans + self.n_spans - 1
+        cdef int64_t left = self.ending_at[span.start]
+        while left >= 0:
+            prefetch(home(self.pairs, Key(self.spans[left].symbol, span.symbol, 0, 0)))
+            left = self.spans[left].next_ending_here
+        self.ending_at[span.end] = self.n_spans - 1
+        if self.n_spans > self.n_connected + LAG:
+            self.connect()
+
+    cdef void connect(self) noexcept nogil:
+        """Viterbi's step for the next span."""
+        cdef const WordSpan* span = self.spans + self.n_connected
+        cdef int64_t left = self.ending_at[span.start]
+        cdef size_t source, target, first
+        cdef double pair, score
+        while left >= 0:
+            pair, first = self.pair_score(self.spans + left, span), self.spans[left].first_state
+            for source in range(first, first + self.spans[left].n_states):
+                for target in range(span.first_state, span.first_state + span.n_states):
+                    score = self.states[source].best + pair
+                    score += self.step(self.states + source, self.states + target)
+                    if score > self.states[target].best:
+                        self.states[target].best, self.states[target].back = score, source
+            left = self.spans[left].next_ending_here
+        self.n_connected += 1
+
+    cdef inline double step(self, const WordState* source, const WordState* target) noexcept nogil:
+        return target.score + max(
+            -200.0, log_transition(self.transitions, BOUNDARY, source.tag, target.tag)
+        )
+
+    cdef double pair_score(self, const WordSpan* left, const WordSpan* right) noexcept nogil:
+        """The log of how much more often than by chance the two words have stood together."""
+        if not (left.symbol and right.symbol and left.count * right.count):
+            return 0
+        cdef double together = find2(self.pairs, left.symbol, right.symbol).total / <double>UNIT
+        cdef double by_chance = left.count * right.count / self.n_tokens
+        return PAIR_WEIGHT * quick_log((together + 1) / (by_chance + 1))
+
+
+cdef inline double log_odds(const Gap* gap) noexcept nogil:
+    return quick_log(gap.probability / (1 - gap.probability))

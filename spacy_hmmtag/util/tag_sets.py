@@ -1,0 +1,15 @@
+"""The Universal Dependencies tags, and how to tell them from another tag set."""
+
+from collections.abc import Mapping
+
+UD_TAGS = (
+    *("ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM"),
+    *("PART", "PRON", "PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"),
+)
+ONLY_UD_TAGS = frozenset(UD_TAGS) - {"SYM", "X"}  # many other tag sets have those two
+
+
+def are_ud_tags(counts: Mapping[str, float] | Mapping[str | None, int]) -> bool:
+    """Given each tag's count, return whether UD's own tags outnumber those that UD lacks."""
+    ours = sum(count for tag, count in counts.items() if tag in ONLY_UD_TAGS)
+    return ours > sum(count for tag, count in counts.items() if tag and tag not in UD_TAGS)

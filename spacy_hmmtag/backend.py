@@ -1,7 +1,7 @@
-"""`Backend`: all that a host may ask of a model besides the public methods of `Model`.
+"""`Backend`: what a host may use of a model, besides the public methods of `Model`.
 
-Hosts work on whole batches, which the public methods would make slow. They reach this interface as
-`model.backend`, and never see the engine behind it. It is not public.
+Hosts work on whole batches, which would be slow through the public methods. They reach this
+interface as `model.backend`, and never see the engine behind it. It is not public.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -28,6 +28,8 @@ __all__ = ["AdaptOptions", "AdaptReport", "Backend", "EmptyModelError", "Expecte
 
 
 class Backend:
+    """The operations on one model's engine, with batches as their input and output."""
+
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
@@ -39,11 +41,11 @@ class Backend:
 
     @property
     def version(self) -> int:
-        """A number that rises whenever the model's answers may have changed."""
+        """A number that rises whenever the model's predictions may have changed."""
         return self._engine.version
 
     def summary(self) -> Summary:
-        """Return what the model has learned, and so what it can give."""
+        """Return the model's tags, the columns that it can predict, and its totals."""
         return summarise(self._engine)
 
     def to_bytes(self) -> bytes:
@@ -60,19 +62,26 @@ class Backend:
         lang: str | None = None,
         pretokenized: bool = False,
     ) -> Iterator[Batch]:
-        """Yield the items as batches. A string is running text, and is split as the flags say."""
+        """Yield the items in order, as batches of words.
+
+        A string is raw text, which is split in the way that `splitting.splitter_for` chooses from
+        `lang` and `pretokenized`. Any other item is a sentence that is already split.
+        """
         return splitting.split_batches(
             items, splitting.splitter_for(self._engine, lang, pretokenized)
         )
 
     def sentence_lengths(self, runs: Batch) -> Ints:
-        """Given runs of words in place of sentences, return the lengths of the sentences in them."""
+        """Find the sentences in each run of words in `runs`, and return their lengths."""
         return splitting.sentence_lengths(self._engine, runs)
 
     def tag(
         self, batch: Batch, *, upos: bool = False, confidence: bool = False, heads: bool = False
     ) -> TaggedBatch:
-        """Return the batch's tags and what else is asked for. Tags that it has stay fixed."""
+        """Return the batch's tags, and the other columns whose flags are set.
+
+        Any tags that the batch already has are fixed.
+        """
         return tagging.tag(self._engine, batch, upos=upos, confidence=confidence, heads=heads)
 
     def count_known_tags(self, batch: Batch) -> Ints:
@@ -90,26 +99,32 @@ class Backend:
         return explaining.score_path(self._engine, words, tags)
 
     def word_counts(self, word: str, prefix: str = "") -> dict[str, float]:
-        """Return the word's count with each tag, in the lexicon that has this prefix."""
+        """Return the word's count with each tag.
+
+        `prefix` chooses the lexicon: "" for gold counts, `schema.RAW` or `schema.DICTIONARY`.
+        """
         return explaining.word_counts(self._engine, word, prefix)
 
     # Learning
 
     def learn(self, batches: Iterable[Batch], weight: float = 1) -> None:
-        """As `Model.learn`."""
+        """Do what `Model.learn` does, on batches."""
         learning.learn(self._engine, batches, weight)
 
     def add_dictionary(self, dictionary: Dictionary) -> None:
-        """As `Model.add_dictionary`."""
+        """Do what `Model.add_dictionary` does with a mapping."""
         learning.add_dictionary(self._engine, dictionary)
 
     def adapt(self, batches: Iterable[Batch], options: AdaptOptions) -> AdaptReport:
-        """As `Model.adapt`."""
+        """Do what `Model.adapt` does, on batches."""
         return adaptation.adapt(self._engine, batches, options)
 
     @contextmanager
     def transaction(self, start: "Backend | None" = None) -> Iterator["Backend"]:
-        """Yield a copy of `start`, or of this model. If the block succeeds, this model becomes it."""
+        """Yield a copy of `start`, or of this model, for the block to change.
+
+        If the block succeeds, this model takes the copy's state. Otherwise it is left unchanged.
+        """
         trial = (start or self)._engine.copy()
         yield Backend(trial)
         self._engine.replace_state(trial)
@@ -121,7 +136,7 @@ class Backend:
         return count_gold(self.settings, batches, weight, partial)
 
     def add_gold(self, gold: Counts, partial: Spool[Batch] | list[Batch], weight: float) -> None:
-        """Add what `count_gold` found. The model may keep `gold` as its own."""
+        """Add the results of `count_gold`. The model may keep `gold`, so do not reuse it."""
         learning.add_gold(self._engine, gold, partial, weight)
 
     def count_expected(self, batches: Iterable[Batch], weight: float) -> ExpectedCounts:
@@ -131,7 +146,10 @@ class Backend:
     def iterate(
         self, run_pass: Callable[["Backend"], ExpectedCounts], options: AdaptOptions
     ) -> AdaptReport:
-        """As `adapt`, where `run_pass` gives the expected counts under each iteration's model."""
+        """Run the iterations of `adapt`, with a pass over the text that the caller supplies.
+
+        `run_pass` takes an iteration's model, and returns the expected counts under it.
+        """
         return adaptation.iterate(
             self._engine,
             lambda engine: run_pass(self if engine is self._engine else Backend(engine)),

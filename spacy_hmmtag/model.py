@@ -1,4 +1,4 @@
-"""`Model`: the small facade that spaCy, NLTK and the command line share."""
+"""`Model`, the public class, which spaCy, NLTK and the command line all use."""
 
 import math
 import os
@@ -27,9 +27,11 @@ BUNDLED = {"en": Path(__file__).parent / "data" / "en.hmm"}
 
 
 class Model:
-    """A hidden Markov model stored as counts: a preset, and any settings that differ from it.
+    """A hidden Markov model that is stored as count tables.
 
-    Any number of threads may tag while another learns. A change that fails changes nothing.
+    A new model is empty. It takes the name of a preset, and any settings that differ from that
+    preset's. Any number of threads may tag while another learns. If an update fails, the model is
+    left unchanged.
     """
 
     def __init__(self, preset: str = "default", **settings: Any) -> None:
@@ -48,7 +50,7 @@ class Model:
 
     @property
     def counts(self) -> Counts:
-        """For comparing with another model's."""
+        """The count tables, which can be compared with another model's by `==`."""
         return self._engine.state.counts
 
     @property
@@ -64,9 +66,11 @@ class Model:
     # Changing the counts
 
     def learn(self, tagged_sents: TaggedSents, weight: float = 1) -> None:
-        """Add sentences of `(word, tag)`, `(word, tag, upos)` or `(word, tag, upos, head)`.
+        """Count tagged sentences `weight` times, and add them to the gold counts.
 
-        A tag of None is inferred from the rest, and what is inferred counts as raw text does.
+        A sentence is a `Sentence`, or a list of `(word, tag)`, `(word, tag, upos)` or `(word, tag,
+        upos, head)` tuples. A tag of None is inferred from the rest of the sentence, and what is
+        inferred goes into the raw counts.
         """
         learning.learn(self._engine, tagged_batches(tagged_sents), weight)
 
@@ -92,11 +96,14 @@ class Model:
         tolerance: float = 1e-4,
         held_out: TaggedSents | None = None,
     ) -> AdaptReport:
-        """Learn from untagged sentences, by Baum-Welch and from their words' neighbours.
+        """Learn from untagged sentences, and return a report of what was done.
 
-        Each iteration replaces the last one's counts, until the log-likelihood moves by less than
-        `tolerance` for each token. With `held_out` tagged sentences, only the iteration that tags
-        them best is kept, or none if none helps. A model that segments also takes strings.
+        The model adds the expected counts of Baum-Welch, and the words' raw-text features. Each
+        iteration replaces the counts of the one before. The last is number `iterations`, or the
+        first that moves the log-likelihood by less than `tolerance` per token.
+
+        Given `held_out` tagged sentences, the model keeps the iteration that tags them best, or
+        none if none helps. A model that segments also takes strings as sentences.
         """
         options = adaptation.AdaptOptions(weight, iterations, tolerance, held_out)
         segments = self.settings.segmentation and not isinstance(raw_sents, str)
@@ -113,10 +120,10 @@ class Model:
             raise TypeError(f"merge() takes a Model, not {other!r:.60}. Open it with Model.load().")
         learning.merge(self._engine, other._engine)
 
-    # Changing what is derived from them
+    # Changing the guessers and the settings
 
     def refit(self) -> None:
-        """Derive everything from the counts now, so that equal counts give equal tags."""
+        """Refit the guessers now. After that, equal counts and settings give equal tags."""
         with self._engine.changing() as state:
             state.guessers = Guessers()
         self._engine.prepare()
@@ -126,7 +133,7 @@ class Model:
         learning.configure(self._engine, preset, settings)
 
     def tune(self, dev_sents: TaggedSents) -> None:
-        """Fit the mixing weights to tagged sentences that the model has not learned."""
+        """Fit the terms' weights to tagged sentences that the model has not learned."""
         self.configure(weights=tuning.fitted_weights(self._engine, list(tagged_batches(dev_sents))))
 
     # Tagging and scoring
@@ -138,14 +145,15 @@ class Model:
         fixed: Sequence[str | None] | None = None,
         column: str | None = None,
     ) -> list[str]:
-        """Tag one sentence. `fixed` has a tag to keep, or None, for each word.
+        """Return a tag for each word of one sentence.
 
-        `column="upos"` gives UD tags from a model that has learned both columns.
+        `fixed` has an item for each word: a tag that the word must get, or None. `column="upos"`
+        gives UD tags from a model that has learned both columns.
         """
         return self._tag(one_sentence(words, "tag", fixed), column)[0]
 
     def tag_sents(self, sents: RawSents, *, column: str | None = None) -> list[list[str]]:
-        """Tag many sentences, far quicker than one at a time."""
+        """Return a list of tags for each sentence. It is much faster than a loop over `tag`."""
         tagged = []
         for batch in raw_batches(sents):
             tagged += self._tag(batch, column)
@@ -158,16 +166,20 @@ class Model:
         return tagged.upos_lists() if column == "upos" else tagged.tag_lists()
 
     def parse(self, words: Sequence[str]) -> list[tuple[str, int | None]]:
-        """Each word's tag and head: a word's number from 1, 0 for the root, None if not parsed."""
+        """Return a `(tag, head)` pair for each word of one sentence.
+
+        A head is the number of a word, counting from 1. It is 0 for the root, and None if the
+        sentence was not parsed.
+        """
         tagged = tagging.tag(self._engine, one_sentence(words, "parse"), heads=True)
         return [(str(word.tag), word.head) for word in tagged.sentences()[0].words]
 
     def segment(self, text: str) -> list[tuple[str, str]]:
-        """The `(word, tag)` pairs of unspaced text. The words, joined, are exactly the text."""
+        """Split unspaced text into `(word, tag)` pairs. The words join to exactly the text."""
         return segmenting.tag_words(self._engine, segmenting.split_words(self._engine, text))
 
     def segment_nbest(self, text: str, n: int) -> list[tuple[list[tuple[str, str]], float]]:
-        """The `n` best distinct segmentations, each as `(pairs, score)`, best first."""
+        """Return the `n` best distinct segmentations as `(pairs, score)`, best first."""
         _check_n(n)
         splits = segmenting.best_splits(self._engine, text, n)
         return [(segmenting.tag_words(self._engine, words), score) for words, score in splits]
@@ -175,37 +187,37 @@ class Model:
     def marginals(
         self, words: Sequence[str], *, fixed: Sequence[str | None] | None = None
     ) -> list[dict[str, float]]:
-        """For each word, its tags' probabilities given the whole sentence, the highest first."""
+        """Return, for each word, its tags' probabilities given the sentence, highest first."""
         return tagging.marginals(self._engine, one_sentence(words, "marginals", fixed))
 
     def nbest(
         self, words: Sequence[str], n: int, *, fixed: Sequence[str | None] | None = None
     ) -> list[tuple[list[str], float]]:
-        """The `n` best distinct `(tags, score)` pairs, best first, or all if there are fewer."""
+        """Return up to `n` of the best distinct `(tags, score)` pairs, best first."""
         _check_n(n)
         return tagging.nbest(self._engine, one_sentence(words, "nbest", fixed), n)
 
     def log_probability(
         self, words: Sequence[str], tags: Sequence[str | None] | None = None
     ) -> float:
-        """The natural logarithm of P(words) or P(words, tags). A tag of None is summed over."""
+        """Return the natural log of P(words) or P(words, tags). A None tag is summed over."""
         return tagging.log_probability(self._engine, one_sentence(words, "log_probability", tags))
 
     def perplexity(self, sents: RawSents) -> float:
-        """For each word, and each sentence end if the model predicts those."""
-        total, events = 0.0, 0
+        """Return the perplexity per word. With `sentence_end`, each end counts as a word."""
+        log_total, n_events = 0.0, 0
         for batch in raw_batches(sents):
             batch = batch.select(batch.lengths > 0)
-            total += tagging.log_probability(self._engine, batch)
-            events += len(batch.words) + self.settings.sentence_end * len(batch.lengths)
-        if not events:
+            log_total += tagging.log_probability(self._engine, batch)
+            n_events += len(batch.words) + self.settings.sentence_end * len(batch.lengths)
+        if not n_events:
             raise ValueError("perplexity() needs at least one word.")
-        return math.exp(-total / events) if -total / events < 700 else math.inf
+        return math.exp(-log_total / n_events) if -log_total / n_events < 700 else math.inf
 
     # Copying and saving
 
     def copy(self) -> "Model":
-        """An independent model with the same counts and settings."""
+        """Return an independent model with the same counts and settings."""
         return self._from_engine(self._engine.copy())
 
     def to_bytes(self) -> bytes:
@@ -214,6 +226,7 @@ class Model:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Model":
+        """Return the model that `to_bytes` turned into these bytes."""
         return cls._from_engine(Engine(model_file.parse(bytes(memoryview(data)), "The data")))
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -235,6 +248,7 @@ class Model:
 
 
 def check_not_hidden(path: str | os.PathLike[str]) -> None:
+    """Refuse to save under a bundled model's name, since `load` would not open that file."""
     if isinstance(path, str) and path in BUNDLED:
         raise ValueError(
             f"{path} names the bundled model, which would hide a file of that name. "

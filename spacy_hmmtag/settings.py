@@ -1,4 +1,4 @@
-"""How counts become scores: one frozen, validated object, and its named presets."""
+"""A model's settings, which decide what is counted and how it is scored, and the presets."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -36,7 +36,7 @@ MAX_TERM_WEIGHT = 100
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/api.md describes each one."""
+    """A model's settings, validated and read-only. docs/api.md describes each one."""
 
     scoring: str = "context"
     order: int = 3
@@ -79,11 +79,13 @@ class Settings:
         return changed, (None, self.as_dict())
 
     def as_dict(self) -> dict[str, Any]:
+        """Return the settings as plain values that can be saved, or passed to `changed`."""
         values = {spec.name: getattr(self, spec.name) for spec in fields(self)}
         return values | {"weights": {term: list(row) for term, row in self.weights.items()}}
 
 
 def _checked(name: str, value: Any, default: Any) -> Any:
+    """Return a setting's value as the type of its default, or raise ValueError if invalid."""
     if name in _CHOICES:
         valid = not isinstance(value, bool) and value in _CHOICES[name]
         expected = "one of " + ", ".join(map(repr, _CHOICES[name]))
@@ -109,6 +111,7 @@ def _is_number(value: Any, low: float, high: float) -> bool:
 
 
 def _checked_weights(weights: Any) -> Mapping[str, Sequence[float]]:
+    """Validate `weights`, and return three for every term, using defaults for the rest."""
     if not isinstance(weights, Mapping):
         raise ValueError(f"The setting 'weights' must be a mapping, not {weights!r:.60}.")
     checked = dict(DEFAULT_WEIGHTS)
@@ -142,6 +145,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 
 def of_preset(preset: str) -> Settings:
+    """Return the settings of the preset that has this name."""
     if not isinstance(preset, str) or preset not in PRESETS:
         raise ValueError(
             f"There is no preset {preset!r:.60}. Choose from {', '.join(PRESETS)}, "
@@ -151,6 +155,7 @@ def of_preset(preset: str) -> Settings:
 
 
 def changed(settings: Settings | None, changes: Mapping[str, Any]) -> Settings:
+    """Return a copy of `settings`, or of the defaults if it is None, with these changes."""
     names = [spec.name for spec in fields(Settings)]
     for name in changes:
         if name not in names:

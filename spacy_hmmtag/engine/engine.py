@@ -17,7 +17,7 @@ SPARE_TAGS = 16  # forgotten tags keep their ids until they outnumber the rest b
 
 @dataclass
 class ModelState:
-    """All that a model file holds."""
+    """A model's settings, counts and guessers, which are all that a model file holds."""
 
     settings: Settings
     counts: Counts = field(default_factory=Counts)
@@ -25,6 +25,8 @@ class ModelState:
 
 
 class EmptyModelError(ValueError):
+    """The model was asked to predict before it had learned any tag."""
+
     def __init__(self) -> None:
         super().__init__(
             "The model has no counts yet. Give it tagged text with learn(), or a tag dictionary "
@@ -33,9 +35,15 @@ class EmptyModelError(ValueError):
 
 
 class Engine:
+    """Holds a model's state, and the scorer and workspaces that are derived from it.
+
+    Code reads the state inside `reading`, `statistics` or `workspace`, and writes it inside
+    `changing`. Every change drops what was derived, which is rebuilt when it is next needed.
+    """
+
     def __init__(self, state: ModelState) -> None:
         self.state = state
-        self.version = 0  # rises whenever the model's answers may have changed
+        self.version = 0  # rises whenever the model's predictions may have changed
         self._lock = SharedLock()
         self._scorer: Scorer | None = None
         self._idle: list[Workspace] = []
@@ -46,11 +54,13 @@ class Engine:
 
     @contextmanager
     def reading(self) -> Iterator[ModelState]:
+        """Yield the state under the shared lock, so that no thread changes it meanwhile."""
         with self._lock:
             yield self.state
 
     @contextmanager
     def changing(self) -> Iterator[ModelState]:
+        """Yield the state under the exclusive lock, after emptying the caches."""
         with self._lock.exclusive():
             self._scorer, self._idle = None, []
             self.version += 1
@@ -58,8 +68,11 @@ class Engine:
 
     @contextmanager
     def workspace(self) -> Iterator[Workspace]:
-        """The counts stay as they are until the block ends."""
-        while True:
+        """Yield a workspace for this thread alone. No count changes until the block ends.
+
+        Raises `EmptyModelError` if the model has no tags.
+        """
+        while True:  # another thread may change the model between `prepare` and the lock
             with self._lock:
                 if self._scorer is not None:
                     try:
@@ -74,7 +87,7 @@ class Engine:
                 raise EmptyModelError
 
     def prepare(self) -> bool:
-        """Refit what is stale. Return whether the model knows any tag."""
+        """Refit any stale guesser and build the scorer. Return whether the model has tags."""
         if self._scorer is not None:
             return True
         with self._lock.exclusive():
@@ -88,14 +101,15 @@ class Engine:
             return True
 
     def add(self, counts: Counts) -> None:
-        """The engine may keep `counts` as its own."""
+        """Add `counts` to the model's. An empty model keeps the object, so do not reuse it."""
         with self.changing() as state:
-            if len(state.counts.tags) == 1:
+            if len(state.counts.tags) == 1:  # only the boundary, so the model is empty
                 state.counts, state.guessers = counts, Guessers()
             else:
                 _update(state, Counts.add, counts)
 
     def subtract(self, counts: Counts) -> None:
+        """Subtract `counts` from the model's, and renumber the tags if most are forgotten."""
         with self.changing() as state:
             _update(state, Counts.subtract, counts)
             n_live = len(Statistics(state.counts, state.settings).live_tags)
@@ -104,7 +118,7 @@ class Engine:
 
     @contextmanager
     def statistics(self) -> Iterator[Statistics]:
-        """Yield the totals of the counts, which stay as they are meanwhile. Nothing is fitted."""
+        """Yield the totals of the counts under the shared lock, without fitting a guesser."""
         with self.reading() as state:
             scorer = self._scorer
             yield Statistics(state.counts, state.settings) if scorer is None else scorer.statistics
@@ -115,11 +129,13 @@ class Engine:
             self.state = other.state
 
     def copy(self) -> "Engine":
+        """Return an engine with its own copy of the counts."""
         with self.reading() as state:
             return Engine(replace(state, counts=state.counts.copy()))
 
 
 def _update(state: ModelState, operation: Callable[[Counts, Counts], None], counts: Counts) -> None:
+    """Add or subtract `counts`, and record how much staler that makes the guessers."""
     before = turnover(state.counts)
     operation(state.counts, counts)
     state.guessers = state.guessers.aged(before, turnover(state.counts))

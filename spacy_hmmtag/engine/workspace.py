@@ -1,4 +1,4 @@
-"""One thread's decoders, with the words and transitions that they have already worked out."""
+"""One thread's decoders, and their caches of words and transitions."""
 
 from collections.abc import Callable
 from typing import TypeVar, cast
@@ -12,16 +12,18 @@ from spacy_hmmtag.decoding.decoder import Decoder
 from spacy_hmmtag.decoding.trellis import LatticeTooLarge, Trellis
 from spacy_hmmtag.stages.tags.scorer import Scorer
 
-# Past these a workspace is thrown away, so that memory does not grow with the text.
+# Past these limits a workspace is thrown away, so that memory does not grow with the text.
 MAX_WORDS = 200_000
 MAX_FIXED_TOKENS = 200_000
 MAX_BATCH_TOKENS = 200_000
-ARCS_PER_TOKEN = 10  # as much memory as a token takes
+ARCS_PER_TOKEN = 10  # this many arcs take as much memory as one token
 
 Returned = TypeVar("Returned")
 
 
 class Workspace:
+    """The decoders and caches of one thread. They are valid until the model changes."""
+
     def __init__(self, scorer: Scorer) -> None:
         self.scorer, self.statistics = scorer, scorer.statistics
         self.counts, self.settings = scorer.statistics.counts, scorer.statistics.settings
@@ -32,6 +34,7 @@ class Workspace:
 
     @property
     def is_worth_keeping(self) -> bool:
+        """Whether the caches and buffers are still small enough to keep for the next call."""
         return (
             len(self.forms) < MAX_WORDS
             and self._fixed_tokens < MAX_FIXED_TOKENS
@@ -40,11 +43,14 @@ class Workspace:
 
     @property
     def generative_scoring(self) -> str:
-        """The model behind anything that reports P(words)."""
+        """The scoring to use wherever P(words) is needed: "arc" or "hmm"."""
         return "arc" if self.settings.scoring == "arc" else "hmm"
 
     def part(self, make: Callable[[Statistics], Returned], n_tokens: int = 0) -> Returned:
-        """This workspace's own instance of a kernel, which is about to read `n_tokens`."""
+        """Return this workspace's instance of a kernel, calling `make` on first use.
+
+        `n_tokens` is how much the kernel is about to read, which counts towards the size limit.
+        """
         self._largest_batch = max(self._largest_batch, n_tokens)
         if make not in self._parts:
             self._parts[make] = make(self.statistics)
@@ -61,6 +67,11 @@ class Workspace:
     def decoder(
         self, scoring: str | None = None, *, pruned: bool = True, strict: bool = False
     ) -> Decoder:
+        """Return a cached decoder for this scoring, or by default for the model's own.
+
+        If `pruned`, it applies the settings `beam` and `max_states`. If `strict`, it follows only
+        paths of non-zero probability.
+        """
         settings = self.settings
         key = (scoring or settings.scoring, pruned, strict)
         if key not in self._decoders:
@@ -72,7 +83,10 @@ class Workspace:
     def exactly(
         self, search: Callable[[Decoder], Returned], scoring: str | None = None
     ) -> Returned:
-        """Search all paths of non-zero probability, pruning only if they cannot fit in memory."""
+        """Call `search` with a strict decoder that does not prune, and return its result.
+
+        If the lattice is too large for memory, the search is repeated with pruning.
+        """
         decoder = self.decoder(scoring, pruned=False, strict=True)
         try:
             return search(decoder)

@@ -1,4 +1,7 @@
-"""A model's state as bytes: a header, a checksum, and MessagePack that holds no code."""
+"""Convert a model's state to and from bytes: a header with a checksum, then MessagePack.
+
+The file holds only data, so opening it runs no code.
+"""
 
 import hashlib
 import struct
@@ -36,10 +39,11 @@ HEADER = struct.Struct("<8sI32s")  # magic, format version, SHA-256 of the rest
 
 
 class ModelFileError(ValueError):
-    """The bytes are not a whole model that this release can open."""
+    """The bytes are not a model, are damaged, or are in a newer format."""
 
 
 def dump(state: ModelState) -> bytes:
+    """Return the bytes of the model file, or raise ValueError if it is too large to reopen."""
     symbols, tags, tables = state.counts.canonical()
     content = {
         "settings": state.settings.as_dict(),
@@ -59,10 +63,12 @@ def dump(state: ModelState) -> bytes:
 
 
 def seal(body: bytes) -> bytes:
+    """Return `body` with the header before it: magic bytes, format version and checksum."""
     return HEADER.pack(MAGIC, FORMAT_VERSION, hashlib.sha256(body).digest()) + body
 
 
 def read(path: Path) -> ModelState:
+    """Return the state that is saved in the model file at `path`."""
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder, not a model file. {_remedy_for(path)}")
     if not path.exists():
@@ -82,6 +88,7 @@ def read(path: Path) -> ModelState:
 
 
 def _remedy_for(folder: Path) -> str:
+    """Return advice for a user who gave a folder, naming any model files inside it."""
     # A component's folder, a pipeline's, or the output of `spacy train`.
     for pattern in ("model.hmm", "*/model.hmm", "model-*/*/model.hmm"):
         if found := sorted(folder.glob(pattern)):
@@ -97,6 +104,7 @@ def _check_magic(start: bytes, name: str) -> None:
 
 
 def parse(data: bytes, name: str) -> ModelState:
+    """Check the bytes of a model file, and return its state. Errors call the file `name`."""
     _check_magic(data, name)
     _, version, checksum = HEADER.unpack_from(data[: HEADER.size].ljust(HEADER.size, b"\0"))
     if version > FORMAT_VERSION:
@@ -123,6 +131,7 @@ def parse(data: bytes, name: str) -> ModelState:
 
 
 def _unpack_state(content: Any) -> ModelState:
+    """Build a state from the decoded MessagePack, validating each part."""
     budget = Budget()
     require(isinstance(content["settings"], dict), "its settings are malformed")
     settings = changed(None, content["settings"])
@@ -143,7 +152,7 @@ def _unpack_state(content: Any) -> ModelState:
 
 
 def _check_lexicons(counts: Counts) -> None:
-    """Kernels take a tag's total for granted, and that a word's tag is never the boundary."""
+    """Check what the kernels assume: no lexicon cell has the boundary, or a tag with no total."""
     for prefix in ("", schema.RAW, schema.DICTIONARY):
         fields = counts.cells(prefix + schema.LEXICON).fields
         totals, _ = counts[prefix + schema.UNIGRAMS].look_up(fields[:, 1:])
@@ -151,6 +160,7 @@ def _check_lexicons(counts: Counts) -> None:
 
 
 def _pack_fitted(fitted: FittedGuesser) -> Packed | None:
+    """Return a guesser as a list of packed arrays, or None if it has not been fitted."""
     guesser = fitted.guesser
     if guesser is None:
         return None
@@ -165,15 +175,16 @@ def _pack_fitted(fitted: FittedGuesser) -> Packed | None:
 
 
 def _unpack_fitted(packed: Packed | None, budget: Budget) -> FittedGuesser:
+    """Return the guesser that `_pack_fitted` packed."""
     if packed is None:
         return FittedGuesser()
-    allowance, tags, steps, sizes, outcomes, weights = packed
+    allowance, tags, code_deltas, sizes, outcomes, weights = packed
     require(type(allowance) is int, "a guesser is malformed")
     names = unpack_strings(tags, budget)
     require(all(names) and len(names) <= MAX_TAGS, "a guesser's tags are malformed")
     guesser = Guesser(
         names,
-        unpack_numbers(steps, budget, 2**32).cumsum().astype(np.uint32),
+        unpack_numbers(code_deltas, budget, 2**32).cumsum().astype(np.uint32),
         unpack_numbers(sizes, budget, MAX_TAGS + 1).astype(np.uint16),
         unpack_numbers(outcomes, budget, MAX_TAGS).astype(np.uint16),
         unpack_numbers(weights, budget, 2**16)

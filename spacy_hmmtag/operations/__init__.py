@@ -1,1 +1,1 @@
-"""All that can be done to a model, as functions of its engine."""
+"""Learning, adapting, splitting, tagging and tuning, as functions of a model's engine."""

@@ -1,4 +1,4 @@
-"""Baum-Welch that adds to the counts (Wang et al. 1997)."""
+"""Learn from raw text by Baum-Welch, adding to the model's counts (Wang et al. 1997)."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -23,7 +23,7 @@ from spacy_hmmtag.util.spool import Spool
 
 @dataclass(frozen=True)
 class AdaptReport:
-    """What `Model.adapt` saw and did."""
+    """The result of `Model.adapt`: the text's size, each iteration's scores, and the one kept."""
 
     tokens: int
     new_words: int
@@ -45,6 +45,8 @@ class AdaptReport:
 
 @dataclass(frozen=True)
 class AdaptOptions:
+    """The validated options of `Model.adapt`, which describes them."""
+
     weight: float = 1
     iterations: int = 1
     tolerance: float = 1e-4
@@ -59,6 +61,10 @@ class AdaptOptions:
 
 
 def adapt(engine: Engine, batches: Iterable[Batch], options: AdaptOptions) -> AdaptReport:
+    """Add the expected counts of raw batches to the model, and return a report.
+
+    For more than one iteration the batches are spooled, since they may be readable only once.
+    """
     if not engine.prepare():
         raise EmptyModelError
     if options.iterations == 1:
@@ -76,7 +82,12 @@ def adapt(engine: Engine, batches: Iterable[Batch], options: AdaptOptions) -> Ad
 def iterate(
     engine: Engine, run_pass: Callable[[Engine], ExpectedCounts], options: AdaptOptions
 ) -> AdaptReport:
-    """Iterations are tried on copies, so the model changes once, at the end, or not at all."""
+    """Run the iterations of Baum-Welch, add the best one's counts, and return a report.
+
+    `run_pass` takes an engine and returns the text's expected counts under it. Each iteration after
+    the first runs on a copy of the model plus the previous iteration's counts. So the model itself
+    changes once, at the end, or not at all. Without held-out text, the last iteration is the best.
+    """
     held_out = [] if options.held_out is None else list(tagged_batches(options.held_out))
     accuracies = [] if options.held_out is None else [_accuracy(engine, held_out)]
     likelihoods: list[float] = []
@@ -104,27 +115,30 @@ def iterate(
 
 
 def forget_raw(engine: Engine) -> None:
+    """Drop the raw counts and the raw-text guesser."""
     with engine.changing() as state:
         state.counts.drop(schema.RAW)
         state.guessers = replace(state.guessers, raw=FittedGuesser())
 
 
 def _accuracy(engine: Engine, batches: Sequence[Batch]) -> float:
-    right = total = 0
+    """Return the share of the batches' gold tags that the model predicts."""
+    correct = total = 0
     for batch in batches:
         tagged = tag(engine, batch.untagged())
-        for gold, found in zip(batch.tags or (), tagged.tags.tolist(), strict=True):
-            right += gold == tagged.tag_names[found]
+        for gold, predicted in zip(batch.tags or (), tagged.tags.tolist(), strict=True):
+            correct += gold == tagged.tag_names[predicted]
             total += gold is not None
     if not total:
         raise ValueError("The held-out text has no tags. Give tagged sentences, or none.")
-    return right / total
+    return correct / total
 
 
-def _count_new_words(engine: Engine, found: Counts) -> int:
-    words = np.unique(found.cells(RAW_LEXICON).fields[:, 0])
+def _count_new_words(engine: Engine, expected: Counts) -> int:
+    """Return how many words of the `expected` counts are in none of the model's lexicons."""
+    words = np.unique(expected.cells(RAW_LEXICON).fields[:, 0])
     with engine.reading() as state:
-        ours = state.counts.symbols.translate(found.symbols, add=False)[words]
+        model_ids = state.counts.symbols.translate(expected.symbols, add=False)[words]
         prefixes = ("", schema.RAW, schema.DICTIONARY)
-        seen = sum(state.counts[prefix + schema.LEXICON].sizes(ours) for prefix in prefixes)
+        seen = sum(state.counts[prefix + schema.LEXICON].sizes(model_ids) for prefix in prefixes)
     return int(np.count_nonzero(seen == 0))

@@ -1,4 +1,4 @@
-"""One pass over raw text: its expected counts, and its rare words' features."""
+"""The E-step of Baum-Welch: one pass over raw text for expected counts and raw-text features."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -20,12 +20,12 @@ from spacy_hmmtag.stages.tags import tables
 from spacy_hmmtag.stages.tags.guesser_examples import GUESSER_MAX_COUNT
 from spacy_hmmtag.stages.tags.tables import RAW_LEXICON, RAW_NGRAMS
 
-LONGEST_INFLECTED = 50
+LONGEST_INFLECTED = 50  # in characters; a longer word is not cut into a stem and an ending
 
 
 @dataclass
 class ExpectedCounts:
-    """What a pass found. The counts of a text's parts add up to those of the whole."""
+    """The result of one pass. The results for a text's parts add up to that for the whole."""
 
     counts: Counts = field(default_factory=Counts)
     tokens: int = 0
@@ -38,17 +38,21 @@ class ExpectedCounts:
 
 
 def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> ExpectedCounts:
-    """The model is only read. Tags that the batches have are held fixed."""
+    """Return the batches' expected counts and raw-text features, multiplied by `weight`.
+
+    The model is not changed. Any tags that the batches have are fixed. The log-likelihood comes
+    from a generative model, even if the model's own scoring is not generative.
+    """
     expected, amount = ExpectedCounts(), amount_of(weight)
     counts = expected.counts
     forms = Forms(counts.symbols, fold=engine.settings.fold, add=True)
     for batch in batches:
         with engine.workspace() as workspace:
             settings = workspace.settings
-            # Both must number tags alike, and another thread may have changed the model's.
-            names = workspace.counts.tags[1:]
-            if counts.tag_ids(names, add=True).tolist() != list(range(1, len(names) + 1)):
-                expected.counts = Counts(names)
+            # `counts` must number tags as the model does, which another thread may have changed.
+            model_tags = workspace.counts.tags[1:]
+            if counts.tag_ids(model_tags, add=True).tolist() != list(range(1, len(model_tags) + 1)):
+                expected.counts = Counts(model_tags)
                 expected.counts.add(counts)
                 counts = expected.counts
                 forms = Forms(counts.symbols, fold=settings.fold, add=True)
@@ -75,7 +79,7 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
 
 
 def _count_endings(counts: Counts) -> None:
-    """Every way to cut each word into a stem and a short ending, which may be empty."""
+    """Count every way to cut each raw word into a stem and a short, possibly empty, ending."""
     cells = counts.cells(tables.CASINGS)
     words = counts.symbols.strings(cells.fields[:, 0].copy())
     lengths = np.fromiter(map(len, words), np.int64, len(words))
@@ -90,14 +94,20 @@ def _count_endings(counts: Counts) -> None:
 def _count_raw_features(
     workspace: Workspace, encoded: EncodedBatch, counted: EncodedBatch, counts: Counts, amount: int
 ) -> None:
+    """Add the words' casings, and the rare words' neighbouring words and tags, to `counts`.
+
+    `encoded` is the tagged batch in the model's ids. `counted` is the same batch in the ids of
+    `counts`, and its matrix is overwritten.
+    """
     matrix = counted.matrix
     matrix[:, Column.TAG] = encoded.matrix[:, Column.TAG]
-    seen = workspace.counts[schema.LEXICON].totals(encoded.column(Column.WORD))
+    gold_counts = workspace.counts[schema.LEXICON].totals(encoded.column(Column.WORD))
     lines = encoded.token_lines
-    rare = lines[seen <= GUESSER_MAX_COUNT * UNIT]
+    rare = lines[gold_counts <= GUESSER_MAX_COUNT * UNIT]
     # Any word may be capitalised at the start of a sentence.
-    inside = lines[encoded.matrix[lines - 1, Column.WORD] != BOUNDARY]
-    counts[tables.CASINGS].add_lines(matrix, inside, schema.offsets(tables.CASINGS), amount)
+    not_first = lines[encoded.matrix[lines - 1, Column.WORD] != BOUNDARY]
+    counts[tables.CASINGS].add_lines(matrix, not_first, schema.offsets(tables.CASINGS), amount)
+    # Only a common word, or the boundary, is counted as a neighbour.
     common = np.append(workspace.statistics.common_words, BOUNDARY)
     matrix[~np.isin(encoded.matrix[:, Column.LOWER], common, kind="table"), Column.LOWER] = ABSENT
     for name in tables.NEIGHBOUR_WORDS + tables.NEIGHBOUR_TAGS:
@@ -105,7 +115,7 @@ def _count_raw_features(
 
 
 def drop_negligible(counts: Counts, floor: float) -> None:
-    """Drop the expected counts below `floor`, keeping the tags' totals true to the lexicon."""
+    """Drop the expected counts below `floor`, keeping tag totals equal to the lexicon's."""
     for name in (RAW_LEXICON, *RAW_NGRAMS[1:]):
         fields, values = counts.cells(name)
         small = values < floor * UNIT

@@ -1,4 +1,4 @@
-"""The scores and counts behind a model's answers, as plain values."""
+"""The scores and counts behind a model's predictions, as plain values."""
 
 from typing import NamedTuple
 
@@ -11,12 +11,17 @@ from spacy_hmmtag.stages.tags.terms import Terms
 
 
 class ScoredTag(NamedTuple):
+    """One candidate tag's probability, and the terms of its score."""
+
     probability: float  # given the whole sentence
     terms: dict[str, float]  # the weighted terms that do not depend on the neighbours' tags
 
 
 def score_tags(engine: Engine, sentence: Batch) -> list[dict[str, ScoredTag]]:
-    """Return each word's candidate tags. A textbook model's only term is its emission."""
+    """Return, for each word, a dict from its candidate tags to their scores.
+
+    A textbook model's only term is its emission.
+    """
     with engine.workspace() as workspace:
         encoded, decoder = workspace.encode(sentence), workspace.decoder()
         columns = decoder.columns(encoded)
@@ -30,8 +35,8 @@ def score_tags(engine: Engine, sentence: Batch) -> list[dict[str, ScoredTag]]:
             terms = [{tag: {schema.LEXICON: score} for tag, _, score in nodes} for nodes in columns]
         tags = workspace.counts.tags
         return [
-            {tags[tag]: ScoredTag(probability, of_tag[tag]) for tag, probability, _ in nodes}
-            for nodes, of_tag in zip(columns, terms, strict=True)
+            {tags[tag]: ScoredTag(probability, terms_by_tag[tag]) for tag, probability, _ in nodes}
+            for nodes, terms_by_tag in zip(columns, terms, strict=True)
         ]
 
 
@@ -40,7 +45,7 @@ def score_path(engine: Engine, words: list[str], tags: list[str]) -> list[tuple[
     with engine.workspace() as workspace:
         encoded = workspace.encode(one_sentence(words, "score_path", tags))
         steps = workspace.decoder().steps(encoded, encoded.column(Column.TAG).tolist())
-    return [(own, transition) for own, _, transition in steps[:-1]]
+    return [(node_score, transition) for node_score, _, transition in steps[:-1]]
 
 
 def word_counts(engine: Engine, word: str, prefix: str) -> dict[str, float]:

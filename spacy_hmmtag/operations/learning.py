@@ -1,4 +1,7 @@
-"""Gold text, dictionaries and other models: counted apart first, then added in one step."""
+"""Add gold text, dictionaries and other models to a model, and change its settings.
+
+An update is counted into separate tables first, and then added in one step.
+"""
 
 import warnings
 from collections.abc import Iterable, Mapping
@@ -26,6 +29,7 @@ MIN_NEW_TAGS = 3
 
 
 def learn(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
+    """Count tagged batches `weight` times, and add them to the model."""
     with Spool[Batch]() as partial:
         add_gold(engine, count_gold(engine.settings, batches, weight, partial), partial, weight)
 
@@ -33,7 +37,11 @@ def learn(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
 def add_gold(
     engine: Engine, gold: Counts, partial: Spool[Batch] | list[Batch], weight: float
 ) -> None:
-    """Add the counts, and then what the model infers of the partly tagged sentences."""
+    """Add the `gold` counts, and then the expected counts of the `partial` sentences.
+
+    Those are the partly tagged sentences, whose missing tags the updated model infers. If that
+    fails, the gold counts are taken out again.
+    """
     remedy = "take it out again with Model.forget or `hmmtag forget`, at the same weight"
     _warn_of_foreign_tags(engine, gold, "this update", remedy)
     if not (len(partial) and weight):
@@ -54,6 +62,7 @@ def add_gold(
 
 
 def add_dictionary(engine: Engine, dictionary: Dictionary) -> None:
+    """Add one dictionary count for each pair of a word and a tag that is listed."""
     counts = Counts()
     forms = Forms(counts.symbols, fold=engine.settings.fold, add=True)
     batch = dictionary_batch(dictionary)
@@ -67,6 +76,7 @@ def add_dictionary(engine: Engine, dictionary: Dictionary) -> None:
 
 
 def merge(engine: Engine, other: Engine) -> None:
+    """Add the counts of `other`, or raise ValueError if the two models count differently."""
     ours, theirs = engine.settings, other.copy().state
     for name in ("fold", "segmentation"):
         if getattr(ours, name) != getattr(theirs.settings, name):
@@ -85,7 +95,10 @@ def merge(engine: Engine, other: Engine) -> None:
 
 
 def configure(engine: Engine, preset: str | None, changes: Mapping[str, Any]) -> None:
-    """A preset resets how the model scores, but not its weights, language or what it counts."""
+    """Switch to `preset`, if one is given, and then apply `changes`.
+
+    A preset resets how the model scores, but not its weights, its language or what it counts.
+    """
     with engine.changing() as state:
         old = base = state.settings
         if preset is not None:
@@ -103,6 +116,7 @@ def configure(engine: Engine, preset: str | None, changes: Mapping[str, Any]) ->
 
 
 def _check_counts_allow(old: Settings, new: Settings, counts: Counts) -> None:
+    """Raise ValueError if the existing counts cannot serve the `new` settings."""
     has_trees = counts.has(schema.SYNTAX)
     for name in ("fold", "segmentation", *["syntax"] * has_trees):
         if getattr(old, name) != getattr(new, name):
@@ -120,16 +134,20 @@ def _check_counts_allow(old: Settings, new: Settings, counts: Counts) -> None:
 def _warn_of_foreign_tags(
     engine: Engine, update: Counts, what: str, remedy: str, prefix: str = ""
 ) -> None:
+    """Warn if most of `update` has tags that the model lacks, as another tag set would.
+
+    `what` and `remedy` go into the message. `prefix` chooses which of the update's tables to read.
+    """
     with engine.reading() as state:
         known = state.counts.tag_totals(schema.DICTIONARY) | state.counts.tag_totals()
-    arriving = update.tag_totals(prefix)
-    new = sorted(arriving.keys() - known.keys(), key=lambda tag: (-arriving[tag], tag))
-    share = sum(arriving[tag] for tag in new) / (sum(arriving.values()) or 1)
+    incoming = update.tag_totals(prefix)
+    new = sorted(incoming.keys() - known.keys(), key=lambda tag: (-incoming[tag], tag))
+    share = sum(incoming[tag] for tag in new) / (sum(incoming.values()) or 1)
     if share > 0.5 and len(new) >= MIN_NEW_TAGS and sum(known.values()) >= MIN_TOKENS_TO_COMPARE:
-        usual = sorted(known, key=known.__getitem__, reverse=True)
+        common = sorted(known, key=known.__getitem__, reverse=True)
         warnings.warn(
             f"{share:.0%} of {what} has tags that are new to the model, such as "
-            f"{', '.join(new[:5])}; its own are {', '.join(usual[:5])} and so on. Is it another "
+            f"{', '.join(new[:5])}; its own are {', '.join(common[:5])} and so on. Is it another "
             f"tag set, column or letter case? If so, {remedy}.",
             stacklevel=5,
         )

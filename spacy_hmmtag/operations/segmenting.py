@@ -1,4 +1,4 @@
-"""Cuts text on the word lattice, and gives the words their final tags."""
+"""Split unspaced text into words with the word lattice, and then tag the words."""
 
 from heapq import nlargest
 from itertools import filterfalse
@@ -15,7 +15,7 @@ from spacy_hmmtag.stages.tokens.unspaced.word_lattice import WordLattice
 
 
 def split_words(engine: Engine, text: str) -> list[str]:
-    """The words, and each run of whitespace, which together are exactly the text."""
+    """Return the best segmentation: words and runs of whitespace that join to exactly `text`."""
     _check(engine, text)
     normalised = normalise(text)
     with engine.workspace() as workspace:
@@ -26,18 +26,23 @@ def split_words(engine: Engine, text: str) -> list[str]:
 
 
 def tag_words(engine: Engine, words: list[str]) -> list[tuple[str, str]]:
-    """The lattice's tags saw one neighbour each; these see all that the model can."""
-    visible = list(filterfalse(str.isspace, words))
-    tags = iter(tag(engine, Batch.of_lists([visible])).tag_lists()[0])
-    if len(visible) == len(words):
+    """Return `(word, tag)` pairs for a segmentation. Whitespace gets `SPACE_TAG`.
+
+    The words are tagged again with the full model, because the word lattice chose its tags from
+    only one neighbour each.
+    """
+    non_spaces = list(filterfalse(str.isspace, words))
+    tags = iter(tag(engine, Batch.of_lists([non_spaces])).tag_lists()[0])
+    if len(non_spaces) == len(words):
         return list(zip(words, tags, strict=True))
     return [(word, SPACE_TAG if word.isspace() else next(tags)) for word in words]
 
 
 def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], float]]:
-    """Distinct segmentations, each with the score of its best tags.
+    """Return the `n` best distinct segmentations, each with the score of its best tagging.
 
-    Each state keeps the `n` best distinct ways to cut the text up to it.
+    This is Viterbi's search, except that each state keeps the `n` best distinct ways to cut the
+    text up to it.
     """
     _check(engine, text)
     normalised = normalise(text)
@@ -47,21 +52,23 @@ def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], floa
         graph = workspace.part(WordLattice, len(text)).graph(
             normalised.characters, normalised.rules
         )
-    numbers: dict[tuple[int, int], int] = {}  # (a way to cut, one more cut) -> the longer way
-    ways = [[(-1, 0.0)]]
+    path_ids: dict[tuple[int, int], int] = {}  # (a path's id, one more cut) -> the new path's id
+    paths = [[(-1, 0.0)]]  # for each state, its best `(path id, score)` pairs
     for end, arcs in graph:
         scores: dict[int, float] = {}
-        for source, step in arcs:
-            for way, score in ways[source]:
-                scores[way] = max(score + step, scores.get(way, -np.inf))
+        for source, arc_score in arcs:
+            for path, score in paths[source]:
+                scores[path] = max(score + arc_score, scores.get(path, -np.inf))
         best = nlargest(n, scores.items(), key=itemgetter(1))
-        ways.append([(numbers.setdefault((way, end), len(numbers)), score) for way, score in best])
-    links = list(numbers)
+        paths.append(
+            [(path_ids.setdefault((path, end), len(path_ids)), score) for path, score in best]
+        )
+    back_pointers = list(path_ids)
     splits = []
-    for way, score in ways[-1]:
+    for path, score in paths[-1]:
         cuts = []
-        while (way := links[way][0]) >= 0:
-            cuts.append(links[way][1])
+        while (path := back_pointers[path][0]) >= 0:
+            cuts.append(back_pointers[path][1])
         splits.append((normalised.words(text, cuts[::-1]), score))
     return splits
 

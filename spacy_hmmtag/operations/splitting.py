@@ -1,4 +1,4 @@
-"""Raw text to sentences and words. `splitter_for` is the one place that chooses how."""
+"""Split raw text into sentences and words. `splitter_for` is the one place that chooses how."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -16,7 +16,12 @@ BATCH_CHARACTERS = 4 * BATCH_WORDS
 
 
 def splitter_for(engine: Engine, lang: str | None = None, pretokenized: bool = False) -> Splitter:
-    """Return the splitter that the flags ask for, or else the model's own."""
+    """Return the function that splits a list of texts into a batch.
+
+    With `pretokenized`, text is split at spaces. Otherwise a model that segments finds the words
+    itself, and any other uses spaCy's rules for `lang` or for its own language. With no language,
+    text is split at spaces.
+    """
     if pretokenized:
         return rule_splitter(None)
     if engine.settings.segmentation:
@@ -42,7 +47,7 @@ def split_batches(items: Iterable[Sentence | Iterable[str]], split: Splitter) ->
 
 
 def sentence_lengths(engine: Engine, runs: Batch) -> Ints:
-    """Given runs of words in place of sentences, return the lengths of the sentences in them."""
+    """Find the sentences in each run of words in `runs`, and return their lengths."""
     with engine.workspace() as workspace:
         decoder = workspace.decoder(workspace.generative_scoring)
         return in_words.sentence_lengths(
@@ -51,6 +56,8 @@ def sentence_lengths(engine: Engine, runs: Batch) -> Ints:
 
 
 def _segment_lines(engine: Engine, texts: list[str]) -> Batch:
+    """Return a batch in which each line of the texts is a sentence, segmented by the model."""
+
     def words_of(line: str) -> list[str]:
         return [word for word in split_words(engine, line) if not word.isspace()]
 

@@ -1,4 +1,4 @@
-"""What a model has learned, in a few values."""
+"""A summary of what a model has learned."""
 
 from typing import NamedTuple
 
@@ -8,17 +8,22 @@ from spacy_hmmtag.engine.engine import Engine
 
 
 class Summary(NamedTuple):
+    """A model's tags, the columns that it can predict, and the totals of its counts."""
+
     tags: tuple[str, ...]  # sorted
     column: str  # "xpos", "upos" or "both"; the last for an empty model too
     has_ud_tags: bool  # whether `tags` are UD tags
     has_trees: bool
-    gold_words: float  # at their weights
+    gold_words: float  # the number of tokens, each multiplied by its weight
     raw_words: float
     gold_tags: dict[str, float]  # each tag's count
     dictionary_tags: dict[str, float]
 
     def checked_column(self, column: str | None) -> str:
-        """Return the column asked for, or else all that the model gives."""
+        """Return `column` if the model has it, and raise ValueError if not.
+
+        None and "both" stand for whichever columns the model has.
+        """
         if column not in (None, "both", "upos", "xpos"):
             raise ValueError(f"column must be upos, xpos or both, not {column!r:.60}.")
         if column is None or column == "both":
@@ -32,6 +37,7 @@ class Summary(NamedTuple):
 
 
 def summarise(engine: Engine) -> Summary:
+    """Return the model's summary, without fitting its guessers."""
     with engine.statistics() as statistics:
         counts = statistics.counts
         return Summary(

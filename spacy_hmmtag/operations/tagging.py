@@ -1,4 +1,4 @@
-"""Words in, tags out: what every host's tagging comes down to."""
+"""Tag batches of words, and compute their marginals, N-best lists and probabilities."""
 
 from functools import partial
 
@@ -21,10 +21,13 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 
 class ForeignTags:
-    """The fixed tags of a batch that the model lacks. They cannot guide a search, but they stay."""
+    """The fixed tags of a batch that the model lacks.
+
+    The search treats their words as untagged, and `restore` then puts the tags into its result.
+    """
 
     def __init__(self, workspace: Workspace, batch: Batch, encoded: EncodedBatch) -> None:
-        """`encoded` must not have been tagged yet."""
+        """Find and number the foreign tags. `encoded` must not have been tagged yet."""
         self.names = workspace.counts.tags[:]  # the model's tags, and then the foreign ones
         self.ids: dict[int, int] = {}  # a word's position -> an index of `names`
         if batch.tags is not None:
@@ -36,7 +39,7 @@ class ForeignTags:
             self.names += numbers
 
     def restore(self, tags: Ids) -> Ids:
-        """Put them in place of the tags that a search chose, and return `tags`."""
+        """Write the foreign tags over those that the search chose, and return `tags`."""
         for position, number in self.ids.items():
             tags[position] = number
         return tags
@@ -50,7 +53,10 @@ def tag(
     confidence: bool = False,
     heads: bool = False,
 ) -> TaggedBatch:
-    """Return the batch's tags and what else is asked for. Tags that it already has stay fixed."""
+    """Return the batch's tags, and the other columns whose flags are set.
+
+    Any tags that the batch already has are fixed.
+    """
     with engine.workspace() as workspace:
         encoded = workspace.encode(batch)
         foreign = ForeignTags(workspace, batch, encoded)
@@ -64,7 +70,10 @@ def tag(
 def _decode(
     workspace: Workspace, encoded: EncodedBatch, confidence: bool, heads: bool
 ) -> tuple[Floats | None, Ints | None]:
-    """Fill in the tags. Return their probabilities and the heads, if those are asked for."""
+    """Write the best tags into `encoded`, and return `(probabilities, heads)`.
+
+    Each of the two is None unless its flag is set.
+    """
     method, has_trees = workspace.settings.decoder, workspace.statistics.has_trees
     if heads and not has_trees:
         raise ValueError(
@@ -76,12 +85,16 @@ def _decode(
         probabilities = decoder.tag(encoded, per_word=method == "posterior", confidence=confidence)
         if not heads:
             return probabilities, None
-    jointly, parse, _ = workspace.part(Parser).parse(decoder, encoded, heads)  # set tags stay
-    return jointly if method == "parser" and confidence else probabilities, parse if heads else None
+    # The parser keeps any tags that are already filled in.
+    joint, parse, _ = workspace.part(Parser).parse(decoder, encoded, heads)
+    return joint if method == "parser" and confidence else probabilities, parse if heads else None
 
 
 def _upos(workspace: Workspace, encoded: EncodedBatch) -> Ids:
-    """Return each word's UD tag. A tag that has no counts with one may be a UD tag itself."""
+    """Return each word's UD tag, as an index of `UPOS_NAMES`.
+
+    If a word's tag was never counted with a UD tag but is one itself, it is used as it is.
+    """
     workspace.part(UposTagger).fill(encoded)
     upos = encoded.column(Column.UPOS)
     if (missing := upos == ABSENT).any():
@@ -110,19 +123,24 @@ def marginals(engine: Engine, sentence: Batch) -> list[dict[str, float]]:
         nodes = sorted(column, key=lambda node: -node[1])
         if sentence.tags and sentence.tags[position] is not None:
             nodes = [(foreign.ids.get(position, nodes[0][0]), 1.0, 0.0)]
-        rows.append({foreign.names[tag]: share for tag, share, _ in nodes if share})
+        rows.append(
+            {foreign.names[tag]: probability for tag, probability, _ in nodes if probability}
+        )
     return rows
 
 
 def nbest(engine: Engine, sentence: Batch, n: int) -> list[tuple[list[str], float]]:
-    """Return the best `(tags, score)` pairs. A foreign tag scores as the best one in its place."""
+    """Return the `n` best `(tags, score)` pairs, best first.
+
+    A fixed tag that the model lacks is scored as the tag that the model would choose there.
+    """
     with engine.workspace() as workspace:
         encoded = workspace.encode(sentence)
         foreign = ForeignTags(workspace, sentence, encoded)
-        if places := list(foreign.ids):
+        if positions := list(foreign.ids):
             fixed = encoded.column(Column.TAG)
             workspace.decoder().tag(encoded)
-            fixed[places] = encoded.column(Column.TAG)[places]
+            fixed[positions] = encoded.column(Column.TAG)[positions]
             encoded.set_column(Column.TAG, fixed)
         paths = workspace.exactly(lambda decoder: decoder.nbest(encoded, n))
     return [

@@ -1,4 +1,4 @@
-"""Fits the default model's few mixing weights to held-out text."""
+"""Fit the weights of the default model's terms to held-out text, by gradient descent."""
 
 from collections.abc import Sequence
 
@@ -14,14 +14,15 @@ from spacy_hmmtag.util.arrays import Floats
 
 STEPS = 300
 TOKENS_PER_STEP = 500
-RATE = 0.04
-PULL = 20  # towards the starting weights; it weighs less the more text there is
+LEARNING_RATE = 0.04
+L2_PENALTY = 20  # towards the starting weights; it is divided by the number of tokens
 
 
 class Objective:
-    """-log P(gold tags | words), a random handful of sentences at a time."""
+    """The loss -log P(gold tags | words) on held-out batches, as a function of the weights."""
 
     def __init__(self, engine: Engine, scorer: Scorer, batches: Sequence[Batch]) -> None:
+        # A scorer of its own, since `gradient` overwrites the weights.
         private = Scorer(scorer.statistics, engine.state.guessers)
         workspace = Workspace(private)
         self._weights = private.weights
@@ -36,7 +37,7 @@ class Objective:
         self._random = np.random.default_rng(0)
 
     def gradient(self, weights: Floats) -> Floats:
-        """For each token."""
+        """Return the gradient of the loss per token, estimated from a few random sentences."""
         self._weights[:] = weights
         size = -(-TOKENS_PER_STEP * len(self._lengths) // self.n_tokens)
         sentences = self._random.integers(len(self._lengths), size=min(size, len(self._lengths)))
@@ -45,21 +46,27 @@ class Objective:
 
 
 def descend(objectives: Sequence[Objective], start: Floats, steps: int = STEPS) -> Floats:
-    """AdaGrad with momentum; the mean of the later steps evens out their noise."""
+    """Return the weights that minimise the mean of the objectives, beginning at `start`.
+
+    The method is AdaGrad with momentum, and an L2 penalty on the distance from `start`. A weight
+    that starts at 0 stays 0. The result is the mean over the second half of the steps, which evens
+    out their noise.
+    """
     weights, total = start.copy(), np.zeros_like(start)
     velocity, squares = np.zeros_like(start), np.full_like(start, 1e-8)
     n_tokens = sum(objective.n_tokens for objective in objectives)
     for step in range(steps):
         gradient = np.mean([objective.gradient(weights) for objective in objectives], axis=0)
-        gradient = (gradient + PULL / n_tokens * (weights - start)) * (start != 0)
+        gradient = (gradient + L2_PENALTY / n_tokens * (weights - start)) * (start != 0)
         squares += gradient**2
         velocity = 0.7 * velocity + gradient
-        weights -= RATE * velocity / np.sqrt(squares)
+        weights -= LEARNING_RATE * velocity / np.sqrt(squares)
         total += weights * (step >= steps // 2)
     return total / (steps - steps // 2)
 
 
 def fitted_weights(engine: Engine, batches: Sequence[Batch]) -> dict[str, list[float]]:
+    """Return each term's three weights, fitted to tagged batches. The model is not changed."""
     if engine.settings.scoring != "context":
         raise ValueError(
             f"scoring={engine.settings.scoring!r} has no mixing weights to tune. "

@@ -1,4 +1,4 @@
-"""Read corpora as people saved them, and write tagged text.
+"""Read corpora in many formats and encodings, and write tagged text.
 
 A file passes through `sources` (bytes), `encoding` and `lines` (text), `detect` (its format) and
 the module of that format (sentences). `opening` runs these steps and returns a `Corpus`.

@@ -1,4 +1,4 @@
-"""A word a line with its tag in another column: TnT, HunPos, CoNLL-2000 and spreadsheets."""
+"""Files with a word and its tag on each line: TnT, HunPos, CoNLL-2000 and spreadsheets."""
 
 import csv
 import re
@@ -35,6 +35,8 @@ ROWS_TO_FIT = 1000
 
 @dataclass
 class Columns(LineFormat):
+    """The layout of a file of columns: its delimiter, its width, and what each column holds."""
+
     delimiter: str
     width: int
     # Where the words and each kind of tag are, under "words", "tag", "xpos" and "upos".
@@ -52,7 +54,7 @@ class Columns(LineFormat):
         return "xpos" if "xpos" in self.positions else "tag"
 
     def for_column(self, column: str) -> "Columns":
-        """Beside XPOS, a column that does not name its tag set answers for UPOS."""
+        """Return the layout to read `column` with. UPOS is read from a plain "tag" column."""
         if column != "upos" or "tag" not in self.positions:
             return self
         return replace(self, positions={name: self.positions[name] for name in ("words", "tag")})
@@ -82,13 +84,14 @@ class Columns(LineFormat):
         return not (self._is_empty_row(line) or _COMMENT.match(line))
 
     def split(self, line: str) -> list[str] | None:
-        """Return the first reading of the line that has the right number of fields."""
-        for fields in _readings(line, self.delimiter):
+        """Return the line's fields, or None if no way to split it gives `width` of them."""
+        for fields in _possible_splits(line, self.delimiter):
             if len(fields) == self.width:
                 return [each.strip() for each in fields]
         return None
 
     def _sentence_groups(self, rows: list[list[str]]) -> list[list[list[str]]]:
+        """Group a paragraph's rows into sentences, by sentence number if the table has one."""
         if self.sentence_id_at is None:
             return [rows] if rows else []
         groups: list[list[list[str]]] = []
@@ -101,6 +104,7 @@ class Columns(LineFormat):
         return groups
 
     def _checked_row(self, line: str, number: int, lines: Lines) -> list[str]:
+        """Return the line's fields, or raise if their number is wrong or the word is empty."""
         row = self.split(line)
         if row is None:
             expected = f"{self.width} column(s) separated by {DELIMITERS[self.delimiter]}"
@@ -113,7 +117,7 @@ class Columns(LineFormat):
 
 @dataclass
 class FittedColumns:
-    """A way to read a sample as columns, with the evidence for it."""
+    """A layout, the sample's rows under it, and whether one of the columns looks like tags."""
 
     layout: Columns
     rows: list[list[str]]
@@ -121,7 +125,10 @@ class FittedColumns:
 
 
 def fit_table(sample: Sequence[str], delimiter: str) -> FittedColumns | None:
-    """Read the sample as columns, unless most of its lines disagree about their number."""
+    """Work out the sample's columns with this delimiter, from a header or from the content.
+
+    Return None if there is no header and most lines do not share a width of two or more.
+    """
     lines = {
         number: line
         for number, line in enumerate(sample[:ROWS_TO_FIT], 1)
@@ -157,8 +164,9 @@ def fit_table(sample: Sequence[str], delimiter: str) -> FittedColumns | None:
 
 
 def _layout_from_header(lines: dict[int, str], delimiter: str) -> Columns | None:
+    """Return the layout that a header among the first lines describes, or None."""
     for number, line in list(lines.items())[:_MOST_PREAMBLE_ROWS]:
-        fields = next(_readings(line, delimiter))
+        fields = next(_possible_splits(line, delimiter))
         headings = [re.sub(r"[\W_]", "", each.lower()) for each in fields]
         positions = {
             column: headings.index(name)
@@ -187,7 +195,7 @@ def _layout_from_header(lines: dict[int, str], delimiter: str) -> Columns | None
 
 
 def _measure_title(lines: dict[int, str], layout: Columns, rows: list[list[str]]) -> int:
-    """Count the leading lines that are a title, or a header with headings we do not know."""
+    """Return how many leading lines are a title, or a header with unrecognised headings."""
     tag_at = layout.positions["tag"]
     later_rows = rows[2:]
     later_tags = "".join(row[tag_at] for row in later_rows)
@@ -209,12 +217,12 @@ def _measure_title(lines: dict[int, str], layout: Columns, rows: list[list[str]]
 
 
 def _count_fields(line: str, delimiter: str) -> int:
-    fields = next(_readings(line, delimiter))
+    fields = next(_possible_splits(line, delimiter))
     # TnT lines its tags up with runs of tabs.
     return sum(1 for each in fields if each.strip()) if delimiter == "\t" else len(fields)
 
 
-def _readings(line: str, delimiter: str) -> Iterator[list[str]]:
+def _possible_splits(line: str, delimiter: str) -> Iterator[list[str]]:
     """Yield the ways to split a line, likeliest first: `"` and `,` may be syntax or words."""
     if delimiter == " ":
         yield line.split()

@@ -1,4 +1,4 @@
-"""CoNLL-U: read it, and fill in its columns without touching anything else."""
+"""Read and write CoNLL-U, and fill in a file's columns without changing anything else."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -16,7 +16,7 @@ from spacy_hmmtag.corpus.line_format import (
 from spacy_hmmtag.corpus.lines import BYTE_ORDER_MARK, Lines, is_blank
 from spacy_hmmtag.sentence import Sentence
 
-# Writes its answers to the words of the sentences that it is given.
+# A function that writes its predictions to the words of the sentences that it is given.
 Annotator = Callable[[list[Sentence]], object]
 
 _WIDTH = 10
@@ -35,6 +35,8 @@ _Rows = dict[int, list[str]]
 
 
 class Conllu(LineFormat):
+    """The CoNLL-U format. Multiword token ranges and empty nodes are skipped."""
+
     name = "conllu"
 
     @property
@@ -56,7 +58,7 @@ class Conllu(LineFormat):
 
 
 def looks_like_conllu(sample: Sequence[str]) -> bool:
-    """Also true of broken CoNLL-U, whose faults the reader can then point to."""
+    """Whether the lines look like CoNLL-U, even if broken, so its reader can report the fault."""
     rows = [line for line in sample if line.strip() and not line.startswith("#")]
     if any(map(_SENTENCE_COMMENT.match, sample)) and (not rows or rows[0][0].isdigit()):
         return True
@@ -66,7 +68,10 @@ def looks_like_conllu(sample: Sequence[str]) -> bool:
 def fill_columns(
     lines: Lines, annotate: Annotator, columns: Sequence[str], output: BinaryIO, *, close: bool
 ) -> None:
-    """Copy the lines to `output`, with these columns as `annotate` gives them."""
+    """Copy the lines to `output`, replacing these columns with what `annotate` predicts.
+
+    `close` adds the final empty line if it is missing.
+    """
     batch: list[str] = []
     sentences: list[_Rows] = []
     batch_start = lines.first_number
@@ -102,7 +107,7 @@ def fill_columns(
 
 
 def format_conllu(sentence: Sentence, columns: Sequence[str]) -> str:
-    """Return a new sentence with these columns, and the empty line that ends it."""
+    """Return a sentence as CoNLL-U with these columns filled, and the empty line that ends it."""
     words, rows = sentence.words, []
     if sentence.text is not None:
         rows.append(f"# text = {' '.join(sentence.text.split())}\n")
@@ -120,6 +125,7 @@ def format_conllu(sentence: Sentence, columns: Sequence[str]) -> str:
 
 
 def _word_rows(paragraph: list[str], start: int, lines: Lines) -> _Rows:
+    """Return the fields of each word in a paragraph, by line number, after checking the ids."""
     rows: _Rows = {}
     for number, line in enumerate(paragraph, start):
         fields = line.split("\t")
@@ -144,6 +150,7 @@ def _word_rows(paragraph: list[str], start: int, lines: Lines) -> _Rows:
 
 
 def _heads(rows: _Rows, lines: Lines) -> list[int | None]:
+    """Return each word's head, or None for `_`. Raise if one is outside the sentence."""
     valid: dict[str, int | None] = {str(head): head for head in range(len(rows) + 1)}
     valid[MISSING] = None
     heads = []
@@ -169,6 +176,7 @@ def _column(rows: _Rows, index: int) -> list[str]:
 
 
 def _field(value: str | int | None) -> str:
+    """Return a value as a CoNLL-U field, with `_` for a missing one."""
     field = MISSING if value is None or value == "" else str(value)
     if "\t" in field or "\n" in field or "\r" in field:
         raise ValueError(

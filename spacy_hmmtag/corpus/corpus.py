@@ -1,4 +1,4 @@
-"""One opened file, and the ways to read it."""
+"""`Corpus`: one opened file, which can be read as sentences, tuples or lists of words."""
 
 import copy
 from abc import ABC, abstractmethod
@@ -18,7 +18,7 @@ COLUMNS = ("both", "upos", "xpos")
 
 
 class Corpus(ABC):
-    """A file, or a block of one, whose format and encoding are settled.
+    """A file, or a block of one, whose format and encoding are known.
 
     It can be read any number of times, unless it is a pipe.
     """
@@ -42,7 +42,7 @@ class Corpus(ABC):
 
     @property
     def bytes_read(self) -> int:
-        """How much of `size` the current reading has passed."""
+        """How many of the `size` bytes have been read in the current pass."""
         return self._source.bytes_read
 
     @property
@@ -50,6 +50,7 @@ class Corpus(ABC):
         return bool(self._tag_columns)
 
     def require_raw(self) -> None:
+        """Raise `CorpusError` if the corpus has tags."""
         if self.is_tagged:
             problem = f"expected raw text, found tagged text in the {self.format} format"
             remedy = (
@@ -59,7 +60,7 @@ class Corpus(ABC):
             raise CorpusError(self.name, None, problem, remedy)
 
     def before_waiting(self, action: Callable[[], None]) -> None:
-        """Call `action` whenever all that has arrived was read, and more may be slow to come."""
+        """Have `action` called whenever the reader is about to wait for more from a pipe."""
         self._source.before_waiting = action
 
     def sentences(self, *, column: str = "both", heads: bool = False) -> Iterator[Sentence]:
@@ -101,6 +102,7 @@ class Corpus(ABC):
         """Cut the corpus between sentences into picklable pieces of about `size` bytes."""
 
     def _columns_for(self, column: str) -> list[str]:
+        """Return which of the file's tag columns to read for `column`: none if it is raw."""
         if column not in COLUMNS:
             raise ValueError(f"column must be one of {', '.join(COLUMNS)}, not {column!r}.")
         wanted = ["xpos", "upos"] if column == "both" else [column]
@@ -116,6 +118,8 @@ class Corpus(ABC):
 
 
 class TextCorpus(Corpus):
+    """A corpus in one of the text formats, which a `LineFormat` parses."""
+
     encoding: str
 
     def __init__(
@@ -142,6 +146,8 @@ class TextCorpus(Corpus):
 
 
 class DocBinCorpus(Corpus):
+    """A corpus in spaCy's binary DocBin format."""
+
     format = "docbin"
     encoding = None
 
@@ -163,8 +169,8 @@ def fill_conllu(
 ) -> None:
     """Copy a CoNLL-U corpus to `output` with new tags or heads, and every other byte as it was.
 
-    `annotate` is called on many sentences at a time. `columns` are any of "upos", "xpos" and "head".
-    `close` adds the last empty line if it is missing, so that another file can follow.
+    `annotate` is called on many sentences at a time. `columns` are any of "upos", "xpos" and
+    "head". `close` adds the last empty line if it is missing, so that another file can follow.
     """
     if not (isinstance(corpus, TextCorpus) and corpus.format == "conllu"):
         problem = f"expected CoNLL-U to fill in, found {corpus.format}"

@@ -1,4 +1,4 @@
-"""Tell a text file's format from its first lines, or refuse when they could be read two ways."""
+"""Detect a text file's format from its first lines, and refuse if they could be read two ways."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ _TOKENS_TO_SUGGEST_TAGGING = 3
 
 
 def choose_format(sample: Sequence[str], name: str, requested: str | None) -> LineFormat:
-    """Return the format, fitted to the layout of the sample."""
+    """Return the `requested` format, or else the detected one, fitted to the sample lines."""
     if requested is None:
         return _detect(sample, name)
     if requested in SEPARATORS:
@@ -31,6 +31,10 @@ def choose_format(sample: Sequence[str], name: str, requested: str | None) -> Li
 
 
 def _detect(sample: Sequence[str], name: str) -> LineFormat:
+    """Return the sample's format, trying CoNLL-U, JSON, word/TAG, columns and raw text in turn.
+
+    Raises `CorpusError` if the sample could be either tagged or raw.
+    """
     if looks_like_conllu(sample):
         return Conllu()
     if looks_like_json(sample):
@@ -63,7 +67,7 @@ def _detect(sample: Sequence[str], name: str) -> LineFormat:
 
 
 def _could_be_tagged(word: str, tag: str) -> bool:
-    """Rule out what raw text is full of: addresses, dates and ruled lines."""
+    """Whether a split token could be a word and a tag, and not a URL, date or ruled line."""
     is_address = "://" in f"{word}/" and not tag.isupper()
     return bool(word.strip("_") and tag) and not is_address and not tag.isdigit()
 
@@ -73,18 +77,19 @@ def _count_joined(tokens: list[str], inline_name: str) -> int:
 
 
 def _is_table_of_joined_words(sample: Sequence[str]) -> bool:
-    """Whether the separators are those of CSV rows such as `I/O,NN`."""
+    """Whether the lines are CSV rows such as `I/O,NN`, whose separators are part of a word."""
     rows = [line for line in sample if line.strip()]
     return all(len(row.split()) == 1 and "," in row.strip()[1:-1] for row in rows)
 
 
 def _tables(sample: Sequence[str]) -> list[FittedColumns]:
-    """The ways to read the sample as columns, best first."""
+    """Return the ways to read the sample as columns, best first."""
     tables = [table for each in DELIMITERS if (table := fit_table(sample, each))]
     return sorted(tables, key=lambda table: (not table.layout.has_header, not table.has_tags))
 
 
 def _is_clearly_tagged(table: FittedColumns) -> bool:
+    """Whether the evidence is strong enough to read the table as tagged without being told."""
     layout = table.layout
     if layout.has_header or layout.delimiter == "\t":
         return table.has_tags
@@ -94,13 +99,14 @@ def _is_clearly_tagged(table: FittedColumns) -> bool:
     few_rows = len(table.rows) < max(2, layout.width)
     lettered = sum(any(map(str.isalpha, tag)) for tag in tags)
     pairs = list(zip(words, tags, strict=True))
-    # Either half must convince alone, so that one odd word among a few lines decides nothing.
+    # Test each half alone, so that one odd word among a few lines decides nothing.
     halves = look_like_tags(pairs[::2]) and look_like_tags(pairs[1::2])
     convincing = halves or lettered == 2 < len(tags)
     return table.has_tags and convincing and not _has_phrases(table) and not few_rows
 
 
 def _may_be_tagged(table: FittedColumns, sample: Sequence[str]) -> bool:
+    """Whether the sample is too much like a table to be read as raw text without being told."""
     layout = table.layout
     if _has_phrases(table):
         return False
@@ -109,19 +115,20 @@ def _may_be_tagged(table: FittedColumns, sample: Sequence[str]) -> bool:
     mostly_pairs = layout.width == 2 and 2 * len(table.rows) > filled
     if layout.delimiter == "\t" or (table.has_tags and mostly_pairs):
         return True
-    # Two words on every line is a shape that prose does not keep up.
+    # Prose seldom has exactly two words on every line.
     is_regular = layout.width == 2 and len(table.rows) == filled >= _ROWS_TO_SUGGEST_A_TABLE
     return is_regular and (filled < len(sample) or any(r[0] in _SENTENCE_ENDS for r in table.rows))
 
 
 def _has_phrases(table: FittedColumns) -> bool:
-    """Whether the cells for words and tags hold running text as often as not."""
+    """Whether at least half of the rows have a space inside their word or their tag."""
     at = table.layout.positions
     phrases = sum(" " in row[at["words"]] or " " in row[at["tag"]] for row in table.rows)
     return 2 * phrases >= len(table.rows)
 
 
 def _is_a_word_a_line(sample: Sequence[str]) -> bool:
+    """Whether the sample is one column of words, with sentence-final punctuation among them."""
     rows = [line.split() for line in sample if line.strip()]
     return (
         len(rows) > 1

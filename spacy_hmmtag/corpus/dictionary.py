@@ -32,15 +32,17 @@ def read_dictionary(sources: Paths, *, encoding: str | None = None) -> dict[str,
 
 
 def _entries(lines: Lines) -> _Entries:
-    filled = ((number, line) for number, line in lines if not is_blank(line))
-    first = next(filled, None)
+    """Yield a file's `(word, tags)` entries. Its first line shows whether it is JSON."""
+    non_blank = ((number, line) for number, line in lines if not is_blank(line))
+    first = next(non_blank, None)
     if first is not None:
         read = _json_entries if _JSON_OBJECT_START.match(first[1]) else _line_entries
-        yield from read(chain([first], filled), lines)
+        yield from read(chain([first], non_blank), lines)
 
 
-def _line_entries(filled: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
-    for number, line in filled:
+def _line_entries(non_blank: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
+    """Yield `(word, tags)` from numbered lines that each have a word and then its tags."""
+    for number, line in non_blank:
         # A tab after the word lets it hold spaces.
         word, *rest = line.strip().split("\t" if "\t" in line.strip() else None, maxsplit=1)
         if not rest or looks_like_json([line]):
@@ -53,9 +55,10 @@ def _line_entries(filled: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
         yield word.strip(), rest[0].split()
 
 
-def _json_entries(filled: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
+def _json_entries(non_blank: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
+    """Yield `(word, tags)` from numbered lines that together are one JSON mapping."""
     numbers, texts, characters = [], [], 0
-    for number, line in filled:
+    for number, line in non_blank:
         numbers.append(number)
         texts.append(line)
         characters += len(line) + 1

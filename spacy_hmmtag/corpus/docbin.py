@@ -19,6 +19,7 @@ _BYTES_PER_TOKEN = 20
 
 
 def looks_like_docbin(head: bytes) -> bool:
+    """Whether a file's first bytes decompress to the start of a DocBin."""
     try:
         start = zlib.decompressobj().decompress(head, 32)
     except zlib.error:
@@ -27,6 +28,7 @@ def looks_like_docbin(head: bytes) -> bool:
 
 
 def read_docs(chunks: Iterable[bytes], name: str) -> Iterator["Doc"]:
+    """Yield the Docs of a DocBin, or raise `CorpusError` if it is damaged or too large."""
     from spacy.tokens import DocBin
     from spacy.vocab import Vocab
 
@@ -40,6 +42,7 @@ def read_docs(chunks: Iterable[bytes], name: str) -> Iterator["Doc"]:
 
 @contextmanager
 def _reporting_damage(name: str) -> Iterator[None]:
+    """Turn any error in the block into a `CorpusError` about the file `name`."""
     try:
         yield
     except Exception as error:  # spaCy raises whatever the damage happens to cause.
@@ -49,6 +52,7 @@ def _reporting_damage(name: str) -> Iterator[None]:
 
 
 def sentence_spans(docs: Iterable["Doc"]) -> Iterator["Span"]:
+    """Yield the sentences that are not blank. A Doc that marks none is one sentence."""
     for doc in docs:
         for span in doc.sents if doc.has_annotation("SENT_START") else [doc[:]]:
             if span.text.strip():
@@ -62,6 +66,7 @@ def read_sentences(
 
 
 def _to_sentence(span: "Span", heads: bool) -> Sentence:
+    """Return the span's words and tags, and optionally heads, without whitespace tokens."""
     # `is_space` is set by a language's vocabulary, and a DocBin does not say its language.
     tokens = [token for token in span if not token.text.isspace()]
     numbers = {token.i: number for number, token in enumerate(tokens, 1)}
@@ -95,7 +100,10 @@ def repack(chunks: Iterable[bytes], name: str, size: int) -> Iterator[bytes]:
 
 
 def _checked_for_size(chunks: Iterable[bytes], name: str) -> bytes:
-    """Measure the unpacked size in passing, before spaCy unpacks it all at once."""
+    """Return the chunks joined, after checking that they unpack to no more than the limit.
+
+    The check streams the data, whereas spaCy unpacks it all at once.
+    """
     packed = bytearray()
 
     def kept_chunks() -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-"""Work out a file's encoding, or refuse when the bytes do not settle it."""
+"""Detect a file's encoding, and refuse if its bytes could be in more than one."""
 
 import codecs
 import logging
@@ -53,7 +53,11 @@ _BYTES_TO_RANK = 200  # on fewer that are not ASCII, language statistics are mos
 
 
 def choose_encoding(source: Source, head: bytes, requested: str | None) -> str:
-    """Trust a byte-order mark, then the caller, then UTF-8, and only then guess."""
+    """Return the codec to read `source` with, given its first bytes in `head`.
+
+    A byte-order mark comes first, then the `requested` encoding, then UTF-8. Anything else is a
+    guess, and is logged as a warning. Raises `CorpusError` for binary data or an uncertain guess.
+    """
     if requested is not None:
         requested = _codec_name(requested, source.name)
     if head.startswith(_MODEL_MAGIC):
@@ -83,6 +87,7 @@ def choose_encoding(source: Source, head: bytes, requested: str | None) -> str:
 
 
 def _codec_name(requested: str, name: str) -> str:
+    """Return Python's name for an encoding, in the form that keeps a byte-order mark."""
     try:
         "".encode(requested)  # Unlike a look-up, this also rejects codecs such as base64.
     except (LookupError, ValueError):
@@ -93,14 +98,17 @@ def _codec_name(requested: str, name: str) -> str:
 
 
 def _has_wide_characters(head: bytes) -> bool:
-    """In UTF-16 and UTF-32 a NUL goes with every space and line end; a stray one is damage."""
+    """Whether the bytes look like UTF-16 or UTF-32.
+
+    Those have a NUL byte with every space and line end. A few stray NULs are only damage.
+    """
     nuls = head.count(0)
     separators = sum(map(head.count, b" \t\n"))
     return 2 * nuls > separators or (nuls > 0 and _decode_start(head, "utf-8") is None)
 
 
 def _guess_wide_encoding(head: bytes, name: str) -> str:
-    """Find the width and byte order in which spaces and line ends appear, and no NUL does."""
+    """Return the UTF-16 or UTF-32 codec that gives the most whitespace and no NUL."""
     separators = {}
     for encoding in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"):
         text = _decode_start(head, encoding)
@@ -113,7 +121,7 @@ def _guess_wide_encoding(head: bytes, name: str) -> str:
 
 
 def _non_ascii_lines(chunks: Iterable[bytes]) -> bytes:
-    """Gather the lines that tell encodings apart, which may first come deep in a file."""
+    """Return a sample of the non-ASCII lines, which may first appear deep in a file."""
     evidence = bytearray()
     unfinished = b""
     for chunk in chunks:
@@ -127,7 +135,10 @@ def _non_ascii_lines(chunks: Iterable[bytes]) -> bytes:
 
 
 def _is_mostly_utf8(evidence: bytes) -> bool:
-    """A stray byte in UTF-8 is damage to report with its line, not a reason to guess."""
+    """Whether at least half of the non-ASCII characters are valid UTF-8.
+
+    A stray byte is then reported as damage, with its line, and no other encoding is guessed.
+    """
     text = evidence.decode("utf-8", "replace")
     invalid = text.count("\ufffd") - evidence.count("\ufffd".encode())
     valid = sum(map(len, _NON_ASCII_RUN.findall(text))) - invalid
@@ -135,16 +146,18 @@ def _is_mostly_utf8(evidence: bytes) -> bool:
 
 
 def _guess_legacy_encoding(evidence: bytes, name: str) -> str:
-    candidates = _chinese_readings(evidence) + _latin_readings(evidence)
+    """Return GB 18030, Big5 or Windows-1252 if it is the only candidate, and otherwise raise."""
+    candidates = _chinese_candidates(evidence) + _latin_candidates(evidence)
     if candidates in (["gb18030"], ["cp950"], ["cp1252"]):
         return candidates[0]
     problem = "the text is not UTF-8, and its encoding cannot be told with confidence"
-    likely = candidates or _other_readings(evidence)
+    likely = candidates or _other_candidates(evidence)
     hint = f" (perhaps {' or '.join(likely)})" if likely else ""
     raise CorpusError(name, None, problem, f"Name it with --encoding{hint}")
 
 
-def _other_readings(evidence: bytes) -> list[str]:
+def _other_candidates(evidence: bytes) -> list[str]:
+    """Return at most one other encoding, to suggest in the error message."""
     high = bytes(byte for byte in evidence if byte >= 0x80)
     for codec in _CYRILLIC_CODECS:
         common = sum(map(high.decode(codec, "replace").count, _COMMONEST_CYRILLIC))
@@ -153,7 +166,8 @@ def _other_readings(evidence: bytes) -> list[str]:
     return _rank_encodings(evidence)[:1] if len(high) >= _BYTES_TO_RANK else []
 
 
-def _chinese_readings(evidence: bytes) -> list[str]:
+def _chinese_candidates(evidence: bytes) -> list[str]:
+    """Return the codecs that give Chinese text, and any Korean or Japanese one that fits better."""
     readings = [codec for codec in ("gb18030", "cp950") if _reads_as_chinese(evidence, codec)]
     if not readings:
         return []
@@ -163,6 +177,7 @@ def _chinese_readings(evidence: bytes) -> list[str]:
 
 
 def _reads_as_chinese(evidence: bytes, encoding: str) -> bool:
+    """Whether the non-ASCII bytes decode mostly to everyday Chinese characters."""
     text = _decode_start(evidence, encoding) or ""
     characters = "".join(_NON_ASCII_RUN.findall(text))
     everyday = sum(map(_is_everyday_chinese, characters))
@@ -178,7 +193,8 @@ def _is_everyday_chinese(character: str) -> bool:
     )
 
 
-def _latin_readings(evidence: bytes) -> list[str]:
+def _latin_candidates(evidence: bytes) -> list[str]:
+    """Return the Latin code pages that the bytes may be in: none if it is another script."""
     # Latin text has an accent here and there; other scripts are non-ASCII throughout.
     runs = _NON_ASCII_RUN.findall(evidence.decode("latin-1"))
     isolated = sum(len(run) == 1 or (len(run) == 2 and _is_latin_pair(run)) for run in runs)
@@ -201,6 +217,7 @@ def _is_latin_pair(run: str) -> bool:
 
 
 def _share_in_alphabet(evidence: bytes, encoding: str, alphabet: str) -> float:
+    """Return the share of the non-ASCII letters that are in `alphabet`, under this encoding."""
     text = _decode_start(evidence, encoding)
     if text is None:
         return 0.0
@@ -210,6 +227,7 @@ def _share_in_alphabet(evidence: bytes, encoding: str, alphabet: str) -> float:
 
 
 def _rank_encodings(evidence: bytes, among: list[str] | None = None) -> list[str]:
+    """Return the encodings that fit charset_normalizer's language statistics, best first."""
     from charset_normalizer import from_bytes
 
     # Tags and other ASCII would swamp the statistics of the words.

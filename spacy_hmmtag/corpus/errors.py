@@ -4,7 +4,7 @@ _LONGEST_EXCERPT = 60
 
 
 class CorpusError(ValueError):
-    """A corpus cannot be read: where, what was expected there, and what to do about it."""
+    """A corpus cannot be read. The error has the file's name, the line, a problem and a remedy."""
 
     def __init__(self, name: str, line: int | None, problem: str, remedy: str) -> None:
         # Passing every argument on lets the error be pickled back from a worker.
@@ -20,5 +20,5 @@ class CorpusError(ValueError):
 
 
 def excerpt(text: str) -> str:
-    """Quote input for a message, however long it is."""
+    """Return the text in quotes for an error message, cut short if it is long."""
     return repr(text if len(text) <= _LONGEST_EXCERPT else text[:_LONGEST_EXCERPT] + "...")

@@ -30,6 +30,8 @@ _SPACE = re.compile(r"\s")
 
 @dataclass
 class Inline(LineFormat):
+    """The formats "slash" and "underscore", which have a sentence a line except in Penn files."""
+
     name: str
     # Penn files give each chunk a line, and end a sentence with an empty line.
     sentences_span_lines: bool = False
@@ -38,6 +40,7 @@ class Inline(LineFormat):
 
     @classmethod
     def fitted_to(cls, sample: Sequence[str], name: str) -> "Inline":
+        """Return the format `name`, with Penn's layout if the sample has its chunk lines."""
         chunked = [line for line in sample if "[" in line.split()]
         chunk_lines = sum(1 for line in chunked if _PENN_CHUNK_LINE.fullmatch(line))
         return cls(name, sentences_span_lines=2 * chunk_lines > len(chunked))
@@ -76,7 +79,7 @@ class Inline(LineFormat):
         return ends_penn_sentence
 
     def split_token(self, token: str) -> tuple[str, str]:
-        """Split at the last separator, since words such as `1/2` hold one and tags do not."""
+        """Return `(word, tag)`, split at the last separator, since a word may be `1/2`."""
         # The last character is never the separator: in `word__` it is the missing tag.
         word, _, tag = token[:-1].rpartition(SEPARATORS[self.name])
         tag += token[-1]
@@ -108,7 +111,7 @@ def format_tagged(tokens: Iterable[Sequence[object]]) -> str:
     """Return `(word, tag, ...)` tokens as a line of `word/TAG` text, without a line end."""
     listed = list(tokens)
     line = " ".join([f"{token[0]}/{token[1] or MISSING}" for token in listed])
-    # Most lines show at a glance that nothing in them needs escaping or refusing.
+    # A fast path: most lines have nothing to escape or refuse.
     is_plain = line.count("/") == line.count(" ") + 1 == len(listed) and line.isprintable()
     if is_plain and "\\" not in line and " /" not in f" {line}":
         return line
@@ -116,6 +119,7 @@ def format_tagged(tokens: Iterable[Sequence[object]]) -> str:
 
 
 def _format_token(word: str, tag: str) -> str:
+    """Return `word/TAG` with its spaces escaped, or raise if it could not be read back."""
     token = f"{word}/{tag}"
     if not word or "/" in tag or tag.endswith("\\") or "\n" in token or "\r" in token:
         raise ValueError(

@@ -19,18 +19,21 @@ from spacy_hmmtag.sentence import Sentence
 
 _JSON_START = re.compile(r'\s*(\{\s*"[^"]*"\s*:|\[\s*(\[\s*"|\{\s*"|"[^"]*"\s*[,\]]))')
 _NAMED_COLUMN = re.compile(r'"(xpos|upos|pos)"\s*:\s*[\["]')
-# Escapes can normalise these, but no encoding can store them.
+# JSON escapes can spell these, but no encoding can store them.
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 @dataclass
 class JsonLines(LineFormat):
-    names_tag_set: bool = False  # if not, "tags" answer for either column
+    """The JSON Lines format. docs/formats.md lists the kinds of record."""
+
+    names_tag_set: bool = False  # if not, "tags" is read for either column
 
     name = "jsonl"
 
     @classmethod
     def fitted_to(cls, sample: Sequence[str]) -> "JsonLines":
+        """Return the format, noting whether the sample's keys name a tag set."""
         return cls(any(map(_NAMED_COLUMN.search, sample)))
 
     @property
@@ -68,20 +71,23 @@ def format_json(sentence: Sentence, columns: Sequence[str]) -> str:
 
 
 def looks_like_json(sample: Sequence[str]) -> bool:
+    """Whether the sample, or at least half of its lines, starts like a JSON record."""
     filled = [line for line in sample if not is_blank(line)]
     records = sum(1 for line in filled if _JSON_START.match(line))
     return bool(_JSON_START.match("\n".join(filled))) or 2 * records >= max(len(filled), 1)
 
 
 def is_text(value: object) -> bool:
+    """Whether the value is a string that can be encoded, which a lone surrogate cannot."""
     return isinstance(value, str) and not _LONE_SURROGATE.search(value)
 
 
 class _UnexpectedValue(Exception):
-    """Carries what was expected instead."""
+    """A record is malformed. The message says what was expected."""
 
 
 def _read_record(record: Any, with_heads: bool) -> Sentence | str:
+    """Return one decoded JSON value as a sentence, or as a string if it is raw text."""
     if isinstance(record, list):
         record = {"words": record}
     words = _first_of(record, "words", "tokens") if isinstance(record, dict) else None
@@ -101,10 +107,10 @@ def _read_record(record: Any, with_heads: bool) -> Sentence | str:
     if not all(is_text(word) and word for word in words):
         raise _UnexpectedValue("every word to be a string that is not empty")
 
-    fine = _tags(_first_of(record, "xpos", "tags", "tag", "pos_tags"), len(words))
-    coarse = _tags(_first_of(record, "upos", "pos"), len(words))
+    xpos = _tags(_first_of(record, "xpos", "tags", "tag", "pos_tags"), len(words))
+    upos = _tags(_first_of(record, "upos", "pos"), len(words))
     heads = _heads(record.get("heads"), len(words)) if with_heads else None
-    return sentence_of(words, fine, coarse, heads)
+    return sentence_of(words, xpos, upos, heads)
 
 
 def _first_of(record: dict[str, Any], *keys: str) -> Any:
@@ -112,6 +118,7 @@ def _first_of(record: dict[str, Any], *keys: str) -> Any:
 
 
 def _tags(tags: Any, count: int) -> Sequence[str | None] | None:
+    """Return a record's tags, if it has any, after checking that there are `count` of them."""
     if tags is None:
         return None
     if not isinstance(tags, list) or len(tags) != count:
@@ -122,6 +129,7 @@ def _tags(tags: Any, count: int) -> Sequence[str | None] | None:
 
 
 def _heads(heads: Any, count: int) -> list[int | None] | None:
+    """Return a record's heads, if it has any, after checking their number and range."""
     if heads is None:
         return None
     if not (

@@ -15,7 +15,7 @@ FIX_OR_NAME_FORMAT = "Correct the line or, if the file is in another format, nam
 
 
 class LineFormat(ABC):
-    """A format of text, with whatever was learned about one file's layout."""
+    """A text format, with the details of one file's layout."""
 
     name: str
     # The tag columns of every file of this kind, or None if only its content can tell.
@@ -23,7 +23,7 @@ class LineFormat(ABC):
 
     @property
     def tag_name(self) -> str:
-        """What the file calls `Word.tag`: "xpos", or "tag" if it does not say which tags they are."""
+        """The file's name for `Word.tag`: "xpos", or "tag" if it names no tag set."""
         return "tag"
 
     @abstractmethod

@@ -18,7 +18,10 @@ _LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
 
 
 def split_lines(text: str) -> list[str]:
-    """Split at line ends only; `str.splitlines` also splits at characters that words can hold."""
+    """Return the lines, without their ends or byte-order marks.
+
+    `str.splitlines` would also split at characters that words can hold.
+    """
     text = text.replace(BYTE_ORDER_MARK, "")
     lines = (_LINE_END.sub("\n", text) if "\r" in text else text).split("\n")
     return lines if lines[-1] else lines[:-1]
@@ -46,7 +49,11 @@ class Lines:
     def paragraphs(
         self, is_break: Callable[[str], bool], *, verbatim: bool = False
     ) -> Iterator[tuple[int, list[str]]]:
-        """Yield runs of lines, each with its closing break if any, and the number of the first."""
+        """Yield `(first line's number, lines)` for each run of lines up to a break.
+
+        The line for which `is_break` is true is the last of its run. With `verbatim`, the lines
+        keep their ends and any byte-order mark.
+        """
         start, characters = self.first_number, 0
         paragraph: list[str] = []
         for number, line in self.verbatim() if verbatim else self:
@@ -61,9 +68,10 @@ class Lines:
             yield start, paragraph
 
     def blocks(self, is_break: Callable[[str], bool], size: int) -> Iterator[tuple[int, str]]:
-        """Yield the text, cut at the first break past `size` characters, with line numbers.
+        """Yield `(first line's number, text)`, cutting at the first break past `size`.
 
-        Only the lines near a cut are looked at, so that one reader can feed many workers.
+        `size` is in characters. Only the lines near a cut are looked at, so that one reader can
+        feed many workers.
         """
         start, characters, has_context = self.first_number, 0, True
         parts: list[str] = []
@@ -133,6 +141,7 @@ def is_blank(line: str) -> bool:
 
 
 def _keep_ends(text: str) -> list[str]:
+    """Split the text into lines that keep their line ends."""
     *parts, last = _LINE_END.split(text)
     lines = [line + end for line, end in zip(parts[::2], parts[1::2], strict=True)]
     return [*lines, last] if last else lines

@@ -1,4 +1,4 @@
-"""Open files as corpora: look at the start of each, and settle how to read it."""
+"""Open files as corpora, working out each one's format and encoding from its start."""
 
 import logging
 from collections import Counter
@@ -34,10 +34,11 @@ def open_corpora(
 
 
 def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
+    """Return the source as a corpus, detecting its tag columns and whatever is not given."""
     head = source.head(is_enough=lambda head: _is_plainly_raw(head, format))
     if format == "docbin" or (format is None and docbin.looks_like_docbin(head)):
         return DocBinCorpus(
-            source, _survey(docbin.read_sentences(source.peek(), source.name), "xpos")
+            source, _find_tag_columns(docbin.read_sentences(source.peek(), source.name), "xpos")
         )
 
     encoding = choose_encoding(source, head, encoding)
@@ -53,7 +54,7 @@ def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
         if not source.can_reread:  # Go no further into a pipe than the lines that have arrived.
             arrived = sum(1 for line in sample if line.strip())
             items = islice(items, min(arrived, _SENTENCES_TO_FIND_BOTH_COLUMNS))
-        tag_columns = _survey(items, layout.tag_name)
+        tag_columns = _find_tag_columns(items, layout.tag_name)
         if isinstance(layout, Columns) and "tag" in layout.positions and tag_columns:
             tag_columns |= {"tag"}  # even if it is read only in place of UPOS
     corpus = TextCorpus(source, tag_columns, layout, encoding)
@@ -63,6 +64,7 @@ def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
 
 
 def _opening(layout: LineFormat, sample: list[str]) -> str:
+    """Return the raw text in the sample's first lines, for `Corpus.opening`."""
     opening = Lines(["\n".join(sample[:_LINES_TO_FIND_PUNCTUATION]).encode()], "", "utf-8")
     try:
         items = layout.parse(opening)
@@ -72,6 +74,7 @@ def _opening(layout: LineFormat, sample: list[str]) -> str:
 
 
 def _sample_lines(head: bytes, encoding: str) -> list[str]:
+    """Decode a file's first bytes into lines, leaving out a last one that may be cut short."""
     # Bad bytes are left for the reader, which knows their line.
     lines = split_lines(head.decode(encoding, "replace"))
     is_cut_short = len(head) >= CHUNK_BYTES and any(map(str.strip, lines[:-1]))
@@ -79,11 +82,11 @@ def _sample_lines(head: bytes, encoding: str) -> list[str]:
 
 
 def _is_plainly_raw(head: bytes, format: str | None) -> bool:
-    """Whether a person or a slow pipe need not be kept waiting for a longer sample."""
+    """Whether these bytes already show raw text or JSON, so a pipe need not send more first."""
     if not head.endswith(b"\n"):
         return False
     sample = _sample_lines(head, "utf-8")
-    # Comments alone, as open a CoNLL-U file, show nothing yet.
+    # Comments alone decide nothing, since a CoNLL-U file starts with them.
     if format is None and all(line.startswith("#") or not line.strip() for line in sample):
         return False
     try:
@@ -92,8 +95,11 @@ def _is_plainly_raw(head: bytes, format: str | None) -> bool:
         return False
 
 
-def _survey(items: Iterable[Sentence | str], tag_name: str) -> frozenset[str]:
-    """Find the tag columns in use, once for a file, so that all its tokens have one shape."""
+def _find_tag_columns(items: Iterable[Sentence | str], tag_name: str) -> frozenset[str]:
+    """Return the tag columns that the first sentences use.
+
+    This is decided once for a file, so that all its tokens have the same columns.
+    """
     tags: Counter[str] = Counter()
     for count, item in enumerate(items, 1):
         if isinstance(item, Sentence):
@@ -103,8 +109,8 @@ def _survey(items: Iterable[Sentence | str], tag_name: str) -> frozenset[str]:
                     "upos": sum(bool(word.upos) for word in item.words),
                 }
             )
-        patience = _SENTENCES_TO_FIND_BOTH_COLUMNS if tags else _SENTENCES_TO_FIND_ANY_TAG
-        if tags[tag_name] == tags["upos"] > 0 or count >= patience:
+        limit = _SENTENCES_TO_FIND_BOTH_COLUMNS if tags else _SENTENCES_TO_FIND_ANY_TAG
+        if tags[tag_name] == tags["upos"] > 0 or count >= limit:
             break
     used = frozenset(name for name in tags if tags[name] > _STRAY_SHARE * max(tags.values()))
     return frozenset({"xpos", "upos"}) if len(used) == 2 else used

@@ -21,7 +21,7 @@ _IDLE_SECONDS = 0.2
 
 
 class Source(ABC):
-    """Named bytes. `size` and `bytes_read` count them as stored, before unpacking."""
+    """A named stream of bytes. `size` and `bytes_read` count them as stored, before unpacking."""
 
     can_reread = True
 
@@ -40,7 +40,10 @@ class Source(ABC):
         return _gunzip_if_needed(self._stored_chunks(peeking=True), self.name)
 
     def head(self, is_enough: Callable[[bytes], bool] = lambda head: False) -> bytes:
-        """Peek at a chunk's worth, or at less if more is slow to come and this `is_enough`."""
+        """Return about the first `CHUNK_BYTES` bytes, and leave them there for `read`.
+
+        It returns fewer if more are slow to come and `is_enough` accepts those that have arrived.
+        """
         head = b""
         for chunk in self.peek():
             head += chunk
@@ -56,6 +59,7 @@ class Source(ABC):
     def _stored_chunks(self, *, peeking: bool) -> Iterator[bytes]: ...
 
     def _count(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        """Pass the chunks on, updating `bytes_read` and, for a pipe, calling `before_waiting`."""
         self.bytes_read = 0
         for chunk in chunks:
             self.bytes_read += len(chunk)
@@ -65,11 +69,15 @@ class Source(ABC):
 
 
 class FileSource(Source):
+    """A regular file, which is opened anew for each pass."""
+
     def _stored_chunks(self, *, peeking: bool) -> Iterator[bytes]:
         return _file_chunks(self.name)
 
 
 class MemorySource(Source):
+    """Bytes in memory, such as a block of a corpus that is sent to a worker."""
+
     def __init__(self, name: str, content: bytes) -> None:
         super().__init__(name, len(content))
         self._content = content
@@ -80,7 +88,7 @@ class MemorySource(Source):
 
 
 class PipeSource(Source):
-    """Bytes that pass once, so those that were peeked at are kept for `read`."""
+    """A stream that can be read only once. Chunks that were peeked at are kept for `read`."""
 
     can_reread = False
 
@@ -102,6 +110,8 @@ class PipeSource(Source):
 
 
 class StandardInput(PipeSource):
+    """Standard input, which is polled to see whether more has arrived."""
+
     def __init__(self) -> None:
         self._stream: BinaryIO = sys.stdin.buffer
         super().__init__("standard input", _arriving_chunks(self._stream))
@@ -115,7 +125,10 @@ class StandardInput(PipeSource):
 
 
 def find_sources(paths: Paths) -> list[Source]:
-    """List every file first, so that a mistyped path fails before any work is done."""
+    """Return a source for each file, each file under a folder, and "-" for standard input.
+
+    All are listed at once, so that a mistyped path fails before any work is done.
+    """
     if isinstance(paths, str | os.PathLike):
         paths = [paths]
     sources: list[Source] = []
@@ -134,7 +147,7 @@ def find_sources(paths: Paths) -> list[Source]:
 
 
 def inflate(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
-    """Unpack gzip or zlib data a chunk at a time, however well it was packed."""
+    """Yield gzip or zlib data unpacked, in chunks of bounded size whatever the compression."""
     inflater = zlib.decompressobj(_GZIP_OR_ZLIB)
     try:
         for packed in chunks:
@@ -152,11 +165,12 @@ def inflate(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
 
 
 def _sources_under(path: Path, ancestors: frozenset[Path]) -> Iterator[Source]:
+    """Yield a source for the file, or for each file under the folder that is not hidden."""
     if not path.is_dir():
         size = path.stat().st_size
         name = str(path)
         yield FileSource(name, size) if path.is_file() else PipeSource(name, _file_chunks(name))
-    elif (folder := path.resolve()) not in ancestors:  # A link may lead back up.
+    elif (folder := path.resolve()) not in ancestors:  # A symlink may form a loop.
         for child in sorted(path.iterdir()):
             if not child.name.startswith("."):
                 yield from _sources_under(child, ancestors | {folder})
@@ -178,6 +192,7 @@ def _arriving_chunks(stream: BinaryIO) -> Iterator[bytes]:
 
 
 def _gunzip_if_needed(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """Yield the chunks, unpacked if they start as gzip data does."""
     start = next(chunks, b"")
     if start == _GZIP_MAGIC[:1]:
         start += next(chunks, b"")

@@ -1,4 +1,4 @@
-"""Tell a column of tags from a column of words, which is what tells tagged text from raw."""
+"""Decide whether a column holds tags or words, which is how tagged text is told from raw."""
 
 import re
 from collections.abc import Sequence
@@ -19,7 +19,11 @@ _WORDS_TO_SHOW_A_CLOSED_SET = 40
 
 
 def look_like_tags(pairs: Sequence[tuple[str, str]]) -> bool:
-    """Whether the second of each pair is a tag, rather than just another word."""
+    """Whether the second items of these pairs are tags, and not just more words.
+
+    They are if over a quarter are well-known tags, if most are in capitals and the words are not,
+    if a few of them serve many words, or if most are ASCII beside words in another script.
+    """
     pairs = [(word, tag) for word, tag in pairs if tag != MISSING and any(map(str.isalpha, tag))]
     words = [word for word, _ in pairs]
     tags = [tag for _, tag in pairs if len(tag) <= _LONGEST_TAG and " " not in tag]
@@ -29,13 +33,13 @@ def look_like_tags(pairs: Sequence[tuple[str, str]]) -> bool:
 
     known = sum(1 for tag in tags if _WELL_KNOWN_TAG.fullmatch(tag))
     capitalised = sum(1 for tag in tags if _CAPITALISED_TAG.fullmatch(tag))
-    shouting = all(word.isupper() for word in words)
+    words_are_capitals = all(word.isupper() for word in words)
     # Words are an open class and tags a closed one: a few of them serve many words.
     vocabulary = len(set(words))
     closed = vocabulary >= _WORDS_TO_SHOW_A_CLOSED_SET and 3 <= len(set(tags)) <= vocabulary / 3
     other_script = sum(1 for word, tag in pairs if tag.isascii() and _NO_LATIN.fullmatch(word))
     return (
         most(2 * known)
-        or (most(capitalised) and not shouting)
+        or (most(capitalised) and not words_are_capitals)
         or (most(len(tags)) and (closed or most(other_script)))
     )

@@ -21,7 +21,9 @@ _HAN_SHARE = 0.1  # below which the text only quotes some
 
 @dataclass
 class RawText(LineFormat):
-    # Detection sees only the start of a file, so its verdict is checked on every line.
+    """The format of untagged text, which yields each line that is not blank as a string."""
+
+    # Detection sees only the start of a file, so every line is checked again for tags.
     was_detected: bool = False
 
     name = "text"
@@ -38,10 +40,12 @@ class RawText(LineFormat):
 
 
 def looks_untokenised(text: str) -> bool:
+    """Whether any word has punctuation joined to it."""
     return any(map(_JOINED_PUNCTUATION.search, text.split("\n")))
 
 
 def looks_chinese(text: str) -> bool:
+    """Whether enough of the text is Han characters to be more than a quotation."""
     return len(_HAN.findall(text)) > _HAN_SHARE * len(text)
 
 
@@ -57,6 +61,7 @@ def looks_unspaced(text: str) -> bool:
 
 
 def _is_tagged(line: str) -> bool:
+    """Whether a line is several `word/TAG` or `word_TAG` tokens and nothing else."""
     for name, separator in SEPARATORS.items():
         if line.count(separator) >= _TOKENS_TO_SHOW_TAGGING:
             pairs = list(map(Inline(name).split_token, line.split()))

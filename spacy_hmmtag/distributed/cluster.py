@@ -1,4 +1,4 @@
-"""`Cluster`: the jobs of the command line, from Python."""
+"""`Cluster`, which learns, adapts and tags files on Dask from Python."""
 
 import os
 from contextlib import ExitStack
@@ -17,9 +17,10 @@ from spacy_hmmtag.util.output import replacing
 
 
 class Cluster:
-    """A Dask scheduler's address or `Client`, or else a number of workers to start here.
+    """A connection to a Dask cluster, on which to learn, adapt and tag files.
 
-    Files are read in this process and sent in blocks, so workers need no access to them.
+    Give a scheduler's address or a `Client`, or else a number of `workers` to start on this
+    machine. Files are read in this process and sent in blocks, so workers need no access to them.
     """
 
     def __init__(
@@ -48,7 +49,7 @@ class Cluster:
         encoding: str | None = None,
         column: str | None = None,
     ) -> None:
-        """`model.learn` on tagged files."""
+        """Add tagged files to `model`, as `Model.learn` adds sentences."""
         backend = model.backend
         corpora = open_all(sources, format, encoding)
         self._runner.learn(backend, corpora, GoldReader.suited_to(backend, column), weight)
@@ -67,7 +68,7 @@ class Cluster:
         lang: str | None = None,
         pretokenized: bool = False,
     ) -> AdaptReport:
-        """`model.adapt` on raw files."""
+        """Adapt `model` to raw files, as `Model.adapt` does, and return the report."""
         options = AdaptOptions(weight, iterations, tolerance, held_out)
         corpora = open_raw(sources, format, encoding)
         backend, reader = model.backend, RawReader(lang, pretokenized)
@@ -88,7 +89,7 @@ class Cluster:
         lang: str | None = None,
         pretokenized: bool = False,
     ) -> None:
-        """Write to the file `output` what `hmmtag tag` would."""
+        """Tag files with `model`, and write to the file `output` what `hmmtag tag` would."""
         backend, reader = model.backend, RawReader(lang, pretokenized)
         corpora = open_raw(sources, format, encoding, or_conllu=True)
         job = TagJob.checked(

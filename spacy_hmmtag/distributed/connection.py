@@ -1,4 +1,4 @@
-"""Reaching a cluster, or starting one on this machine."""
+"""Connect to a Dask cluster, or start one on this machine."""
 
 import asyncio
 import logging
@@ -17,7 +17,10 @@ _untyped: Any = distributed  # most of its functions have no annotations
 
 @contextmanager
 def connected(scheduler: str | Client | None, workers: int | None) -> Iterator[DaskRunner]:
-    """A client that was given is left open."""
+    """Yield a runner on the given scheduler, or on a new local cluster of `workers` processes.
+
+    Whatever was opened here is closed afterwards. A `Client` that was passed in is left open.
+    """
     if (scheduler is None) == (workers is None):
         raise ValueError("Give either a scheduler's address or a number of local workers.")
     if isinstance(scheduler, Client):
@@ -43,16 +46,19 @@ def connected(scheduler: str | Client | None, workers: int | None) -> Iterator[D
 
 
 def _check_reachable(address: str) -> None:
-    """A `Client` that has failed to connect holds up the program's exit for a minute."""
+    """Raise ConnectionError if no scheduler answers at this address.
 
-    async def knock() -> None:
+    This is tried first, because a `Client` that fails to connect delays the exit for a minute.
+    """
+
+    async def try_connecting() -> None:
         options = _untyped.Security().get_connection_args("client")
         comm = await _untyped.comm.connect(address, **options)
         await comm.close()
 
     try:
         with ThreadPoolExecutor(1) as thread:  # in Jupyter, this one already runs an event loop
-            thread.submit(asyncio.run, knock()).result()
+            thread.submit(asyncio.run, try_connecting()).result()
     except (OSError, ValueError) as error:
         raise ConnectionError(
             f"Cannot reach a Dask scheduler at {address} ({error}). Check the address, which "

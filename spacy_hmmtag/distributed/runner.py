@@ -1,4 +1,4 @@
-"""Each job as a map over blocks of text on the workers, and a sum in this process."""
+"""Run each job on Dask: workers process blocks of text, and this process combines the results."""
 
 import warnings
 from collections import deque
@@ -28,6 +28,8 @@ QUEUED_PER_THREAD = 2
 
 
 class DaskRunner(Runner):
+    """Runs the jobs of `Runner` on a Dask cluster."""
+
     def __init__(self, client: Client) -> None:
         self._client: Any = client  # most of Dask's methods have no annotations
 
@@ -58,8 +60,8 @@ class DaskRunner(Runner):
 
         def run_pass(current: Backend) -> ExpectedCounts:
             expected, sent = ExpectedCounts(), first if current is backend else self._send(current)
-            found = self._map(tasks.expect, corpora, reader, first, sent, options.weight)
-            for counts, tokens, log_likelihood in found:
+            results = self._map(tasks.expect, corpora, reader, first, sent, options.weight)
+            for counts, tokens, log_likelihood in results:
                 counts.add_to(expected.counts)
                 expected.tokens += tokens
                 expected.log_likelihood += log_likelihood
@@ -80,7 +82,10 @@ class DaskRunner(Runner):
         return worst
 
     def _send(self, backend: Backend) -> "Future[Any]":
-        """As a task, since data that was scattered would die with its worker."""
+        """Send the model to the cluster, and return a future of its `SerialisedModel`.
+
+        It goes as a task, which Dask can rerun. Scattered data would be lost with its worker.
+        """
         if not backend.summary().tags:
             raise EmptyModelError
         return self._submit(SerialisedModel, backend.to_bytes())
@@ -94,7 +99,10 @@ class DaskRunner(Runner):
     def _map(
         self, task: Callable[..., Result], corpora: list[Corpus], *arguments: Any
     ) -> Iterator[Result]:
-        """Yield each result once and in order, with only a few blocks in memory at a time."""
+        """Run `task(blocks, *arguments)` on the workers, for each group of the corpora's blocks.
+
+        Each result is yielded once and in order. Only a few blocks are in memory at a time.
+        """
         stored = sum(corpus.size or MAX_BLOCK_BYTES for corpus in corpora)
         threads = self._threads()
         size = min(max(stored // (BLOCKS_PER_THREAD * threads), MIN_BLOCK_BYTES), MAX_BLOCK_BYTES)
@@ -112,7 +120,7 @@ class DaskRunner(Runner):
 
 
 def _grouped_blocks(corpora: list[Corpus], size: int) -> Iterator[list[Corpus]]:
-    """Large files are cut, and small ones share a task."""
+    """Yield lists of blocks of about `size` bytes in all, cutting or grouping the files."""
     group: list[Corpus] = []
     filled = 0
     for corpus in corpora:
@@ -127,6 +135,7 @@ def _grouped_blocks(corpora: list[Corpus], size: int) -> Iterator[list[Corpus]]:
 
 
 def _result(future: Any) -> Any:
+    """Wait for a task and return its result, or raise the ValueError that it returned."""
     try:
         outcome = future.result()
     except KilledWorker as error:

@@ -13,7 +13,7 @@ from spacy_hmmtag.model import Model
 
 
 class SerialisedModel:
-    """A worker unpacks it once, however many blocks it is given."""
+    """A model as bytes. A worker unpacks it once, however many blocks it is given."""
 
     def __init__(self, content: bytes) -> None:
         self._content = content
@@ -27,7 +27,10 @@ class SerialisedModel:
 
 
 class SerialisedCounts:
-    """Plain arrays: the file format's sorting and packing would cost more than the counting."""
+    """Counts as plain arrays, to send from a worker.
+
+    The model file's format is not used, as its sorting and packing take longer than the counting.
+    """
 
     def __init__(self, counts: Counts) -> None:
         self._tags = counts.tags[1:]
@@ -35,7 +38,10 @@ class SerialisedCounts:
         self._tables = {name: counts.cells(name) for name in counts.names()}
 
     def add_to(self, total: Counts) -> None:
-        """Straight into the sum, since this step is not spread over the workers."""
+        """Add these counts to `total`, translating their ids.
+
+        No `Counts` is built in between, since this step is not spread over the workers.
+        """
         ids = {
             FieldType.TAG: np.append(np.uint32(0), total.tag_ids(self._tags, add=True)),
             FieldType.SYMBOL: np.append(np.uint32(0), total.symbols.ids(self._symbols, add=True)),

@@ -18,7 +18,10 @@ Result = TypeVar("Result")
 
 
 def run(task: Callable[..., Result], *arguments: Any) -> Result | ValueError:
-    """A fault in the input goes back to the user, and not to a worker's log."""
+    """Call the task, and return its result or the ValueError that it raised.
+
+    Returning the error sends a fault in the input to the user, and not to a worker's log.
+    """
     try:
         return task(*arguments)
     except ValueError as error:
@@ -52,6 +55,7 @@ def expect(
 
 
 def tag(blocks: list[Corpus], job: TagJob, model: SerialisedModel) -> bytes:
+    """Return the blocks tagged, in the job's output format."""
     output = io.BytesIO()
     job.write(model.backend, blocks, output)
     return output.getvalue()

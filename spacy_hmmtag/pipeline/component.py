@@ -28,7 +28,10 @@ from spacy_hmmtag.pipeline.train_corpus import TrainCorpus, ensure_counting_once
 
 
 class HMMTagger(Pipe):
-    """Fills `token.tag_` and `token.pos_` from a `Model`, which is its attribute `hmm`."""
+    """A spaCy component that fills `token.tag_` and `token.pos_`.
+
+    Its `Model` is the attribute `hmm`. docs/spacy.md describes the arguments.
+    """
 
     model = None  # spaCy's training loop looks for a neural network under this name
 
@@ -66,13 +69,14 @@ class HMMTagger(Pipe):
         extensions.register(confidence=confidence, nbest=nbest > 0)
 
     def _set_model(self, model: Model | None) -> None:
+        """Use this model, and clear the record of which examples have been counted."""
         self._hmm = model
         self._before_initialize: Model | None = None
         self._counted = CountedDocs()
 
     @property
     def hmm(self) -> Model:
-        """The model itself: change it, save it, or assign another."""
+        """The `Model`, which is opened on first use. It can be changed, saved or replaced."""
         if self._hmm is None:
             self._hmm = self._origin.open_model()
         return self._hmm
@@ -85,7 +89,7 @@ class HMMTagger(Pipe):
 
     @property
     def tag_map(self) -> Mapping[str, str]:
-        """From the model's tags to UD tags. Assign a mapping to change it."""
+        """A read-only mapping from the model's tags to UD tags. Assign another to change it."""
         if self._tag_map is None:
             self._tag_map = read_tag_map(self._origin.tag_map)
         return MappingProxyType(self._tag_map)
@@ -117,6 +121,7 @@ class HMMTagger(Pipe):
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
+        """Tag the Docs in batches of `batch_size`, and yield them in order."""
         remaining = iter(stream)
         while docs := list(islice(remaining, batch_size)):
             try:
@@ -127,16 +132,18 @@ class HMMTagger(Pipe):
                 yield from docs
 
     def predict(self, docs: Iterable[Doc]) -> Prediction:
-        """Work out the annotations without changing the Docs, for `set_annotations`."""
+        """Return the annotations for `set_annotations`, without changing the Docs."""
         try:
             return prediction.predict(self.hmm, _listed(docs), self.tag_map, self._options)
         except EmptyModelError:
             raise self._untrained_error() from None
 
     def set_annotations(self, docs: Iterable[Doc], predicted: Prediction) -> None:
+        """Write the result of `predict` to the same Docs."""
         prediction.write(_listed(docs), predicted, overwrite=self._options.overwrite)
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
+        """Return the scorer's results on the examples, such as `tag_acc`."""
         if self.scorer is None:
             return {}
         examples = list(examples)
@@ -154,9 +161,10 @@ class HMMTagger(Pipe):
         dictionary: str | None = None,
         iterations: int = 1,
     ) -> None:
-        """Count the examples, on top of the model as it was before the first call.
+        """Count the examples. A later call replaces all that was learned since the first.
 
-        `dictionary` is the path of a tag dictionary, and `iterations` those of Baum-Welch.
+        `dictionary` is the path of a tag dictionary. `iterations` is the most Baum-Welch iterations
+        to run on raw examples.
         """
         if not callable(get_examples):
             raise TypeError(
@@ -191,9 +199,10 @@ class HMMTagger(Pipe):
         sgd: object = None,
         losses: dict[str, float] | None = None,
     ) -> dict[str, float]:
-        """Count what has not been counted yet: gold, partly tagged and raw Examples, and raw Docs.
+        """Count the examples that have not been counted yet, and return `losses`.
 
-        The loss is the number of tags that the model got, or expects to have got, wrong before.
+        They may be gold, partly tagged or raw Examples, or raw Docs. The loss is the number of tags
+        that the model got wrong before the update, or the expected number where no tag is given.
         """
         losses = {} if losses is None else losses
         docs = list(training_docs(examples, segments=self.hmm.settings.segmentation))
@@ -207,7 +216,7 @@ class HMMTagger(Pipe):
         return losses
 
     def before_update(self, corpus: TrainCorpus, epoch: int, *, is_first_step: bool) -> None:
-        """For the callback `count_once`, before each step of `spacy train`. It is not public."""
+        """Prepare for a step of `spacy train`. Only the callback `count_once` calls this."""
         # Count the whole corpus now, if spaCy showed `initialize` a part of it or nothing.
         is_incomplete = corpus.is_streamed or self._before_initialize is None
         if is_first_step and corpus.has_end and is_incomplete:
@@ -243,7 +252,7 @@ class HMMTagger(Pipe):
         )
 
     def _restore(self, saved: saving.Saved) -> "HMMTagger":
-        """What was saved holds, except where the config has been changed since."""
+        """Take the saved model and tag map, and apply any config changes made since saving."""
         model, cfg = saved
         config = asdict(self._origin) if cfg is None else cfg["config"]
         if model is not None:
@@ -255,9 +264,9 @@ class HMMTagger(Pipe):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Pipe is a Cython class, whose own pickling would drop the attributes."""
+        """Pickle the attributes too, which the Cython base class `Pipe` would drop."""
         state = vars(self) | {"_hmm": self.hmm, "_tag_map": dict(self.tag_map)}
-        del state["_counted"]  # it speaks of this process's Docs
+        del state["_counted"]  # it refers to Docs in this process
         return type(self), (self.vocab,), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -270,9 +279,6 @@ def _listed(docs: Iterable[Doc]) -> Sequence[Doc]:
 
 
 def _is_placeholder(example: TrainingDoc) -> bool:
-    """What `nlp.initialize()` makes up when it has no examples, as under `spacy assemble`."""
-    return example.kind is ExampleKind.RAW and [token.text for token in example.doc] == [
-        "x",
-        "y",
-        "z",
-    ]
+    """Whether this is the Doc that `nlp.initialize()` invents, as under `spacy assemble`."""
+    placeholder = ["x", "y", "z"]
+    return example.kind is ExampleKind.RAW and [token.text for token in example.doc] == placeholder

@@ -13,7 +13,10 @@ from spacy_hmmtag.pipeline.train_corpus import TrainCorpus
 
 
 class CountOnce:
-    """The hook. spaCy makes one for each training run, and calls it before every step."""
+    """The `before_update` hook, which tells each `HMMTagger` the epoch before every step.
+
+    spaCy makes one for each training run.
+    """
 
     _corpus: TrainCorpus | None = None
 

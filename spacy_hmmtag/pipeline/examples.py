@@ -1,4 +1,4 @@
-"""What an Example or a Doc holds to learn from, and a record of what has been counted."""
+"""Sort Examples and Docs by their annotation, and record which have been counted."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,19 +19,27 @@ _NO_POS = {0, get_string_id("SPACE")}
 
 
 class ExampleKind(Enum):
+    """What an example is annotated with: `tag_`, only `pos_`, or neither."""
+
     TAGGED = auto()
     POS_ONLY = auto()
     RAW = auto()
 
 
 class TrainingDoc(NamedTuple):
+    """A Doc to learn from, its kind, and a hash of its content by which to recognise it."""
+
     doc: Doc
     kind: ExampleKind
     fingerprint: int
 
 
 def training_docs(examples: Iterable[Example | Doc], *, segments: bool) -> Iterator[TrainingDoc]:
-    """A bare Doc is raw text: its tags may be the model's own guesses."""
+    """Yield a `TrainingDoc` for each Example's reference, and for each Doc.
+
+    A bare Doc is always raw text, since its tags may be the model's own predictions. `segments`
+    says whether the model finds its own words.
+    """
     if isinstance(examples, Example | Doc | str) or not isinstance(examples, Iterable):
         raise TypeError(
             f"Expected a list of Examples or Docs, not one {type(examples).__name__}. "
@@ -56,7 +64,10 @@ def training_docs(examples: Iterable[Example | Doc], *, segments: bool) -> Itera
 
 
 class CountedDocs:
-    """Tells new examples from repeats. spaCy gives a corpus to `initialize` and to every epoch."""
+    """A record of the examples that have been counted, so that none is counted twice.
+
+    spaCy gives the same corpus to `initialize` and then to `update` in every epoch.
+    """
 
     def __init__(self) -> None:
         self._seen: WeakKeyDictionary[Doc, int] = WeakKeyDictionary()
@@ -65,7 +76,10 @@ class CountedDocs:
         self._step_losses: object = None
 
     def counting_ahead(self, examples: Iterable[TrainingDoc]) -> Iterator[TrainingDoc]:
-        """Each of these will pass for a repeat once, in whatever Doc it comes."""
+        """Yield the examples, recording them as counted by `initialize`.
+
+        `new_among` then skips one later example with the same content, even in another Doc.
+        """
         for example in examples:
             self._counted_ahead[example.fingerprint] += 1
             yield example
@@ -80,22 +94,22 @@ class CountedDocs:
     def new_among(
         self, examples: Sequence[TrainingDoc], losses: object
     ) -> Iterator[list[TrainingDoc]]:
-        """The examples that are not repeats. They are recorded only if the block succeeds."""
+        """Yield the examples not yet counted, and record them if the block succeeds."""
         if self._step_losses is None:
             self._step_losses = losses
         # The updates of a step share one `losses`. With another, the training loop has ended.
         self._step_is_repeat &= losses is self._step_losses
         seen: dict[Doc, int] = {}
-        spent: Counter[int] = Counter()
+        matched: Counter[int] = Counter()
         new = []
         for example in () if self._step_is_repeat else examples:
             doc, _, fingerprint = example
             if seen.get(doc, self._seen.get(doc)) != fingerprint:
                 seen[doc] = fingerprint
-                if spent[fingerprint] < self._counted_ahead[fingerprint]:
-                    spent[fingerprint] += 1
+                if matched[fingerprint] < self._counted_ahead[fingerprint]:
+                    matched[fingerprint] += 1
                 else:
                     new.append(example)
         yield new
         self._seen.update(seen)
-        self._counted_ahead.subtract(spent)
+        self._counted_ahead.subtract(matched)

@@ -1,4 +1,4 @@
-"""`token._.hmm_confidence`, and `hmm_nbest` on Docs and sentences."""
+"""The custom attributes `token._.hmm_confidence`, `doc._.hmm_nbest` and `span._.hmm_nbest`."""
 
 import math
 from collections.abc import Sequence
@@ -21,11 +21,14 @@ ScoredPaths = tuple[tuple[tuple[str, ...], float], ...]
 
 
 class SentencePaths(NamedTuple):
+    """The best taggings of one sentence, with their scores."""
+
     paths: ScoredPaths  # with a tag for each token, whitespace included
     n: int  # how many were asked for
 
 
 def register(*, confidence: bool, nbest: bool) -> None:
+    """Register the chosen attributes with spaCy, unless they already exist."""
     if confidence and not Token.has_extension(CONFIDENCE):
         Token.set_extension(CONFIDENCE, default=None)
     for owner in (Doc, Span):
@@ -34,18 +37,23 @@ def register(*, confidence: bool, nbest: bool) -> None:
 
 
 def get_nbest(owner: Doc | Span) -> list[tuple[list[str], float]] | None:
-    """Always shaped as `Model.nbest`: msgpack returns lists from a Doc and tuples from a DocBin."""
+    """Return the stored `(tags, score)` pairs, or None if there are none.
+
+    They are converted to the types that `Model.nbest` returns, because msgpack restores them as
+    lists from a Doc and as tuples from a DocBin.
+    """
     paths = owner.doc.user_data.get(_nbest_key(owner))
     return None if paths is None else [(list(tags), score) for tags, score in paths]
 
 
 def _nbest_key(owner: Doc | Span) -> Any:
-    """Where spaCy keeps an extension's value, so that it moves when Docs are cut or joined."""
+    """Return spaCy's own `user_data` key for the value, so it survives cutting or joining Docs."""
     bounds = (None, None) if isinstance(owner, Doc) else (owner.start_char, owner.end_char)
     return ("._.", NBEST, *bounds)
 
 
 def write_confidence(doc: Doc, confidence: Floats) -> None:
+    """Set each token's `hmm_confidence`, with None in place of NaN."""
     for token, value in zip(doc, confidence.tolist(), strict=True):
         token._.set(CONFIDENCE, None if math.isnan(value) else value)
 
@@ -53,26 +61,30 @@ def write_confidence(doc: Doc, confidence: Floats) -> None:
 def find_nbest(
     model: Model, tokens: DocTokens, fixed: Sequence[str | None] | None, n: int
 ) -> list[list[SentencePaths]]:
-    """For each Doc, the best paths of each of its sentences."""
+    """Return, for each Doc, the `n` best paths of each of its sentences.
+
+    `fixed`, if given, has a tag or None for each word of all the Docs.
+    """
     words = tokens.listed_batch().words
     bounds = np.append(np.flatnonzero(tokens.opens_sentence), len(tokens))
     word_bounds = np.searchsorted(tokens.words, bounds).tolist()
-    found: list[list[SentencePaths]] = [[] for _ in tokens.docs]
+    by_doc: list[list[SentencePaths]] = [[] for _ in tokens.docs]
     for (start, end), (first, last) in zip(
         pairwise(bounds.tolist()), pairwise(word_bounds), strict=True
     ):
-        held = fixed[first:last] if fixed else [None] * (last - first)
-        best = model.nbest(words[first:last], n, fixed=held) if held else [([], 0.0)]
+        fixed_tags = fixed[first:last] if fixed else [None] * (last - first)
+        best = model.nbest(words[first:last], n, fixed=fixed_tags) if fixed_tags else [([], 0.0)]
         row = np.full(end - start, SPACE_TAG, object)
         paths = []
         for tags, score in best:
             row[tokens.words[first:last] - start] = tags
             paths.append((tuple(row), score))
-        found[tokens.doc_of_token[start]].append(SentencePaths(tuple(paths), n))
-    return found
+        by_doc[tokens.doc_of_token[start]].append(SentencePaths(tuple(paths), n))
+    return by_doc
 
 
 def write_nbest(doc: Doc, sentences: Sequence[SentencePaths]) -> None:
+    """Store the best paths of each sentence, and those of the whole Doc."""
     doc.user_data[_nbest_key(doc)] = _join(sentences)
     start = 0
     for paths, _ in sentences:
@@ -82,22 +94,26 @@ def write_nbest(doc: Doc, sentences: Sequence[SentencePaths]) -> None:
 
 
 def _join(sentences: Sequence[SentencePaths]) -> ScoredPaths:
-    """The best ways to take one path from each sentence. Sentences are scored independently."""
-    # A way is its score and the (sentence, rank) wherever that is not the sentence's best path.
-    ways: list[tuple[float, tuple[tuple[int, int], ...]]] = [(0.0, ())]
+    """Return a Doc's best paths, which each take one path from every sentence.
+
+    Sentences are scored independently, so their scores add.
+    """
+    # A prefix is a path through the sentences so far. It is stored as its score, and a
+    # (sentence, rank) pair for each sentence in which it does not take the best path.
+    prefixes: list[tuple[float, tuple[tuple[int, int], ...]]] = [(0.0, ())]
     for number, (paths, n) in enumerate(sentences):
-        frontier = [(-ways[0][0] - score, 0, rank) for rank, (_, score) in enumerate(paths)]
+        frontier = [(-prefixes[0][0] - score, 0, rank) for rank, (_, score) in enumerate(paths)]
         heapify(frontier)
-        longer: list[tuple[float, tuple[tuple[int, int], ...]]] = []
-        while frontier and len(longer) < n:
-            cost, way, rank = heappop(frontier)
-            longer.append((-cost, ways[way][1] + ((number, rank),) * bool(rank)))
-            if way + 1 < len(ways):
-                heappush(frontier, (-ways[way + 1][0] - paths[rank][1], way + 1, rank))
-        ways = longer
+        extended: list[tuple[float, tuple[tuple[int, int], ...]]] = []
+        while frontier and len(extended) < n:
+            cost, prefix, rank = heappop(frontier)
+            extended.append((-cost, prefixes[prefix][1] + ((number, rank),) * bool(rank)))
+            if prefix + 1 < len(prefixes):
+                heappush(frontier, (-prefixes[prefix + 1][0] - paths[rank][1], prefix + 1, rank))
+        prefixes = extended
     joined = []
-    for score, detours in ways:
-        ranks = dict(detours)
+    for score, choices in prefixes:
+        ranks = dict(choices)
         parts = (paths[ranks.get(number, 0)][0] for number, (paths, _) in enumerate(sentences))
         joined.append((tuple(chain.from_iterable(parts)), score))
     return tuple(joined)

@@ -1,4 +1,4 @@
-"""From Docs to a model's counts, and the loss on them."""
+"""Count training Docs into a model, and compute the loss on them."""
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,7 +16,11 @@ from spacy_hmmtag.util.spool import Spool
 
 
 def learn(backend: Backend, examples: Iterable[TrainingDoc], iterations: int = 1) -> None:
-    """Read the examples once. Gold text is learned first, so that raw text meets the best model."""
+    """Add the examples to the model, reading them only once.
+
+    Tagged examples are learned first, then those with only `pos_`. Raw text comes last, so that its
+    expected counts come from the best model.
+    """
     with Spool[Batch]() as pos_only, RawDocs(backend) as raw:
 
         def tagged_batches() -> Iterator[Batch]:
@@ -37,7 +41,7 @@ def learn(backend: Backend, examples: Iterable[TrainingDoc], iterations: int = 1
 
 
 def learn_atomically(backend: Backend, examples: Sequence[TrainingDoc]) -> None:
-    """As `learn`, but a failure changes nothing."""
+    """Do what `learn` does, but leave the model unchanged if any part fails."""
     if len({example.kind for example in examples}) == 1:
         learn(backend, examples)
     elif examples:  # each kind is a change of its own, and a later one may fail
@@ -59,20 +63,21 @@ def loss(backend: Backend, examples: Iterable[TrainingDoc]) -> float:
         else:
             gold[:] = tokens.tags() if kind is ExampleKind.TAGGED else tokens.upos()
         given = gold.astype(np.bool_)
-        found = backend.tag(
+        predicted = backend.tag(
             tokens.batch(), upos=kind is ExampleKind.POS_ONLY, confidence=not given.all()
         )
-        if found.upos is None:
-            tags = np.array(found.tag_names, object)[found.tags]
+        if predicted.upos is None:
+            tags = np.array(predicted.tag_names, object)[predicted.tags]
         else:
-            tags = np.array(UPOS_NAMES, object)[found.upos]
+            tags = np.array(UPOS_NAMES, object)[predicted.upos]
         total += np.count_nonzero(given & (tags != gold))
-        if found.confidence is not None:
-            total += (1 - found.confidence[~given]).clip(0).sum()
+        if predicted.confidence is not None:
+            total += (1 - predicted.confidence[~given]).clip(0).sum()
     return float(total)
 
 
 def _grouped(examples: Iterable[TrainingDoc]) -> Iterator[tuple[ExampleKind, list[Doc]]]:
+    """Yield the Docs in lists of one kind, holding about a batch of tokens at a time."""
     waiting: dict[ExampleKind, list[Doc]] = {}
     size = 0
     for doc, kind, _ in examples:
@@ -85,7 +90,10 @@ def _grouped(examples: Iterable[TrainingDoc]) -> Iterator[tuple[ExampleKind, lis
 
 
 def _gold_batch(docs: Sequence[Doc], kind: ExampleKind, *, heads: bool) -> Batch:
-    """Sentence ends are never guessed here: gold counts must not depend on the model."""
+    """Return annotated Docs as a batch with their tags, and optionally their heads.
+
+    Sentence ends are never predicted here, because gold counts must not depend on the model.
+    """
     tokens = DocTokens(docs, [TAG, POS, HEAD, DEP])
     batch, upos = tokens.listed_batch(), tokens.upos()
     if kind is ExampleKind.TAGGED:
@@ -98,6 +106,7 @@ def _gold_batch(docs: Sequence[Doc], kind: ExampleKind, *, heads: bool) -> Batch
 
 
 def _learn_pos(backend: Backend, batches: Spool[Batch], raw: Spool[Batch]) -> None:
+    """Learn batches that have only UD tags. If the model uses other tags, add them to `raw`."""
     summary = backend.summary()
     if summary.has_ud_tags or not summary.tags:
         backend.learn(batches)
@@ -113,7 +122,7 @@ def _learn_pos(backend: Backend, batches: Spool[Batch], raw: Spool[Batch]) -> No
 
 
 class RawDocs:
-    """Raw text that waits until the gold text is learned, since the model must split some of it."""
+    """Holds raw text until the gold text is learned, since the model must split some of it."""
 
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
@@ -132,6 +141,7 @@ class RawDocs:
         return bool(self.sentences or self._runs or self._texts)
 
     def add(self, docs: Sequence[Doc]) -> None:
+        """Spool the Docs as sentences, as runs of words, or as text for a model that segments."""
         split = [doc for doc in docs if doc.has_annotation("SENT_START")]
         unsplit = [doc for doc in docs if not doc.has_annotation("SENT_START")]
         if self._backend.settings.segmentation:
@@ -145,6 +155,7 @@ class RawDocs:
                 spool.append(batch)
 
     def batches(self) -> Iterator[Batch]:
+        """Yield all the text as batches, split by the model as it is now."""
         yield from self.sentences
         for runs in self._runs:
             yield replace(runs, lengths=self._backend.sentence_lengths(runs))

@@ -10,7 +10,10 @@ from spacy_hmmtag.pipeline.tag_map import TagMap
 
 @dataclass(frozen=True)
 class Origin:
-    """The files named here are opened late: a saved pipeline must load without them."""
+    """The part of a component's config that says how to make its model and tag map.
+
+    The files that it names are opened only on use, since a saved pipeline must load without them.
+    """
 
     pretrained: str | None
     preset: str | None
@@ -18,12 +21,14 @@ class Origin:
     tag_map: TagMap | str
 
     def check(self) -> None:
+        """Raise if the preset or settings are invalid, as far as that needs no file."""
         if self.pretrained is None:
             self.open_model()
         elif self.preset is not None:
             Model(self.preset, **self.settings)
 
     def open_model(self) -> Model:
+        """Return the pretrained model, or else an empty one, with this preset and settings."""
         if self.pretrained is None:
             return Model("default" if self.preset is None else self.preset, **self.settings)
         model = Model.load(self.pretrained)
@@ -32,7 +37,10 @@ class Origin:
         return model
 
     def override(self, model: Model, saved: Mapping[str, Any]) -> None:
-        """A saved model has its own settings. Apply only what the config has changed since."""
+        """Apply to a loaded model only the preset and settings that differ from `saved`.
+
+        `saved` is the config that the model was saved with.
+        """
         if self.preset not in (None, saved["preset"]):
             model.configure(self.preset, **self.settings)
         elif changes := {

@@ -21,6 +21,8 @@ _ROOT, _DEPENDENT = "ROOT", "dep"
 
 @dataclass(frozen=True)
 class Options:
+    """The component's settings that say what to annotate, and what to keep."""
+
     overwrite: bool
     fixed: bool
     confidence: bool
@@ -30,7 +32,7 @@ class Options:
 
 @dataclass
 class Prediction:
-    """A row for each token of the Docs, end to end."""
+    """The annotations of several Docs, with a row for each token, laid end to end."""
 
     doc_lengths: list[int]
     tags: Values  # the string ids of TAG and POS
@@ -43,6 +45,7 @@ class Prediction:
 def predict(
     model: Model, docs: Sequence[Doc], tag_map: Mapping[str, str], options: Options
 ) -> Prediction:
+    """Tag the Docs and return their annotations, without changing them."""
     if not docs:
         return Prediction([], np.empty((0, 2), np.uint64))
     backend = model.backend
@@ -53,43 +56,49 @@ def predict(
         batch.tags, batch.upos = tokens.tags(), tokens.upos()
         if backend.summary().has_ud_tags:
             batch.tags = [tag or upos for tag, upos in zip(batch.tags, batch.upos, strict=True)]
-    found = backend.tag(batch, upos=True, confidence=options.confidence, heads=options.heads)
+    predicted = backend.tag(batch, upos=True, confidence=options.confidence, heads=options.heads)
 
-    used = np.flatnonzero(np.bincount(found.tags)).tolist()
-    strings = [found.tag_names[tag] for tag in used]
-    ids = np.zeros(len(found.tag_names), np.uint64)
+    used = np.flatnonzero(np.bincount(predicted.tags)).tolist()
+    strings = [predicted.tag_names[tag] for tag in used]
+    ids = np.zeros(len(predicted.tag_names), np.uint64)
     ids[used] = np.array([get_string_id(name) for name in strings], np.uint64)
     tags = np.empty((len(tokens), 2), np.uint64)
     tags[:] = np.array(_SPACE_IDS, np.uint64)
-    tags[words, 0] = chosen = ids[found.tags]
-    tags[words, 1] = 0 if found.upos is None else _UPOS_IDS[found.upos]
-    if found.upos is not None and not (options.fixed or options.overwrite) and tokens[TAG].any():
-        tags[words, 1] = _UPOS_IDS[_upos_of_kept_tags(model, tokens, found)]
+    tags[words, 0] = chosen = ids[predicted.tags]
+    tags[words, 1] = 0 if predicted.upos is None else _UPOS_IDS[predicted.upos]
+    if (
+        predicted.upos is not None
+        and not (options.fixed or options.overwrite)
+        and tokens[TAG].any()
+    ):
+        tags[words, 1] = _UPOS_IDS[_upos_of_kept_tags(model, tokens, predicted)]
     _apply_precedence(tags, tokens, tag_map, options)
 
     prediction = Prediction(tokens.doc_lengths.tolist(), tags, [*strings, SPACE_TAG])
-    if found.heads is not None:
-        prediction.trees = _trees(tokens, found.heads, batch.lengths)
+    if predicted.heads is not None:
+        prediction.trees = _trees(tokens, predicted.heads, batch.lengths)
         prediction.strings += [_ROOT, _DEPENDENT]
-    if found.confidence is not None:
+    if predicted.confidence is not None:
         prediction.confidence = np.full(len(tokens), np.nan)
-        prediction.confidence[words] = np.where(tags[words, 0] == chosen, found.confidence, np.nan)
+        prediction.confidence[words] = np.where(
+            tags[words, 0] == chosen, predicted.confidence, np.nan
+        )
     if options.nbest:
         prediction.nbest = extensions.find_nbest(model, tokens, batch.tags, options.nbest)
     return prediction
 
 
-def _upos_of_kept_tags(model: Model, tokens: DocTokens, found: TaggedBatch) -> Ids:
-    """A UD tag must suit the tag that the token ends up with, not the one that the model chose."""
-    batch, chosen = tokens.batch(), found.tags.tolist()
-    batch.tags = [tag or found.tag_names[i] for tag, i in zip(tokens.tags(), chosen, strict=True)]
+def _upos_of_kept_tags(model: Model, tokens: DocTokens, tagged: TaggedBatch) -> Ids:
+    """Return UD tags that suit each word's existing tag, or its predicted one if it has none."""
+    batch, chosen = tokens.batch(), tagged.tags.tolist()
+    batch.tags = [tag or tagged.tag_names[i] for tag, i in zip(tokens.tags(), chosen, strict=True)]
     return cast(Ids, model.backend.tag(batch, upos=True).upos)
 
 
 def _apply_precedence(
     tags: Values, tokens: DocTokens, tag_map: Mapping[str, str], options: Options
 ) -> None:
-    """Earlier annotation that must stay comes first, then the tag map, then the model."""
+    """Change `tags` in place, so that kept annotation overrides `tag_map`, and that the model."""
     keeps = options.fixed or not options.overwrite
     if keeps:
         np.copyto(tags[:, 0], tokens[TAG], where=tokens[TAG] != 0)
@@ -106,8 +115,11 @@ def _apply_precedence(
 
 
 def _trees(tokens: DocTokens, heads: Ints, lengths: Ints) -> Values:
-    """Whitespace hangs from its sentence's root. A sentence that was not parsed has no arcs."""
-    words, places, sentence = tokens.words, np.arange(len(tokens)), tokens.sentence_of_token()
+    """Return HEAD, DEP and SENT_START for each token, given each word's head.
+
+    Whitespace is attached to its sentence's root. A sentence that was not parsed has no arcs.
+    """
+    words, positions, sentence = tokens.words, np.arange(len(tokens)), tokens.sentence_of_token()
     roots = np.full(len(tokens), -1)
     roots[sentence[words[heads == 0]]] = words[heads == 0]
     targets = roots[sentence]
@@ -116,14 +128,15 @@ def _trees(tokens: DocTokens, heads: Ints, lengths: Ints) -> Values:
     targets[words[heads > 0]] = words[(first_words + heads - 1)[heads > 0]]
 
     trees = np.zeros((len(tokens), 3), np.uint64)
-    trees[:, 0] = np.where(targets < 0, 0, targets - places).astype(np.uint64)
+    trees[:, 0] = np.where(targets < 0, 0, targets - positions).astype(np.uint64)
     trees[targets >= 0, 1] = get_string_id(_DEPENDENT)
-    trees[targets == places, 1] = get_string_id(_ROOT)
+    trees[targets == positions, 1] = get_string_id(_ROOT)
     trees[:, 2] = np.where(tokens.opens_sentence, 1, -1).astype(np.uint64)
     return trees
 
 
 def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> None:
+    """Write a prediction to its Docs. An existing parse is replaced only with `overwrite`."""
     if list(map(len, docs)) != prediction.doc_lengths:
         raise ValueError(
             "These Docs are not the ones that the prediction is for. "
@@ -135,15 +148,15 @@ def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> No
     bounds = [0, *np.cumsum(prediction.doc_lengths).tolist()]
     rows = list(map(slice, bounds, bounds[1:]))
     attrs, tags = [TAG, POS], prediction.tags
-    for doc, own in zip(docs, rows, strict=True):
-        doc.from_array(attrs, tags[own])  # type: ignore[arg-type]
+    for doc, doc_rows in zip(docs, rows, strict=True):
+        doc.from_array(attrs, tags[doc_rows])  # type: ignore[arg-type]
     if prediction.trees is not None:
-        for doc, own in zip(docs, rows, strict=True):
+        for doc, doc_rows in zip(docs, rows, strict=True):
             if overwrite or not doc.has_annotation("DEP"):
-                _write_trees(doc, prediction.trees[own])
+                _write_trees(doc, prediction.trees[doc_rows])
     if prediction.confidence is not None:
-        for doc, own in zip(docs, rows, strict=True):
-            extensions.write_confidence(doc, prediction.confidence[own])
+        for doc, doc_rows in zip(docs, rows, strict=True):
+            extensions.write_confidence(doc, prediction.confidence[doc_rows])
     if prediction.nbest is not None:
         for doc, sentences in zip(docs, prediction.nbest, strict=True):
             extensions.write_nbest(doc, sentences)

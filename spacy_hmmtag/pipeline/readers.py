@@ -22,11 +22,14 @@ _SENTENCES_TO_TELL_TAG_SET = 500
 
 @dataclass(frozen=True)
 class CorpusFiles:
+    """The path, format and encoding that a config gives for a corpus."""
+
     path: str | Path | list[str] | None
     format: str | None
     encoding: str | None
 
     def open(self, example: str) -> Iterator[Corpus]:
+        """Yield a corpus for each file. If no path is set, the error shows the flags `example`."""
         if self.path is None:
             raise ValueError(
                 "A corpus has no path. Set it in the config's [paths] or on the command line, "
@@ -39,7 +42,7 @@ class CorpusFiles:
 
 @dataclass(frozen=True)
 class TaggedCorpus:
-    """An Example for each sentence, and then those of the reader `raw`."""
+    """A reader that yields an Example for each tagged sentence, then those of the reader `raw`."""
 
     files: CorpusFiles
     column: str
@@ -59,7 +62,7 @@ class TaggedCorpus:
 
 @dataclass(frozen=True)
 class RawCorpus:
-    """An untagged Example for each line, record or sentence."""
+    """A reader that yields an untagged Example for each line, record or sentence."""
 
     files: CorpusFiles
 
@@ -78,7 +81,7 @@ class RawCorpus:
 
 
 def _examples(nlp: Language, sentences: Iterator[Sentence]) -> Iterator[Example]:
-    """If the sentences' only tags are UD tags, they are given as `pos_` too."""
+    """Yield an Example for each sentence. If its only tags are UD tags, they fill `pos_` too."""
     first = list(islice(sentences, _SENTENCES_TO_TELL_TAG_SET))
     tags_are_ud = are_ud_tags(Counter(word.tag for each in first for word in each.words))
     for sentence in chain(first, sentences):
@@ -89,7 +92,11 @@ def _examples(nlp: Language, sentences: Iterator[Sentence]) -> Iterator[Example]
 
 
 def _example(nlp: Language, sentence: Sentence) -> Example:
-    """The words are given to the pipeline as they are, unless its tokenizer learns them too."""
+    """Return an Example whose reference has the sentence's annotation.
+
+    The pipeline gets the gold words, unless its tokenizer is an `HMMTokenizer`, which gets the text
+    without spaces.
+    """
     words, forms = sentence.words, sentence.forms
     labels: dict[str, Any] = {
         "tags": [word.tag or "" for word in words],

@@ -1,4 +1,4 @@
-"""The names that configs use.
+"""Register the component, scorer, tokenizer, readers and callback that configs can name.
 
 Every spaCy program on the machine imports this module, so all else is imported on use.
 """
@@ -58,6 +58,7 @@ def make_tagger(
     heads: bool,
     scorer: Callable[..., dict[str, Any]] | None,
 ) -> Pipe:
+    """Return an `HMMTagger` for a config block. docs/spacy.md describes the keys."""
     from spacy_hmmtag.pipeline.component import HMMTagger
     from spacy_hmmtag.pipeline.tag_map import check_config_can_hold
 

@@ -1,4 +1,4 @@
-"""A component on disk and in bytes: an ordinary model file, and a little JSON beside it."""
+"""Save and load a component, as an ordinary model file and a small JSON file of its config."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -15,7 +15,7 @@ CFG_FILE = "cfg"
 
 
 class Saved(NamedTuple):
-    """A part is None if it was excluded."""
+    """A component's model and config. A part is None if it was excluded."""
 
     model: Model | None
     cfg: dict[str, Any] | None
@@ -26,6 +26,7 @@ def to_bytes(saved: Saved, exclude: Iterable[str]) -> bytes:
 
 
 def to_disk(saved: Saved, folder: Path, exclude: Iterable[str]) -> None:
+    """Write each part that is not excluded to its own file in `folder`."""
     parts = _parts(saved, exclude)
     folder.mkdir(parents=True, exist_ok=True)
     for name, data in parts.items():
@@ -33,6 +34,7 @@ def to_disk(saved: Saved, folder: Path, exclude: Iterable[str]) -> None:
 
 
 def from_bytes(data: bytes, exclude: Iterable[str]) -> Saved:
+    """Return the parts that `to_bytes` packed, except those in `exclude`."""
     try:
         parts = srsly.msgpack_loads(data)
     except (ValueError, TypeError):
@@ -50,6 +52,7 @@ def from_bytes(data: bytes, exclude: Iterable[str]) -> Saved:
 
 
 def from_disk(folder: Path, exclude: Iterable[str]) -> Saved:
+    """Return the parts that `to_disk` wrote, except those in `exclude`."""
     if folder.is_file():
         raise NotADirectoryError(
             f"{folder} is a file, not a component's folder. To use a model file, name it as "
@@ -63,6 +66,7 @@ def from_disk(folder: Path, exclude: Iterable[str]) -> Saved:
 
 
 def _parts(saved: Saved, exclude: Iterable[str]) -> dict[str, bytes]:
+    """Return the bytes of "model" and "cfg", except those in `exclude`."""
     excluded, parts = set(exclude), {}
     if saved.model is not None and "model" not in excluded:
         parts["model"] = saved.model.to_bytes()
@@ -72,6 +76,7 @@ def _parts(saved: Saved, exclude: Iterable[str]) -> dict[str, bytes]:
 
 
 def _parse_cfg(data: bytes, name: str) -> dict[str, Any]:
+    """Return the saved config, or raise `ModelFileError` if it is malformed."""
     try:
         cfg: dict[str, Any] = srsly.json_loads(data)
         config = cfg["config"]

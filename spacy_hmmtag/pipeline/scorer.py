@@ -1,4 +1,4 @@
-"""Accuracy as spaCy measures it, and apart for known and unknown words."""
+"""Accuracy as spaCy measures it, overall and separately for known and unknown words."""
 
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any
@@ -12,7 +12,7 @@ from spacy_hmmtag.model import Model
 
 
 def known_words(model: Model, examples: Iterable[Example]) -> set[str]:
-    """Those of the examples' words that are in the model's gold text or dictionary."""
+    """Return those of the examples' words that are in the model's gold text or dictionary."""
     docs = (doc for example in examples for doc in (example.reference, example.predicted))
     words = [word for word in {token.text for doc in docs for token in doc} if not word.isspace()]
     if not (words and model.tags):
@@ -28,7 +28,10 @@ def score_tags(
     heads: bool = False,
     **kwargs: Any,
 ) -> dict[str, Any]:
-    """A score is None if the references have nothing to measure it by."""
+    """Return the accuracy of `tag_` and `pos_`, and that on known and unknown words.
+
+    `heads` adds unlabelled attachment. A score is None if no reference has the annotation for it.
+    """
     examples = list(examples)
     scores = {f"{attr}_acc": _accuracy(examples, attr, lambda _: True) for attr in ("tag", "pos")}
     attr = "pos" if scores["tag_acc"] is None else "tag"
@@ -39,10 +42,12 @@ def score_tags(
     return scores
 
 
-def _accuracy(examples: Sequence[Example], attr: str, counts: Callable[[str], bool]) -> Any:
+def _accuracy(examples: Sequence[Example], attr: str, is_scored: Callable[[str], bool]) -> Any:
+    """Return the accuracy of `attr` on the words for which `is_scored` is true."""
+
     def value(token: Token, attr: str) -> int | None:
         word = token.text
-        return getattr(token, attr) if counts(word) and not word.isspace() else None
+        return getattr(token, attr) if is_scored(word) and not word.isspace() else None
 
     annotated = [example for example in examples if example.reference.has_annotation(attr.upper())]
     return Scorer.score_token_attr(annotated, attr, getter=value)[f"{attr}_acc"]

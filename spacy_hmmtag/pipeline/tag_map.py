@@ -14,7 +14,7 @@ _UNWRITABLE_KEY = re.compile(r"^[#;\[@\s]|[:=\n]|\s$")
 
 
 def read_tag_map(source: TagMap | str) -> dict[str, str]:
-    """From a mapping, or from the path of a JSON file that holds one."""
+    """Return a validated tag map, given a mapping or the path of a JSON file that holds one."""
     tag_map = srsly.read_json(source) if isinstance(source, str) else source
     if not isinstance(tag_map, Mapping):
         raise ValueError(
@@ -30,7 +30,7 @@ def read_tag_map(source: TagMap | str) -> dict[str, str]:
 
 
 def check_config_can_hold(source: TagMap | str) -> None:
-    """spaCy would save such a config without complaint, and then fail to load it."""
+    """Refuse keys that spaCy would write to a config file, but then fail to read back."""
     if not isinstance(source, str) and (tags := list(filter(_UNWRITABLE_KEY.search, source))):
         raise ValueError(
             f"A spaCy config file cannot hold the tag_map keys {tags}. Give tag_map the path of "

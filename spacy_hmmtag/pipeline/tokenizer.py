@@ -17,12 +17,16 @@ from spacy_hmmtag.pipeline.component import HMMTagger
 
 
 class HMMTokenizer(DummyTokenizer):
-    """It has no state of its own, so it saves nothing and follows every update."""
+    """A spaCy tokenizer that segments text with the model of the tagger named `component`.
+
+    It has no state of its own, so it saves nothing and follows every update.
+    """
 
     def __init__(self, nlp: Language, component: str) -> None:
         self.vocab, self._nlp, self._component = nlp.vocab, nlp, component
 
     def __call__(self, text: str) -> Doc:
+        """Return the text as a Doc. An untrained model makes a token of each character."""
         try:
             (batch,) = self._model().backend.split([text])
             assert batch.spacing is not None
@@ -46,6 +50,7 @@ class HMMTokenizer(DummyTokenizer):
         return Scorer.score_tokenization(examples)
 
     def _model(self) -> Model:
+        """Return the tagger's model, or raise if there is none or it cannot segment."""
         tagger = dict(self._nlp.components).get(self._component)
         if not isinstance(tagger, HMMTagger):
             raise ValueError(

@@ -23,7 +23,10 @@ _UD_TAG_OF_POS.update(zip(UD_TAGS, UD_TAGS, strict=True))
 
 
 class DocTokens:
-    """The tokens of one or more Docs, end to end. The *words* are those that are not whitespace."""
+    """The tokens of one or more Docs, end to end. The *words* are those that are not whitespace.
+
+    `tokens[attr]` is an array of every token's value of ORTH, SENT_START or one of `attrs`.
+    """
 
     def __init__(self, docs: Sequence[Doc], attrs: Sequence[int] = ()) -> None:
         self.docs = docs
@@ -53,42 +56,46 @@ class DocTokens:
         return self._values[:, self._attrs.index(attr)]
 
     def find_sentences(self, backend: Backend) -> None:
-        """In Docs that mark no sentence but the first, guess wherever they leave it open."""
-        is_open = (self[SENT_START] == 0) & ~self._opens_doc
-        if not is_open.any():
+        """Predict `opens_sentence` in the Docs that mark no sentence start but the first.
+
+        A token that is marked as not starting a sentence is left alone.
+        """
+        is_unmarked = (self[SENT_START] == 0) & ~self._opens_doc
+        if not is_unmarked.any():
             return
-        is_unsplit = np.bincount(self.doc_of_token[is_open], minlength=len(self.docs)) > 0
+        is_unsplit = np.bincount(self.doc_of_token[is_unmarked], minlength=len(self.docs)) > 0
         is_unsplit[self.doc_of_token[self.opens_sentence & ~self._opens_doc]] = False
         chosen = is_unsplit[self.doc_of_token[self.words]]
         if not chosen.any():
             return
-        places = self.words[chosen]
-        runs = Batch(self._types, _sizes(self.doc_of_token[places]), index=self._index[chosen])
+        positions = self.words[chosen]
+        runs = Batch(self._types, _sizes(self.doc_of_token[positions]), index=self._index[chosen])
         ends = backend.sentence_lengths(runs).cumsum()[:-1]
-        inner = ends[self.doc_of_token[places[ends]] == self.doc_of_token[places[ends - 1]]]
-        self.opens_sentence[places[inner]] = is_open[places[inner]]
+        inner = ends[self.doc_of_token[positions[ends]] == self.doc_of_token[positions[ends - 1]]]
+        self.opens_sentence[positions[inner]] = is_unmarked[positions[inner]]
 
     def sentence_of_token(self) -> Ints:
+        """Return the number of each token's sentence, counting from 0 across all the Docs."""
         return np.cumsum(self.opens_sentence, dtype=np.int64) - 1
 
     def batch(self) -> Batch:
-        """The words, without tags. A sentence of whitespace alone is left out."""
+        """Return the words as an untagged batch. A sentence of only whitespace is left out."""
         return Batch(self._types, _sizes(self.sentence_of_token()[self.words]), index=self._index)
 
     def listed_batch(self) -> Batch:
-        """The same with a string for each word, as counting needs it."""
+        """Return the same batch with a string for each word, which counting needs."""
         return Batch([self._types[i] for i in self._index.tolist()], self.batch().lengths)
 
     def tags(self) -> list[str | None]:
-        """Each word's `tag_`, or None."""
+        """Return each word's `tag_`, or None."""
         return self._labels(TAG)
 
     def upos(self) -> list[str | None]:
-        """Each word's `pos_`, or None."""
+        """Return each word's `pos_`, or None."""
         return list(map(_UD_TAG_OF_POS.get, self._labels(POS)))
 
     def heads(self) -> list[int | None]:
-        """Each word's head as in CoNLL-U, or None unless that is a word of its sentence."""
+        """Return each word's head as in CoNLL-U, or None if it is not a word of its sentence."""
         sentence = self.sentence_of_token()
         numbers = np.zeros(len(self), np.int64)
         numbers[self.words] = np.arange(1, len(self.words) + 1) - np.searchsorted(
@@ -105,7 +112,7 @@ class DocTokens:
         return [names[i] or None for i in index[self.words].tolist()]
 
     def _distinct(self, values: Values) -> tuple[list[str], Ints]:
-        """The different strings of a column, and each token's index among them."""
+        """Return the distinct strings of a column, and each token's index among them."""
         ids, index = np.unique(values, return_inverse=True)
         if len(self.vocabs) == 1:
             return list(map(self.docs[0].vocab.strings.__getitem__, ids.tolist())), index
@@ -116,5 +123,6 @@ class DocTokens:
 
 
 def _sizes(groups: Ints) -> Ints:
+    """Return how often each number occurs in `groups`, leaving out those that do not."""
     sizes = np.bincount(groups).astype(np.int64)
     return sizes[sizes > 0]

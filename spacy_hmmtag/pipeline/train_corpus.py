@@ -1,4 +1,4 @@
-"""What a pipeline's config says of its training corpus."""
+"""Read the training corpus's settings from a pipeline's config."""
 
 import warnings
 from collections.abc import Iterable, Mapping
@@ -29,22 +29,31 @@ class TrainCorpus:
         self.has_end = not self.is_streamed or _reads_files(block)
 
     def examples(self) -> Iterable[Example]:
+        """Return the examples from a new instance of the corpus's reader."""
         (reader,) = resolve_dot_names(self._config, [self._name])
         examples: Iterable[Example] = reader(self._nlp)
         return examples
 
     def initialize_options(self, component: str) -> dict[str, Any]:
+        """Return the arguments that the config gives to this component's `initialize`."""
         return dict(self._config["initialize"]["components"].get(component, {}))
 
 
 def _reads_files(block: Mapping[str, Any]) -> bool:
-    """Anyone else's stream may be endless, and cannot be read ahead."""
+    """Whether the block's readers are spaCy's or this package's, which read finite files.
+
+    Any other reader's stream may be endless, so it cannot be counted in advance.
+    """
     raw = block.get("raw")
     return block.get("@readers", "").startswith(_FILE_READERS) and (not raw or _reads_files(raw))
 
 
 def ensure_counting_once(nlp: Language) -> None:
-    """Add the hook to a config that needs it. `spacy train` reads it after initialising."""
+    """Add the `count_once` hook to the config if the corpus is streamed or augmented.
+
+    This works because `spacy train` reads the hook after initialising. If the config already has
+    another hook, a warning is given.
+    """
     corpus, training = TrainCorpus(nlp), nlp.config["training"]
     if not (corpus.is_streamed or corpus.is_augmented):
         return

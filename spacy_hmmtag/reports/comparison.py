@@ -27,14 +27,14 @@ def evaluate(model: Model, tagged_sents: TaggedSents) -> Evaluation:
     for batch in tagged_batches(tagged_sents):
         gold = _gold_columns(batch, summary.column, own_tags)
         words, parses = batch.untagged(), summary.has_trees and bool(batch.heads)
-        found = backend.tag(words, upos="upos" in gold, heads=parses)
+        predicted = backend.tag(words, upos="upos" in gold, heads=parses)
         n_tags = backend.count_known_tags(words)
         known, ambiguous = (n_tags > 0).tolist(), (n_tags > 1).tolist()
         for column, tags in gold.items():
-            outcomes = zip(tags, _tags_of(found, column), known, ambiguous, strict=True)
+            outcomes = zip(tags, _tags_of(predicted, column), known, ambiguous, strict=True)
             results[column].outcomes.update(outcomes)
-        if batch.heads and found.heads is not None:
-            pairs = zip(batch.heads, found.heads.tolist(), strict=True)
+        if batch.heads and predicted.heads is not None:
+            pairs = zip(batch.heads, predicted.heads.tolist(), strict=True)
             attached.update(head == guess for head, guess in pairs if head is not None)
         if backend.settings.segmentation:
             _score_segmentation(backend, batch, gold, known, results)
@@ -51,13 +51,14 @@ def evaluate(model: Model, tagged_sents: TaggedSents) -> Evaluation:
 
 
 class _Outcomes:
-    """One column's outcomes, as (gold tag, predicted tag, is known, is ambiguous)."""
+    """Counts of one column's outcomes, as (gold tag, predicted tag, is known, is ambiguous)."""
 
     def __init__(self) -> None:
         self.outcomes: Counter[tuple[str | None, str, bool, bool]] = Counter()
         self.words: Counter[str] = Counter()  # in text that was segmented
 
     def evaluation(self, column: str) -> Evaluation | None:
+        """Return the scores of these outcomes, or None if no word had a gold tag."""
         pairs: Counter[tuple[str, str]] = Counter()
         total: Counter[str] = Counter()
         right: Counter[str] = Counter()
@@ -65,9 +66,8 @@ class _Outcomes:
             if gold is not None:
                 gold = unicodedata.normalize("NFC", gold)
                 pairs[gold, predicted] += tokens
-                for group in ["all", "known" if is_known else "unknown"] + [
-                    "ambiguous"
-                ] * is_ambiguous:
+                groups = ["all", "known" if is_known else "unknown"] + ["ambiguous"] * is_ambiguous
+                for group in groups:
                     total[group] += tokens
                     right[group] += tokens * (gold == predicted)
         if not pairs:
@@ -99,6 +99,7 @@ def _share(part: int, whole: int) -> float | None:
 
 
 def _tag_scores(pairs: Counter[tuple[str, str]]) -> dict[str, TagScore]:
+    """Return each tag's precision, recall and F, given counts of (gold, predicted) pairs."""
     gold: Counter[str] = Counter()
     predicted: Counter[str] = Counter()
     for (gold_tag, predicted_tag), tokens in pairs.items():
@@ -116,7 +117,7 @@ def _tag_scores(pairs: Counter[tuple[str, str]]) -> dict[str, TagScore]:
 
 
 def _gold_columns(batch: Batch, model_column: str, own_tags: set[str]) -> dict[str, Tags]:
-    """Match the text's one or two columns with the model's."""
+    """Return the batch's gold tags, keyed by the model's column to compare them with."""
     tags = batch.tags or [None] * len(batch.words)
     if model_column != "both":
         return {model_column: batch.upos if model_column == "upos" and batch.upos else tags}
@@ -126,11 +127,12 @@ def _gold_columns(batch: Batch, model_column: str, own_tags: set[str]) -> dict[s
     return {"upos" if are_ud_tags(foreign) else "xpos": tags}
 
 
-def _tags_of(found: TaggedBatch, column: str) -> Iterator[str]:
-    return chain.from_iterable(found.upos_lists() if column == "upos" else found.tag_lists())
+def _tags_of(tagged: TaggedBatch, column: str) -> Iterator[str]:
+    return chain.from_iterable(tagged.upos_lists() if column == "upos" else tagged.tag_lists())
 
 
 def _spans(words: Iterable[str]) -> list[tuple[int, int]]:
+    """Return each word's start and end offsets in the words joined together."""
     return list(pairwise(accumulate(map(len, words), initial=0)))
 
 
@@ -141,13 +143,16 @@ def _score_segmentation(
     known: list[bool],
     results: dict[str, _Outcomes],
 ) -> None:
-    """A word is found if both its ends are."""
+    """Segment and tag the batch's text without its spaces, and count the matches in `results`.
+
+    A gold word is found if a predicted word has the same start and end.
+    """
     unspaced = ["".join(word.split()) for word in batch.words]
     batches = backend.split("".join(unspaced[span]) for span in batch.spans())
-    cut = Batch.of_lists([words for each in batches for words in each.word_lists()])
-    found = backend.tag(cut, upos="upos" in gold)
+    segmented = Batch.of_lists([words for each in batches for words in each.word_lists()])
+    tagged = backend.tag(segmented, upos="upos" in gold)
     for column, tags in gold.items():
-        predicted = dict(zip(_spans(cut.words), _tags_of(found, column), strict=True))
+        predicted = dict(zip(_spans(segmented.words), _tags_of(tagged, column), strict=True))
         words = results[column].words
         words.update(gold=len(unspaced), predicted=len(predicted), unknown=known.count(False))
         for span, tag, is_known in zip(_spans(unspaced), tags, known, strict=True):
@@ -158,6 +163,7 @@ def _score_segmentation(
 
 
 def _warn_of_foreign_tags(evaluation: Evaluation, own_tags: set[str]) -> None:
+    """Warn if most of the gold tokens have tags that the model lacks."""
     foreign = [tag for tag in evaluation.tags if tag not in own_tags]
     share = sum(evaluation.tags[tag].tokens for tag in foreign) / evaluation.tokens
     if share > 0.5:

@@ -11,6 +11,8 @@ HEAT_MAP_TAGS = 30
 
 
 class TagScore(NamedTuple):
+    """One tag's number of gold tokens, and its precision, recall and F-score."""
+
     tokens: int
     precision: float | None
     recall: float | None
@@ -18,6 +20,8 @@ class TagScore(NamedTuple):
 
 
 class Confusion(NamedTuple):
+    """How many tokens with one gold tag were given another tag."""
+
     gold: str
     predicted: str
     tokens: int
@@ -25,7 +29,10 @@ class Confusion(NamedTuple):
 
 @dataclass(frozen=True)
 class Evaluation(Report):
-    """Shares run from 0 to 1. One that has no tokens to be measured on is None."""
+    """A model's scores on tagged text, as `evaluate` returns them.
+
+    Scores run from 0 to 1. A score is None if there were no tokens to measure it on.
+    """
 
     column: str
     tokens: int
@@ -47,7 +54,7 @@ class Evaluation(Report):
     _title = "Evaluation"
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, ready for JSON."""
+        """Return the scores as plain values, ready for JSON."""
         return {spec.name: getattr(self, spec.name) for spec in fields(self)} | {
             "tags": {tag: score._asdict() for tag, score in self.tags.items()},
             "confusions": [confusion._asdict() for confusion in self.confusions],
@@ -68,6 +75,7 @@ class Evaluation(Report):
         return parts
 
     def _summary(self) -> list[Section]:
+        """Return the table of accuracy, and those of segmentation and parsing if scored."""
         columns = self._columns()
         rows = [
             [
@@ -97,6 +105,7 @@ class Evaluation(Report):
         return sections
 
     def _details(self) -> list[Section]:
+        """Return the tables of the commonest confusions and of each tag's scores."""
         name, errors = self.column.upper(), sum(each.tokens for each in self.confusions)
         confusions = [
             [gold, predicted, f"{tokens:,}", percent(tokens / errors, 1)]
@@ -118,6 +127,7 @@ class Evaluation(Report):
         return [section for section in sections if section.rows]
 
     def _heat_map(self) -> str:
+        """Return the confusion matrix of the most confused tags, as HTML."""
         if not self.confusions:
             return ""
         involved: Counter[str] = Counter()

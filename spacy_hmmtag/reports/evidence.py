@@ -1,4 +1,4 @@
-"""Takes the odds between two tags of a word apart into reasons, in plain words."""
+"""Split the odds between two tags of a word into factors, each with a reason in plain words."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
 
 MAX_CANDIDATES = 5
-MIN_PROBABILITY = 0.001  # but for the runner-up, which is always shown
+MIN_PROBABILITY = 0.001  # except for the runner-up, which is always shown
 NEIGHBOURING_TAGS = "nearby tags"
 
 _MAX_LOG_ODDS = 100
@@ -19,6 +19,8 @@ _PLACES = {-2: "two back", -1: "before", 1: "after", 2: "two ahead"}
 
 
 class Candidate(NamedTuple):
+    """A tag that a word may take, its probability, and the reasons for and against it."""
+
     tag: str
     probability: float
     rival: str | None  # the chosen tag or, for that one, the likeliest other
@@ -26,6 +28,8 @@ class Candidate(NamedTuple):
 
 
 class ExplainedWord(NamedTuple):
+    """A word, the tag that the model chose for it, and its likeliest candidates."""
+
     word: str
     tag: str
     is_known: bool
@@ -51,6 +55,7 @@ def explain_words(backend: Backend, sentence: Batch) -> list[ExplainedWord]:
 def _by_reason(
     terms: dict[str, float], words: Sequence[str], index: int, is_known: bool
 ) -> dict[str, float]:
+    """Return one candidate's scores by reason, adding up the terms that share a reason."""
     scores: dict[str, float] = {}
     for term, score in terms.items():
         if reason := reason_for(term, words, index, is_known):
@@ -59,26 +64,31 @@ def _by_reason(
 
 
 def reason_for(term: str, words: Sequence[str], index: int, is_known: bool) -> str | None:
-    """What a table looks at in this sentence, or None if it speaks of the sequence of tags."""
+    """Describe in words what a term's table looks at, for the word at `index`.
+
+    Return None if the table looks at no word, or at a neighbouring tag.
+    """
     *keys, _ = fields = schema.fields(term)
     keys = [(column, shift) for column, shift in keys if column != "tag"]
     if not keys or any(column == "tag" and shift for column, shift in fields):
         return None
-    at = {shift: words[index + shift] for _, shift in keys if 0 <= index + shift < len(words)}
+    word_at = {shift: words[index + shift] for _, shift in keys if 0 <= index + shift < len(words)}
     shifts = sorted(shift for _, shift in keys)
-    is_phrase = 1 < len(at) == len(keys) == shifts[-1] - shifts[0] + 1
+    is_phrase = 1 < len(word_at) == len(keys) == shifts[-1] - shifts[0] + 1
     if is_phrase and all(column in _WHOLE_WORDS for column, _ in keys):
-        return f"“{' '.join(at[shift] for shift in shifts)}”"
+        return f"“{' '.join(word_at[shift] for shift in shifts)}”"
 
     def describe(column: str, shift: int) -> str:
         part = None if column in _WHOLE_WORDS else _PARTS.get(column, column)
         if not shift:
             return f"its {part}" if part else "the word" if is_known else "its spelling"
-        if shift not in at:
+        if shift not in word_at:
             side = "start" if shift < 0 else "end"
             return f"being {'at' if abs(shift) == 1 else 'near'} the {side}"
         place = _PLACES.get(shift, f"at {shift:+}")
-        return f"the {part} of “{at[shift]}” {place}" if part else f"“{at[shift]}” {place}"
+        return (
+            f"the {part} of “{word_at[shift]}” {place}" if part else f"“{word_at[shift]}” {place}"
+        )
 
     nearest_first = sorted(keys, key=lambda key: abs(key[1]))
     parts = dict.fromkeys(describe(*key) for key in nearest_first)
@@ -88,6 +98,10 @@ def reason_for(term: str, words: Sequence[str], index: int, is_known: bool) -> s
 def _candidates(
     chosen: str, probabilities: dict[str, float], scores: dict[str, dict[str, float]]
 ) -> list[Candidate]:
+    """Return the chosen tag and its likeliest rivals, each with the factors of its odds.
+
+    `scores` has each tag's log scores by reason.
+    """
     others = [tag for tag, probability in probabilities.items() if probability and tag != chosen]
     others.sort(key=lambda tag: (-probabilities[tag], tag))
     shown = others[:1] + [

@@ -1,4 +1,4 @@
-"""A sentence's lattice: each word's candidate tags, and what spoke for and against them."""
+"""`explain`: each word's candidate tags, and the evidence for and against them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ MAX_FACTOR = 1000
 
 @dataclass(frozen=True)
 class Explanation(Report):
+    """The report that `explain` returns, with an entry for each word of the sentence."""
+
     words: list[ExplainedWord]
 
     _title = "Explanation"
@@ -44,18 +46,22 @@ class Explanation(Report):
 
 
 def explain(model: Model, words: Sequence[str]) -> Explanation:
-    """Show how the model tags one sentence. A model that segments also takes a string."""
+    """Return a report on how the model tags one sentence.
+
+    A model that segments also takes the sentence as a string.
+    """
     if isinstance(words, str) and model.settings.segmentation:
         words = [word for word, _ in model.segment(words) if not word.isspace()]
-    text = one_sentence(words, "explain")
-    if not 1 <= len(text.words) <= MAX_WORDS:
+    batch = one_sentence(words, "explain")
+    if not 1 <= len(batch.words) <= MAX_WORDS:
         raise ValueError(
-            f"Give one sentence of 1 to {MAX_WORDS:,} words to explain, not {len(text.words):,}."
+            f"Give one sentence of 1 to {MAX_WORDS:,} words to explain, not {len(batch.words):,}."
         )
-    return Explanation(explain_words(model.backend, text))
+    return Explanation(explain_words(model.backend, batch))
 
 
 def _reasons(candidate: Candidate, *, in_favour: bool) -> str:
+    """Return the strongest reasons for the candidate, or against it, as a table cell."""
     factors = [
         (factor if in_favour else 1 / factor, reason)
         for reason, factor in candidate.reasons.items()

@@ -23,6 +23,7 @@ TagCounts = dict[int, dict[str, float]]  # a word's or a tag's id -> tag -> coun
 
 
 def describe_model(model: Model, file_bytes: int) -> list[Section]:
+    """Return the tables that `hmmtag inspect` shows for a model whose file has this size."""
     counts = model.counts
     size = [
         ["File", f"{file_bytes:,} bytes"],
@@ -42,6 +43,7 @@ def describe_model(model: Model, file_bytes: int) -> list[Section]:
 
 
 def describe_word(model: Model, word: str) -> list[Section]:
+    """Return a table of the word's counts with each tag or, if it is unknown, its likely tags."""
     gold, raw, listed = (model.backend.word_counts(word, prefix) for prefix in _PREFIXES.values())
     tags = sorted(gold | raw | listed, key=lambda tag: (-gold.get(tag, 0), -raw.get(tag, 0), tag))
     if tags:
@@ -63,6 +65,7 @@ def describe_word(model: Model, word: str) -> list[Section]:
 
 
 def _entries(counts: Counts, table: str) -> TagCounts:
+    """Return a table that has one key and a tag as nested dicts: key's id, tag, count."""
     entries: TagCounts = defaultdict(dict)
     cells = counts.cells(table)
     for (key, tag), count in zip(cells.fields.tolist(), cells.counts.tolist(), strict=True):
@@ -71,7 +74,7 @@ def _entries(counts: Counts, table: str) -> TagCounts:
 
 
 def _lexicon(counts: Counts) -> TagCounts:
-    """Each word's tags in gold text or the dictionary, with their gold counts."""
+    """Return each word's tags in gold text or the dictionary, with their gold counts."""
     lexicon = _entries(counts, schema.LEXICON)
     for word, tags in _entries(counts, schema.DICTIONARY + schema.LEXICON).items():
         lexicon[word] = dict.fromkeys(tags, 0.0) | lexicon[word]
@@ -79,6 +82,7 @@ def _lexicon(counts: Counts) -> TagCounts:
 
 
 def _totals(counts: Counts) -> Section:
+    """Return a table of the words and tokens in gold text, raw text and dictionaries."""
     rows = []
     for name, prefix in _PREFIXES.items():
         table = counts[prefix + schema.LEXICON]
@@ -100,7 +104,7 @@ def _settings(settings: Settings) -> Section:
 
 
 def _ambiguity(lexicon: TagCounts) -> Section:
-    """Table 1 of Yuan (2012)."""
+    """Return a table of how many words and tokens have each number of tags (Yuan 2012, table 1)."""
     types: Counter[int] = Counter()
     tokens: dict[int, float] = defaultdict(float)
     for tags in lexicon.values():
@@ -121,6 +125,7 @@ def _ambiguity(lexicon: TagCounts) -> Section:
 
 
 def _ambiguity_classes(lexicon: TagCounts, counts: Counts) -> Section:
+    """Return a table of the sets of two or more tags that the most words have."""
     classes: dict[str, list[tuple[float, str]]] = defaultdict(list)
     words = counts.symbols.strings(np.array(list(lexicon), np.uint32))
     for word, tags in zip(words, lexicon.values(), strict=True):
@@ -141,7 +146,10 @@ def _ambiguity_classes(lexicon: TagCounts, counts: Counts) -> Section:
 
 
 def _predictiveness(counts: Counts) -> Section:
-    """A tag is worth having if it leaves less doubt about the next than no tag does."""
+    """Return a table of the entropy of the next tag, given each tag.
+
+    A tag is informative if its entropy is below that of the first row, which is given no tag.
+    """
     following = _entries(counts, schema.BIGRAMS)
     following.pop(BOUNDARY, None)
     overall: dict[str, float] = defaultdict(float)

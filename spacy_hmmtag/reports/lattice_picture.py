@@ -17,6 +17,7 @@ WORD_CELL = 10
 
 
 def lattice_picture(words: list[ExplainedWord]) -> str:
+    """Return HTML with an SVG picture of each word's candidates, and the chosen path marked."""
     # Sorted, so that the chosen path does not always run along the top.
     columns = [sorted(word.candidates) for word in words]
     chosen = [
@@ -35,7 +36,10 @@ def _middle(row: int) -> int:
 
 
 def _column_picture(word: ExplainedWord, column: list[Candidate], before: list[bool]) -> str:
-    """`before` says, for each node of the previous word, whether it was chosen."""
+    """Return an SVG picture of one word's nodes, and of the arcs that lead into them.
+
+    `before` says, for each node of the previous word, whether it was chosen.
+    """
     longest_tag = max(cell_len(visible(candidate.tag)) for candidate in column)
     width = max(
         TAG_CELL * longest_tag + SHARE_WIDTH + 2 * PADDING, WORD_CELL * cell_len(visible(word.word))

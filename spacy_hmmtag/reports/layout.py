@@ -29,7 +29,7 @@ class Section(NamedTuple):
 
 
 class Report(ABC):
-    """Shows itself through `print`, `rich.print` and Jupyter."""
+    """A base class for reports, which display through `print`, `rich.print` and Jupyter."""
 
     _title: str
 
@@ -40,7 +40,7 @@ class Report(ABC):
         return [html_table(section) for section in self._sections()]
 
     def to_html(self) -> str:
-        """A whole page that needs no other file."""
+        """Return the report as a web page that needs no other file."""
         return (
             '<!DOCTYPE html>\n<html><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -60,6 +60,7 @@ class Report(ABC):
 
 
 def visible(text: str) -> str:
+    """Return the text with its control characters written as escapes."""
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
@@ -72,11 +73,12 @@ def percent(share: float | None, digits: int = 2) -> str:
 
 
 def amount(count: float) -> str:
-    """A count, which a weight or raw text may have made fractional."""
+    """Format a count with up to two decimals, since weights and raw text make fractions."""
     return f"{count:,.2f}".rstrip("0").rstrip(".")
 
 
 def plain_text(renderable: RenderableType) -> str:
+    """Render to a string of fixed width, without colour or trailing spaces."""
     stream = io.StringIO()
     console = Console(file=stream, width=_PLAIN_WIDTH, force_jupyter=False, color_system=None)
     console.print(renderable)
@@ -84,6 +86,7 @@ def plain_text(renderable: RenderableType) -> str:
 
 
 def terminal_tables(sections: Sequence[Section]) -> RenderableType:
+    """Return the sections as titled tables for rich to print."""
     parts: list[RenderableType] = []
     for section in sections:
         table = Table(
@@ -99,6 +102,8 @@ def terminal_tables(sections: Sequence[Section]) -> RenderableType:
 
 
 def html_table(section: Section) -> str:
+    """Return a section as an HTML heading and table."""
+
     def row_of(kind: str, cells: Sequence[str]) -> str:
         sides = (' class="number"' if side == ">" else "" for side in section.align)
         return "".join(

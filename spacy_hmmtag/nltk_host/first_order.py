@@ -15,12 +15,15 @@ from spacy_hmmtag.limits import MAX_WEIGHT
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.util.arrays import Floats, Ids
 
-CERTAIN = MAX_WEIGHT * UNIT  # the count that stands for a probability of 1
+COUNT_OF_ONE = MAX_WEIGHT * UNIT  # the count that stands for a probability of 1
 MAX_EXPECTED_TOKENS = 1e12  # weighted, and well within what a table holds
 
 
 def empty_model(transition_k: float, emission_k: float) -> Model:
-    """Add-k estimates and nothing else: no folding, no guessing, no pruning, no sentence end."""
+    """Return an empty textbook bigram model with add-k smoothing.
+
+    It has no folding, guessing, pruning or sentence end.
+    """
     return Model(
         "bigram",
         fold=False,
@@ -38,7 +41,10 @@ def empty_model(transition_k: float, emission_k: float) -> Model:
 
 
 def declare(model: Model, tags: list[str], words: list[str]) -> None:
-    """Make a trained model's smoothing cover these too, by entries that weigh nothing."""
+    """Make a trained model's smoothing cover these tags and words too.
+
+    They are added as dictionary entries, which have a weight of 0 in this model.
+    """
     counts = model.counts
     seen = counts[schema.LEXICON].sizes(counts.symbols.ids(words)).tolist()
     unseen = [word for word, n_tags in zip(words, seen, strict=True) if not n_tags]
@@ -51,38 +57,45 @@ def declare(model: Model, tags: list[str], words: list[str]) -> None:
 def from_probabilities(
     tags: list[str], words: list[str], transitions: Floats, emissions: Floats
 ) -> Model:
-    """`transitions` has the start's row and then each tag's; `emissions` has each tag's."""
+    """Return a model whose counts are in proportion to the given probabilities.
+
+    `transitions` has a row for the start of a sentence, and then one for each tag. `emissions` has
+    a row for each tag, and a column for each word.
+    """
     counts = Counts()
     tag_ids, word_ids = counts.tag_ids(tags, add=True), counts.symbols.ids(words, add=True)
     _add_rows(counts, schema.BIGRAMS, np.append(np.uint32(BOUNDARY), tag_ids), tag_ids, transitions)
     _add_rows(counts, schema.LEXICON, word_ids, tag_ids, emissions.T)
-    counts[schema.UNIGRAMS].add_cells(tag_ids[:, None], np.full(len(tags), CERTAIN, np.int64))
+    counts[schema.UNIGRAMS].add_cells(tag_ids[:, None], np.full(len(tags), COUNT_OF_ONE, np.int64))
     return _model_of(counts, 0)
 
 
 def _add_rows(counts: Counts, name: str, keys: Ids, tags: Ids, probabilities: Floats) -> None:
+    """Add a matrix of probabilities, a row per key and a column per tag, to a table as counts."""
     rows, columns = probabilities.nonzero()
-    amounts = np.ceil(probabilities[rows, columns] * CERTAIN).astype(np.int64)
+    amounts = np.ceil(probabilities[rows, columns] * COUNT_OF_ONE).astype(np.int64)
     counts[name].add_cells(np.column_stack([keys[rows], tags[columns]]), amounts)
 
 
 def _model_of(counts: Counts, emission_k: float) -> Model:
+    """Return a textbook model with these counts, and no smoothing of transitions."""
     model = empty_model(0, emission_k)
     model.backend.add_gold(counts, [], 1)
     return model
 
 
 def _steps(model: Model, words: list[str], tags: list[str]) -> Floats:
-    """For each word, the logarithms of its emission and of the transition into it."""
+    """Return, for each word, the logarithms of its emission and of the transition into it."""
     return np.array(model.backend.score_path(words, tags))
 
 
 def emissions_of(model: Model, tag: str, words: list[str]) -> Floats:
+    """Return P(word | tag) for each of the words."""
     return np.exp(_steps(model, words, [tag] * len(words))[:, 0])
 
 
 def transitions_from(model: Model, left: str | None, tags: list[str]) -> Floats:
-    """None is the start of a sentence."""
+    """Return P(tag | left) for each of the tags. A `left` of None is the start of a sentence."""
     if left is None:
         return np.exp([_steps(model, [""], [tag])[0, 1] for tag in tags])
     path = [step for tag in tags for step in (left, tag)]
@@ -90,7 +103,10 @@ def transitions_from(model: Model, left: str | None, tags: list[str]) -> Floats:
 
 
 def path_entropy(model: Model, words: list[str]) -> float:
-    """Of the tags given the words, in nats: log P(words) less the mean of log P(words, tags)."""
+    """Return the entropy of the tag sequence given the words, in nats.
+
+    That is log P(words) minus the expected log P(words, tags), or NaN if P(words) is 0.
+    """
     entropy = model.log_probability(words)
     if entropy == -math.inf:
         return math.nan
@@ -103,14 +119,15 @@ def path_entropy(model: Model, words: list[str]) -> float:
     for left, left_id in zip([None, *tags], [BOUNDARY, *tag_ids], strict=True):
         if row := expected[schema.RAW + schema.BIGRAMS].row(left_id):
             for tag, probability in zip(tag_ids, transitions_from(model, left, tags), strict=True):
-                entropy -= row[tag] / CERTAIN * math.log(probability) if tag in row else 0
+                entropy -= row[tag] / COUNT_OF_ONE * math.log(probability) if tag in row else 0
     return max(entropy, 0.0)
 
 
 def reestimated(model: Model, batches: Sequence[Batch], *, emissions: bool) -> tuple[Model, float]:
-    """One step of Baum-Welch that replaces the estimates, and the log-likelihood before it.
+    """Run one step of Baum-Welch. Return the new model, and the old one's log-likelihood.
 
-    The start probabilities stay, and so do the emissions unless `emissions` is set.
+    The expected counts replace the old estimates. The start probabilities stay, and so do the
+    emissions unless `emissions` is set.
     """
     weight = min(MAX_WEIGHT, MAX_EXPECTED_TOKENS / sum(len(batch.words) for batch in batches))
     expected = model.backend.count_expected(batches, weight)

@@ -19,12 +19,16 @@ from spacy_hmmtag.util.arrays import Floats
 Labelled = Sequence[tuple[Any, Any]]
 Estimator = Callable[[Any, int], Any]
 
-_BIT = math.log(2)
+_NATS_PER_BIT = math.log(2)
 _TOLERANCE = 1e-6
 
 
 class Alphabet:
-    """States or symbols in order of arrival. A model holds strings, so the others get a name."""
+    """The states or the symbols of an HMM, in order of arrival, each with a name.
+
+    NLTK allows any hashable value, but a model holds only strings, so other values get a made-up
+    name. `names` maps a value to its name, and `values` maps back.
+    """
 
     def __init__(self, values: Iterable[Hashable] | None) -> None:
         self.names: dict[Hashable, str] = {}
@@ -33,6 +37,7 @@ class Alphabet:
             self.add(value)
 
     def add(self, value: Hashable) -> str:
+        """Add the value if it is new, and return its name."""
         if value not in self.names:
             name = compose(value) if isinstance(value, str) and value else f"\0{len(self.names)}"
             self.names[value] = name
@@ -40,11 +45,12 @@ class Alphabet:
         return self.names[value]
 
     def name(self, value: Hashable) -> str:
+        """Return a value's name without adding it. Unknown non-strings share one name."""
         return self.names.get(value) or (isinstance(value, str) and value) or "\0"
 
 
 class HiddenMarkovModelTagger(FreshMetrics):
-    """A first-order HMM. Its logarithms are to base 2."""
+    """A first-order HMM with the interface of NLTK's class. Its logarithms are to base 2."""
 
     def __init__(
         self,
@@ -96,7 +102,11 @@ class HiddenMarkovModelTagger(FreshMetrics):
         verbose: bool = False,
         max_iterations: int = 5,
     ) -> "HiddenMarkovModelTagger":
-        """The default estimator is Lidstone's with a gamma of 0.1."""
+        """Return a tagger trained on labelled sequences, and then on any unlabelled ones.
+
+        Its accuracy on `test_sequence`, if given, is printed after each step. The default estimator
+        is Lidstone's with a gamma of 0.1.
+        """
         trainer = HiddenMarkovModelTrainer()
         trained = trainer.train_supervised(
             map(transform, labeled_sequence) if transform else labeled_sequence,
@@ -125,6 +135,7 @@ class HiddenMarkovModelTagger(FreshMetrics):
         return list(zip(symbols, (self._tags.values.get(tag, tag) for tag in tags), strict=True))
 
     def tag(self, unlabeled_sequence: Iterable[Any]) -> list[tuple[Any, Any]]:
+        """Return a `(symbol, state)` pair for each symbol, along the likeliest path."""
         return self._tagged(self._transformed(unlabeled_sequence))
 
     def best_path(self, unlabeled_sequence: Iterable[Any]) -> list[Any]:
@@ -133,24 +144,26 @@ class HiddenMarkovModelTagger(FreshMetrics):
     best_path_simple = best_path
 
     def reset_cache(self) -> None:
-        """There is nothing to do: a model keeps its own caches fresh."""
+        """Do nothing, since a model empties its own caches when it changes."""
 
     def probability(self, sequence: Labelled) -> float:
         return math.pow(2, self.log_probability(sequence))
 
     def log_probability(self, sequence: Labelled) -> float:
-        """Of `(symbol, state)` pairs. A state of None or "" is summed over."""
+        """Return log2 P of `(symbol, state)` pairs. A state of None or "" is summed over."""
         tokens = _pairs(self._transformed(sequence), "log_probability")
         tags = [None if state in (None, "") else self._tags.name(state) for _, state in tokens]
-        return self.model.log_probability(self._names(tokens, "log_probability"), tags) / _BIT
+        return (
+            self.model.log_probability(self._names(tokens, "log_probability"), tags) / _NATS_PER_BIT
+        )
 
     def entropy(self, unlabeled_sequence: Labelled) -> float:
-        """Of the state sequence, given the symbols of these `(symbol, None)` pairs."""
+        """Return the entropy of the state sequence in bits, given `(symbol, None)` pairs."""
         words = self._names(self._transformed(unlabeled_sequence), "entropy")
-        return first_order.path_entropy(self.model, words) / _BIT
+        return first_order.path_entropy(self.model, words) / _NATS_PER_BIT
 
     def point_entropy(self, unlabeled_sequence: Labelled) -> Floats:
-        """Of each position's state."""
+        """Return the entropy of each position's state in bits, given `(symbol, None)` pairs."""
         words = self._names(self._transformed(unlabeled_sequence), "point_entropy")
         if self.model.log_probability(words) == -math.inf:
             return np.full(len(words), math.nan)
@@ -158,7 +171,7 @@ class HiddenMarkovModelTagger(FreshMetrics):
         return np.array([sum(-p * math.log2(p) for p in column.values()) for column in columns])
 
     def random_sample(self, rng: Random, length: int) -> list[tuple[Any, Any]]:
-        """`length` pairs of `(symbol, state)`, drawn with `rng.random()`."""
+        """Return `length` pairs of `(symbol, state)`, drawn with `rng.random()`."""
         words, live = list(self._words.values), set(self.model.tags)
         tags = [tag for tag in self._tags.values if tag in live]
         following = cache(partial(first_order.transitions_from, self.model, tags=tags))
@@ -174,13 +187,15 @@ class HiddenMarkovModelTagger(FreshMetrics):
         """Print the accuracy on these sentences, and with `verbose` each one's tags and entropy."""
         hits: list[bool] = []
         for sent in self._transformed(test_sequence):
-            found = self._tagged([symbol for symbol, _ in _pairs(sent, "test")])
-            hits += [ours[1] == gold[1] for ours, gold in zip(found, sent, strict=True)]
+            predicted = self._tagged([symbol for symbol, _ in _pairs(sent, "test")])
+            hits += [ours[1] == gold[1] for ours, gold in zip(predicted, sent, strict=True)]
             if verbose:
                 print("Test:", *(f"{symbol}/{state}" for symbol, state in sent), end="\n\n")
                 print("Untagged:", *(symbol for symbol, _ in sent), end="\n\n")
-                print("HMM-tagged:", *(f"{symbol}/{state}" for symbol, state in found), end="\n\n")
-                print("Entropy:", self.entropy(found), end="\n\n")
+                print(
+                    "HMM-tagged:", *(f"{symbol}/{state}" for symbol, state in predicted), end="\n\n"
+                )
+                print("Entropy:", self.entropy(predicted), end="\n\n")
                 print("-" * 60)
         if not hits:
             raise ValueError("test() needs at least one tagged word.")
@@ -188,7 +203,10 @@ class HiddenMarkovModelTagger(FreshMetrics):
 
 
 class HiddenMarkovModelTrainer:
-    """`states` and `symbols` list those that the training text may lack."""
+    """Trains a `HiddenMarkovModelTagger`, with the interface of NLTK's class.
+
+    `states` and `symbols` list those that the training text may lack.
+    """
 
     def __init__(
         self, states: Iterable[Hashable] | None = None, symbols: Iterable[Hashable] | None = None
@@ -203,7 +221,10 @@ class HiddenMarkovModelTrainer:
         estimator: Estimator | None = None,
         **options: Any,
     ) -> HiddenMarkovModelTagger:
-        """Supervised, unsupervised with these options, or the one and then the other."""
+        """Return a tagger trained on labelled sequences, unlabelled ones, or both in turn.
+
+        `options` are those of `train_unsupervised`.
+        """
         if not unlabeled_sequences:
             return self.train_supervised(labeled_sequences or (), estimator, **options)
         if labeled_sequences:
@@ -213,7 +234,10 @@ class HiddenMarkovModelTrainer:
     def train_supervised(
         self, labelled_sequences: Iterable[Labelled], estimator: Estimator | None = None
     ) -> HiddenMarkovModelTagger:
-        """The default estimator is maximum likelihood."""
+        """Return a tagger counted from sequences of `(symbol, state)` pairs.
+
+        The default estimator is maximum likelihood.
+        """
         gamma = 0 if estimator is None else _gamma_of(estimator)
         model = first_order.empty_model(gamma, gamma)
         words, tags = Alphabet(self._words.names), Alphabet(self._tags.names)
@@ -237,9 +261,10 @@ class HiddenMarkovModelTrainer:
         max_iterations: int = 1000,
         convergence_logprob: float = 1e-6,
     ) -> HiddenMarkovModelTagger:
-        """Baum-Welch from `model`, which it changes, or from random probabilities.
+        """Run Baum-Welch on sequences of `(symbol, None)` pairs, and return the tagger.
 
-        As in NLTK the estimates replace the model's. `Model.adapt` adds to them instead.
+        It starts from `model`, which it changes, or else from random probabilities. As in NLTK, the
+        new estimates replace the old ones, whereas `Model.adapt` adds to them.
         """
         if not isinstance(model, HiddenMarkovModelTagger | None):
             raise TypeError(
@@ -257,8 +282,8 @@ class HiddenMarkovModelTrainer:
             current, likelihood = first_order.reestimated(
                 current, batches, emissions=update_outputs
             )
-            print("iteration", iteration, "logprob", likelihood / _BIT)
-            if abs(likelihood - previous) < convergence_logprob * _BIT:
+            print("iteration", iteration, "logprob", likelihood / _NATS_PER_BIT)
+            if abs(likelihood - previous) < convergence_logprob * _NATS_PER_BIT:
                 break
             previous = likelihood
         tagger.model = current
@@ -267,6 +292,7 @@ class HiddenMarkovModelTrainer:
         return tagger
 
     def _random_tagger(self) -> HiddenMarkovModelTagger:
+        """Return a tagger with random probabilities over the trainer's states and symbols."""
         states, symbols = list(self._tags.names), list(self._words.names)
         if not (states and symbols):
             raise ValueError(
@@ -282,7 +308,10 @@ class HiddenMarkovModelTrainer:
 
 
 def _pairs(sequence: Iterable[Any], method: str) -> list[tuple[Any, Any]]:
-    """A bare string is a symbol without a state, except in supervised training and testing."""
+    """Return the tokens as `(symbol, state)` pairs. Errors name the caller's `method`.
+
+    A bare string is a symbol without a state, except in supervised training and testing.
+    """
     pairs = []
     for token in sequence:
         if isinstance(token, tuple | list) and len(token) > 1:
@@ -298,7 +327,7 @@ def _pairs(sequence: Iterable[Any], method: str) -> list[tuple[Any, Any]]:
 
 
 def _gamma_of(estimator: Estimator) -> float:
-    """Try the estimator on a few counts, to see what it adds to each."""
+    """Return the k of an add-k estimator, by trying it on a few counts. Refuse any other kind."""
     counts, bins = estimators.FreqDist({"once": 1, "twice": 2, "often": 5}), 7
     estimate = estimator(counts, bins)
     if isinstance(estimate, estimators.MLEProbDist | estimators.LidstoneProbDist):
@@ -314,6 +343,7 @@ def _gamma_of(estimator: Estimator) -> float:
 
 
 def _tabulate(distributions: list[Any], outcomes: Alphabet, kind: str) -> Floats:
+    """Return a matrix with a row for each distribution, after checking that each sums to 1."""
     table = np.array([[row.prob(x) for x in outcomes.values.values()] for row in distributions])
     if not ((table >= 0).all() and np.allclose(table.sum(axis=1), 1, rtol=0, atol=_TOLERANCE)):
         raise ValueError(
@@ -324,6 +354,7 @@ def _tabulate(distributions: list[Any], outcomes: Alphabet, kind: str) -> Floats
 
 
 def _draw(rng: Random, outcomes: list[str], probabilities: Floats) -> str:
+    """Return one of the outcomes at random, in proportion to its probability."""
     bounds = probabilities.cumsum()
     if not bounds[-1]:
         raise ValueError(

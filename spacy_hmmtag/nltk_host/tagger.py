@@ -15,9 +15,9 @@ from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents, Word, WordTup
 
 
 class _Decoding(NamedTuple):
-    """The sentence that a tagger in front is asking about, a token at a time."""
+    """The last sentence that `choose_tag` decoded, kept for the calls on its other tokens."""
 
-    source: tuple[Model, int]  # and its version
+    source: tuple[Model, int]  # the model and its version
     words: list[str]
     tags: list[str]
     history: Sequence[str | None]
@@ -25,17 +25,20 @@ class _Decoding(NamedTuple):
 
 
 class FreshMetrics(TaggerI):  # type: ignore[misc]
-    """A tagger that can change."""
+    """A base class for taggers that can change, whose metrics must not be cached."""
 
     def confusion(self, gold: Iterable[Sequence[tuple[str, str]]]) -> ConfusionMatrix:
-        """Behind every metric but accuracy. NLTK's own is cached, and would miss an update."""
+        """Return the confusion matrix on `gold`, which every metric but accuracy uses.
+
+        NLTK's own method caches its result, and so would miss an update to the model.
+        """
         sents = list(gold)
-        found = self.tag_sents([word for word, _ in sent] for sent in sents)
-        return ConfusionMatrix(_all_tags(sents), _all_tags(found))
+        predicted = self.tag_sents([word for word, _ in sent] for sent in sents)
+        return ConfusionMatrix(_all_tags(sents), _all_tags(predicted))
 
 
 class NLTKTagger(FreshMetrics):
-    """Tags with `model`, which it shares: a change to the model shows here at once.
+    """An NLTK tagger that uses `model` without copying it, so it follows every update.
 
     `column="upos"` gives UD tags from a model that has learned both columns.
     """
@@ -62,7 +65,10 @@ class NLTKTagger(FreshMetrics):
     def train(
         cls, tagged_sents: TaggedSents, preset: str = "default", **settings: Any
     ) -> "NLTKTagger":
-        """From a corpus reader's `tagged_sents()`, or a dependency corpus's `parsed_sents()`."""
+        """Return a tagger with a new model of this preset and settings.
+
+        It learns a corpus reader's `tagged_sents()`, or a dependency corpus's `parsed_sents()`.
+        """
         tagger = cls(Model(preset, **settings))
         tagger.update(tagged_sents)
         return tagger
@@ -86,10 +92,12 @@ class NLTKTagger(FreshMetrics):
         return self.model.adapt(raw_sents, weight, **options)
 
     def tag(self, tokens: Iterable[str]) -> list[tuple[str, str]]:
+        """Return a `(word, tag)` pair for each token of one sentence."""
         words = one_sentence(tokens, "tag").words
         return list(zip(words, self.model.tag(words, column=self._column), strict=True))
 
     def tag_sents(self, sentences: RawSents) -> list[list[tuple[str, str]]]:
+        """Return the `(word, tag)` pairs of each sentence, tagging many at a time."""
         tagged = []
         for batch in raw_batches(sentences):
             sents = batch.word_lists()
@@ -97,14 +105,14 @@ class NLTKTagger(FreshMetrics):
             tagged += [list(zip(*pair, strict=True)) for pair in zip(sents, tags, strict=True)]
         return tagged
 
-    # What NLTK asks of a `backoff=` tagger
+    # The interface that NLTK needs of a `backoff=` tagger
 
     @property
     def _taggers(self) -> list["NLTKTagger"]:
         return [self]
 
     def choose_tag(self, tokens: Sequence[str], index: int, history: Sequence[str | None]) -> str:
-        """The tag that `tag(tokens)` gives at `index`. The sentence is decoded only once."""
+        """Return the tag that `tag(tokens)` gives at `index`, decoding each sentence once."""
         source, last = (self.model, self.model.backend.version), self._decoding
         if last is None or last.source != source or not _continues(last, tokens, index, history):
             words = one_sentence(tokens, "choose_tag").words
@@ -118,6 +126,7 @@ class NLTKTagger(FreshMetrics):
 def _continues(
     last: _Decoding, tokens: Sequence[str], index: int, history: Sequence[str | None]
 ) -> bool:
+    """Whether this call of `choose_tag` is about the same sentence as the `last` one."""
     # NLTK grows one history along a sentence, which spares comparing all the words for each one.
     if history is last.history and last.position < index == len(history) < len(last.words):
         return len(tokens) == len(last.words) and tokens[index] == last.words[index]
@@ -125,6 +134,7 @@ def _continues(
 
 
 def _from_graph(sentence: Sentence | Iterable[WordTuple]) -> Sentence | Iterable[WordTuple]:
+    """Return a `DependencyGraph` as a sentence with heads, and any other sentence as it is."""
     if not isinstance(sentence, DependencyGraph):
         return sentence
     nodes = [node for address, node in sorted(sentence.nodes.items()) if address]

@@ -1,4 +1,4 @@
-"""Gathers the subcommands."""
+"""The Typer application, which gathers the subcommands."""
 
 from typing import Annotated
 

@@ -17,10 +17,12 @@ if TYPE_CHECKING:
 
 
 def say(message: str) -> None:
+    """Print a note, warning or error to standard error."""
     print(message, file=sys.stderr, flush=True)
 
 
 def show(renderable: "RenderableType") -> None:
+    """Print a report to standard output: styled on a terminal, and as plain text elsewhere."""
     from rich.console import Console
 
     from spacy_hmmtag.reports.layout import plain_text
@@ -32,12 +34,15 @@ def show(renderable: "RenderableType") -> None:
 
 
 def write_line(text: str) -> None:
-    """In UTF-8, whatever the locale."""
+    """Write a line to standard output in UTF-8, whatever the locale."""
     sys.stdout.buffer.write(f"{text}\n".encode())
 
 
 def with_messages(command: Callable[..., None]) -> Callable[..., None]:
-    """A user's mistake ends in one line and status 1. A bug keeps its traceback."""
+    """Wrap a command so that a user's mistake prints one line and exits with status 1.
+
+    Warnings are printed as one line too. Any other exception is a bug, and keeps its traceback.
+    """
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
@@ -56,6 +61,7 @@ def with_messages(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _described(error: Exception) -> str:
+    """Return an error's message, with a remedy that suits the command line."""
     from spacy_hmmtag.backend import EmptyModelError
 
     if isinstance(error, EmptyModelError):
@@ -68,12 +74,15 @@ def _described(error: Exception) -> str:
 
 
 class _WarningHandler(logging.Handler):
+    """Prints each log record as a one-line warning."""
+
     def emit(self, record: logging.LogRecord) -> None:
         say(f"Warning: {record.getMessage()}")
 
 
 @contextmanager
 def _plain_warnings() -> Iterator[None]:
+    """Print the block's Python warnings and logged warnings as plain lines."""
     logger, handler = logging.getLogger("spacy_hmmtag"), _WarningHandler(logging.WARNING)
     logger.addHandler(handler)
     try:

@@ -15,7 +15,10 @@ from spacy_hmmtag.corpus import Corpus
 def progress(
     description: str, corpora: list[Corpus] | None = None, *, hidden: bool = False
 ) -> Iterator[None]:
-    """Without corpora, or with a pipe among them, the bar only pulses."""
+    """Show a bar of how much of the corpora has been read while the block runs.
+
+    Without corpora, or with a pipe among them, the total is unknown and the bar only pulses.
+    """
     sizes = [corpus.size for corpus in corpora or ()]
     is_typed = None in sizes and sys.stdin is not None and sys.stdin.isatty()
     if hidden or is_typed or not sys.stderr.isatty():
@@ -37,7 +40,7 @@ def progress(
 
 
 class _ReadingBar(BarColumn):
-    """Asks how far reading has come when it is drawn, so the work need not report."""
+    """A bar that reads the corpora's progress when it is drawn, so jobs need not report it."""
 
     def __init__(self, corpora: list[Corpus]) -> None:
         super().__init__()

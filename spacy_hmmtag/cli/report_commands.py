@@ -74,7 +74,7 @@ def explain(
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
 ) -> None:
-    """Show a sentence's candidate tags, and what spoke for each."""
+    """Show a sentence's candidate tags, and the evidence for each."""
     from spacy_hmmtag import reports
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.jobs.reading import RawReader
@@ -82,7 +82,7 @@ def explain(
     resources.check_page(html)
     loaded = resources.open_model(model, preset, resources.parsed_settings(settings))
     backend, reader = loaded.backend, RawReader(lang, pretokenized)
-    reader.warn_if_too_plain(backend, [sentence])
+    reader.warn_if_badly_split(backend, [sentence])
     sents = [words for batch in reader.split(backend, [sentence]) for words in batch.word_lists()]
     # Each sentence on its own, as `tag` would see it.
     explained = [reports.explain(loaded, words) for words in sents or [[]]]
@@ -92,6 +92,7 @@ def explain(
 
 
 def _write_page(report: "Report", path: Path | None) -> None:
+    """Write the report as a web page, if a path is given."""
     from spacy_hmmtag.util.output import replacing
 
     if path is not None:

@@ -1,4 +1,4 @@
-"""From flags to the things they name: a model, its locked file, a cluster, a way to split text."""
+"""Turn flags into settings, models and runners, and check and lock the files to be written."""
 
 import json
 import os
@@ -19,6 +19,10 @@ _HTML_START = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype\s+html|html)\b", re.IGN
 
 
 def parsed_settings(assignments: list[str] | None) -> dict[str, Any]:
+    """Return the `NAME=VALUE` arguments of `--set` as a dict.
+
+    A value is read as JSON or as True, False or None if it can be, and is a string otherwise.
+    """
     settings: dict[str, Any] = {}
     for assignment in assignments or ():
         name, equals, value = assignment.partition("=")
@@ -38,6 +42,7 @@ def parsed_settings(assignments: list[str] | None) -> dict[str, Any]:
 def open_model(
     path: str, preset: str | None = None, settings: dict[str, Any] | None = None
 ) -> Model:
+    """Load a model, and apply the preset and settings if any are given."""
     model = Model.load(path)
     if preset or settings:
         _check_suits(model, preset)
@@ -46,7 +51,10 @@ def open_model(
 
 
 def _check_suits(model: Model, preset: str | None) -> None:
-    """The model would refuse these too, but with a remedy in Python."""
+    """Refuse a preset that the model lacks the counts for.
+
+    The model would refuse it too, but its message gives a remedy in Python, not as a command.
+    """
     if preset == "chinese" and model.tags and not model.settings.segmentation:
         raise ValueError(
             "The model has not counted characters, so it cannot segment. "
@@ -65,6 +73,7 @@ def _check_suits(model: Model, preset: str | None) -> None:
 
 
 def runner_for(scheduler: str | None, workers: int | None) -> AbstractContextManager[Runner]:
+    """Return a context manager for a Dask runner if either flag is set, or else a local one."""
     if scheduler is None and workers is None:
         return nullcontext(Runner())
     from spacy_hmmtag.distributed.connection import connected
@@ -73,6 +82,7 @@ def runner_for(scheduler: str | None, workers: int | None) -> AbstractContextMan
 
 
 def destination(model_path: str, output: str | None) -> Path:
+    """Return the path to save to: `output` if it is given, and otherwise the model's own."""
     if output is None and model_path in BUNDLED:
         raise ValueError("The bundled model cannot be changed. Name a new file with --output.")
     if output is None:
@@ -89,13 +99,13 @@ def is_model_file(path: Path) -> bool:
 
 
 def check_not_a_model(path: Path | None) -> None:
-    """A model may be the only copy of what it was taught."""
+    """Refuse to write output over a model file, which may be the only copy of its counts."""
     if path is not None and is_model_file(path):
         raise FileExistsError(f"{path} is a model, and would be lost. Name another file to write.")
 
 
 def check_page(path: Path | None) -> None:
-    """A corpus that follows --html by mistake must not be lost."""
+    """Refuse to write a page over another kind of file, such as a corpus put after --html."""
     check_not_a_model(path)
     if path is not None and path.is_file() and path.stat().st_size:
         with path.open("rb") as file:
@@ -108,7 +118,11 @@ def check_page(path: Path | None) -> None:
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Held from loading to saving, so that commands on one model take turns."""
+    """Lock a model's path for the block, so that commands on one model take turns.
+
+    Hold it from loading to saving. A path that cannot be written, or that holds some other kind of
+    file, is refused first.
+    """
     from filelock import FileLock, Timeout
 
     check_writable(path)

@@ -84,6 +84,7 @@ def _train(
     scheduler: str | None,
     workers: int | None,
 ) -> None:
+    """Run `update` on the file `model`, or `train` if it is None, and save the result."""
     from spacy_hmmtag.backend import AdaptOptions, EmptyModelError
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.cli.training import TrainingJob, save

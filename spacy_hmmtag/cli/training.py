@@ -1,4 +1,4 @@
-"""What `train` and `update` both do: dictionaries, tagged files, raw files, then tuning."""
+"""The steps that `train` and `update` share: dictionaries, tagged files, raw files, then tuning."""
 
 import warnings
 from collections import Counter
@@ -27,6 +27,8 @@ _UD_TAGS_TO_SHOW_MIXING = 3  # among other tags, in a model that has both column
 
 @dataclass(frozen=True)
 class TrainingJob:
+    """The files and flags of one `train` or `update` command."""
+
     files: list[Path]
     dictionaries: list[Path]
     dev: list[Path]
@@ -38,6 +40,7 @@ class TrainingJob:
     raw_reader: RawReader
 
     def run(self, model: Model, runner: Runner) -> None:
+        """Apply each step to `model`, and report it on standard error. Nothing is saved."""
         backend = model.backend
         corpora = open_all(self.files, self.format, self.encoding)
         tagged = [corpus for corpus in corpora if corpus.is_tagged]
@@ -84,6 +87,7 @@ class TrainingJob:
             say(f"Tuned the weights on {_named(dev)}.")
 
     def _check(self, model: Model, raw: list[Corpus]) -> None:
+        """Refuse --held-out or --dev where it would have no effect."""
         if self.held_out and not raw:
             raise ValueError(
                 "--held-out chooses among iterations on raw text, and no file is raw. "
@@ -93,6 +97,7 @@ class TrainingJob:
             raise ValueError("--dev tunes mixing weights, and this preset has none. Leave it out.")
 
     def _learn(self, model: Model, runner: Runner, corpora: list[Corpus], known: set[str]) -> None:
+        """Learn the tagged corpora. `known` has the model's tags from before the command."""
         backend = model.backend
         before = backend.summary().gold_words
         # A dictionary alone must not stop a new model from learning both columns.
@@ -108,15 +113,18 @@ class TrainingJob:
 
     @contextmanager
     def _one_tag_set(self, model: Model, known: set[str]) -> Iterator[None]:
-        """Refuse UD tags that arrive in place of the model's own. The file is not yet saved."""
+        """Raise after the block if it added UD tags to a model that has another tag set.
+
+        The model has changed by then, but its file has not.
+        """
         before = model.backend.summary()
-        with warnings.catch_warnings(record=True) as caught:  # a refusal makes them untrue
+        with warnings.catch_warnings(record=True) as caught:  # shown only if nothing is refused
             yield
         after = model.backend.summary()
-        arrived = Counter(after.gold_tags) - Counter(before.gold_tags)
-        arrived += Counter(after.dictionary_tags) - Counter(before.dictionary_tags)
-        new = sorted((arrived.keys() - known) & ONLY_UD_TAGS)
-        is_mixing = bool(new) and are_ud_tags(arrived)
+        added = Counter(after.gold_tags) - Counter(before.gold_tags)
+        added += Counter(after.dictionary_tags) - Counter(before.dictionary_tags)
+        new = sorted((added.keys() - known) & ONLY_UD_TAGS)
+        is_mixing = bool(new) and are_ud_tags(added)
         if before.column == "both":
             is_mixing |= len(new) >= _UD_TAGS_TO_SHOW_MIXING
         else:
@@ -132,6 +140,7 @@ class TrainingJob:
             say(f"Warning: {warning.message}")
 
     def _open_gold(self, paths: list[Path]) -> list[Corpus]:
+        """Open the files of --dev or --held-out, which must be tagged."""
         # Beside raw files, --format may describe only those.
         corpora = open_all(paths, None if self.format == "text" else self.format, self.encoding)
         for corpus in corpora:
@@ -144,7 +153,10 @@ class TrainingJob:
 
 
 def save(model: Model, path: Path, sources: list[str]) -> None:
-    """`sources` name the models that this one was made from."""
+    """Save the model, and report what it holds and any unrelated model that it replaced.
+
+    `sources` name the models that this one was made from.
+    """
     name = f"./{path}" if str(path) in BUNDLED else str(path)
     replaced = _other_model_at(path, sources)
     with progress("Saving"):
@@ -155,6 +167,7 @@ def save(model: Model, path: Path, sources: list[str]) -> None:
 
 
 def _other_model_at(path: Path, sources: list[str]) -> str | None:
+    """Describe the model at `path`, or return None if there is none or it is in `sources`."""
     if not is_model_file(path) or any(path.samefile(BUNDLED.get(each, each)) for each in sources):
         return None
     size = counted(path.stat().st_size, "byte")
@@ -165,6 +178,7 @@ def _other_model_at(path: Path, sources: list[str]) -> str | None:
 
 
 def _contents(model: Model) -> str:
+    """Describe a model by its numbers of tags, gold tokens and raw tokens."""
     summary = model.backend.summary()
     gold, raw = summary.gold_words, summary.raw_words
     tags = counted(len(model.tags), "tag")

@@ -1,1 +1,1 @@
-"""A model at work on files: what the command line does in one process, and Dask in many."""
+"""Learning and tagging files, which the command line and Dask share."""

@@ -1,4 +1,4 @@
-"""Corpora as sentences, read the way a model needs them."""
+"""Open corpora, and read them as batches of gold or raw sentences for a model."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -13,14 +13,17 @@ from spacy_hmmtag.sentence import Sentence
 
 
 def open_all(sources: Paths, format: str | None, encoding: str | None) -> list[Corpus]:
-    """Every file is looked at first, so that one that cannot be read wastes no work."""
+    """Return a corpus for each file. All are opened now, so a bad one fails before any work."""
     return list(open_corpora(sources, format=format, encoding=encoding))
 
 
 def open_raw(
     sources: Paths, format: str | None, encoding: str | None, *, or_conllu: bool = False
 ) -> list[Corpus]:
-    """A tagged file is refused unless `format` names its format."""
+    """Return a corpus for each file, refusing a tagged one unless `format` names its format.
+
+    With `or_conllu`, CoNLL-U is accepted too.
+    """
     corpora = open_all(sources, format, encoding)
     for corpus in corpora:
         if format is None and not (or_conllu and corpus.format == "conllu"):
@@ -30,12 +33,14 @@ def open_raw(
 
 @dataclass(frozen=True)
 class GoldReader:
+    """Reads tagged corpora with this tag column, and with or without their heads."""
+
     column: str
     heads: bool
 
     @classmethod
     def suited_to(cls, backend: Backend, column: str | None) -> "GoldReader":
-        """Without a `column`, read those that the model already has."""
+        """Return a reader for this model. By default it reads the columns the model has."""
         return cls(column or backend.summary().column, backend.settings.syntax)
 
     def sentences(self, corpora: Iterable[Corpus]) -> Iterator[Sentence]:
@@ -48,14 +53,17 @@ class GoldReader:
 
 @dataclass(frozen=True)
 class RawReader:
+    """Reads raw corpora, and splits their text as `--lang` and `--pretokenized` say."""
+
     lang: str | None = None
     pretokenized: bool = False
 
     def __post_init__(self) -> None:
         if self.lang and self.pretokenized:
-            raise ValueError("Batch is either split for --lang or --pretokenized. Give only one.")
+            raise ValueError("Text is either split for --lang or --pretokenized. Give only one.")
 
-    def warn_if_too_plain(self, backend: Backend, texts: list[str]) -> None:
+    def warn_if_badly_split(self, backend: Backend, texts: list[str]) -> None:
+        """Warn if the texts seem to need a tokenizer or segmenter that will not be used."""
         if self.pretokenized or backend.settings.segmentation:
             return
         lang = self.lang or backend.settings.lang
@@ -74,7 +82,8 @@ class RawReader:
             )
 
     def check(self, backend: Backend, corpora: list[Corpus]) -> None:
-        self.warn_if_too_plain(backend, [corpus.opening for corpus in corpora])
+        """Warn if the corpora's first lines suggest that they will be split badly."""
+        self.warn_if_badly_split(backend, [corpus.opening for corpus in corpora])
 
     def split(self, backend: Backend, items: Iterable[Sentence | str]) -> Iterator[Batch]:
         """Yield the items as batches of words. A string is split as the flags say."""

@@ -1,4 +1,4 @@
-"""The four jobs that can be spread over a cluster, done in this process."""
+"""Run the jobs on files in this process."""
 
 from typing import BinaryIO
 
@@ -10,20 +10,26 @@ from spacy_hmmtag.sentence import Sentence
 
 
 class Runner:
+    """Runs each of four jobs in this process. `DaskRunner` runs the same ones on a cluster."""
+
     def learn(
         self, backend: Backend, corpora: list[Corpus], reader: GoldReader, weight: float
     ) -> None:
+        """Add the tagged corpora to the model, `weight` times."""
         backend.learn(reader.batches(corpora), weight)
 
     def adapt(
         self, backend: Backend, corpora: list[Corpus], reader: RawReader, options: AdaptOptions
     ) -> AdaptReport:
+        """Adapt the model to the raw corpora, and return the report."""
         return backend.adapt(reader.batches(backend, corpora), options)
 
     def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: BinaryIO) -> None:
+        """Tag the corpora, and write the result to `output`."""
         job.write(backend, corpora, output)
 
     def least_sure(
         self, backend: Backend, corpora: list[Corpus], job: TagJob, n: int
     ) -> list[Sentence]:
+        """Return the `n` tagged sentences with the most expected errors."""
         return job.least_sure(backend, corpora, n)

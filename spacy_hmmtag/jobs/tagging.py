@@ -1,4 +1,4 @@
-"""Corpora in, tagged text out."""
+"""Tag corpora, and write the result in one of the output formats."""
 
 import heapq
 from collections.abc import Iterable, Iterator
@@ -33,7 +33,7 @@ class TagJob:
         heads: bool,
         output_format: str | None,
     ) -> "TagJob":
-        """Return the job for these flags. What cannot be done is refused before any is written."""
+        """Return the job for these flags, or raise ValueError before any output is written."""
         if output_format is None:
             is_conllu = all(corpus.format == "conllu" for corpus in corpora if corpus.size != 0)
             output_format = "conllu" if is_conllu or heads else "slash"
@@ -71,7 +71,7 @@ class TagJob:
                 self._write_anew(backend, corpus, output)
 
     def least_sure(self, backend: Backend, corpora: Iterable[Corpus], n: int) -> list[Sentence]:
-        """Return the `n` tagged sentences with the most errors to expect, with confidences."""
+        """Return the `n` tagged sentences with the most expected errors, with confidences."""
         worst: list[Sentence] = []
         for batch in self.reader.batches(backend, corpora):
             tagged = self._tag(backend, batch, confidence=True).sentences()
@@ -79,10 +79,12 @@ class TagJob:
         return worst
 
     def formatted(self, sentences: Iterable[Sentence]) -> bytes:
+        """Return the sentences in the output format, as UTF-8."""
         write = WRITERS[self.output_format]
         return "".join([write(sentence, self.columns) for sentence in sentences]).encode()
 
     def _write_anew(self, backend: Backend, corpus: Corpus, output: BinaryIO) -> None:
+        """Tag and write a corpus a batch at a time, or sooner if its input pauses."""
         pending: list[Sentence | str] = []
         size = 0
 
@@ -92,7 +94,7 @@ class TagJob:
             output.flush()
             pending, size = [], 0
 
-        corpus.before_waiting(flush)  # someone may be waiting for the answer to type more
+        corpus.before_waiting(flush)  # a user at a terminal is waiting for these tags
         for item in corpus.items():
             pending.append(item)
             size += len(item) // 4 + 1 if isinstance(item, str) else len(item.words)
@@ -101,6 +103,7 @@ class TagJob:
         flush()
 
     def _tagged(self, backend: Backend, items: list[Sentence | str]) -> Iterator[Sentence]:
+        """Split and tag the items, and yield them as sentences."""
         for batch in self.reader.split(backend, items):
             if self.output_format != "conllu":
                 batch.spacing = None  # it would not be written
@@ -112,10 +115,11 @@ class TagJob:
 
 
 def expected_errors(sentence: Sentence) -> float:
+    """Return the expected number of wrong tags, which is the sum of 1 - confidence."""
     return len(sentence.words) - sum(word.confidence or 0 for word in sentence.words)
 
 
 def most_errors(sentences: Iterable[Sentence], n: int) -> list[Sentence]:
-    """Return the `n` distinct sentences with the most errors to expect. Ties go to the earlier."""
+    """Return the `n` distinct sentences with the most expected errors. Ties go to the earlier."""
     distinct = {tuple(sentence.forms): sentence for sentence in sentences}
     return heapq.nlargest(n, distinct.values(), key=expected_errors)

@@ -1,4 +1,4 @@
-"""Test accuracy beside the peers', the cost of pruning, and how true the confidences are."""
+"""Test accuracy beside other taggers', the cost of pruning, and the calibration error."""
 
 import numpy as np
 from cache import trained
@@ -14,12 +14,14 @@ N_BINS = 15
 
 
 def peers_of(split):
+    """Yield the name and tagging function of each other tagger that is run on this split."""
     for name in ONLY_ON.get(split.name, PEERS):
         if name != ONLY_EWT_XPOS or split.name == "EWT XPOS":
             yield name, PEERS[name].load(trained(name, PEERS[name], split)[0])
 
 
 def scores(tag_sents, split):
+    """Return a table cell with the test accuracy: overall, on known words and on unknown words."""
     vocabulary = {word for sent in split.train for word, _ in sent}
     found = matches(tag_sents(words_of(split.test)), split.test)
     known, unknown = (
@@ -30,7 +32,7 @@ def scores(tag_sents, split):
 
 
 def calibration_error(model, sents):
-    """The mean gap between confidence and accuracy, over bins of equal width, in points."""
+    """Return the mean gap between confidence and accuracy, over equal-width bins, in points."""
     confidences, rights = [], []
     for sent, words in zip(sents, words_of(sents), strict=True):
         for token, tag, shares in zip(sent, model.tag(words), model.marginals(words), strict=True):
@@ -41,12 +43,14 @@ def calibration_error(model, sents):
 
 
 def exact_accuracy(model, sents, beam=0):
+    """Return the accuracy with no limit on states, and by default with no beam."""
     exact = model.copy()
     exact.configure(beam=beam, max_states=0)
     return accuracy(exact.tag_sents, sents)
 
 
 def tables(corpora):
+    """Yield the name and Markdown of the tables "accuracy" and "details"."""
     cells, details = {}, []
     for name in TAGGING:
         split = load_split(corpora, name)

@@ -15,7 +15,10 @@ HOUSE_NUMBER = re.compile(r"\d{3,4} [A-Z]")
 
 
 def masked(sent):
-    """Folding hides long numbers and addresses that are one token. This hides those in several."""
+    """Return the sentence with its phone numbers, house numbers and @names masked.
+
+    Folding already hides long numbers and addresses that are one token, but not those in several.
+    """
     words = []
     for is_numeric, run in itertools.groupby(sent, lambda t: bool(PHONE_PART.fullmatch(t[0]))):
         run = [token[0] for token in run]

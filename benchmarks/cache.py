@@ -1,4 +1,4 @@
-"""Trained peers, kept between runs because some take a quarter of an hour."""
+"""A cache of the other taggers' trained models, since some take a quarter of an hour to train."""
 
 import json
 import shutil

@@ -14,7 +14,7 @@ LONG_TEXTS = (100_000, 1_000_000)
 
 
 def spans(sents):
-    """`(line, start, word, tag)` for each word."""
+    """Return the set of `(line, start, word, tag)` for all the words."""
     return {
         (line, start, word, tag)
         for line, sent in enumerate(sents)
@@ -25,7 +25,7 @@ def spans(sents):
 
 
 def scores(found, gold, vocabulary):
-    """Word F, word-and-tag F, and recall on unknown words."""
+    """Return word F, word-and-tag F, and recall on unknown words, in %."""
     found, gold = spans(found), spans(gold)
     words, gold_words = ({span[:3] for span in each} for each in (found, gold))
     unknown = {span for span in gold_words if span[2] not in vocabulary}
@@ -38,7 +38,7 @@ def scores(found, gold, vocabulary):
 
 
 def character_places(sent):
-    """Each character with its place: Beginning, Middle, End or Single."""
+    """Return each character with its place in its word: Beginning, Middle, End or Single."""
     return [
         pair
         for word, _ in sent
@@ -47,6 +47,7 @@ def character_places(sent):
 
 
 def crf_segmenter(split):
+    """Return a function that segments text with a character CRF trained on this split."""
     places = Split(split.name, [character_places(sent) for sent in split.train], [], [])
     tag_sents = CHARACTER_CRF.load(trained("character CRF", CHARACTER_CRF, places)[0])
 
@@ -62,6 +63,7 @@ def jieba_segment(text):
 
 
 def tables(corpora):
+    """Yield the name and Markdown of the tables "chinese" and "unbroken"."""
     split = load_split(corpora, "PKU")
     model, crf = learned(split.train, "chinese"), crf_segmenter(split)
     texts = ["".join(word for word, _ in sent) for sent in split.test]

@@ -38,7 +38,10 @@ def write_corpora(sents, n_tokens, folder):
 
 
 def run_jobs(runner, base, folder):
-    """Each job's seconds and this process's CPU seconds, and what the jobs made."""
+    """Train, adapt and tag with this runner, and return `(times, results)`.
+
+    Each job's times are its wall-clock seconds and this process's CPU seconds.
+    """
     gold = open_all(folder / "gold.txt", "slash", None)
     raw = open_all(folder / "raw.txt", "text", None)
     trained, adapted, tagger = Model(), base.copy(), base.copy()

@@ -17,8 +17,8 @@ def main(corpora):
     for split in (load_split(corpora, name) for name in TAGGING):
         engine = learned(split.train)._engine
         with engine.workspace() as workspace:
-            texts, start = list(tagged_batches(split.dev)), workspace.scorer.weights
-            objectives.append(tuning.Objective(engine, workspace.scorer, texts))
+            batches, start = list(tagged_batches(split.dev)), workspace.scorer.weights
+            objectives.append(tuning.Objective(engine, workspace.scorer, batches))
     weights = tuning.descend(objectives, start, STEPS)
     for term, row in zip(workspace.scorer.terms, weights.T.round(2).tolist(), strict=True):
         print(f'    "{term}": ({", ".join(f"{weight:g}" for weight in row)}),')

@@ -14,6 +14,7 @@ OURS = "spacy-hmmtag"
 
 
 def learned(sents, preset="default", **settings):
+    """Return a new model that has learned the sentences and fitted its guessers."""
     model = Model(preset, **settings)
     model.learn(sents)
     model.refit()
@@ -21,7 +22,7 @@ def learned(sents, preset="default", **settings):
 
 
 def cold(model):
-    """The model as if just loaded: it remembers no word and no transition."""
+    """Return a copy of the model as if just loaded: ready to tag, but with empty caches."""
     fresh = Model.from_bytes(model.to_bytes())
     fresh.tag(["."])
     return fresh
@@ -32,7 +33,7 @@ def n_tokens(sents):
 
 
 def matches(tagged, gold):
-    """`(word, whether its tag is right)` for each token."""
+    """Return `(word, whether its tag is right)` for each token."""
     return [
         (token[0], tag == token[1])
         for tags, sent in zip(tagged, gold, strict=True)
@@ -50,7 +51,7 @@ def accuracy(tag_sents, gold):
 
 
 def timed(work, *arguments):
-    """The result, and the seconds that it took."""
+    """Call `work`, and return its result and the seconds that it took."""
     gc.collect()
     start = time.perf_counter()
     result = work(*arguments)
@@ -58,11 +59,16 @@ def timed(work, *arguments):
 
 
 def median_seconds(prepare, runs):
-    """`prepare` is not timed. It returns the work, afresh each time, so that no cache is warm."""
+    """Return the median seconds that the function returned by `prepare()` takes.
+
+    `prepare` is not timed. It is called again for each run, so that no cache is warm.
+    """
     return median(timed(prepare())[1] for _ in range(runs))
 
 
 def table(header, rows):
+    """Return a Markdown table. Floats get two decimals, and None is an empty cell."""
+
     def cell(value):
         if isinstance(value, float):
             return f"{value:.2f}"

@@ -9,6 +9,6 @@ def peak_megabytes():
 
 
 def reset_peak():
-    """To what is in use now, which is returned."""
+    """Reset the peak to the memory that is now in use, and return that in megabytes."""
     Path("/proc/self/clear_refs").write_text("5")
     return peak_megabytes()

@@ -1,4 +1,4 @@
-"""The taggers that we are measured against, each behind `train(split, folder)` and `load(folder)`.
+"""The other taggers in the benchmarks, each with `train(split, folder)` and `load(folder)`.
 
 `load` returns a function from sentences (lists of words) to lists of tags.
 """
@@ -12,6 +12,8 @@ from functools import partial
 
 
 class NLTKPeer:
+    """The NLTK tagger that `fit` returns from tagged sentences."""
+
     def __init__(self, fit):
         self.fit = fit
 
@@ -56,6 +58,7 @@ def shape(word):
 
 
 def word_features(words):
+    """Yield each word's CRF features: its spelling, and the words within two places."""
     lower = ["<s>", "<s>", *(word.lower() for word in words), "</s>", "</s>"]
     for i, word in enumerate(words):
         own = lower[i + 2]
@@ -72,6 +75,8 @@ def word_features(words):
 
 
 class CRFsuite:
+    """A linear-chain CRF over the features that `features` yields for a sentence."""
+
     def __init__(self, features):
         self.features = features
 
@@ -93,6 +98,7 @@ class CRFsuite:
 
 
 def character_features(characters):
+    """Yield each character's CRF features, from the characters within two places."""
     padded = ["<s>", "<s>", *characters, "</s>", "</s>"]
     for i in range(len(characters)):
         a, b, c, d, e = padded[i : i + 5]
@@ -104,6 +110,8 @@ def character_features(characters):
 
 
 class Rustling:
+    """The averaged perceptron of rustling, with its defaults."""
+
     def train(self, split, folder):
         from rustling.perceptron_pos_tagger import AveragedPerceptron
 

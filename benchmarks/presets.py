@@ -14,11 +14,14 @@ PUBLISHED = {"bigram": "94.64 (93.24)", "mfm": "96.21 (94.47)"}
 
 
 def overall_and_ambiguous(model, sents):
+    """Return a table cell with the accuracy on all words and on ambiguous ones."""
     scores = evaluate(model, sents)
     return f"{100 * scores.accuracy:.2f} ({100 * scores.ambiguous_accuracy:.2f})"
 
 
 def best_mfm_k(model, dev):
+    """Return the `mfm_k` that tags `dev` best. The model is left with the preset `mfm`."""
+
     def score(k):
         model.configure("mfm", mfm_k=k)
         return accuracy(model.tag_sents, dev)
@@ -27,7 +30,7 @@ def best_mfm_k(model, dev):
 
 
 def with_full_dictionary(model, split):
-    """No word of the test text is then unknown, as in a closed-vocabulary experiment."""
+    """Return a copy of the model with a dictionary of the whole split, so no word is unknown."""
     dictionary = defaultdict(set)
     for word, tag in (token for part in split[1:] for sent in part for token in sent):
         dictionary[word].add(tag)
@@ -37,6 +40,7 @@ def with_full_dictionary(model, split):
 
 
 def tables(corpora):
+    """Yield the name and Markdown of the tables "presets" and "mfm"."""
     splits = [load_split(corpora, name) for name in SPLITS]
     models = [learned(split.train) for split in splits]
     rows = []

@@ -1,4 +1,4 @@
-"""What `adapt` with no arguments gains."""
+"""The gain in accuracy from `adapt` with its default arguments."""
 
 import random
 import re
@@ -11,7 +11,7 @@ SEEDS = range(5)
 
 
 def sample(sents, n_tokens, seed):
-    """Random sentences up to a number of tokens, and the rest."""
+    """Return random sentences that add up to at least `n_tokens`, and the other sentences."""
     shuffled = random.Random(seed).sample(sents, len(sents))
     taken = 0
     while n_tokens > 0:
@@ -21,6 +21,7 @@ def sample(sents, n_tokens, seed):
 
 
 def of_genres(corpora, split, part, genres):
+    """Return the sentences of EWT's train, dev or test part that are in these genres."""
     text = treebank_file(corpora, "EWT", part).read_text("utf-8")
     found = re.findall(r"^# sent_id = (\w+)", text, re.MULTILINE)
     return [
@@ -29,7 +30,7 @@ def of_genres(corpora, split, part, genres):
 
 
 def experiments(corpora, part="test"):
-    """Each has a title and trials of `(gold, raw, times to adapt, held-out)`."""
+    """Yield each experiment's title and its trials: `(gold, raw, times to adapt, held-out)`."""
     ewt, pku, szeged = (load_split(corpora, name) for name in ("EWT XPOS", "PKU", "Szeged UPOS"))
 
     def sampled(split, n_tokens):
@@ -51,7 +52,7 @@ def experiments(corpora, part="test"):
 
 
 def scores(gold, raw, times, held_out):
-    """Before, after `adapt` with no arguments, and after it with two iterations."""
+    """Return the accuracy before adapting, after one iteration, and after two."""
     once, twice = learned(gold), learned(gold)
     before = accuracy(once.tag_sents, held_out)
     for _ in range(times):
@@ -61,9 +62,10 @@ def scores(gold, raw, times, held_out):
 
 
 def tables(corpora, part="test"):
+    """Yield the name and Markdown of the table "raw text"."""
     rows = []
     for title, trials in experiments(corpora, part):
         before, *afters = map(mean, zip(*(scores(*trial) for trial in trials), strict=True))
         rows.append([title, before, *(f"{after - before:+.2f}" for after in afters)])
-    header = ["Gold; raw", "Before", "Gain", "With `iterations=2`"]
+    header = ["Tagged text; raw text", "Before", "Gain", "With `iterations=2`"]
     yield "raw text", table(header, rows)

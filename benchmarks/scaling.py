@@ -16,7 +16,10 @@ JOBS = ("learn", "tag_sents", "tag, as one sentence", "adapt")
 
 
 def stream(sents, n_tokens):
-    """No tagged corpus is that large, so each sentence is the halves of two random ones."""
+    """Yield about `n_tokens` of sentences, each made of the halves of two random ones.
+
+    None of the tagged corpora is large enough by itself.
+    """
     generator = random.Random(0)
     while n_tokens > 0:
         first, second = generator.choices(sents, k=2)
@@ -26,6 +29,7 @@ def stream(sents, n_tokens):
 
 
 def measure(corpora, job, n_tokens):
+    """Run one job on this many tokens, and return its row of the table."""
     brown = load_split(corpora, "Brown").train
     model = Model() if job == "learn" else learned(load_split(corpora, "EWT XPOS").train)
     sents = list(stream(brown if job == "learn" else words_of(brown), n_tokens))
@@ -40,6 +44,7 @@ def measure(corpora, job, n_tokens):
 
 
 def tables(corpora):
+    """Yield the name and Markdown of the table "scaling"."""
     rows = []
     for job, n_tokens in itertools.product(JOBS, SIZES):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

@@ -1,4 +1,4 @@
-"""Speed beside the peers', on one core and on text that no tagger has seen."""
+"""Speed beside other taggers', on one core and on text that no tagger has seen."""
 
 import subprocess
 import sys
@@ -43,7 +43,11 @@ IMPORT = (
 
 
 def in_turns(preparers, once=()):
-    """Each one's median seconds. Taking turns spreads a shared machine's moods over all alike."""
+    """Return each job's median seconds, given a function by name that prepares and returns it.
+
+    The jobs take turns, so that changes in a shared machine's speed affect all alike. Those named
+    in `once` run only in the first round.
+    """
     seconds = defaultdict(list)
     for turn in range(ROUNDS):
         for name, prepare in preparers.items():
@@ -52,8 +56,8 @@ def in_turns(preparers, once=()):
     return {name: median(times) for name, times in seconds.items()}
 
 
-def race(split, model):
-    """By name: accuracy, tokens a second and seconds of training."""
+def compare_taggers(split, model):
+    """Return each tagger's accuracy, tokens per second and seconds of training, by name."""
     words = words_of(split.test)
     folders = {name: trained(name, peer, split) for name, peer in PEERS.items()}
     loaders = {OURS: lambda: cold(model).tag_sents}
@@ -71,6 +75,7 @@ def race(split, model):
 
 
 def draw(results):
+    """Plot each tagger's accuracy against its speed, for the docs."""
     figure, axes = new_plot()
     for name, (score, speed, _) in results.items():
         axes.scatter(speed, score, s=55, color="#c2410c" if name == OURS else "#475569")
@@ -81,7 +86,10 @@ def draw(results):
 
 
 def on_docs(corpora, split):
-    """Seconds on ready Docs for our component and spaCy's tagger, and those of the tokenizer."""
+    """Return the seconds that our component and spaCy's tagger take on tokenised Docs.
+
+    They are under "ours" and "theirs". The tokenizer's seconds on the same text are under "split".
+    """
     model, words = learned(load_split(corpora, "EWT").train), words_of(split.test)
     theirs = PEERS["spaCy tagger"].pipeline(
         trained("spaCy tagger", PEERS["spaCy tagger"], split)[0]
@@ -106,7 +114,7 @@ def on_docs(corpora, split):
 
 
 def correction_seconds(model, sents):
-    """The mean and the median time to learn one sentence and tag the next."""
+    """Return the mean and the median seconds to learn one sentence and tag the next."""
     times = []
     for sent, following in zip(sents, words_of(sents[1:]), strict=False):
         start = time.perf_counter()
@@ -117,6 +125,8 @@ def correction_seconds(model, sents):
 
 
 def thread_gain(model, words):
+    """Return how many times faster two threads tag the sentences than one does."""
+
     def prepare(n_threads):
         fresh, parts = cold(model), [words[i::n_threads] for i in range(n_threads)]
         return lambda: list(ThreadPoolExecutor(n_threads).map(fresh.tag_sents, parts))
@@ -126,26 +136,29 @@ def thread_gain(model, words):
 
 
 def fresh_process(code):
+    """Run the code in new processes, and return the median of each number that it prints."""
     command, folder = [sys.executable, "-c", code], Path(__file__).parent
     runs = [subprocess.check_output(command, cwd=folder).split() for _ in range(ROUNDS)]
     return [median(map(float, values)) for values in zip(*runs, strict=True)]
 
 
 def tables(corpora):
+    """Yield the name and Markdown of the tables "speed" and "work"."""
     ewt, brown = load_split(corpora, "EWT XPOS"), load_split(corpora, "Brown")
     model, brown_model = learned(ewt.train), learned(brown.train)
-    results = race(ewt, model)
+    results = compare_taggers(ewt, model)
     draw(results)
     _, speed, training = results[OURS]
     rows = [
         [name, rate, f"{speed / rate:.1f}×", spent, f"{spent / training:.0f}×"]
         for name, (_, rate, spent) in results.items()
     ]
-    yield "speed", table(["Tagger", "Tokens/s", "Our lead", "Training, s", "Our lead"], rows)
+    header = ["Tagger", "Tokens/s", "Relative time to tag", "Training, s", "Relative time to train"]
+    yield "speed", table(header, rows)
 
     docs, tokens = on_docs(corpora, ewt), n_tokens(ewt.test)
     fifth = learned(ewt.train[::5])
-    (mean, usual), (_, usual_small) = (
+    (mean, median_time), (_, median_time_small) = (
         correction_seconds(cold(each), ewt.dev) for each in (model, fifth)
     )
     (loading, megabytes), (importing,) = fresh_process(LOAD), fresh_process(IMPORT)
@@ -158,25 +171,37 @@ def tables(corpora):
     large_seconds = median_seconds(lambda: partial(cold(model).tag_sents, large), 3)
     rows = [
         [
-            "EWT's model on Brown's 930k training tokens",
+            "Tagging Brown's 930k training tokens with the EWT model",
             f"{n_tokens(large) / large_seconds:,.0f} tokens/s",
         ],
-        ["The component on ready Docs, both columns", f"{tokens / docs['ours']:,.0f} tokens/s"],
-        ["That speed over spaCy's tagger's", f"{docs['theirs'] / docs['ours']:.0f}×"],
-        ["That time over the warm tokenizer's", f"{docs['ours'] / docs['split']:.1f}×"],
+        ["The spaCy component on tokenised Docs", f"{tokens / docs['ours']:,.0f} tokens/s"],
         [
-            "Learning one sentence and tagging the next, mean with refits",
+            "The component's speed, relative to spaCy's tagger",
+            f"{docs['theirs'] / docs['ours']:.0f}×",
+        ],
+        [
+            "The component's time, relative to spaCy's tokenizer with a warm cache",
+            f"{docs['ours'] / docs['split']:.1f}×",
+        ],
+        [
+            "Learning one sentence and tagging the next: mean, including refits",
             f"{1000 * mean:.2f} ms, 1/{training / mean:.0f} of a full training",
         ],
         [
-            "Its median, and that on a model a fifth the size",
-            f"{1000 * usual:.2f} ms, {1000 * usual_small:.2f} ms",
+            "Learning one sentence and tagging the next: median on all of EWT, and on a fifth",
+            f"{1000 * median_time:.2f} ms, {1000 * median_time_small:.2f} ms",
         ],
         [
             "Importing, loading `en` and tagging a sentence",
             f"{loading:.2f} s and {megabytes:.0f} MB; `import spacy`: {importing:.2f} s",
         ],
-        ["Speed with Brown's 472 tags over that on EWT", f"{rates['Brown'] / rates['EWT']:.2f}×"],
-        ["Two threads over one, on the 930k tokens", f"{thread_gain(model, large):.2f}×"],
+        [
+            "Speed on Brown, with its 472 tags, relative to EWT",
+            f"{rates['Brown'] / rates['EWT']:.2f}×",
+        ],
+        [
+            "Speed-up from a second thread, on Brown's 930k tokens",
+            f"{thread_gain(model, large):.2f}×",
+        ],
     ]
     yield "work", table(["Work", "Result"], rows)

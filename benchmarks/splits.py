@@ -12,6 +12,8 @@ _TREEBANKS = {"EWT": "en_ewt", "Szeged": "hu_szeged"}
 
 
 class Split(NamedTuple):
+    """A corpus's tagged sentences, divided into train, dev and test."""
+
     name: str
     train: list
     dev: list
@@ -19,7 +21,10 @@ class Split(NamedTuple):
 
 
 def load_split(corpora, name, *, heads=False):
-    """`name` is one of TAGGING, "PKU" for all of that corpus, or "EWT" for both of its columns."""
+    """Read the split called `name` from the folder `corpora`.
+
+    `name` is one of TAGGING, "PKU" for all of that corpus, or "EWT" for both of its columns.
+    """
     corpus, _, column = name.partition(" ")
     if corpus in _TREEBANKS:
         paths = (treebank_file(corpora, corpus, part) for part in Split._fields[1:])
@@ -48,6 +53,7 @@ def words_of(sents):
 
 
 def _read_zip(corpora, name, pattern):
+    """Return the tagged sentences of the files that match `pattern` in one of NLTK's archives."""
     path = corpora / "nltk_data" / "corpora" / f"{name}.zip"
     with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(path) as archive:
         archive.extractall(folder)

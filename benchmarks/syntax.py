@@ -1,4 +1,4 @@
-"""What the head-driven parse adds to tagging, and how good and quick the parse is."""
+"""The gain in tagging accuracy from the head-driven parser, and its own accuracy and speed."""
 
 from functools import partial
 
@@ -20,6 +20,7 @@ PAPER = (
 
 
 def gain_row(corpora, split, model):
+    """Return a split's row of the table "syntax". The model is left with the preset `default`."""
     words = words_of(split.test)
     tnt = PEERS["NLTK TnT"]
     folder, _ = trained("NLTK TnT", tnt, load_split(corpora, split.name))
@@ -32,7 +33,7 @@ def gain_row(corpora, split, model):
     scores = evaluate(model, split.test)
     model.configure("default")
     before, after = accuracy(model.tag_sents, split.test), 100 * scores.accuracy
-    speed, lead = round(n_tokens(words) / seconds["ours"]), seconds["TnT"] / seconds["ours"]
+    speed, speed_ratio = round(n_tokens(words) / seconds["ours"]), seconds["TnT"] / seconds["ours"]
     return [
         split.name,
         before,
@@ -40,14 +41,15 @@ def gain_row(corpora, split, model):
         f"{after - before:+.2f}",
         100 * scores.attachment,
         speed,
-        f"{lead:.1f}×",
+        f"{speed_ratio:.1f}×",
     ]
 
 
 def tables(corpora):
+    """Yield the name and Markdown of the tables "syntax" and "yuan"."""
     splits = [load_split(corpora, name, heads=True) for name in SPLITS]
     models = [learned(split.train, "syntax") for split in splits]
-    header = ["Split", "`default`", "`syntax`", "Gain", "Attachment", "Tokens/s", "Over TnT"]
+    header = ["Split", "`default`", "`syntax`", "Gain", "Attachment", "Tokens/s", "Speed / TnT's"]
     yield "syntax", table(header, list(map(partial(gain_row, corpora), splits, models)))
 
     rows = []

@@ -25,6 +25,7 @@ CURVE_STEPS = 8
 
 
 def sub_corpora(sents, seed):
+    """Return three disjoint random samples, of the sizes of the paper's C1, C2 and C3."""
     parts = []
     for size in SIZES:
         part, sents = sample(sents, size, seed)
@@ -33,6 +34,7 @@ def sub_corpora(sents, seed):
 
 
 def uniform_model(sents):
+    """Return a bigram model that has only a dictionary of the sentences' words and tags."""
     dictionary = defaultdict(set)
     for word, tag in (token for sent in sents for token in sent):
         dictionary[word].add(tag)
@@ -41,8 +43,11 @@ def uniform_model(sents):
     return model
 
 
-def teach(parts, steps):
-    """Yield the model at the start, and after each of a sub-corpus's `steps` portions."""
+def learn_in_steps(parts, steps):
+    """Learn raw C1, tagged C2 and raw C3 in turn, each in `steps` portions.
+
+    The same model is yielded at the start and after each portion.
+    """
     model = uniform_model([sent for part in parts for sent in part])
     yield model
     for part, is_tagged in zip(parts, (False, True, False), strict=True):
@@ -55,6 +60,7 @@ def teach(parts, steps):
 
 
 def draw(curve):
+    """Plot the learning curve beside the published figures, for the docs."""
     figure, axes = new_plot()
     bounds = np.cumsum([0, *SIZES])
     axes.plot(np.interp(np.arange(len(curve)) / CURVE_STEPS, range(4), bounds), curve, "#c2410c")
@@ -70,12 +76,17 @@ def draw(curve):
 
 
 def tables(corpora):
+    """Yield the name and Markdown of the table "wang"."""
     sents, scores, curves = penn_sample(corpora), [], []
     for seed in SEEDS:
         parts = sub_corpora(sents, seed)
         tests = [*parts, [sent for part in parts for sent in part]]
-        scores.append([[accuracy(m.tag_sents, test) for test in tests] for m in teach(parts, 1)])
-        curves.append([accuracy(m.tag_sents, tests[-1]) for m in teach(parts, CURVE_STEPS)])
+        scores.append(
+            [[accuracy(m.tag_sents, test) for test in tests] for m in learn_in_steps(parts, 1)]
+        )
+        curves.append(
+            [accuracy(m.tag_sents, tests[-1]) for m in learn_in_steps(parts, CURVE_STEPS)]
+        )
     draw(np.mean(curves, axis=0))
     rows = [
         [stage, *(f"{here:.1f} ({there})" for here, there in zip(ours, theirs, strict=True))]

@@ -1,4 +1,4 @@
-"""Sizes, far above real use, past which work is refused before it can exhaust the machine."""
+"""Size limits that keep a mistaken input from exhausting the machine. Real use is far below."""
 
 MAX_WORD_LENGTH = 1_000_000
 MAX_TAGS = 10_000

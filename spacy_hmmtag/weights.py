@@ -1,7 +1,8 @@
 """The default model's terms, and their weights for unknown, rare and frequent words.
 
-They were fitted by `benchmarks/fit_weights.py`. A table with a weight of 0 is not looked up.
-Transitions span several words, and take the last of their three weights.
+These are the λs of equation 6 in docs/models.md, fitted by `benchmarks/fit_weights.py`. A table
+with a weight of 0 is not looked up, unless another is smoothed towards it. Transitions span several
+words, and take the last of their three weights.
 """
 
 DEFAULT_WEIGHTS: dict[str, tuple[float, ...]] = {

@@ -44,26 +44,28 @@ class Batch:
 
     @classmethod
     def of_texts(cls, texts: list[str], sents_of_texts: list[list[list[str]]]) -> "Batch":
-        """Return one batch with the sentences that each text was split into, less the empty ones.
+        """Return one batch with the non-empty sentences that each text was split into.
 
-        It has their spacing, unless a word is not in its text: some tokenizers respell words.
+        It has no `spacing` if a word is not in its text, as when a tokenizer respells words.
         """
         batch = cls.of_lists([sent for sents in sents_of_texts for sent in sents if sent])
-        starts, ends, owners = [], [], []
-        for owner, (text, sents) in enumerate(zip(texts, sents_of_texts, strict=True)):
+        starts, ends, text_numbers = [], [], []
+        for text_number, (text, sents) in enumerate(zip(texts, sents_of_texts, strict=True)):
             end = 0
             for sent in filter(None, sents):
-                owners.append(owner)
+                text_numbers.append(text_number)
                 for word in sent:
                     if (start := text.find(word, end)) < 0:
                         return batch
                     starts.append(start)
                     ends.append(end := start + len(word))
-        batch.spacing = Spacing(texts, *(np.array(x, np.int64) for x in (owners, starts, ends)))
+        batch.spacing = Spacing(
+            texts, *(np.array(x, np.int64) for x in (text_numbers, starts, ends))
+        )
         return batch
 
     def spans(self) -> Iterator[slice]:
-        """Yield each sentence's place in the columns."""
+        """Yield the slice of the columns that each sentence takes up."""
         bounds = [0, *self.lengths.cumsum().tolist()]
         return (slice(start, end) for start, end in pairwise(bounds))
 
@@ -134,7 +136,7 @@ def raw_batches(sents: RawSents) -> Iterator[Batch]:
 
 
 def tagged_batches(sents: TaggedSents) -> Iterator[Batch]:
-    """Yield the sentences with all that is known of them, leaving out the empty ones."""
+    """Yield the non-empty sentences with their tags and heads, about BATCH_WORDS at a time."""
     remaining = _iterate(sents, TAGGED_EXAMPLE)
     while True:
         words, tags, upos, heads, lengths = take_tagged(remaining, BATCH_WORDS)
@@ -144,6 +146,7 @@ def tagged_batches(sents: TaggedSents) -> Iterator[Batch]:
 
 
 def _if_any(values: list[Any]) -> list[Any] | None:
+    """Return the column, or None if all of its values are None."""
     return values if values.count(None) < len(values) else None
 
 
@@ -153,6 +156,7 @@ def _is_collection(value: object) -> bool:
 
 
 def _iterate(sents: Iterable[Any], example: str) -> Iterator[Any]:
+    """Return an iterator over the sentences. `example` shows the right form in an error."""
     if not _is_collection(sents):
         raise TypeError(f"Expected a list of sentences such as {example}, not {sents!r:.60}.")
     return iter(sents)

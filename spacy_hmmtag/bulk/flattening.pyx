@@ -1,4 +1,4 @@
-"""From the caller's nested sentences to flat lists and back, with the checks on their shape."""
+"""Converts the caller's nested sentences to flat lists and back, and checks their form."""
 
 from libc.stdint cimport int64_t, uint32_t
 
@@ -8,6 +8,7 @@ TAGGED_EXAMPLE = "[[('dogs', 'NNS'), ('bark', 'VBP')], ...]"
 
 
 cdef list as_list(sentence, str example):
+    """Return one sentence as a list. `example` shows the right form in an error."""
     if type(sentence) is list:
         return sentence
     if isinstance(sentence, (str, bytes, dict, set)) or not (
@@ -21,7 +22,10 @@ cdef list as_list(sentence, str example):
 
 
 def take_words(sents, Py_ssize_t limit):
-    """Take sentences from an iterator until they fill `limit`. Return words and lengths."""
+    """Take sentences from an iterator, and return their words and their lengths as two lists.
+
+    It stops once words and sentences together number `limit`, so that empty sentences count too.
+    """
     cdef list words = [], lengths = [], sentence
     for item in sents:
         if isinstance(item, Sentence):
@@ -35,7 +39,11 @@ def take_words(sents, Py_ssize_t limit):
 
 
 def take_tagged(sents, Py_ssize_t limit):
-    """The same for tagged sentences: words, tags, UD tags, heads and lengths."""
+    """Take tagged sentences from an iterator until they have `limit` words.
+
+    Return five flat lists: words, tags, UD tags, heads and the sentences' lengths. A value that is
+    not given is None, and empty sentences are left out.
+    """
     cdef list words = [], tags = [], upos = [], heads = [], lengths = [], sentence
     cdef tuple token
     for item in sents:
@@ -62,7 +70,7 @@ def take_tagged(sents, Py_ssize_t limit):
 
 
 def nest(const uint32_t[::1] ids, list names, const int64_t[::1] lengths):
-    """A list of names for each sentence."""
+    """Return a list of strings for each sentence, with `names[id]` in place of each id."""
     cdef Py_ssize_t s, i, start = 0
     cdef list sents = []
     for s in range(len(lengths)):

@@ -1,4 +1,4 @@
-"""`TaggedBatch`: the model's answers for a batch, as arrays."""
+"""`TaggedBatch`: the model's predictions for a batch, as arrays."""
 
 from dataclasses import dataclass
 
@@ -24,9 +24,11 @@ class TaggedBatch:
     heads: Ints | None = None  # a word's number from 1, 0 for the root, -1 if not parsed
 
     def tag_lists(self) -> list[list[str]]:
+        """Return a list of tags for each sentence."""
         return nest(self.tags, self.tag_names, self.batch.lengths)
 
     def upos_lists(self) -> list[list[str]]:
+        """Return a list of UD tags for each sentence."""
         if self.upos is None:
             raise ValueError(
                 "The model has learned no UD tags. Train it on CoNLL-U with both columns, "
@@ -35,11 +37,11 @@ class TaggedBatch:
         return nest(self.upos, UPOS_NAMES, self.batch.lengths)
 
     def sentences(self) -> list[Sentence]:
-        """Return new sentences that hold the answers."""
+        """Return new sentences that hold the predictions."""
         return self.fill(self.batch.sentences())
 
     def fill(self, sentences: list[Sentence]) -> list[Sentence]:
-        """Write the answers to the sentences that the batch was made from, and return them."""
+        """Write the predictions to the sentences that the batch was made from, and return them."""
         words = [word for sentence in sentences for word in sentence.words]
         for word, tag in zip(words, self.tags.tolist(), strict=True):
             word.tag = self.tag_names[tag]

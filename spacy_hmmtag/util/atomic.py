@@ -8,25 +8,26 @@ from pathlib import Path
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    target = Path(os.path.realpath(path))  # a link keeps pointing at the model
+    """Write `data` to a temporary file, flush it to disk, and rename it to `path`."""
+    target = Path(os.path.realpath(path))  # a symbolic link keeps pointing at the model
     if target.exists() and not target.is_file():
         raise OSError(f"Cannot save to {path}: it is not a regular file. Name a file to write.")
-    scratch = target.with_name(f".{target.name[:50]}.{secrets.token_hex(6)}.tmp")
+    temporary = target.with_name(f".{target.name[:50]}.{secrets.token_hex(6)}.tmp")
     try:
-        with scratch.open("xb") as file:
+        with temporary.open("xb") as file:
             if target.exists():
-                shutil.copymode(target, scratch)
+                shutil.copymode(target, temporary)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        scratch.replace(target)
+        temporary.replace(target)
     except OSError as error:
         raise type(error)(
             error.errno, f"Cannot save the model ({error.strerror}); nothing was changed", str(path)
         ) from error
     finally:
         with suppress(OSError):
-            scratch.unlink()
+            temporary.unlink()
     with suppress(OSError):  # Windows and some network file systems cannot sync a folder
         folder = os.open(target.parent, os.O_RDONLY)
         try:

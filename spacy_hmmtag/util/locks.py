@@ -1,4 +1,4 @@
-"""A lock that many taggers share and one learner holds alone."""
+"""A readers-writer lock: many threads may tag at once, but one that learns must be alone."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,7 +6,10 @@ from threading import Condition, Lock
 
 
 class SharedLock:
-    """`with lock` shares it. Neither side may be taken twice by one thread."""
+    """Readers use `with lock`, and a writer uses `with lock.exclusive()`.
+
+    It is not reentrant: a thread that holds it in either way must not take it again.
+    """
 
     def __init__(self) -> None:
         self._turnstile = Lock()  # a waiting writer holds it, so that readers cannot starve it
@@ -26,6 +29,7 @@ class SharedLock:
 
     @contextmanager
     def exclusive(self) -> Iterator[None]:
+        """Keep new readers out, wait for the present ones to leave, and hold the lock alone."""
         with self._turnstile:
             with self._idle:
                 self._idle.wait_for(lambda: not self._readers)

@@ -1,11 +1,15 @@
-"""A logarithm for the hot path: inlined, good to 1e-5, and the same on every machine."""
+"""A fast logarithm for inner loops. It is accurate to 1e-5, and the same on every machine."""
 
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
 
 cdef inline float quick_log(float x) noexcept nogil:
-    """For a positive, finite x = 2^e m, with m near 1: e ln 2 + 2 atanh((m - 1) / (m + 1))."""
+    """Return the natural logarithm of a positive, finite x.
+
+    With x = 2^e m and m near 1, it is e ln 2 + 2 atanh((m - 1) / (m + 1)). A short polynomial
+    approximates the atanh.
+    """
     cdef int32_t bits, exponent
     memcpy(&bits, &x, 4)
     exponent = (bits - 0x3F3504F3) >> 23  # the bits of the square root of 1/2

@@ -35,5 +35,6 @@ cdef inline void* grow(void* data, size_t size) except NULL nogil:
 
 
 cdef inline void release(void* data) noexcept nogil:
+    """Free an array that came from `grow`. NULL is allowed."""
     if data != NULL:
         free(<char*>data - HEADER)

@@ -1,4 +1,4 @@
-"""An output file that appears only when it is whole, so that it may also be the input."""
+"""Writing an output file that appears only when complete, so that it may also be the input."""
 
 import os
 import secrets
@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 
 def check_writable(path: Path) -> None:
-    """So that a mistyped path fails before the work and not after it."""
+    """Raise if `path` is a folder or its folder is missing, so a typo fails before the work."""
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder. Name a file to write.")
     if not Path(os.path.realpath(path)).parent.is_dir():
@@ -19,20 +19,21 @@ def check_writable(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Yield a stream whose content replaces the file at `path` if the block ends without error."""
     if path.exists() and not (path.is_file() or path.is_dir()):  # a device or a named pipe
         with path.open("wb") as stream:
             yield stream
         return
     check_writable(path)
     target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    temporary = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
-        with scratch.open("xb") as stream:
+        with temporary.open("xb") as stream:
             if target.exists():
-                shutil.copymode(target, scratch)
+                shutil.copymode(target, temporary)
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        scratch.replace(target)
+        temporary.replace(target)
     finally:
-        scratch.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""Values that are needed more than once but can be produced only once."""
+"""Temporary storage for values that can be produced only once but are read several times."""
 
 import pickle
 from collections.abc import Iterator
@@ -11,7 +11,10 @@ Spooled = TypeVar("Spooled")
 
 
 class Spool(Generic[Spooled]):
-    """A list in a private temporary file, so that memory does not grow with them."""
+    """A list that moves to a private temporary file as it grows, so that memory stays bounded.
+
+    Append all of the values first, and then iterate over them as often as needed.
+    """
 
     def __init__(self) -> None:
         self._file = SpooledTemporaryFile(IN_MEMORY_BYTES)  # noqa: SIM115

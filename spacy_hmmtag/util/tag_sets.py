@@ -11,5 +11,5 @@ ONLY_UD_TAGS = frozenset(UD_TAGS) - {"SYM", "X"}  # many other tag sets have tho
 
 def are_ud_tags(counts: Mapping[str, float] | Mapping[str | None, int]) -> bool:
     """Given each tag's count, return whether UD's own tags outnumber those that UD lacks."""
-    ours = sum(count for tag, count in counts.items() if tag in ONLY_UD_TAGS)
-    return ours > sum(count for tag, count in counts.items() if tag and tag not in UD_TAGS)
+    n_ud = sum(count for tag, count in counts.items() if tag in ONLY_UD_TAGS)
+    return n_ud > sum(count for tag, count in counts.items() if tag and tag not in UD_TAGS)

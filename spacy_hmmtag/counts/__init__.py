@@ -1,4 +1,4 @@
-"""The additive tables, and how sentences become them."""
+"""Count tables, their algebra, and the totals and transitions that are derived from them."""
 
 from importlib.util import find_spec
 from pathlib import Path

@@ -19,7 +19,7 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 
 def amount_of(weight: float) -> int:
-    """A weight in the tables' fixed point."""
+    """Check a weight, and return it in whole millionths, as the tables store counts."""
     if not isinstance(weight, Real):
         raise TypeError(f"The weight must be a number, not {weight!r:.60}.")
     if math.isnan(weight) or not (weight == 0 or 1 / UNIT <= weight <= MAX_WEIGHT):
@@ -59,7 +59,10 @@ def upos_ids(upos: Sequence[str | None], absent: int) -> Ids:
 def count_words(
     counts: Counts, encoded: EncodedBatch, names: Iterable[str], amount: int, *, ends: bool = False
 ) -> None:
-    """Add `amount` to the named tables for each tagged word, and with `ends` for the end after it."""
+    """Add `amount` to each named table once for each tagged word.
+
+    With `ends`, also count the boundary after each sentence whose last word is tagged.
+    """
     lines = encoded.token_lines[encoded.column(Column.TAG) != ABSENT]
     if ends:
         last = encoded.end_lines

@@ -4,6 +4,8 @@ from spacy_hmmtag.counts.forms cimport Forms
 
 
 cpdef enum Column:
+    # The first four hold symbols. PLACE says whether the word is first or last in its sentence,
+    # and FORM is its number in `Forms`.
     WORD, LOWER, SUFFIX, SHAPE, TAG, UPOS, PLACE, FORM, N_COLUMNS
 
 
@@ -14,7 +16,7 @@ cpdef enum:
 
 
 cdef struct EncodedSentence:
-    uint32_t* lines
+    uint32_t* lines  # the first word's line in the matrix
     size_t length
     size_t first_token  # its index among the batch's tokens
 
@@ -23,8 +25,8 @@ cdef class EncodedBatch:
     cdef readonly Forms forms
     cdef readonly object matrix
     cdef readonly size_t n_sentences, n_tokens
-    cdef uint32_t* values
-    cdef size_t* ends
+    cdef uint32_t* values  # the matrix's data
+    cdef size_t* ends  # the number of tokens up to each sentence's end
     cdef uint32_t* numbers  # each word's form
 
     cdef void fill(self, EncodedSentence sentence, const int64_t* order) noexcept nogil
@@ -32,4 +34,5 @@ cdef class EncodedBatch:
 
 
 cdef inline uint32_t* line_of(EncodedSentence sentence, Py_ssize_t position) noexcept nogil:
+    """Return the line of the word at `position`. Up to MARGIN beyond either end is the boundary."""
     return sentence.lines + position * <int>N_COLUMNS

@@ -1,4 +1,4 @@
-"""Sentences as one matrix of ids, a line for each token, which counting and scoring both read."""
+"""A batch as one matrix of ids, which counting and scoring both read."""
 
 from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.string cimport memcpy
@@ -11,14 +11,18 @@ import numpy as np
 
 
 cdef class EncodedBatch:
-    """Tags start out ABSENT. `token_lines` and `end_lines` index the matrix.
+    """A matrix with a line for each token and a column for each `Column`.
 
-    It is made for every call, however short, so it touches NumPy as little as it can.
+    MARGIN lines of zeros, which stand for the boundary, lie on both sides of each sentence. Tags
+    start out ABSENT. One of these is made for every call, however short, so it uses NumPy as little
+    as it can.
     """
 
     def __init__(self, Forms forms, batch):
         cdef list words = batch.words, lengths = batch.lengths.tolist()
-        cdef const int64_t[::1] index = None if batch.index is None else batch.index.astype(np.int64)
+        cdef const int64_t[::1] index = (
+            None if batch.index is None else batch.index.astype(np.int64)
+        )
         cdef size_t i, s, n_words = len(words)
         self.forms, self.n_sentences = forms, len(lengths)
         self.ends = <size_t*>grow(NULL, self.n_sentences * sizeof(size_t))
@@ -46,6 +50,7 @@ cdef class EncodedBatch:
         release(self.numbers)
 
     cdef void fill(self, EncodedSentence sentence, const int64_t* order) noexcept nogil:
+        """Write one sentence's lines. `order` is the batch's `index`, or NULL if it has none."""
         cdef size_t i, token
         cdef uint32_t* line
         cdef uint32_t form
@@ -66,6 +71,7 @@ cdef class EncodedBatch:
 
     @property
     def token_lines(self):
+        """The number of each token's line in the matrix."""
         lines = np.empty(self.n_tokens, np.int64)
         cdef int64_t* out = <int64_t*>data_of(lines)
         cdef size_t s, token
@@ -76,11 +82,13 @@ cdef class EncodedBatch:
 
     @property
     def end_lines(self):
+        """The number of the boundary line that follows each sentence."""
         return np.array(
             [self.ends[s] + MARGIN * (s + 1) for s in range(self.n_sentences)], np.int64
         )
 
     def column(self, int column):
+        """Return a copy of one column, with a value for each token and no boundary lines."""
         values = np.empty(self.n_tokens, np.uint32)
         cdef uint32_t* out = <uint32_t*>data_of(values)
         cdef EncodedSentence sentence
@@ -96,7 +104,10 @@ cdef class EncodedBatch:
 
 
 cdef void* data_of(array) except? NULL:
-    """Of a new NumPy array, which never moves it. This costs far less than a memoryview."""
+    """Return a pointer to a new NumPy array's data, which never moves.
+
+    This costs far less than a memoryview.
+    """
     cdef Py_buffer view
     PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
     cdef void* data = view.buf

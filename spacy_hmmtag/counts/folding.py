@@ -1,4 +1,4 @@
-"""The spelling under which a word is counted."""
+"""Folding: respelling a word before it is counted."""
 
 import re
 import unicodedata
@@ -24,9 +24,12 @@ def compose(word: str) -> str:
 
 
 def fold(word: str) -> str:
-    """Compose, make apostrophes and widths plain, and hide what may identify a person.
+    """Return the spelling under which the word is counted.
 
-    `forms.pyx` skips this call for words that plainly need none: change the two together.
+    Accents are composed (NFC), and curly apostrophes and full-width characters become ASCII. URLs,
+    email addresses and long numbers, which may identify a person, become placeholders.
+
+    `may_need_folding` in `forms.pyx` decides when to skip this call: change the two together.
     """
     word = compose(word).translate(_NARROW)
     if _URL.match(word):

@@ -12,7 +12,8 @@ cdef enum Case:
 
 
 cdef struct Form:
-    uint32_t spellings[N_SPELLINGS]  # the symbols for a batch's first columns
+    # One distinct word.
+    uint32_t spellings[N_SPELLINGS]  # the symbols of the word, its lower case, suffix and shape
     size_t start  # in Forms.text: the folded word, and straight after it its lower case
     uint32_t length
     Case case
@@ -37,5 +38,5 @@ cdef uint32_t character_class(uint32_t character) noexcept nogil
 
 
 cdef inline bint is_wide(uint32_t character) noexcept nogil:
-    """Whether it is from a script in which one character says as much as a Latin affix."""
+    """Return whether it is from a script such as Han, where one character acts as an affix."""
     return character >= 0x2E80

@@ -1,4 +1,4 @@
-"""Word types and the spellings that tables are keyed on, each worked out once."""
+"""Each distinct word's folded spelling, lower case, suffix and shape, computed once."""
 
 from cpython.dict cimport PyDict_GetItemWithError
 from cpython.object cimport PyObject
@@ -23,13 +23,17 @@ cdef extern from "Python.h" nogil:
 
 cdef enum:
     MAX_SHAPE = 6
-    GROUP = 32
+    GROUP = 32  # words whose symbols are prefetched together
 
 cdef int LONG_NUMBER_DIGITS = folding.LONG_NUMBER_DIGITS
 
 
 cdef uint32_t character_class(uint32_t character) noexcept nogil:
-    """X, x, d(igit), n(umeral, such as a Han one), h (a letter without case), or itself."""
+    """Return the character's class, or the character itself if it is in none.
+
+    The classes are X (capital), x (small letter), d (digit), n (other numeral, such as a Han one)
+    and h (letter without case).
+    """
     if c"a" <= character <= c"z" or Py_UNICODE_ISLOWER(character):
         return c"x"
     if Py_UNICODE_ISUPPER(character):
@@ -42,7 +46,10 @@ cdef uint32_t character_class(uint32_t character) noexcept nogil:
 
 
 cdef size_t write_shape(const uint32_t* text, size_t length, uint32_t* shape) noexcept nogil:
-    """Character classes with runs cut short: Xx, XX, d.d, hhh."""
+    """Write the word's shape, such as Xx, XX, d.d or hhh, and return the shape's length.
+
+    The shape is the characters' classes with their runs cut short.
+    """
     cdef size_t i, size = 0, run = 0
     cdef uint32_t kind
     for i in range(length):
@@ -55,6 +62,7 @@ cdef size_t write_shape(const uint32_t* text, size_t length, uint32_t* shape) no
 
 
 cdef bint may_need_folding(str word) noexcept:
+    """Return False if `folding.fold` is sure to leave the word as it is. This is a quick test."""
     cdef Py_UCS4 character, previous = 0
     cdef int digits = 0
     for character in word:
@@ -68,7 +76,10 @@ cdef bint may_need_folding(str word) noexcept:
 
 
 cdef class Forms:
-    """Numbers the words that it is shown. To count them, it must add their symbols."""
+    """Numbers distinct words, and keeps a `Form` for each.
+
+    With `add`, new spellings are added to `symbols`, as counting needs. Without it they are ABSENT.
+    """
 
     def __init__(self, Symbols symbols, *, bint fold, bint add=False):
         self.symbols, self.folds, self.adds_symbols = symbols, fold, add
@@ -82,6 +93,7 @@ cdef class Forms:
         return self.size
 
     cdef uint32_t number(self, word) except? 0:
+        """Return the word's number. A new word's `Form` is incomplete until `describe_new`."""
         if type(word) is not str:
             if not isinstance(word, str):
                 raise TypeError(
@@ -111,6 +123,7 @@ cdef class Forms:
         return self.size - 1
 
     cdef int describe_new(self) except -1 nogil:
+        """Complete the forms of the words that were numbered since the last call."""
         cdef uint64_t codes[GROUP]
         cdef const Form* forms
         cdef size_t i, size
@@ -126,6 +139,7 @@ cdef class Forms:
         return 0
 
     cdef int describe(self, Form* form) except -1 nogil:
+        """Fill in one form's lower case, casing, shape and symbols."""
         cdef uint32_t shape[MAX_SHAPE]
         cdef size_t i, shape_size, suffix, length = form.length
         cdef uint32_t* word = self.text + form.start

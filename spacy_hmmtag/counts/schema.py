@@ -2,7 +2,8 @@
 
 A table's name lists its fields, with the outcome last. `lower-1 lower > tag` counts the tag against
 the previous and the present word in lower case. A prefix such as `raw: ` marks counts that are kept
-apart from the gold ones, or those of another stage. Names are saved in model files: never change one.
+apart from the gold ones, or those of another stage. Names are saved in model files, so never change
+one.
 """
 
 import re
@@ -14,7 +15,7 @@ from spacy_hmmtag.counts.encoded import Column
 
 
 class FieldType(Enum):
-    """What a field's values number, and so how they are translated between two models."""
+    """The kind of id that a field holds. Symbols and tags are renumbered between two models."""
 
     SYMBOL = "symbol"
     TAG = "tag"
@@ -35,7 +36,7 @@ _NUMBER_BOUNDS = {
     "gaps_four": 16,
     "side": 2,
     "between": 60,
-    "bond": 12,
+    "bond": 12,  # the kind of arc between two words, and their distance
 }
 _FIELD = re.compile(r"([a-z_]+)([+-]\d)?")
 
@@ -73,6 +74,7 @@ def _field_type(column: str) -> FieldType:
 
 @cache
 def field_types(name: str) -> tuple[FieldType, ...]:
+    """Return the type of each of the table's fields, with the outcome last."""
     return tuple(_field_type(column) for column, _ in fields(name))
 
 

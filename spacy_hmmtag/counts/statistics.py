@@ -1,4 +1,4 @@
-"""Totals over whole tables, worked out when first needed and kept until the counts change."""
+"""Totals over whole tables, computed when first needed and kept until the counts change."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -15,13 +15,17 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
 
 COMMON_WORDS = 200
 OPEN_CLASS_SHARE = 0.005  # of the rarest words, which a tag must cover to count as open
-RAW_TRANSITION_SHARE = 0.3  # of the gold tokens, which raw ones may weigh in the default model
+RAW_TRANSITION_SHARE = 0.3  # the default model scales raw tokens down to this share of gold ones
 
 
 class Statistics:
-    """Vectors are indexed by tag id.
+    """The tags' totals, their prior, and other summaries of one set of counts.
 
-    Ids follow the order of arrival, which must not show in any result. So sums run over whole
+    Vectors are indexed by tag id. `gold` and `dictionary` hold each tag's count from that source,
+    and `totals` the weighted sum of those and the raw counts. `live_tags` lists the ids of the tags
+    that have counts, in the order of their names.
+
+    Ids follow the order of arrival, which must not affect any result. So sums run over whole
     numbers or over `live_tags`, and ties go to the first of those.
     """
 
@@ -63,21 +67,23 @@ class Statistics:
         return ranks
 
     def live_ids(self, tags: Sequence[str | None]) -> Ids:
-        """ABSENT for a tag that is new or has been forgotten."""
+        """Return each tag's id, or ABSENT for a tag that is new or has been forgotten."""
         ids = self.counts.tag_ids(tags)
         ids[np.take(self.ranks, ids, mode="clip") == ABSENT] = ABSENT
         return ids
 
     @cached_property
     def n_words(self) -> int:
+        """The number of distinct known words."""
         prefixes = ["", schema.DICTIONARY, *[schema.RAW] * (self.raw_weight > 0)]
         words = [self.counts.cells(prefix + schema.LEXICON).fields[:, 0] for prefix in prefixes]
         return len(np.unique(np.concatenate(words)))
 
     def rare_words(self, max_count: float) -> Cells:
-        """The lexicon's cells for rare words, which stand in for the words never seen.
+        """Return the lexicon's cells for the words seen at most `max_count` times.
 
-        The rarer half always counts as rare, and so does a word known only from a dictionary.
+        Rare words stand in for the words never seen. The rarer half of the lexicon is always
+        included, and so is a word known only from a dictionary.
         """
         lexicon = self.counts[schema.LEXICON]
         gold, listed = (
@@ -101,7 +107,7 @@ class Statistics:
 
     @cached_property
     def tag_columns(self) -> str:
-        """Return "upos" if the model's own tags are UD tags, "xpos" if not, "both" if it has the two."""
+        """The kind of tags that the model gives: "upos" (UD tags), "xpos" (others) or "both"."""
         if len(self.counts[schema.UPOS_OF_TAG]) or not len(self.live_tags):
             return "both"
         return "upos" if self.has_ud_tags else "xpos"
@@ -113,7 +119,11 @@ class Statistics:
 
     @cached_property
     def upos_types(self) -> Table:
-        """Tag -> UD tag, counting each word once: a new word tagged VBZ is no auxiliary."""
+        """A table from tag to UD tag, which is P₀ of equation 11.
+
+        It counts each distinct word once. Otherwise a few frequent words such as `is` would make a
+        new word tagged VBZ an auxiliary.
+        """
         fields = self.counts.cells(schema.UPOS_OF_WORD).fields
         types = np.bincount(fields[:, 0] * len(UD_TAGS) + fields[:, 2])
         pairs = np.flatnonzero(types)
@@ -153,7 +163,10 @@ class Statistics:
         return weights / self._sum(weights)
 
     def interpolation_weights(self, order: int) -> Floats:
-        """Deleted interpolation: an n-gram votes for the order that predicts it best without it."""
+        """Return the weights of the unigram, the bigram and so on, by deleted interpolation.
+
+        Each n-gram adds its count to the order that predicts it best once it is itself left out.
+        """
         cells = self.counts.cells(schema.NGRAMS[order - 1])
         if not self.settings.sentence_end:
             inside = cells.fields[:, -1] != BOUNDARY

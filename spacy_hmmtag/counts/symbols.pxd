@@ -7,13 +7,13 @@ cpdef enum:
 
 
 cdef struct Bucket:
-    uint32_t symbol
-    uint32_t check
+    uint32_t symbol  # 0 if the bucket is free
+    uint32_t check  # the top half of the string's hash, which saves most comparisons of strings
 
 
 cdef class Symbols:
     cdef uint32_t* text
-    cdef size_t* starts
+    cdef size_t* starts  # symbol i is text[starts[i]:starts[i + 1]]
     cdef Bucket* buckets
     cdef size_t mask
     cdef uint32_t size

@@ -18,7 +18,7 @@ cdef uint32_t* write_text(str string, uint32_t* buffer, size_t offset) except NU
 
 
 def hash_codes(strings, uint32_t bound):
-    """A number below `bound` for each string, the same on every machine."""
+    """Return a hash below `bound` for each string, the same on every machine."""
     cdef uint32_t[::1] codes = np.empty(len(strings), np.uint32)
     cdef uint32_t* buffer = NULL
     cdef Py_ssize_t i
@@ -32,7 +32,7 @@ def hash_codes(strings, uint32_t bound):
 
 
 cdef class Symbols:
-    """Numbers strings from 1 in the order of their arrival."""
+    """A hash table that numbers strings from 1, in the order of their arrival."""
 
     def __cinit__(self):
         self.text = <uint32_t*>grow(NULL, 0)
@@ -50,6 +50,7 @@ cdef class Symbols:
         return self.size
 
     cdef Bucket* probe(self, const uint32_t* text, size_t length, uint64_t code) noexcept nogil:
+        """Return the string's bucket, or the free bucket for it. `code` is the string's hash."""
         cdef size_t slot = code & self.mask
         cdef Bucket* bucket = self.buckets + slot
         cdef size_t* span
@@ -65,7 +66,10 @@ cdef class Symbols:
         return bucket
 
     cdef void fetch(self, const uint64_t* codes, size_t size) noexcept nogil:
-        """Load what finding these hashes will read, a level at a time, so the waits overlap."""
+        """Prefetch the memory that finding the strings with these hashes will read.
+
+        Each step is taken for all of the strings before the next, so that the waits overlap.
+        """
         cdef size_t i
         for i in range(size):
             prefetch(self.buckets + (codes[i] & self.mask))
@@ -75,6 +79,7 @@ cdef class Symbols:
             prefetch(self.text + self.starts[self.buckets[codes[i] & self.mask].symbol])
 
     cdef uint32_t find(self, const uint32_t* text, size_t length) noexcept nogil:
+        """Return the string's id, or ABSENT."""
         return self.find_hashed(text, length, hash_text(text, length))
 
     cdef uint32_t find_hashed(
@@ -84,6 +89,7 @@ cdef class Symbols:
         return symbol if symbol else <uint32_t>ABSENT
 
     cdef uint32_t add(self, const uint32_t* text, size_t length) except 0 nogil:
+        """Return the string's id, adding the string if it is new."""
         cdef uint64_t code = hash_text(text, length)
         cdef size_t end = self.starts[self.size]
         if 2 * <size_t>self.size > self.mask:
@@ -99,6 +105,7 @@ cdef class Symbols:
         return bucket.symbol
 
     cdef int rehash(self, size_t capacity) except -1 nogil:
+        """Rebuild the hash table with `capacity` buckets, which must be a power of two."""
         cdef Bucket* buckets = <Bucket*>calloc(capacity, sizeof(Bucket))
         cdef uint32_t symbol
         cdef uint64_t code
@@ -117,12 +124,12 @@ cdef class Symbols:
         return 0
 
     cdef uint64_t hash_of(self, uint32_t symbol) noexcept nogil:
-        """A hash of the string, for results that must not depend on the order of arrival."""
+        """Return the hash of the symbol's string, which unlike its id is the same in all models."""
         cdef size_t* span = self.starts + symbol
         return hash_text(self.text + span[0], span[1] - span[0])
 
     def ids(self, strings, *, bint add=False):
-        """The id of each string. A new one is added, or else is ABSENT."""
+        """Return the id of each string. A new string is added if `add` is set, or is ABSENT."""
         cdef uint32_t[::1] ids = np.empty(len(strings), np.uint32)
         cdef uint32_t* buffer = NULL
         cdef Py_ssize_t i
@@ -135,6 +142,7 @@ cdef class Symbols:
         return ids.base
 
     def strings(self, const uint32_t[::1] ids):
+        """Return the string of each id."""
         cdef size_t* span
         cdef Py_ssize_t i
         strings = []
@@ -150,7 +158,7 @@ cdef class Symbols:
         return strings
 
     def translate(self, Symbols other, *, bint add):
-        """Our id for each of the other's ids."""
+        """Return an array from `other`'s ids to ours. New strings are treated as in `ids`."""
         cdef uint32_t[::1] ids = np.zeros(other.size, np.uint32)
         cdef uint32_t symbol
         cdef uint32_t* text

@@ -1,3 +1,9 @@
+"""The layout of a count table, and the inline functions with which kernels read it.
+
+A table is a hash table of rows, with linear probing. A key's *home* is the slot that it hashes to.
+A kernel can prefetch `home(store, key)`, and finish the look-up later with `find_from`.
+"""
+
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 
 from spacy_hmmtag.util.memory cimport prefetch
@@ -9,7 +15,8 @@ cpdef enum:
 
 
 cdef enum:
-    # Set in a slot's `d` when a key whose home it is lies further on. It ends most vain searches.
+    # Set in a slot's `d` when a key whose home it is lies further on. Where it is not set, a
+    # search for a missing key can stop at once.
     SPILLED = 0x8000
 
 
@@ -35,13 +42,13 @@ cdef union Outcomes:
 cdef struct Row:
     uint32_t a, b, c  # a is stored plus one, so that zeroed memory is free slots
     uint16_t d
-    uint16_t size
+    uint16_t size  # the number of distinct outcomes
     int64_t total
     Outcomes outcomes
 
 
 cdef struct Store:
-    Row* rows  # each within one cache line, and followed by one that stays empty
+    Row* rows  # each within one cache line; an extra, empty one is returned for missing keys
     void* memory
     size_t capacity
     size_t occupied  # slots with a key, including rows emptied since the last resize
@@ -67,12 +74,13 @@ cdef Pattern as_pattern(offsets) except *
 
 
 cdef inline Store* store_of(counts, str name) except NULL:
-    """Valid while the counts live and do not change."""
+    """Return the named table's store, which is valid while the counts exist and do not change."""
     cdef Table table = counts[name]
     return &table.store
 
 
 cdef inline Row* home(const Store* store, Key key) noexcept nogil:
+    """Return the slot that the key hashes to."""
     cdef uint64_t code = (<uint64_t>key.a << 32 | key.b) * 0x9E3779B97F4A7C15ULL
     code = (code ^ code >> 32 ^ (<uint64_t>key.d << 32 | key.c)) * 0xD6E8FEB86659FD93ULL
     return store.rows + ((code >> 32) * store.capacity >> 32)
@@ -83,7 +91,7 @@ cdef inline bint has_key(const Row* row, Key key) noexcept nogil:
 
 
 cdef inline Row* slot_from(const Store* store, const Row* row, Key key) noexcept nogil:
-    """The key's row, or the free slot for it."""
+    """Search onward from `row`, and return the key's row or the free slot for it."""
     while row.a and not has_key(row, key):
         row += 1
         if row == store.rows + store.capacity:
@@ -92,6 +100,7 @@ cdef inline Row* slot_from(const Store* store, const Row* row, Key key) noexcept
 
 
 cdef inline Row* find_from(const Store* store, const Row* home, Key key) noexcept nogil:
+    """Do the same as `find_key`, given the key's home."""
     cdef bint found = has_key(home, key)
     if (home.d >= SPILLED) > found:
         return slot_from(store, home, key)
@@ -99,7 +108,7 @@ cdef inline Row* find_from(const Store* store, const Row* home, Key key) noexcep
 
 
 cdef inline Row* find_key(const Store* store, Key key) noexcept nogil:
-    """The key's row, or else one with no counts."""
+    """Return the key's row, or an empty row if the table lacks the key."""
     return find_from(store, home(store, key), key)
 
 
@@ -112,6 +121,7 @@ cdef inline Row* find2(const Store* store, uint32_t a, uint32_t b) noexcept nogi
 
 
 cdef inline Key key_at(const Pattern* pattern, const uint32_t* line) noexcept nogil:
+    """Return the key that the pattern picks out around this line of a matrix."""
     return Key(
         line[pattern.key[0]] & pattern.mask[0],
         line[pattern.key[1]] & pattern.mask[1],
@@ -121,11 +131,12 @@ cdef inline Key key_at(const Pattern* pattern, const uint32_t* line) noexcept no
 
 
 cdef inline Cell* cells_of(const Row* row) noexcept nogil:
-    """In a row of several cells."""
+    """Return the cells of a row that has more than one."""
     return <Cell*>(row.outcomes.block + 1)
 
 
 cdef inline void fetch_cells(const Row* row) noexcept nogil:
+    """Prefetch the row's first cells."""
     cdef const char* cells = <char*>row.outcomes.block if row.size > 1 else <char*>row
     prefetch(cells)
     prefetch(cells + (8 + min(row.size, 7) * sizeof(Cell) - 1) * (row.size > 1))
@@ -142,7 +153,10 @@ cdef inline size_t count_bits(uint64_t bits) noexcept nogil:
 
 
 cdef inline Cell* nearest(const Row* row, uint32_t outcome) noexcept nogil:
-    """In a row of several cells, the last one not after `outcome`, or else the first."""
+    """Return the last cell whose outcome is at most `outcome`, or else the first cell.
+
+    The row must have more than one cell.
+    """
     cdef Cell* cell = cells_of(row)
     cdef size_t half, size = row.size
     if outcome < 64:
@@ -156,6 +170,7 @@ cdef inline Cell* nearest(const Row* row, uint32_t outcome) noexcept nogil:
 
 
 cdef inline int64_t count_of(const Row* row, uint32_t outcome) noexcept nogil:
+    """Return the outcome's count in the row, in millionths, or 0 if the row lacks it."""
     if row.size <= 1:
         return row.total * (row.outcomes.only == outcome)
     cdef Cell* cell = nearest(row, outcome)

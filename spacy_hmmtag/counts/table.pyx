@@ -11,7 +11,7 @@ import numpy as np
 
 cdef enum:
     MAX_ROW_SIZE = 0xFFFF
-    LOOK_AHEAD = 8
+    LOOK_AHEAD = 8  # how many cells ahead a row is prefetched
 
 cdef int64_t MAX_TOTAL = 1LL << 62
 
@@ -38,7 +38,7 @@ cdef int resize(Store* store, size_t n_rows) except -1 nogil:
 
 
 cdef inline Row* claim(Store* store, Key key) noexcept nogil:
-    """The key's row, which is made if need be. There must be a free slot."""
+    """Return the key's row, creating it if need be. There must be a free slot."""
     cdef Row* first = home(store, key)
     cdef Row* row = slot_from(store, first, key)
     if not row.a:
@@ -49,6 +49,7 @@ cdef inline Row* claim(Store* store, Key key) noexcept nogil:
 
 
 cdef inline int reserve(Store* store, size_t extra) except -1 nogil:
+    """Grow the table if `extra` more rows would make it over 70% full."""
     if 10 * (store.occupied + extra) > 7 * store.capacity:
         resize(store, max(store.n_rows + extra, store.n_rows * 3 // 2))
     return 0
@@ -63,6 +64,7 @@ cdef inline uint64_t bit_of(uint32_t outcome) noexcept nogil:
 
 
 cdef int insert_cell(Row* row, Cell new) except -1 nogil:
+    """Insert a new outcome's cell in sorted order. The caller updates the row's total."""
     cdef Block* block
     if row.size == 0:
         row.outcomes.only = new.outcome
@@ -93,6 +95,7 @@ cdef int insert_cell(Row* row, Cell new) except -1 nogil:
 
 
 cdef void delete_cell(Row* row, uint32_t outcome) noexcept nogil:
+    """Remove the outcome's cell, which must exist. The caller updates the row's total."""
     cdef Block* block = row.outcomes.block
     cdef Cell* cell
     if row.size > 1:
@@ -106,7 +109,7 @@ cdef void delete_cell(Row* row, uint32_t outcome) noexcept nogil:
 
 
 cdef int add_count(Store* store, Key key, uint32_t outcome, int64_t amount) except -1 nogil:
-    """Add to one cell. The caller sees to it that no count falls below zero."""
+    """Add `amount` to one cell. The caller must ensure that no count falls below zero."""
     if amount == 0:
         return 0
     if amount > MAX_TOTAL - store.total:
@@ -134,7 +137,7 @@ cdef int add_count(Store* store, Key key, uint32_t outcome, int64_t amount) exce
 
 
 cdef Pattern as_pattern(offsets) except *:
-    """`offsets` lists the key's fields and then the outcome."""
+    """Return a `Pattern` from the offsets of the key's fields, followed by the outcome's."""
     cdef Pattern pattern
     *key, pattern.outcome = offsets
     pattern.key = [*key, 0, 0, 0, 0][:KEY_WIDTH]
@@ -143,6 +146,7 @@ cdef Pattern as_pattern(offsets) except *:
 
 
 cdef inline Key padded_key(const uint32_t* fields, size_t width) noexcept nogil:
+    """Return a key made of the first `width` fields, and zeros after them."""
     return key_at(&IN_ORDER[width], fields)
 
 
@@ -152,7 +156,11 @@ for _width in range(KEY_WIDTH + 1):
 
 
 cdef class Table:
-    """Python sees cells in bulk: a matrix of fields (key, then outcome) and a vector of counts."""
+    """One table of counts, in whole millionths. Its `len` is its number of cells.
+
+    Python reads and writes cells in bulk, as a matrix of fields and a vector of counts. Each line
+    of the matrix holds one cell's key and then its outcome.
+    """
 
     def __cinit__(self):
         resize(&self.store, 0)
@@ -177,15 +185,16 @@ cdef class Table:
 
     @property
     def turnover(self):
+        """The number of cells created or deleted so far."""
         return self.store.turnover
 
     def row(self, uint32_t a=0, uint32_t b=0, uint32_t c=0, uint32_t d=0):
-        """Outcome -> count."""
+        """Return one key's row as a dict from outcome to count."""
         cdef Row* row = find_key(&self.store, Key(a, b, c, d))
         return {cell_at(row, i).outcome: cell_at(row, i).count for i in range(row.size)}
 
     def totals(self, const uint32_t[:] keys):
-        """The total of each row, in a table with one field in its key."""
+        """Return the total of each key's row. The table's key must have one field."""
         cdef int64_t[::1] totals = np.empty(len(keys), np.int64)
         cdef Py_ssize_t i
         for i in range(len(keys)):
@@ -193,7 +202,7 @@ cdef class Table:
         return totals.base
 
     def sizes(self, const uint32_t[:] keys):
-        """The number of outcomes in each such row."""
+        """Return the number of outcomes in each key's row. The table's key must have one field."""
         cdef int64_t[::1] sizes = np.empty(len(keys), np.int64)
         cdef Py_ssize_t i
         for i in range(len(keys)):
@@ -201,7 +210,7 @@ cdef class Table:
         return sizes.base
 
     def cells(self, int width):
-        """Every cell, with those of one row together. `width` is the key's."""
+        """Return every cell's fields and count, row by row. The key has `width` fields."""
         fields = np.empty((self.store.n_cells, KEY_WIDTH + 1), np.uint32)
         cdef uint32_t[:, ::1] out = fields
         cdef int64_t[::1] counts = np.empty(self.store.n_cells, np.int64)
@@ -216,7 +225,7 @@ cdef class Table:
         return fields[:, :width + 1], counts.base
 
     def look_up(self, const uint32_t[:, :] fields):
-        """The count of each of these cells, and the total of its row."""
+        """Return the count of each of these cells, and the total of its row."""
         cdef Py_ssize_t i, width = fields.shape[1] - 1
         cdef const uint32_t[:, ::1] cells = np.ascontiguousarray(fields)
         cdef int64_t[::1] counts = np.empty(len(cells), np.int64), totals = counts.base.copy()
@@ -227,14 +236,14 @@ cdef class Table:
         return counts.base, totals.base
 
     def add_cells(self, const uint32_t[:, :] fields, const int64_t[::1] counts):
-        """Add all of the cells, or none."""
+        """Add the counts to these cells. If that fails, the table is left as it was."""
         cdef Py_ssize_t i, done = 0, n_rows = 0, width = fields.shape[1] - 1, n = len(counts)
         cdef const uint32_t[:, ::1] cells = np.ascontiguousarray(fields)
         cdef Store* store = &self.store
         for i in range(n):
             n_rows += counts[i] > 0 and not (i and same_key(&cells[i, 0], &cells[i - 1, 0], width))
         try:
-            # Cells arrive in the order of their hashes, which would pile up in too few slots.
+            # Grow first: cells arrive in hash order, and would collide in a table that is small.
             reserve(store, n_rows + 1)
             while done < n:
                 if done + LOOK_AHEAD < n:
@@ -251,7 +260,11 @@ cdef class Table:
     def add_lines(
         self, const uint32_t[:, ::1] matrix, const int64_t[::1] lines, offsets, int64_t amount
     ):
-        """Count the pattern at each of these lines of the matrix, unless a value is ABSENT."""
+        """Add `amount` to one cell for each of these lines of the matrix.
+
+        `offsets` says where the cell's fields lie, from the line's start. A cell with an ABSENT
+        field is skipped.
+        """
         cdef Pattern pattern = as_pattern(offsets)
         cdef Py_ssize_t i, n = len(lines)
         cdef const uint32_t* line

@@ -1,4 +1,4 @@
-"""A model's counts, and their algebra."""
+"""`Counts`: all of a model's tables, and how they are added, subtracted and compared."""
 
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,6 +15,8 @@ from spacy_hmmtag.util.arrays import Ids, Ints
 
 
 class Cells(NamedTuple):
+    """The cells of one table, with their counts in millionths."""
+
     fields: Ids  # a line for each cell: its key, then its outcome
     counts: Ints
 
@@ -57,7 +59,7 @@ class Counts:
         return f"<Counts: {cells:,} cells in {len(self.names())} tables>"
 
     def names(self) -> list[str]:
-        """The tables that hold anything."""
+        """Return the sorted names of the tables that are not empty."""
         return sorted(name for name, table in list(self._tables.items()) if len(table))
 
     def has(self, prefix: str) -> bool:
@@ -73,7 +75,7 @@ class Counts:
         return {self.tags[tag]: count / UNIT for tag, count in row.items() if tag != BOUNDARY}
 
     def tag_ids(self, tags: Sequence[str | None], *, add: bool = False) -> Ids:
-        """None, and a new tag unless it is added, are ABSENT."""
+        """Return each tag's id. None is ABSENT, and so is a new tag unless `add` is set."""
         known = self._tag_ids
         try:
             return np.array([known[tag] for tag in tags], np.uint32)
@@ -99,7 +101,7 @@ class Counts:
         return self._tag_ids.get(tag, ABSENT)
 
     def add(self, other: "Counts") -> None:
-        """Add all of the other's counts, or none."""
+        """Add the other's counts. If that fails, no count changes."""
         known = len(self.tags)
         try:
             self._apply(self._translated(other, add=True), +1)
@@ -110,13 +112,14 @@ class Counts:
             raise
 
     def holds(self, other: "Counts") -> bool:
+        """Return whether each of the other's counts could be subtracted without going below 0."""
         return all(
             (self[name].look_up(cells.fields)[0] >= cells.counts).all()
             for name, cells in self._translated(other, add=False)
         )
 
     def subtract(self, other: "Counts") -> None:
-        """Subtract all of the other's counts, or none."""
+        """Subtract the other's counts. If that fails, no count changes."""
         if not self.holds(other):
             raise ValueError(
                 "Cannot forget what the model has not learned. Give the same sentences, with the "
@@ -125,7 +128,7 @@ class Counts:
         self._apply(self._translated(other, add=False), -1)
 
     def drop(self, prefix: str) -> None:
-        """Empty a prefix."""
+        """Remove all tables whose names start with `prefix`."""
         self._tables = {
             name: table for name, table in self._tables.items() if not name.startswith(prefix)
         }
@@ -136,7 +139,7 @@ class Counts:
         return copy
 
     def compacted(self) -> "Counts":
-        """A copy without the words and tags that have been forgotten."""
+        """Return a copy without the words and tags that have been forgotten."""
         symbols, tags, tables = self.canonical()
         copy = Counts(tags)
         copy.symbols.ids(symbols, add=True)
@@ -144,10 +147,12 @@ class Counts:
         return copy
 
     def _translated(self, other: "Counts", *, add: bool) -> Iterator[tuple[str, Cells]]:
+        """Return the name and the cells of each of the other's tables, in our ids."""
         tags = np.append(np.uint32(0), self.tag_ids(other.tags[1:], add=add))
         return other._renumbered(self.symbols.translate(other.symbols, add=add), tags)
 
     def _renumbered(self, symbols: Ids, tags: Ids) -> Iterator[tuple[str, Cells]]:
+        """Yield each table's name and cells, with the ids mapped through these two arrays."""
         for name in self.names():
             cells = self.cells(name)
             for column, kind in zip(cells.fields.T, schema.field_types(name), strict=True):
@@ -156,6 +161,7 @@ class Counts:
             yield name, cells
 
     def _apply(self, tables: Iterable[tuple[str, Cells]], sign: int) -> None:
+        """Add the cells times `sign` to the named tables, and undo it all if any step fails."""
         started: list[tuple[Table, int, Cells]] = []
         try:
             for name, cells in tables:
@@ -168,7 +174,10 @@ class Counts:
             raise
 
     def canonical(self) -> Canonical:
-        """Only what is in use, sorted. Commoner symbols come first: small ids compress well."""
+        """Return the counts with sorted cells, and only the symbols and tags that they use.
+
+        Commoner symbols get smaller ids, which compress well.
+        """
         uses = {
             FieldType.SYMBOL: np.zeros(len(self.symbols), np.int64),
             FieldType.TAG: np.zeros(len(self.tags), np.int64),
@@ -186,6 +195,7 @@ class Counts:
 
 
 def _by_use(uses: Ints, strings_of: Callable[[Ids], list[str]]) -> tuple[list[str], Ids]:
+    """Return the used strings, commonest first, and an array from their old ids to the new."""
     used = (np.flatnonzero(uses[1:]) + 1).astype(np.uint32)
     ranked = sorted(zip((-uses[used]).tolist(), strings_of(used), used.tolist(), strict=True))
     new_ids = np.zeros(len(uses), np.uint32)

@@ -1,4 +1,8 @@
-"""Runs the searches over a batch. One decoder serves one thread at a time."""
+"""Runs the searches over the sentences of a batch.
+
+They are Viterbi (Equation 12 of docs/models.md), forward-backward (Equation 13) and N-best
+(Equation 14).
+"""
 
 from libc.math cimport INFINITY
 
@@ -11,6 +15,8 @@ import numpy as np
 
 
 cdef class Decoder:
+    """A lattice together with the searches on it. One decoder serves one thread at a time."""
+
     def __init__(self, Lattice lattice, Trellis trellis):
         self.lattice, self.trellis, self.posteriors = lattice, trellis, Posteriors()
 
@@ -19,11 +25,14 @@ cdef class Decoder:
 
     @property
     def most_arcs(self):
-        """That any sentence has had. Their memory is kept."""
+        """The most arcs that any sentence has needed. The memory for them is kept."""
         return self.trellis.most_arcs
 
     cdef int search(self, EncodedSentence sentence, bint with_posteriors) except -1 nogil:
-        """Return whether the sentence has a path."""
+        """Fill the lattice, run Viterbi, and return whether the sentence has a path.
+
+        With `with_posteriors`, also run forward-backward.
+        """
         self.lattice.fill(sentence)
         if not self.trellis.search(self.lattice, with_posteriors):
             return False
@@ -32,7 +41,10 @@ cdef class Decoder:
         return True
 
     cdef int choose(self, EncodedSentence sentence, bint per_word) except -1 nogil:
-        """Write the searched sentence's tags to the batch, and their nodes to `path`."""
+        """After `search`, write the sentence's tags to the batch and their nodes to `path`.
+
+        They are those of the best path, or with `per_word` each word's likeliest tag.
+        """
         cdef size_t i
         self.path = <uint32_t*>grow(self.path, sentence.length * sizeof(uint32_t))
         self.trellis.trace(self.path)
@@ -43,7 +55,10 @@ cdef class Decoder:
         return 0
 
     def tag(self, EncodedBatch batch, *, bint per_word=False, bint confidence=False):
-        """Fill the batch's tags. Return each one's probability if `confidence` is set."""
+        """Write the batch's tags. Return each one's probability if `confidence` is set.
+
+        `per_word` is as in `choose`.
+        """
         cdef double[::1] probabilities = np.empty(batch.n_tokens) if confidence else None
         cdef EncodedSentence sentence
         cdef size_t s, i
@@ -59,7 +74,7 @@ cdef class Decoder:
         return probabilities.base if confidence else None
 
     def columns(self, EncodedBatch batch):
-        """For each word of the first sentence, each candidate's `(tag, probability, score)`."""
+        """Return each candidate's `(tag, probability, score)`, by word of the first sentence."""
         cdef size_t column, node
         cdef EncodedSentence sentence = batch.sentence(0)
         with nogil:
@@ -74,9 +89,9 @@ cdef class Decoder:
         ]
 
     def steps(self, EncodedBatch batch, tags):
-        """Along a path of the first sentence: each node's score, pair_score and transition.
+        """Return `(node's score, pair score, transition)` for each step of a path.
 
-        The last step is the one into the boundary.
+        The path is `tags`, in the first sentence. Its last step is the one into the boundary.
         """
         cdef size_t column, node
         cdef const Node* right
@@ -92,11 +107,14 @@ cdef class Decoder:
             else:
                 raise ValueError(f"Tag {tag} is no candidate in column {column}.")
             pair_score = self.lattice.pair_score(column, left, right)
-            steps.append((right.score, pair_score, self.lattice.transition(before, left.tag, right.tag)))
+            steps.append(
+                (right.score, pair_score, self.lattice.transition(before, left.tag, right.tag))
+            )
             before, left = left.tag, right
         return steps
 
     cdef double sum_paths(self, EncodedSentence sentence) except? 1 nogil:
+        """Return log Z of equation 13, the sum over all paths, or -inf if there is no path."""
         self.lattice.fill(sentence)
         if not self.trellis.search(self.lattice, True):
             return -INFINITY
@@ -104,13 +122,14 @@ cdef class Decoder:
         return self.posteriors.log_total
 
     def log_total(self, EncodedBatch batch, size_t index):
-        """The logarithm of the sum over all of one sentence's paths."""
+        """Return log Z of equation 13 for the sentence at `index`."""
         cdef double total
         with nogil:
             total = self.sum_paths(batch.sentence(index))
         return total
 
     def log_totals(self, EncodedBatch batch):
+        """Return log Z of equation 13 for each sentence."""
         cdef double[::1] totals = np.empty(batch.n_sentences)
         cdef size_t s
         with nogil:
@@ -119,7 +138,7 @@ cdef class Decoder:
         return totals.base
 
     def nbest(self, EncodedBatch batch, size_t n):
-        """The first sentence's best `(tags, score)` pairs."""
+        """Return `(tags, score)` for up to `n` best paths of the first sentence (equation 14)."""
         cdef bint found
         with nogil:
             self.lattice.fill(batch.sentence(0))

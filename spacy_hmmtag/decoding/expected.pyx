@@ -1,4 +1,7 @@
-"""Baum-Welch's E-step: posteriors become expected counts."""
+"""Baum-Welch's E-step, which adds the probabilities of tags and arcs to the raw counts.
+
+Equation 15 of docs/models.md.
+"""
 
 from libc.stdint cimport int64_t, uint32_t
 
@@ -14,25 +17,30 @@ cdef struct ExpectedTables:
     Store* lexicon
     Store* ngrams[3]
     double amount  # what one whole occurrence adds
-    double floor  # probabilities below it are not worth a cell
+    double floor  # smaller probabilities are not counted
 
 
-cdef inline int expect(
-    const ExpectedTables* tables, Store* store, uint32_t a, uint32_t b, uint32_t tag, double probability
+cdef inline int add_event(
+    const ExpectedTables* tables, Store* store, uint32_t a, uint32_t b, uint32_t tag,
+    double probability,
 ) except -1 nogil:
+    """Add a probability to the count of `tag` under the key (a, b), unless it is too small."""
     if probability >= tables.floor:
         add_count(store, Key(a, b, 0, 0), tag, <int64_t>(probability * tables.amount + 0.5))
     return 0
 
 
-cdef inline bint is_free(EncodedSentence sentence, Py_ssize_t word) noexcept nogil:
+cdef inline bint is_untagged(EncodedSentence sentence, Py_ssize_t word) noexcept nogil:
     return line_of(sentence, word)[<int>TAG] == ABSENT
 
 
 cdef int count_sentence(
     Decoder decoder, EncodedSentence sentence, EncodedSentence counted, const ExpectedTables* tables
 ) except -1 nogil:
-    """Events made only of fixed tags are gold, and are left out."""
+    """Add the expected counts of the sentence that the decoder has just searched (equation 15).
+
+    Events made only of fixed tags are gold counts, and are left out.
+    """
     cdef Node* nodes = decoder.lattice.nodes
     cdef State* states = decoder.trellis.states
     cdef const State* source
@@ -40,18 +48,18 @@ cdef int count_sentence(
     cdef size_t node, state, arc
     cdef uint32_t tag, left
     cdef double probability
-    cdef bint free, free_pair, free_triple
+    cdef bint untagged, untagged_in_pair, untagged_in_triple
     for word in range(length + 1):
-        free = is_free(sentence, min(word, length - 1))
-        free_pair = free or is_free(sentence, word - 1)
-        free_triple = free_pair or is_free(sentence, word - 2)
+        untagged = is_untagged(sentence, min(word, length - 1))
+        untagged_in_pair = untagged or is_untagged(sentence, word - 1)
+        untagged_in_triple = untagged_in_pair or is_untagged(sentence, word - 2)
         for node in range(decoder.lattice.starts[word + 1], decoder.lattice.starts[word + 2]):
             probability = decoder.posteriors.of_node[node]
-            if free:
-                expect(tables, tables.ngrams[0], 0, 0, nodes[node].tag, probability)
-            if free and word < length:
+            if untagged:
+                add_event(tables, tables.ngrams[0], 0, 0, nodes[node].tag, probability)
+            if untagged and word < length:
                 left = line_of(counted, word)[<int>WORD]
-                expect(tables, tables.lexicon, left, 0, nodes[node].tag, probability)
+                add_event(tables, tables.lexicon, left, 0, nodes[node].tag, probability)
         for state in range(decoder.trellis.starts[word + 1], decoder.trellis.starts[word + 2]):
             if decoder.posteriors.of_state[state] < tables.floor:
                 continue
@@ -59,20 +67,23 @@ cdef int count_sentence(
             for arc in range(states[state].first_arc, states[state + 1].first_arc):
                 source = states + decoder.trellis.arcs[arc].source
                 left, probability = nodes[source.node].tag, decoder.posteriors.of_arc[arc]
-                if free_pair:
-                    expect(tables, tables.ngrams[1], left, 0, tag, probability)
-                if free_triple and decoder.lattice.order == 3:
-                    expect(tables, tables.ngrams[2], source.tag_before, left, tag, probability)
+                if untagged_in_pair:
+                    add_event(tables, tables.ngrams[1], left, 0, tag, probability)
+                if untagged_in_triple and decoder.lattice.order == 3:
+                    add_event(tables, tables.ngrams[2], source.tag_before, left, tag, probability)
     return 0
 
 
 def add_expected(
-    Decoder decoder, EncodedBatch batch, EncodedBatch counted, Table lexicon, ngrams, double amount, double floor
+    Decoder decoder, EncodedBatch batch, EncodedBatch counted, Table lexicon, ngrams,
+    double amount, double floor,
 ):
-    """Add the batch's expected counts, and fill in its likeliest tags.
+    """Add the batch's expected counts to `lexicon` and `ngrams`, and write its likeliest tags.
 
-    `counted` is the same text in the symbols of the tables. Returns the sum of the logarithms of
-    the sentences' totals, which under a generative model is the log-likelihood.
+    `counted` is the same batch, encoded with the symbols of those tables. An event adds `amount`
+    times its probability, if the probability is at least `floor`.
+
+    Return the sum of the sentences' log Z, which under a generative model is the log-likelihood.
     """
     cdef ExpectedTables tables
     cdef EncodedSentence sentence

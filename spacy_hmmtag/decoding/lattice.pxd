@@ -4,8 +4,9 @@ from spacy_hmmtag.counts.encoded cimport EncodedSentence
 
 
 cdef struct Node:
+    # One candidate tag of one word.
     uint32_t tag
-    uint32_t candidate  # for the scorer's own use
+    uint32_t candidate  # an index for the subclass's own use
     double score
 
 

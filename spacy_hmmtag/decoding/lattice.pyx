@@ -1,4 +1,7 @@
-"""One sentence's candidate tags and their scores: all that a decoder knows of a model."""
+"""One sentence's candidate tags and their scores, which is all that a decoder knows of a model.
+
+A lattice supplies the score sᵢ(a, b, c) that Equation 12 of docs/models.md maximises.
+"""
 
 from spacy_hmmtag.counts.symbols cimport ABSENT, BOUNDARY
 from spacy_hmmtag.util.memory cimport grow, release
@@ -7,8 +10,8 @@ from spacy_hmmtag.util.memory cimport grow, release
 cdef class Lattice:
     """A column of nodes for each word, between two columns that hold the boundary.
 
-    A path's score is the sum of its nodes' scores, of `pair_score` for each pair of neighbours, and of
-    `transition` for each run of three tags. A model variant is a subclass that supplies them.
+    A path's score is the sum of its nodes' scores, of `pair_score` for each two neighbouring nodes,
+    and of `transition` for each run of three tags. Each model is a subclass that supplies them.
     """
 
     def __dealloc__(self):
@@ -16,28 +19,36 @@ cdef class Lattice:
         release(self.starts)
 
     cdef int fill(self, EncodedSentence sentence) except -1 nogil:
+        """Build the columns for a sentence.
+
+        A subclass calls `begin`, then `open_column` and `close_column` for each word, and then
+        `add_boundary`.
+        """
         with gil:
             raise NotImplementedError()
 
     cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil:
-        """`right` lies in `column`."""
+        """Return the score of two neighbouring nodes, of which `right` lies in `column`."""
         return 0
 
     cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
-        """Below order 3, `before` must not matter."""
+        """Return the score of three tags in a row. Below order 3, `before` must not matter."""
         return 0
 
     cdef int begin(self, size_t length) except -1 nogil:
+        """Start a lattice for `length` words, and add its first boundary column."""
         self.starts = <size_t*>grow(self.starts, (length + 3) * sizeof(size_t))
         self.starts[0] = self.n_columns = 0
         return self.add_boundary()
 
     cdef Node* open_column(self, size_t capacity) except NULL nogil:
+        """Return room for up to `capacity` nodes, which the caller writes."""
         cdef size_t start = self.starts[self.n_columns]
         self.nodes = <Node*>grow(self.nodes, (start + capacity) * sizeof(Node))
         return self.nodes + start
 
     cdef void close_column(self, size_t size) noexcept nogil:
+        """End the open column, keeping its first `size` nodes."""
         self.starts[self.n_columns + 1] = self.starts[self.n_columns] + size
         self.n_columns += 1
 

@@ -1,4 +1,7 @@
-"""The forward-backward algorithm: the probability of each node, state and arc."""
+"""The forward-backward algorithm, which gives the probability of each node, state and arc.
+
+Equation 13 of docs/models.md.
+"""
 
 from libc.math cimport exp, log
 from libc.string cimport memset
@@ -8,6 +11,8 @@ from spacy_hmmtag.util.memory cimport grow, release
 
 
 cdef class Posteriors:
+    """The probabilities for one sentence, from a trellis that was searched with `keep_arcs`."""
+
     def __dealloc__(self):
         release(self.of_node)
         release(self.of_state)
@@ -15,10 +20,12 @@ cdef class Posteriors:
         release(self.forward)
 
     cdef int run_forward(self, Trellis trellis) except -1 nogil:
-        """Set `log_total`, and leave in `of_arc` each arc's share of the state that it enters.
+        """Run the forward pass of equation 13, and set `log_total` to log Z.
 
-        A forward sum is kept as a multiple of the state's best path, and each column is scaled
-        to a maximum of 1, so that no length of sentence underflows or overflows.
+        `of_arc` is left holding each arc's share of the forward sum of the state that it enters.
+
+        A forward sum is kept as a multiple of the state's best path, and each column is scaled to a
+        maximum of 1, so that no length of sentence underflows or overflows.
         """
         cdef State* states = trellis.states
         cdef size_t column, state, arc
@@ -51,7 +58,11 @@ cdef class Posteriors:
         return 0
 
     cdef int compute(self, Lattice lattice, Trellis trellis) except -1 nogil:
-        """Going backward, each state hands its probability to its arcs by their shares."""
+        """Run both passes of equation 13, and fill `of_node`, `of_state` and `of_arc`.
+
+        Going backward, each state's probability is divided among the arcs that enter it, by their
+        shares of its forward sum. So β is never stored.
+        """
         cdef size_t state, arc, n_nodes = lattice.starts[lattice.n_columns]
         self.run_forward(trellis)
         self.of_state = <double*>grow(self.of_state, trellis.n_states * sizeof(double))
@@ -67,6 +78,7 @@ cdef class Posteriors:
         return 0
 
     cdef size_t likeliest(self, Lattice lattice, size_t column) noexcept nogil:
+        """Return the index of the column's most probable node. The first wins a tie."""
         cdef size_t node, best = lattice.starts[column]
         for node in range(best + 1, lattice.starts[column + 1]):
             if self.of_node[node] > self.of_node[best]:

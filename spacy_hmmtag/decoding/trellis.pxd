@@ -8,11 +8,11 @@ cdef struct State:
     uint32_t back  # the state before this one on that path
     uint32_t node
     uint32_t first_arc  # the arcs that arrive here end where the next state's begin
-    uint32_t tag_before
+    uint32_t tag_before  # the previous word's tag at order 3, and otherwise the boundary
 
 
 cdef struct Arc:
-    uint32_t source
+    uint32_t source  # the state that it leaves
     double score
 
 
@@ -20,10 +20,10 @@ cdef class Trellis:
     cdef State* states
     cdef Arc* arcs
     cdef size_t* starts  # column i holds states[starts[i]:starts[i + 1]]
-    cdef uint32_t* survivors
-    cdef double* ranking
+    cdef uint32_t* survivors  # the states of the previous column that pruning kept
+    cdef double* ranking  # their scores, sorted
     cdef size_t n_states, n_arcs, n_columns, most_arcs
-    cdef double margin, impossible
+    cdef double margin, impossible  # -log(beam), and the score of a step of probability 0
     cdef size_t max_states, size_per_word
 
     cdef int search(self, Lattice lattice, bint keep_arcs) except -1 nogil
@@ -31,7 +31,7 @@ cdef class Trellis:
         self, Lattice lattice, size_t column, size_t n_survivors, bint keep_arcs
     ) except -1 nogil
     cdef int pass_through(
-        self, Lattice lattice, size_t node, bint pairs, bint keep_arcs
+        self, Lattice lattice, size_t node, bint is_trigram, bint keep_arcs
     ) noexcept nogil
     cdef Py_ssize_t prune(self, size_t column) except -1 nogil
     cdef void drop_pruned(self, size_t column, size_t n_survivors) noexcept nogil

@@ -1,4 +1,8 @@
-"""Viterbi's search, which unfolds a lattice into states and arcs for the other decoders too."""
+"""Viterbi's search for the best path through a lattice.
+
+Equation 12 of docs/models.md. The search unfolds the lattice into states and arcs, which
+forward-backward and N-best then read.
+"""
 
 from libc.math cimport INFINITY, log
 from libc.stdlib cimport qsort
@@ -10,14 +14,14 @@ from spacy_hmmtag.util.memory cimport grow, release
 
 
 cdef enum:
-    # A sentence may always have this many states or arcs, and beyond it this many for each word,
-    # besides the arcs between the states that `max_states` lets through.
+    # A sentence may have BASE_SIZE states or arcs. Each word adds SIZE_PER_WORD to that limit,
+    # and also room for the arcs between the states that `max_states` keeps.
     BASE_SIZE = 1 << 24
     SIZE_PER_WORD = 128
 
 
 class LatticeTooLarge(ValueError):
-    pass
+    """A sentence needs more states or arcs than the search allows."""
 
 
 cdef int descending(const void* left, const void* right) noexcept nogil:
@@ -26,11 +30,13 @@ cdef int descending(const void* left, const void* right) noexcept nogil:
 
 
 cdef class Trellis:
-    """At order 3 a state is a node and the node before it; below, it is a node.
+    """The states and arcs of one sentence.
+
+    At order 3 a state is a node together with the node before it. Below order 3 it is one node.
 
     A state survives if its probability is at least `beam` times the best in its column and it is
-    among the `max_states` best; 0 turns either off. Unless `strict`, a step of probability zero
-    is only very costly, so that every sentence gets tags.
+    among the `max_states` best; 0 turns either off. Unless `strict` is set, a step of probability 0
+    scores -200, so that every sentence gets tags.
     """
 
     def __init__(self, double beam=0, size_t max_states=0, *, bint strict=False):
@@ -47,7 +53,11 @@ cdef class Trellis:
         release(self.ranking)
 
     cdef int search(self, Lattice lattice, bint keep_arcs) except -1 nogil:
-        """Return whether there is a path. If so, the last state is where all paths end."""
+        """Run equation 12 over the lattice, and return whether there is a path.
+
+        If there is, all paths end in the last state. `keep_arcs` stores every arc, which
+        forward-backward and N-best need.
+        """
         cdef size_t column, n_survivors
         self.n_columns = lattice.n_columns
         self.starts = <size_t*>grow(self.starts, (self.n_columns + 1) * sizeof(size_t))
@@ -68,10 +78,15 @@ cdef class Trellis:
     cdef int extend(
         self, Lattice lattice, size_t column, size_t n_survivors, bint keep_arcs
     ) except -1 nogil:
+        """Add one column's states, each with the best path to it from the survivors.
+
+        This is one step of equation 12.
+        """
         cdef size_t first = lattice.starts[column], end = lattice.starts[column + 1]
-        cdef bint pairs = lattice.order == 3 and column + 1 < self.n_columns
+        # The last column has a single state, in which all paths end.
+        cdef bint is_trigram = lattice.order == 3 and column + 1 < self.n_columns
         cdef size_t new_arcs = (end - first) * n_survivors
-        cdef size_t n_lefts = first - lattice.starts[column - 1] if pairs else 1
+        cdef size_t n_lefts = first - lattice.starts[column - 1] if is_trigram else 1
         cdef size_t new_states = (end - first) * min(n_lefts, n_survivors)
         if max(self.n_states + new_states, (self.n_arcs + new_arcs) * keep_arcs) > (
             BASE_SIZE + self.size_per_word * column
@@ -94,7 +109,7 @@ cdef class Trellis:
         cdef State state
         cdef double shared, score
         if new_arcs == 1 and lattice.is_relative:
-            return self.pass_through(lattice, first, pairs, keep_arcs)
+            return self.pass_through(lattice, first, is_trigram, keep_arcs)
         for node in range(first, end):
             right = lattice.nodes + node
             state = State(-INFINITY, 0, node, self.n_arcs, BOUNDARY)
@@ -114,19 +129,19 @@ cdef class Trellis:
                         self.arcs[self.n_arcs] = Arc(self.survivors[i], score)
                         self.n_arcs += 1
                     i += 1
-                if (pairs or i == n_survivors) and state.best > -INFINITY:
-                    state.tag_before = left.tag if pairs else <uint32_t>BOUNDARY
+                if (is_trigram or i == n_survivors) and state.best > -INFINITY:
+                    state.tag_before = left.tag if is_trigram else <uint32_t>BOUNDARY
                     self.states[self.n_states] = state
                     self.n_states += 1
                     state.best, state.first_arc = -INFINITY, self.n_arcs
         return 0
 
     cdef int pass_through(
-        self, Lattice lattice, size_t node, bint pairs, bint keep_arcs
+        self, Lattice lattice, size_t node, bint is_trigram, bint keep_arcs
     ) noexcept nogil:
-        """From the only survivor to the only node."""
+        """Join the only survivor to the only node. Every path takes this step, so it scores 0."""
         cdef const State* source = self.states + self.survivors[0]
-        cdef uint32_t left = lattice.nodes[source.node].tag if pairs else <uint32_t>BOUNDARY
+        cdef uint32_t left = lattice.nodes[source.node].tag if is_trigram else <uint32_t>BOUNDARY
         self.states[self.n_states] = State(source.best, self.survivors[0], node, self.n_arcs, left)
         self.n_states += 1
         if keep_arcs:
@@ -135,7 +150,7 @@ cdef class Trellis:
         return 0
 
     cdef Py_ssize_t prune(self, size_t column) except -1 nogil:
-        """List the column's survivors, and return their number."""
+        """Write the column's surviving states to `survivors`, and return their number."""
         cdef size_t first = self.starts[column], end = self.starts[column + 1]
         cdef size_t i, n = 0, kept = 0, ties = 0
         cdef double floor = -INFINITY
@@ -165,7 +180,7 @@ cdef class Trellis:
         return kept
 
     cdef void drop_pruned(self, size_t column, size_t n_survivors) noexcept nogil:
-        """Close up the last column's survivors and their arcs, to save memory."""
+        """Remove the latest column's pruned states and their arcs, to save memory."""
         cdef size_t i, size, first = self.starts[column], n_arcs = self.states[first].first_arc
         cdef State state
         self.states[self.n_states].first_arc = self.n_arcs
@@ -180,7 +195,7 @@ cdef class Trellis:
         self.n_arcs = n_arcs
 
     cdef void trace(self, uint32_t* nodes) noexcept nogil:
-        """Write the best path's node for each word."""
+        """Follow the back-pointers, and write the best path's node for each word to `nodes`."""
         cdef size_t word, state = self.n_states - 1
         for word in reversed(range(self.n_columns - 2)):
             state = self.states[state].back
@@ -188,4 +203,5 @@ cdef class Trellis:
 
 
 cdef inline double floored(Trellis trellis, double score) noexcept nogil:
+    """Return the score, with the trellis's `impossible` in place of -inf."""
     return trellis.impossible if score == -INFINITY else score

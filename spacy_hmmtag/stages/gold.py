@@ -27,7 +27,10 @@ ALL_TABLES = frozenset((*unspaced.TABLES, *sentences.TABLES, *tags.TABLES, *head
 def count_gold(
     settings: Settings, batches: Iterable[Batch], weight: float, partial: Spool[Batch] | None = None
 ) -> Counts:
-    """Return the batches' gold counts. Sentences with an unknown tag are also added to `partial`."""
+    """Return the batches' gold counts as new tables, with each event counted `weight` times.
+
+    Sentences in which some word has no tag are also appended to `partial`.
+    """
     counts, amount = Counts(), amount_of(weight)
     forms = Forms(counts.symbols, fold=settings.fold, add=True)
     for batch in batches:

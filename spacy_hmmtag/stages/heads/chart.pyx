@@ -1,4 +1,7 @@
-"""Eisner's chart parser with siblings, over words that each have a few candidate tags."""
+"""Eisner's chart parser with siblings, over words that each have a few candidate tags.
+
+Equation 22 of docs/models.md. It finds the projective tree with the best score by Equation 21.
+"""
 
 from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t, int64_t, uint32_t
@@ -8,15 +11,16 @@ from spacy_hmmtag.counts.encoded cimport LOWER, TAG, EncodedBatch, EncodedSenten
 from spacy_hmmtag.counts.symbols cimport BOUNDARY
 from spacy_hmmtag.decoding.decoder cimport Decoder
 from spacy_hmmtag.util.memory cimport grow, release
-from spacy_hmmtag.stages.heads.events cimport LEFT, RIGHT, count_marks
+from spacy_hmmtag.stages.heads.events cimport LEFT, RIGHT, count_punctuation
 from spacy_hmmtag.stages.heads.scores cimport TreeScores, TaggedWord
 
 import numpy as np
 
 from spacy_hmmtag.limits import MAX_PARSE_LENGTH
 
-# A word's other tags need this probability. A far arc needs this share of the pairs of its tags,
-# and a score within this margin of its word's best.
+# A tag other than the word's likeliest is tried if its probability is at least MIN_CANDIDATE.
+# An arc between words that are not neighbours needs a P₁ (equation 21) of MIN_ARC_SHARE in either
+# direction, and a score within ARC_MARGIN of its modifier's best.
 cdef double MIN_CANDIDATE = 0.05, MIN_ARC_SHARE = 0.005, ARC_MARGIN = 3.5
 
 
@@ -27,26 +31,31 @@ cdef enum:
 
 cdef struct Item:
     double score
-    int32_t via  # the choice that gave it
+    int32_t back  # the back-pointer: the choice that gave this score
 
 
 cdef struct ChartCell:
     # For a head and another word.
-    double arc  # all that the arc scores, siblings aside
-    Item open  # the other is the head's outermost modifier so far; via the sibling before it
-    double closed  # and it is the last, with the stop scored
-    Item apart  # the two are neighbouring siblings; via the last position of the left one's span
+    double arc  # pair(h, m) + words(h, m), the terms that do not depend on a sibling
+    Item open  # I(h, m): the other is the outermost modifier so far; `back` is its previous sibling
+    double closed  # I(h, m) + stop(h, m): the other is the last modifier
+    Item siblings  # S(s, m): they are neighbouring siblings; `back` is where the left's span ends
 
 
 cdef class Parser:
-    """A tree scores the log-probabilities of its tags under the sequence model, plus its own."""
+    """Chooses a sentence's tags and heads together.
+
+    A tree's score is the log-probabilities of its tags under the sequence model, plus the terms of
+    `TreeScores`. In the methods, a `word`, `head` or `sibling` is an index of `words`, which has an
+    item for each candidate tag of each position.
+    """
 
     cdef TreeScores scores
     cdef TaggedWord* words
     cdef size_t* starts  # position i has words[starts[i]:starts[i + 1]]
-    cdef uint32_t* marks
+    cdef uint32_t* punctuation
     cdef ChartCell* cells
-    cdef Item* spans  # [side, head, end]: that side of the head, complete; via its last modifier
+    cdef Item* spans  # L(h, e) and R(h, e), by [side, head, end]; `back` is the last modifier
     cdef Py_ssize_t length, n_words
     cdef double floor, margin
     cdef TaggedWord root
@@ -61,14 +70,15 @@ cdef class Parser:
     def __dealloc__(self):
         release(self.words)
         release(self.starts)
-        release(self.marks)
+        release(self.punctuation)
         release(self.cells)
         release(self.spans)
 
     def parse(self, Decoder decoder, EncodedBatch batch, bint need_heads=True):
-        """Fill the batch's tags. Return their probabilities, the heads, and each tree's score.
+        """Write the batch's tags. Return their probabilities, the heads, and each tree's score.
 
-        Unless heads are needed, a sentence with no tag in doubt is not parsed.
+        A sentence that is not parsed has the heads -1. That happens if it is too long, or if
+        `need_heads` is not set and each of its words has only one candidate.
         """
         cdef double[::1] confidence = np.empty(batch.n_tokens), totals = np.zeros(batch.n_sentences)
         cdef int64_t[::1] heads = np.full(batch.n_tokens, -1, np.int64)
@@ -77,7 +87,7 @@ cdef class Parser:
         for s in range(batch.n_sentences):
             sentence = batch.sentence(s)
             first = sentence.first_token
-            self.marks = count_marks(self.marks, sentence, batch.forms)
+            self.punctuation = count_punctuation(self.punctuation, sentence, batch.forms)
             with nogil:
                 decoder.search(sentence, True)
                 decoder.choose(sentence, False)
@@ -94,14 +104,15 @@ cdef class Parser:
         return confidence.base, heads.base, totals.base
 
     def pieces(self, Decoder decoder, EncodedBatch batch):
-        """The first sentence's scores, from which any tree's can be summed without the chart.
+        """Return the first sentence's terms, from which any tree's score can be summed.
 
-        Returns the words as `(position, tag, score)`, the arcs by `(head, word)`, and the
-        modifiers by `(head, side, sibling, word)`, with None for the root, no sibling or the stop.
+        They are the words as `(position, tag, score)`, the arcs' scores by `(head, word)`, and the
+        modifiers' by `(head, side, sibling, word)`. None stands for the root, no sibling or the
+        stop.
         """
         cdef EncodedSentence sentence = batch.sentence(0)
         cdef Py_ssize_t a, b, c, side
-        self.marks = count_marks(self.marks, sentence, batch.forms)
+        self.punctuation = count_punctuation(self.punctuation, sentence, batch.forms)
         decoder.search(sentence, True)
         decoder.choose(sentence, False)
         self.take_candidates(decoder, sentence)
@@ -128,6 +139,7 @@ cdef class Parser:
     cdef inline double modifier(
         self, Py_ssize_t head, int side, Py_ssize_t sibling, Py_ssize_t word
     ) noexcept nogil:
+        """Return `TreeScores.modifier` for these indices. -1 is no sibling, or the stop."""
         return self.scores.modifier(
             self.words + head,
             side,
@@ -136,12 +148,15 @@ cdef class Parser:
         )
 
     cdef int take_candidates(self, Decoder decoder, EncodedSentence sentence) except -1 nogil:
+        """Fill `words` with each position's likeliest tags, and make room for the chart."""
         cdef const double* probabilities = decoder.posteriors.of_node
         cdef size_t node, other, rank, first, end
         cdef Py_ssize_t position
         cdef uint32_t symbol, tag
         self.length, self.n_words = sentence.length, 0
-        self.words = <TaggedWord*>grow(self.words, MAX_CANDIDATES * self.length * sizeof(TaggedWord))
+        self.words = <TaggedWord*>grow(
+            self.words, MAX_CANDIDATES * self.length * sizeof(TaggedWord)
+        )
         self.starts = <size_t*>grow(self.starts, (self.length + 1) * sizeof(size_t))
         self.starts[0] = 0
         for position in range(self.length):
@@ -165,7 +180,10 @@ cdef class Parser:
         return 0
 
     cdef void score_arcs(self, EncodedSentence sentence) noexcept nogil:
-        """Unlikely arcs are pruned, but never those between neighbours, so a tree always exists."""
+        """Set each cell's `arc`, which is -inf for an unlikely arc.
+
+        Arcs between neighbours are never pruned, so a tree always exists.
+        """
         cdef Py_ssize_t a, b, distance
         cdef double odds[2]
         cdef double best
@@ -175,7 +193,7 @@ cdef class Parser:
                 odds[0] = odds[1] = -INFINITY
                 if distance:
                     self.scores.pair(
-                        sentence, self.words + a, self.words + b, self.marks,
+                        sentence, self.words + a, self.words + b, self.punctuation,
                         self.floor * (distance > 1), odds,
                     )
                 self.cell(a, b).arc, self.cell(b, a).arc = odds[0], odds[1]
@@ -191,8 +209,9 @@ cdef class Parser:
                     self.cell(a, b).arc += self.scores.attachment(self.words + a, self.words + b)
 
     cdef double root_score(self, EncodedSentence sentence, Py_ssize_t word) noexcept nogil:
+        """Return the score of the arc from the root to this word."""
         cdef double odds[2]
-        self.scores.pair(sentence, &self.root, self.words + word, self.marks, 0, odds)
+        self.scores.pair(sentence, &self.root, self.words + word, self.punctuation, 0, odds)
         return (
             odds[0]
             + self.scores.attachment(&self.root, self.words + word)
@@ -200,6 +219,7 @@ cdef class Parser:
         )
 
     cdef void fill_chart(self) noexcept nogil:
+        """Compute equation 22 for all spans, from the narrowest to the widest."""
         cdef Py_ssize_t width, left, right, a, b
         for a in range(self.n_words):
             left = self.words[a].position
@@ -210,7 +230,7 @@ cdef class Parser:
                 right = left + width
                 for a in range(self.starts[left], self.starts[left + 1]):
                     for b in range(self.starts[right], self.starts[right + 1]):
-                        self.set_apart(a, b)
+                        self.join_siblings(a, b)
                         self.attach(a, RIGHT, b)
                         self.attach(b, LEFT, a)
                 for a in range(self.starts[left], self.starts[left + 1]):
@@ -218,64 +238,74 @@ cdef class Parser:
                 for b in range(self.starts[right], self.starts[right + 1]):
                     self.complete(b, LEFT, left)
 
-    cdef void set_apart(self, Py_ssize_t left, Py_ssize_t right) noexcept nogil:
+    cdef void join_siblings(self, Py_ssize_t left, Py_ssize_t right) noexcept nogil:
+        """Compute S(left, right) of equation 22, the best span between two siblings."""
         cdef Item best = Item(-INFINITY, 0)
         cdef Py_ssize_t end
         cdef double score
         for end in range(self.words[left].position, self.words[right].position):
             score = self.span(RIGHT, left, end).score + self.span(LEFT, right, end + 1).score
-            offer(&best, score, end)
-        self.cell(left, right).apart = self.cell(right, left).apart = best
+            keep_best(&best, score, end)
+        self.cell(left, right).siblings = self.cell(right, left).siblings = best
 
     cdef void attach(self, Py_ssize_t head, int side, Py_ssize_t word) noexcept nogil:
+        """Compute I(head, word) of equation 22, and the same with the stop added."""
         cdef ChartCell* cell = self.cell(head, word)
-        cdef Py_ssize_t sibling, here = self.words[head].position, there = self.words[word].position
+        cdef Py_ssize_t sibling, head_at = self.words[head].position
+        cdef Py_ssize_t word_at = self.words[word].position
         cdef double score
         cell.open, cell.closed = Item(-INFINITY, NO_SIBLING), -INFINITY
         if cell.arc == -INFINITY:
             return
-        cell.open.score = self.span(1 - side, word, here + 2 * side - 1).score
+        cell.open.score = self.span(1 - side, word, head_at + 2 * side - 1).score
         if cell.open.score > -INFINITY:
             cell.open.score += self.modifier(head, side, NO_SIBLING, word)
-        for sibling in range(self.starts[min(here, there) + 1], self.starts[max(here, there)]):
-            score = self.cell(head, sibling).open.score + self.cell(word, sibling).apart.score
+        for sibling in range(
+            self.starts[min(head_at, word_at) + 1], self.starts[max(head_at, word_at)]
+        ):
+            score = self.cell(head, sibling).open.score + self.cell(word, sibling).siblings.score
             if score > -INFINITY:
-                offer(&cell.open, score + self.modifier(head, side, sibling, word), sibling)
+                keep_best(&cell.open, score + self.modifier(head, side, sibling, word), sibling)
         cell.open.score += cell.arc + self.words[word].score
         cell.closed = cell.open.score + self.modifier(head, side, word, -1)
 
     cdef void complete(self, Py_ssize_t head, int side, Py_ssize_t end) noexcept nogil:
+        """Compute L(head, end) or R(head, end) of equation 22, one complete side of a head."""
         cdef Item best = Item(-INFINITY, 0)
-        cdef Py_ssize_t word, here = self.words[head].position
-        for word in range(self.starts[min(here + 1, end)], self.starts[max(here, end + 1)]):
-            offer(&best, self.cell(head, word).closed + self.span(side, word, end).score, word)
+        cdef Py_ssize_t word, head_at = self.words[head].position
+        for word in range(self.starts[min(head_at + 1, end)], self.starts[max(head_at, end + 1)]):
+            keep_best(&best, self.cell(head, word).closed + self.span(side, word, end).score, word)
         self.span(side, head, end)[0] = best
 
     cdef double read_tree(self, EncodedSentence sentence, int64_t* heads) noexcept nogil:
+        """Write the best tree's tags and heads, and return its score."""
         cdef Item best = Item(-INFINITY, -1)
         cdef Py_ssize_t word, last = self.length - 1
         cdef double score
         for word in range(self.n_words):
             score = self.span(LEFT, word, 0).score + self.span(RIGHT, word, last).score
-            offer(&best, score + self.words[word].score + self.root_score(sentence, word), word)
-        if best.via >= 0:
-            self.write(sentence, heads, best.via, -1)
-            self.read_span(sentence, heads, best.via, LEFT, 0)
-            self.read_span(sentence, heads, best.via, RIGHT, last)
+            keep_best(&best, score + self.words[word].score + self.root_score(sentence, word), word)
+        if best.back >= 0:
+            self.write(sentence, heads, best.back, -1)
+            self.read_span(sentence, heads, best.back, LEFT, 0)
+            self.read_span(sentence, heads, best.back, RIGHT, last)
         return best.score
 
     cdef void read_span(
         self, EncodedSentence sentence, int64_t* heads, Py_ssize_t head, int side, Py_ssize_t end
     ) noexcept nogil:
-        """Walk the head's modifiers on one side inward, from the one whose span reaches `end`."""
-        cdef Py_ssize_t sibling, inner, word = self.span(side, head, end).via
+        """Write the tags and heads within one side of a head, which reaches to position `end`.
+
+        It follows the back-pointers from the outermost modifier inward.
+        """
+        cdef Py_ssize_t sibling, inner, word = self.span(side, head, end).back
         cdef Py_ssize_t outward = 2 * side - 1
         while word != NO_SIBLING:
             self.write(sentence, heads, word, self.words[head].position)
-            sibling = self.cell(head, word).open.via
+            sibling = self.cell(head, word).open.back
             inner = self.words[head].position + outward
             if sibling != NO_SIBLING:
-                inner = self.cell(word, sibling).apart.via + side
+                inner = self.cell(word, sibling).siblings.back + side
             self.read_span(sentence, heads, word, side, end)
             self.read_span(sentence, heads, word, 1 - side, inner)
             word, end = sibling, inner - outward
@@ -287,12 +317,14 @@ cdef class Parser:
         heads[self.words[word].position] = head_position + 1
 
 
-cdef inline void offer(Item* best, double score, Py_ssize_t via) noexcept nogil:
+cdef inline void keep_best(Item* best, double score, Py_ssize_t back) noexcept nogil:
+    """Replace `best` if this score is higher."""
     if score > best.score:
-        best.score, best.via = score, via
+        best.score, best.back = score, back
 
 
 cdef double probability_of(Decoder decoder, size_t word, uint32_t tag) noexcept nogil:
+    """Return the sequence model's probability that the word at this position has the tag."""
     cdef size_t node
     for node in range(decoder.lattice.starts[word + 1], decoder.lattice.starts[word + 2]):
         if decoder.lattice.nodes[node].tag == tag:

@@ -16,7 +16,8 @@ cdef enum:
 
 
 cdef struct Event:
-    # The fields that the tables name, in the order of `tables.COLUMNS`.
+    # The fields that the tables name, in the order of `tables.COLUMNS`. There, `arc_kind` has
+    # its saved name, `bond`.
     uint32_t head_word, head_tag, side, sibling_word, sibling_tag, word, tag
     uint32_t left_word, left_tag, before_left_tag, after_left_tag
     uint32_t right_word, right_tag, before_right_tag, after_right_tag
@@ -25,6 +26,6 @@ cdef struct Event:
 
 cdef void describe_pair(
     Event* event, EncodedSentence sentence, Py_ssize_t left, Py_ssize_t right, uint32_t left_tag,
-    uint32_t right_tag, const uint32_t* marks,
+    uint32_t right_tag, const uint32_t* punctuation,
 ) noexcept nogil
-cdef uint32_t* count_marks(uint32_t* marks, EncodedSentence sentence, forms) except NULL
+cdef uint32_t* count_punctuation(uint32_t* punctuation, EncodedSentence sentence, forms) except NULL

@@ -1,4 +1,7 @@
-"""What a tree is counted as: each head's modifiers in turn, and each near pair of words."""
+"""Counts trees as events: each head's modifiers in turn, and each pair of nearby words.
+
+These are the counts that Equation 21 of docs/models.md reads.
+"""
 
 from libc.stdint cimport int64_t
 
@@ -13,28 +16,35 @@ from spacy_hmmtag.counts import schema
 from spacy_hmmtag.stages.heads import tables
 
 
-cdef uint32_t* count_marks(uint32_t* marks, EncodedSentence sentence, forms) except NULL:
-    """Fill a growable array with the number of punctuation marks before each word."""
+cdef uint32_t* count_punctuation(
+    uint32_t* punctuation, EncodedSentence sentence, forms
+) except NULL:
+    """Fill and return a growable array with the number of punctuation marks before each word."""
     cdef Forms described = forms
     cdef const Form* form
     cdef size_t word
-    marks = <uint32_t*>grow(marks, (sentence.length + 1) * sizeof(uint32_t))
-    marks[0] = 0
+    punctuation = <uint32_t*>grow(punctuation, (sentence.length + 1) * sizeof(uint32_t))
+    punctuation[0] = 0
     for word in range(sentence.length):
         form = described.items + line_of(sentence, word)[<int>FORM]
-        marks[word + 1] = marks[word] + (
+        punctuation[word + 1] = punctuation[word] + (
             form.length and character_class(described.text[form.start]) not in b"Xxdnh"
         )
-    return marks
+    return punctuation
 
 
 cdef void describe_pair(
     Event* event, EncodedSentence sentence, Py_ssize_t left, Py_ssize_t right, uint32_t left_tag,
-    uint32_t right_tag, const uint32_t* marks,
+    uint32_t right_tag, const uint32_t* punctuation,
 ) noexcept nogil:
-    """The root is word -1. `arc_kind` gets the pair's reach, to which a ArcKind is then added."""
+    """Fill the event's fields for the words at `left` and `right`. The root is at -1.
+
+    `between` encodes the punctuation between the words, whether either's tag occurs between them,
+    and their distance. `arc_kind` is set to N_ARC_KINDS times the class of the distance (1, 2, 3 to
+    5, or more), and the caller adds an `ArcKind` to it.
+    """
     cdef Py_ssize_t word, distance = right - left
-    cdef uint32_t tag, lefts = 0, rights = 0
+    cdef uint32_t tag, n_like_left = 0, n_like_right = 0
     event.left_word, event.left_tag = line_of(sentence, left)[<int>LOWER], left_tag
     event.right_word, event.right_tag = line_of(sentence, right)[<int>LOWER], right_tag
     event.before_left_tag = line_of(sentence, left - 1)[<int>TAG]
@@ -43,15 +53,19 @@ cdef void describe_pair(
     event.after_right_tag = line_of(sentence, right + 1)[<int>TAG]
     for word in range(left + 1, right):
         tag = line_of(sentence, word)[<int>TAG]
-        lefts += tag == left_tag
-        rights += tag == right_tag
-    event.between = min(marks[right] - marks[left + 1], 2U) + 3 * (lefts > 0) + 6 * (rights > 0)
+        n_like_left += tag == left_tag
+        n_like_right += tag == right_tag
+    event.between = (
+        min(punctuation[right] - punctuation[left + 1], 2U)
+        + 3 * (n_like_left > 0)
+        + 6 * (n_like_right > 0)
+    )
     event.between += 12 * ((distance > 3) + (distance > 4) + (distance > 7) + (distance > 11))
     event.arc_kind = <int>N_ARC_KINDS * ((distance > 1) + (distance > 2) + (distance > 5))
 
 
 cdef class Events:
-    """Events are gathered as the lines of a matrix, for `Table.add_lines`."""
+    """A growable list of events, which `Table.add_lines` reads as the lines of a matrix."""
 
     cdef Event* items
     cdef size_t size
@@ -66,6 +80,7 @@ cdef class Events:
         return 0
 
     cdef flush(self, counts, names, int64_t amount):
+        """Add `amount` to the named tables for each event, and empty the list."""
         if self.size:
             matrix = <uint32_t[:self.size, :sizeof(Event) // sizeof(uint32_t)]><uint32_t*>self.items
             for name in names:
@@ -75,31 +90,38 @@ cdef class Events:
 
 
 cdef int add_modifiers(Events events, EncodedSentence sentence, const int64_t* heads) except -1:
-    """Outward from each head, then a stop, which is the boundary. Crossing arcs change nothing."""
+    """Append an event for each modifier, outward from its head, and a stop for each side.
+
+    The stop's tag is the boundary. Crossing arcs need no special treatment.
+    """
     cdef Py_ssize_t word, head, length = sentence.length
     cdef Event event
     cdef int side
-    cdef int64_t[::1] latest = np.empty(length + 1, np.int64)
+    cdef int64_t[::1] last_modifier = np.empty(length + 1, np.int64)
     for side in (LEFT, RIGHT):
-        latest[:] = -1
+        last_modifier[:] = -1
         for word in range(length):
             word = word if side == RIGHT else length - 1 - word
             head = heads[word] - 1
             if (head < word) == (side == RIGHT):
-                describe_modifier(&event, sentence, head, side, latest[head + 1], word)
+                describe_modifier(&event, sentence, head, side, last_modifier[head + 1], word)
                 events.append(&event)
-                latest[head + 1] = word
+                last_modifier[head + 1] = word
         for head in range(length):
-            describe_modifier(&event, sentence, head, side, latest[head + 1], -1)
+            describe_modifier(&event, sentence, head, side, last_modifier[head + 1], -1)
             event.word = ABSENT  # a stop has no word
             events.append(&event)
     return 0
 
 
 cdef void describe_modifier(
-    Event* event, EncodedSentence sentence, Py_ssize_t head, int side, Py_ssize_t sibling, Py_ssize_t word
+    Event* event, EncodedSentence sentence, Py_ssize_t head, int side, Py_ssize_t sibling,
+    Py_ssize_t word,
 ) noexcept:
-    """TaggedWord -1 is the boundary, which stands for the root, for no sibling, and for the stop."""
+    """Fill the event's fields for the modifier at `word`, given its head and previous sibling.
+
+    Position -1 is the boundary, which stands for the root, for no sibling, and for the stop.
+    """
     event.side = side
     event.head_word = line_of(sentence, head)[<int>LOWER]
     event.head_tag = line_of(sentence, head)[<int>TAG]
@@ -109,15 +131,16 @@ cdef void describe_modifier(
 
 
 cdef int add_pairs(
-    Events events, EncodedSentence sentence, const int64_t* heads, const uint32_t* marks
+    Events events, EncodedSentence sentence, const int64_t* heads, const uint32_t* punctuation
 ) except -1:
+    """Append an event for each pair of words up to WINDOW apart, with the kind of their arc."""
     cdef Py_ssize_t left, right
     cdef Event event
     for right in range(<Py_ssize_t>sentence.length):
         for left in range(max(-1, right - WINDOW), right):
             describe_pair(
                 &event, sentence, left, right, line_of(sentence, left)[<int>TAG],
-                line_of(sentence, right)[<int>TAG], marks,
+                line_of(sentence, right)[<int>TAG], punctuation,
             )
             if heads[right] == left + 1:
                 event.arc_kind += LEFT_HEADS
@@ -128,17 +151,17 @@ cdef int add_pairs(
 
 
 def count_events(counts, EncodedBatch batch, const int64_t[::1] heads, sentences, int64_t amount):
-    """Count these sentences of the batch, whose heads must be valid."""
+    """Add `amount` for each event of the sentences with these indices. `heads` must be valid."""
     cdef Events modifiers = Events(), pairs = Events()
     cdef EncodedSentence sentence
-    cdef uint32_t* marks = NULL
+    cdef uint32_t* punctuation = NULL
     try:
         for index in sentences:
             sentence = batch.sentence(index)
-            marks = count_marks(marks, sentence, batch.forms)
+            punctuation = count_punctuation(punctuation, sentence, batch.forms)
             add_modifiers(modifiers, sentence, &heads[sentence.first_token])
-            add_pairs(pairs, sentence, &heads[sentence.first_token], marks)
+            add_pairs(pairs, sentence, &heads[sentence.first_token], punctuation)
     finally:
-        release(marks)
+        release(punctuation)
     modifiers.flush(counts, tables.MODIFIER_TABLES, amount)
     pairs.flush(counts, tables.PAIR_WEIGHTS, amount)

@@ -13,7 +13,7 @@ cdef struct TaggedWord:
     # A word with one of its candidate tags.
     Py_ssize_t position  # -1 for the root
     uint32_t symbol, tag
-    double score  # the sequence model's
+    double score  # the log of the tag's probability under the sequence model
     double count  # of the word with the tag
     double share  # P(word | tag)
 
@@ -32,7 +32,7 @@ cdef class TreeScores:
     cdef size_t n_pair_tables
     cdef Store* caseless
     cdef const double[::1] prior, totals
-    cdef double scale
+    cdef double scale  # the setting `syntax_weight`
 
     cdef TaggedWord word(
         self, Py_ssize_t position, uint32_t symbol, uint32_t tag, double score
@@ -42,7 +42,7 @@ cdef class TreeScores:
     ) noexcept nogil
     cdef double attachment(self, const TaggedWord* head, const TaggedWord* word) noexcept nogil
     cdef void pair(
-        self, EncodedSentence sentence, const TaggedWord* left, const TaggedWord* right, const uint32_t* marks,
-        double floor, double* odds,
+        self, EncodedSentence sentence, const TaggedWord* left, const TaggedWord* right,
+        const uint32_t* punctuation, double floor, double* odds,
     ) noexcept nogil
     cdef void arc_shares(self, const Event* event, double* shares) noexcept nogil

@@ -1,1 +1,1 @@
-"""Where sentences end."""
+"""The stage that finds where sentences end."""

@@ -1,8 +1,9 @@
-"""Finds the sentence ends in a run of words, from where those words have stood before.
+"""Finds the sentence ends in a run of words, from where those words stood in the gold text.
 
-A break after word a and before word b has the odds that a ends a sentence, times those that b
-starts one, over those of any break; less, if the two have stood side by side. Where that leaves
-doubt, the words around the gap are scored by the generative HMM with and without the break.
+The odds of a break between the words a and b are the odds that a ends a sentence, times the odds
+that b starts one, divided by the odds of a break anywhere. They are lowered if the two words have
+often stood side by side. Where the odds are not decisive, the generative HMM scores the words
+around the gap with and without the break.
 """
 
 from collections.abc import Callable
@@ -17,15 +18,16 @@ from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.stages.sentences import tables
 from spacy_hmmtag.util.arrays import Floats, Ids, Ints
 
-STRENGTH = 3 * UNIT
+# Pseudo-counts for smoothing.
+PLACE_STRENGTH = 3 * UNIT
 PAIR_STRENGTH = 0.5 * UNIT
 # Log odds, tuned on EWT's development set. A false break costs more tags than a missed one.
-RULED_OUT = -3.0
-UNSURE = -2.0
-THRESHOLD = 1.0
-CERTAIN = 4.0
-TAGGER_WEIGHT = 0.5
-WINDOW = 3
+MIN_LOG_ODDS = -3.0  # a gap below this is not considered further
+RESCORE_ABOVE = -2.0  # between this and RESCORE_BELOW, the HMM is consulted
+BREAK_ABOVE = 1.0
+RESCORE_BELOW = 4.0
+TAGGER_WEIGHT = 0.5  # of the HMM's log odds
+WINDOW = 3  # words on each side of a gap that the HMM reads
 
 
 def sentence_lengths(
@@ -43,28 +45,32 @@ def sentence_lengths(
     is_break[runs.lengths.cumsum()] = True
     if len(index) and counts[tables.WORD_PLACES].total:
         gaps, odds = _log_odds(counts, encode(Batch.of_lists([runs.words])), index)
-        unsure = (odds > UNSURE) & (odds < CERTAIN) & ~is_break[gaps]
+        unsure = (odds > RESCORE_ABOVE) & (odds < RESCORE_BELOW) & ~is_break[gaps]
         if unsure.any():
             scores = log_probabilities(encode(_windows(runs, index, gaps[unsure])))
             # An unsmoothed model may find both readings impossible.
             whole, halves = np.split(scores.clip(min=-1e9), [unsure.sum()])
             odds[unsure] += TAGGER_WEIGHT * (halves.reshape(-1, 2).sum(axis=1) - whole)
-        is_break[gaps[odds > THRESHOLD]] = True
+        is_break[gaps[odds > BREAK_ABOVE]] = True
     return np.diff(np.flatnonzero(is_break[1:]) + 1, prepend=0).astype(np.int64)
 
 
 def _log_odds(counts: Counts, types: EncodedBatch, index: Ints) -> tuple[Ints, Floats]:
-    """The gaps that may be breaks, each numbered as the token after it, and their log odds."""
+    """Return the gaps that may be breaks, and their log odds.
+
+    The text is the words of `types` in the order of `index`. A gap has the number of the word after
+    it.
+    """
     n_tokens = counts[tables.WORD_PLACES].total
     n_sentences = counts[schema.BIGRAMS].totals(np.zeros(1, np.uint32))[0]
     rate = (n_sentences + 1) / (n_tokens + n_sentences + 2)
     ends = starts = np.full(types.n_tokens, rate)
     for name, column in (tables.SHAPE_PLACES, Column.SHAPE), (tables.WORD_PLACES, Column.WORD):
         last, first, totals = _places(counts[name], types.column(column))
-        ends = (last + STRENGTH * ends) / (totals + STRENGTH)
-        starts = (first + STRENGTH * starts) / (totals + STRENGTH)
+        ends = (last + PLACE_STRENGTH * ends) / (totals + PLACE_STRENGTH)
+        starts = (first + PLACE_STRENGTH * starts) / (totals + PLACE_STRENGTH)
     odds = _logit(ends)[index[:-1]] + (_logit(starts) + np.log((1 - rate) / rate))[index[1:]]
-    gaps = np.flatnonzero(odds > RULED_OUT) + 1
+    gaps = np.flatnonzero(odds > MIN_LOG_ODDS) + 1
 
     lower, left, right = types.column(Column.LOWER), index[gaps - 1], index[gaps]
     together = counts[schema.WORD_PAIR].look_up(lower[np.stack([left, right, right], axis=1)])[1]
@@ -75,7 +81,7 @@ def _log_odds(counts: Counts, types: EncodedBatch, index: Ints) -> tuple[Ints, F
 
 
 def _places(table: Table, keys: Ids) -> tuple[Ints, Ints, Ints]:
-    """How often each key was last in a sentence, first in one, and anywhere."""
+    """Return how often each key was last in a sentence, first in one, and anywhere."""
     cells = np.empty((3, len(keys), 2), np.uint32)
     cells[:, :, 0], cells[:, :, 1] = keys, [[LAST], [FIRST], [FIRST | LAST]]
     found, totals = table.look_up(cells.reshape(-1, 2))
@@ -84,7 +90,7 @@ def _places(table: Table, keys: Ids) -> tuple[Ints, Ints, Ints]:
 
 
 def _windows(runs: Batch, index: Ints, gaps: Ints) -> Batch:
-    """Return the words around each gap as one sentence, and after those as two sentences each."""
+    """Return the words around each gap as one sentence, followed by the same split at the gap."""
     run_ends = runs.lengths.cumsum()
     run = np.searchsorted(run_ends, gaps)
     before = np.minimum(WINDOW, gaps - (run_ends - runs.lengths)[run])

@@ -1,1 +1,1 @@
-"""From words to tags. Each preset is a way to score the lattice of a sentence."""
+"""The stage that tags words. Each preset is a way to score the lattice of a sentence."""

@@ -19,11 +19,11 @@ cdef class ContextLattice(Lattice):
     cdef Lexicon lexicon
     cdef Transitions transitions
     cdef BigramPruner pruner
-    cdef list owned_terms
-    cdef void* context_terms[<int>N_BANDS]
+    cdef list owned_terms  # keeps alive the objects that `context_terms` points to
+    cdef void* context_terms[<int>N_BANDS]  # a ContextTerms for each frequency band
     cdef Store* tags_before
     cdef Store* tags_after
-    cdef NeighbourRows* neighbours  # for each of the pruner's options
+    cdef NeighbourRows* neighbours  # for each of the pruner's `options`
     cdef const Row** bigrams  # by the left tag
     cdef const double[::1] totals
     cdef const double[:, ::1] weights  # by frequency band and term
@@ -35,4 +35,6 @@ cdef class ContextLattice(Lattice):
     cdef void find_neighbour_rows(self, size_t first, size_t end) noexcept nogil
     cdef int score_word(self, size_t word, Node* nodes, float* terms) except -1 nogil
     cdef size_t prune(self, Node* nodes, size_t size) noexcept nogil
-    cdef void neighbour_terms(self, const Node* left, const Node* right, double* terms) noexcept nogil
+    cdef void neighbour_terms(
+        self, const Node* left, const Node* right, double* terms
+    ) noexcept nogil

@@ -1,4 +1,8 @@
-"""The default model: a weighted sum of terms from the word, its neighbours and their tags."""
+"""The default model: a weighted sum of terms from the word, its neighbours and their tags.
+
+Equation 6 of docs/models.md is the sum. The neighbouring-tag terms, Equation 10, are also computed
+here.
+"""
 
 from libc.math cimport INFINITY, log
 
@@ -31,10 +35,17 @@ cdef enum:
 
 
 cdef class ContextLattice(Lattice):
-    def __init__(self, statistics, Lexicon lexicon, list terms, weights, double beam):
-        """`weights` has a row for each frequency band, and a column for each name in `terms`.
+    """The lattice of the default model, whose path score is equation 6.
 
-        It is read anew for each sentence, so that tuning can change it.
+    A node's score holds the lexicon, prior and context terms, `pair_score` the neighbouring-tag
+    terms, and `transition` the transition term.
+    """
+
+    def __init__(self, statistics, Lexicon lexicon, list terms, weights, double beam):
+        """Set up the terms.
+
+        `weights` has a row for each frequency band, and a column for each name in `terms`. It is
+        read anew for each sentence, so that tuning can change it.
         """
         counts = statistics.counts
         self.lexicon, self.transitions = lexicon, Transitions(statistics)
@@ -71,6 +82,7 @@ cdef class ContextLattice(Lattice):
         release(self.bigrams)
 
     cdef int fill(self, EncodedSentence sentence) except -1 nogil:
+        """Look up each word's candidates, prune them by bigrams, and score those that remain."""
         cdef size_t word, size
         cdef Node* nodes
         self.transition_weight = self.weights[<int>FREQUENT, self.columns.transition]
@@ -92,14 +104,18 @@ cdef class ContextLattice(Lattice):
             self.close_column(self.prune(nodes, size) if size > 1 else 1)
         return self.add_boundary()
 
-    cdef int prefetch_rows(self, EncodedSentence sentence, size_t first, size_t end) except -1 nogil:
-        """Find the rows that these words will need. They must then be scored, in order."""
+    cdef int prefetch_rows(
+        self, EncodedSentence sentence, size_t first, size_t end
+    ) except -1 nogil:
+        """Find the rows for the words from `first` to `end`, which must then be scored in order."""
         cdef const size_t* sizes = self.pruner.sizes + 1
         cdef size_t word, option, band
         cdef Key key
         for word in range(first, end):
             if sizes[word] > 1:
-                (<ContextTerms>self.context_terms[self.entries[word + 1].band]).prefetch_rows(line_of(sentence, word))
+                (<ContextTerms>self.context_terms[self.entries[word + 1].band]).prefetch_rows(
+                    line_of(sentence, word)
+                )
             option = self.pruner.starts[word + 1]
             for option in range(option, option + sizes[word]):
                 key = neighbour_key(self, option)
@@ -116,6 +132,7 @@ cdef class ContextLattice(Lattice):
         return 0
 
     cdef void find_neighbour_rows(self, size_t first, size_t end) noexcept nogil:
+        """Finish the look-ups of neighbouring tags that `prefetch_rows` began."""
         cdef size_t word, option
         cdef NeighbourRows* neighbours
         for word in range(first, end):
@@ -123,14 +140,22 @@ cdef class ContextLattice(Lattice):
             for option in range(option, option + self.pruner.sizes[word + 1]):
                 neighbours = self.neighbours + option
                 if neighbours.before != NULL:
-                    neighbours.before = find_from(self.tags_before, neighbours.before, neighbour_key(self, option))
+                    neighbours.before = find_from(
+                        self.tags_before, neighbours.before, neighbour_key(self, option)
+                    )
                     fetch_cells(neighbours.before)
                 if neighbours.after != NULL:
-                    neighbours.after = find_from(self.tags_after, neighbours.after, neighbour_key(self, option))
+                    neighbours.after = find_from(
+                        self.tags_after, neighbours.after, neighbour_key(self, option)
+                    )
                     fetch_cells(neighbours.after)
 
     cdef int score_word(self, size_t word, Node* nodes, float* terms) except -1 nogil:
-        """A node for each shortlisted option. `terms[term, node]` is zeroed memory, or NULL."""
+        """Write a node for each of the word's candidates that bigram pruning kept.
+
+        Its score is the lexicon, prior and context terms of equation 6. Unless `terms` is NULL, it
+        must be zeroed memory, and `terms[term, node]` receives each term before weighting.
+        """
         cdef size_t i, start = self.pruner.starts[word + 1]
         cdef size_t size = self.pruner.sizes[word + 1]
         cdef const ScoredCandidate* options = self.pruner.options + start
@@ -153,7 +178,11 @@ cdef class ContextLattice(Lattice):
         return 0
 
     cdef size_t prune(self, Node* nodes, size_t size) noexcept nogil:
-        """The pruner's view of the context stands in for the links and transitions."""
+        """Move the nodes within the beam to the front, and return their number.
+
+        The neighbouring-tag terms and transitions are not yet known, so the bigram pruner's score
+        for the rest of the sentence stands in for them.
+        """
         cdef const ScoredCandidate* options = self.pruner.options + nodes[0].candidate
         cdef double best = -INFINITY
         cdef size_t i, kept = 0
@@ -169,6 +198,7 @@ cdef class ContextLattice(Lattice):
         return score if score == -INFINITY else self.transition_weight * score
 
     cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil:
+        """Return the weighted sum of the two neighbouring-tag terms between these nodes."""
         cdef double terms[2]
         if self.starts[column + 1] - self.starts[column - 1] == 2:
             return 0  # one node on either side: no choice depends on it
@@ -178,8 +208,13 @@ cdef class ContextLattice(Lattice):
             + terms[1] * self.weights[<int>self.entries[column - 1].band, self.columns.tag_after]
         )
 
-    cdef void neighbour_terms(self, const Node* left, const Node* right, double* terms) noexcept nogil:
-        """What the right word says of the tag before it, and the left word of the tag after it."""
+    cdef void neighbour_terms(
+        self, const Node* left, const Node* right, double* terms
+    ) noexcept nogil:
+        """Write the two terms of equation 10, before weighting.
+
+        `terms[0]` is before() of the right word, and `terms[1]` is after() of the left word.
+        """
         cdef float pair = count_of(self.bigrams[left.tag], right.tag)
         terms[0] = terms[1] = 0
         if right.tag != BOUNDARY:
@@ -193,16 +228,24 @@ cdef class ContextLattice(Lattice):
 
 
 cdef inline Key neighbour_key(ContextLattice lattice, size_t option) noexcept nogil:
+    """Return the key (word, tag) of one of the pruner's candidates."""
     cdef const TagCandidate* candidate = (
         lattice.lexicon.candidates + lattice.pruner.options[option].candidate
     )
     return Key(candidate.word, candidate.tag, 0, 0)
 
 
-cdef inline float neighbour_term(const Row* row, uint32_t other, float pair, float total) noexcept nogil:
-    """log P(other | word, tag) / P(other | tag), the first smoothed towards the second."""
+cdef inline float neighbour_term(
+    const Row* row, uint32_t other, float pair, float total
+) noexcept nogil:
+    """Return log (P(other | word, tag) / P(other | tag)), one term of equation 10.
+
+    The numerator is smoothed towards the denominator. `row` counts the tags beside this word with
+    this tag, `pair` is the count of the two tags together, and `total` is the count of the word's
+    tag.
+    """
     if row == NULL or not row.size:
         return 0
-    cdef float reserve = NEIGHBOUR_STRENGTH * row.size
-    cdef float expected = count_of(row, other) * total / max(pair, <float>1)
-    return quick_log((expected + reserve) / (row.total + reserve))
+    cdef float pseudo_count = NEIGHBOUR_STRENGTH * row.size
+    cdef float scaled_count = count_of(row, other) * total / max(pair, <float>1)
+    return quick_log((scaled_count + pseudo_count) / (row.total + pseudo_count))

@@ -7,10 +7,10 @@ from spacy_hmmtag.decoding.lattice cimport Node
 cdef struct BoundTable:
     Store* store
     Pattern pattern
-    size_t term  # its place among the weights
-    size_t parent  # its parent's among the estimates
+    size_t term  # its index in the weights
+    size_t parent  # its parent's index in `estimates`
     bint has_weight, is_parent
-    float reserve
+    float strength  # k of equation 9, in millionths
 
 
 cdef struct Query:
@@ -29,7 +29,7 @@ cdef class ContextTerms:
     cdef size_t size, n_roots
     cdef Query* queries  # `size` for each token
     cdef size_t n_prefetched, n_scored
-    cdef Quad** estimates
+    cdef Quad** estimates  # each node's probability under each root, and then under each table
     cdef Quad* scratch
     cdef size_t n_quads
     cdef uint32_t[::1] places  # by outcome: 1 + the index of its node, or 0
@@ -43,5 +43,5 @@ cdef class ContextTerms:
 
 
 cdef inline float* root_of(ContextTerms tables, size_t root) noexcept nogil:
-    """Where the caller writes a root's probability for each node, after `make_room`."""
+    """Return where the caller writes a root's probability for each node, after `make_room`."""
     return <float*>tables.estimates[root]

@@ -1,4 +1,7 @@
-"""ExpectedCounts from a token's surroundings: how much likelier each table makes each candidate."""
+"""The context terms: how much likelier a word's surroundings make each of its candidates.
+
+Equation 9 of docs/models.md.
+"""
 
 from spacy_hmmtag.counts.table cimport (
     UNIT,
@@ -23,20 +26,23 @@ cdef Quad ZEROS = Quad([0, 0, 0, 0]), ONES = Quad([1, 1, 1, 1])
 
 
 cdef class ContextTerms:
-    """A table smooths its row towards a parent estimate, and its term is log(estimate / parent).
+    """Adds the terms of some context tables to the scores of a word's candidates.
 
-    With `reserve` pseudo-counts that is log(1 + count / (reserve * parent)) plus a part that all
-    candidates share and that is left out. So a candidate that the row lacks costs nothing.
+    A table's row is smoothed towards a parent estimate, and its term is log(estimate / parent).
+    That equals log(1 + count / (pseudo_count * parent)), plus a part that all candidates share and
+    that is left out. So the term is 0 for a candidate that the row lacks.
 
-    Waiting for memory is most of the cost, so tokens are served in groups: `prefetch_rows` for each, then
-    `find_rows`, then `add_scores` for each in the same order. Each step loads what the next will read.
+    Waiting for memory is most of the cost, so words are handled in groups. Call `prefetch_rows` for
+    each word, then `find_rows` once, then `make_room` and `add_scores` for each word in the same
+    order. Each step prefetches what the next will read.
     """
 
     def __init__(self, counts, roots, tables, dict weights):
-        """`roots` names the parents that the caller estimates. `weights` is keyed on table name.
+        """Set up the `tables`, each of which is a `ContextTable`.
 
-        A table with a weight of 0 is not read, unless it is a parent. `add_scores` takes the
-        weights again, in the order of this dict.
+        `roots` names the parents whose probabilities the caller supplies. `weights` is keyed on
+        table name, and a table with a weight of 0 is not read unless it is a parent. `add_scores`
+        takes the weights again, in the order of this dict.
         """
         parents, used = set(), []
         for table in reversed(tables):
@@ -66,10 +72,13 @@ cdef class ContextTerms:
         release(self.scratch)
 
     cdef int prefetch_rows(self, const uint32_t* line) except -1 nogil:
+        """Add the word at this line to the group, and prefetch its slot in each table."""
         cdef size_t c
         if self.n_scored:
             self.n_prefetched = self.n_scored = 0
-        self.queries = <Query*>grow(self.queries, (self.n_prefetched + 1) * self.size * sizeof(Query))
+        self.queries = <Query*>grow(
+            self.queries, (self.n_prefetched + 1) * self.size * sizeof(Query)
+        )
         cdef Query* queries = self.queries + self.n_prefetched * self.size
         for c in range(self.size):
             queries[c].key = key_at(&self.items[c].pattern, line)
@@ -79,6 +88,7 @@ cdef class ContextTerms:
         return 0
 
     cdef void find_rows(self) noexcept nogil:
+        """Find the rows of all words in the group, and prefetch their cells."""
         cdef Query* query = self.queries + self.n_scored * self.size
         cdef size_t c
         for _ in range(self.n_scored, self.n_prefetched):
@@ -88,7 +98,11 @@ cdef class ContextTerms:
                 query += 1
 
     cdef int make_room(self, size_t n_nodes) except -1 nogil:
-        """For each estimate and the scores, and then, after a spare place, the counts."""
+        """Make `scratch` large enough for a word with `n_nodes` candidates.
+
+        It holds each estimate, the scores, a spare place, and the counts. The spare place takes the
+        counts of outcomes that are not candidates.
+        """
         cdef size_t root
         self.n_quads = (n_nodes + 3) // 4
         self.scratch = <Quad*>grow(
@@ -102,7 +116,10 @@ cdef class ContextTerms:
     cdef void add_scores(
         self, Node* nodes, size_t n_nodes, const double* weights, float* terms
     ) noexcept nogil:
-        """Add the weighted terms to the nodes' scores. `terms[table, node]` may be NULL."""
+        """Add the next word's weighted terms (equation 9) to its nodes' scores.
+
+        Unless `terms` is NULL, `terms[term, node]` receives each term before weighting.
+        """
         cdef size_t c, i, n_quads = self.n_quads
         cdef const Query* queries = self.queries + self.n_scored * self.size
         cdef Quad* scores = self.scratch + (self.n_roots + self.size) * n_quads
@@ -112,7 +129,7 @@ cdef class ContextTerms:
         cdef const Quad* parent
         cdef const BoundTable* table
         cdef const Row* row
-        cdef float reserve
+        cdef float pseudo_count
         cdef Quad term
         self.n_scored += 1
         for i in range(n_quads):
@@ -124,15 +141,17 @@ cdef class ContextTerms:
             parent = estimates[c] = self.estimates[table.parent]
             if not row.size:
                 continue
-            spread(row, nodes, n_nodes, places, <float*>counts - 1)
-            reserve = table.reserve * row.size
+            gather_counts(row, nodes, n_nodes, places, <float*>counts - 1)
+            pseudo_count = table.strength * row.size
             if table.is_parent:
                 estimates[c] = self.scratch + (self.n_roots + c) * n_quads
                 for i in range(n_quads):
-                    estimates[c][i] = smoothed(counts[i], parent[i], reserve, row.total + reserve)
+                    estimates[c][i] = smoothed(
+                        counts[i], parent[i], pseudo_count, row.total + pseudo_count
+                    )
             for i in range(n_quads):
                 if table.has_weight:
-                    term = log_ratio(counts[i], parent[i], reserve)
+                    term = log_ratio(counts[i], parent[i], pseudo_count)
                     scores[i] = add_weighted(scores[i], term, weights[table.term])
                     if terms != NULL:
                         keep_terms(term, terms + table.term * n_nodes + 4 * i, n_nodes - 4 * i)
@@ -142,10 +161,13 @@ cdef class ContextTerms:
             places[nodes[i].tag] = 0
 
 
-cdef inline void spread(
+cdef inline void gather_counts(
     const Row* row, const Node* nodes, size_t n_nodes, const uint32_t* places, float* counts
 ) noexcept nogil:
-    """Write each node's count at its place, by walking the row or the nodes."""
+    """Write the row's count for node i to `counts[i + 1]`.
+
+    It loops over the row's cells or over the nodes, whichever is quicker.
+    """
     cdef const Cell* cells
     cdef size_t i
     if row.size == 1:
@@ -159,17 +181,19 @@ cdef inline void spread(
             counts[i + 1] = count_of(row, nodes[i].tag)
 
 
-cdef inline Quad smoothed(Quad counts, Quad parent, float reserve, float total) noexcept nogil:
+cdef inline Quad smoothed(Quad counts, Quad parent, float pseudo_count, float total) noexcept nogil:
+    """Return P(t | h) of equation 9 for four candidates."""
     cdef int i
     for i in range(4):
-        counts.at[i] = (counts.at[i] + reserve * parent.at[i]) / total
+        counts.at[i] = (counts.at[i] + pseudo_count * parent.at[i]) / total
     return counts
 
 
-cdef inline Quad log_ratio(Quad counts, Quad parent, float reserve) noexcept nogil:
+cdef inline Quad log_ratio(Quad counts, Quad parent, float pseudo_count) noexcept nogil:
+    """Return the term of equation 9 for four candidates, without the part that all share."""
     cdef int i
     for i in range(4):
-        counts.at[i] = quick_log(<float>1 + counts.at[i] / (reserve * parent.at[i]))
+        counts.at[i] = quick_log(<float>1 + counts.at[i] / (pseudo_count * parent.at[i]))
     return counts
 
 
@@ -181,6 +205,7 @@ cdef inline Quad add_weighted(Quad sums, Quad terms, float weight) noexcept nogi
 
 
 cdef void keep_terms(Quad terms, float* kept, size_t room) noexcept nogil:
+    """Copy the four terms to `kept`, or only `room` of them if that is fewer."""
     cdef size_t i
     for i in range(min(room, <size_t>4)):
         kept[i] = terms.at[i]

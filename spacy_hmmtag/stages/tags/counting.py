@@ -17,7 +17,7 @@ Dictionary = Mapping[str, Iterable[str] | str]
 
 
 def count_tags(counts: Counts, encoded: EncodedBatch, amount: int) -> None:
-    """Add `amount` for every event all of whose tags are known."""
+    """Add `amount` to the tag stage's tables, for every event whose tags are all given."""
     count_words(counts, encoded, tables.WORD_TABLES, amount)
     count_words(counts, encoded, schema.NGRAMS, amount, ends=True)
     if (encoded.column(Column.UPOS) != ABSENT).any():

@@ -1,4 +1,7 @@
-"""The textbook models: n-gram HMMs, emission on the arc, and Yuan's Markov family model."""
+"""The textbook models: n-gram HMMs, emission on the arc, and Yuan's Markov family model.
+
+They are Equation 1, Equation 2 and Equation 3 of docs/models.md.
+"""
 
 from libc.math cimport exp, log
 from libc.stdint cimport uint32_t
@@ -15,7 +18,7 @@ from spacy_hmmtag.stages.tags import tables
 
 
 cdef class HMMLattice(Lattice):
-    """A path's score is log P(words, tags)."""
+    """The HMM of equation 1, in which a path's score is log P(words, tags)."""
 
     cdef Lexicon lexicon
     cdef Transitions transitions
@@ -25,6 +28,7 @@ cdef class HMMLattice(Lattice):
         self.order = statistics.settings.order
 
     cdef int fill(self, EncodedSentence sentence) except -1 nogil:
+        """Add a column for each word, with a node for each of its candidates in the lexicon."""
         cdef const TagCandidate* candidate
         cdef Entry entry
         cdef Node* nodes
@@ -42,17 +46,20 @@ cdef class HMMLattice(Lattice):
         return self.add_boundary()
 
     cdef double score(
-        self, EncodedSentence sentence, size_t word, const Entry* entry, const TagCandidate* candidate
+        self, EncodedSentence sentence, size_t word, const Entry* entry,
+        const TagCandidate* candidate,
     ) noexcept nogil:
+        """Return a node's score, the emission log P(word | tag) of equation 1."""
         cdef double joint = candidate.probability * entry.frequency
-        return log(min(joint / self.lexicon.prior[candidate.tag], 1.0))  # a tag may weigh under 1
+        # The ratio can pass 1 if the tag's whole count is below 1.
+        return log(min(joint / self.lexicon.prior[candidate.tag], 1.0))
 
     cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
         return log_transition(self.transitions, before, left, right)
 
 
 cdef class ArcLattice(HMMLattice):
-    """P(word | previous tag, tag), mixed with P(word | tag)."""
+    """The HMM with the emission of equation 2, which also depends on the previous tag."""
 
     cdef Store* bigrams
     cdef Store* tags_before
@@ -65,7 +72,10 @@ cdef class ArcLattice(HMMLattice):
         self.weight = statistics.settings.arc_weight
 
     cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil:
-        """The arc's emission over the state's, which the node's score already holds."""
+        """Return log (E / P(word | tag)), with E from equation 2.
+
+        The node's score already holds log P(word | tag), so the two add up to log E.
+        """
         cdef double arcs = count_of(find1(self.bigrams, left.tag), right.tag)
         if right.tag == BOUNDARY or not arcs:
             return 0
@@ -77,7 +87,10 @@ cdef class ArcLattice(HMMLattice):
 
 
 cdef class MarkovFamilyLattice(HMMLattice):
-    """Equation 7: P(t1 | w1) times, for each later word, P(t | w) P(t | t-1) / P(t | w-1)."""
+    """The Markov family model of equation 3, which is equation 7 in Yuan's paper.
+
+    The first word scores P(t) P(w | t), and each later one P(t | w) P(t | t-1) / P(t | w-1).
+    """
 
     cdef Store* previous_words
     cdef double k
@@ -88,15 +101,20 @@ cdef class MarkovFamilyLattice(HMMLattice):
         self.k = statistics.settings.mfm_k
 
     cdef double score(
-        self, EncodedSentence sentence, size_t word, const Entry* entry, const TagCandidate* candidate
+        self, EncodedSentence sentence, size_t word, const Entry* entry,
+        const TagCandidate* candidate,
     ) noexcept nogil:
+        """Return a node's score: the logarithm of equation 3's factor, without the transition."""
         if word == 0:  # P(w1 | t1) P(t1)
             return log(candidate.probability * entry.frequency)
         cdef const Row* row = find1(self.previous_words, line_of(sentence, word - 1)[<int>LOWER])
-        cdef double share = self.lexicon.prior[candidate.tag], reserve = self.k * row.size * UNIT
+        cdef double given_previous = self.lexicon.prior[candidate.tag]
+        cdef double pseudo_count = self.k * row.size * UNIT
         if row.size:
-            share = (count_of(row, candidate.tag) + reserve * share) / (row.total + reserve)
-        return candidate.log_probability - log(share)
+            given_previous = (count_of(row, candidate.tag) + pseudo_count * given_previous) / (
+                row.total + pseudo_count
+            )
+        return candidate.log_probability - log(given_previous)
 
     cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
         return 0 if left == BOUNDARY else log_transition(self.transitions, before, left, right)

@@ -4,7 +4,8 @@ from spacy_hmmtag.stages.tags.word_features cimport Feature
 
 
 cdef struct WeightRange:
-    uint32_t code
+    # Where one feature's weights lie in `weights`.
+    uint32_t code  # the feature's hash
     uint32_t start
     uint32_t size
 
@@ -14,7 +15,7 @@ cdef class Guesser:
     cdef readonly object codes, sizes, outcomes, weights
     cdef const uint16_t[::1] outcome_view
     cdef float[::1] weight_view
-    cdef WeightRange* spans
+    cdef WeightRange* spans  # a hash table, keyed on `code`
     cdef size_t mask, n_tags
 
     cdef const WeightRange* span_of(self, uint32_t code) noexcept nogil

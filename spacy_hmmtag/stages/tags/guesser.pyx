@@ -1,4 +1,7 @@
-"""Multinomial logistic regression from a word's features to its tags, with sparse weights."""
+"""The guesser: multinomial logistic regression from a word's features to its tags.
+
+Equation 8 of docs/models.md.
+"""
 
 from libc.math cimport expf, fabsf, logf, sqrtf
 from libc.stdint cimport int64_t
@@ -10,16 +13,20 @@ from spacy_hmmtag.util.memory cimport prefetch
 import numpy as np
 
 cdef float NEGLIGIBLE_SHARE = 1e-7  # of the best tag's probability
-cdef float NEGLIGIBLE_IN_FIT = 1e-3
-cdef float NEGLIGIBLE_ERROR = 0.002
+cdef float NEGLIGIBLE_IN_FIT = 1e-3  # the same while fitting
+cdef float NEGLIGIBLE_ERROR = 0.002  # an example that is predicted this well causes no update
 
 
 cdef enum:
-    BLOCK = 32
+    BLOCK = 32  # features whose weights are prefetched together
 
 
 cdef size_t softmax(float* scores, size_t size, float beam, uint32_t* kept) noexcept nogil:
-    """List the outcomes within `beam` of the best, with their probabilities first in `scores`."""
+    """Turn scores into probabilities, keeping the outcomes within `beam` of the best.
+
+    Write those outcomes to `kept` and their probabilities to the start of `scores`, and return
+    their number.
+    """
     cdef float floor, total = 0, best = scores[0], other = scores[size - 1]
     cdef size_t i, n = 0
     for i in range(size // 2):  # two maxima run side by side
@@ -38,9 +45,11 @@ cdef size_t softmax(float* scores, size_t size, float beam, uint32_t* kept) noex
 
 
 cdef class Guesser:
-    """Feature `codes[i]` has `sizes[i]` entries in `outcomes` (indices of `tags`) and `weights`.
+    """The regression's weights, stored sparsely.
 
-    A feature has weights only for the tags that it was seen with, so hundreds of tags cost little.
+    The feature `codes[i]` has `sizes[i]` entries in `outcomes`, which are indices of `tags`, and as
+    many in `weights`. A feature needs weights only for the tags that it was seen with, so hundreds
+    of tags cost little.
     """
 
     def __init__(self, list tags, codes, sizes, outcomes, weights):
@@ -65,19 +74,23 @@ cdef class Guesser:
         cdef uint32_t start = 0
         cdef Py_ssize_t i
         for i in range(len(code_view)):
-            (<WeightRange*>self.span_of(code_view[i]))[0] = WeightRange(code_view[i], start, size_view[i])
+            (<WeightRange*>self.span_of(code_view[i]))[0] = WeightRange(
+                code_view[i], start, size_view[i]
+            )
             start += size_view[i]
 
     def __dealloc__(self):
         free(self.spans)
 
     cdef const WeightRange* span_of(self, uint32_t code) noexcept nogil:
+        """Return the range of a feature's weights, which is empty for an unknown feature."""
         cdef size_t slot = code & self.mask
         while self.spans[slot].size and self.spans[slot].code != code:
             slot = (slot + 1) & self.mask
         return self.spans + slot
 
     cdef void add_scores(self, const WeightRange* span, float value, float* scores) noexcept nogil:
+        """Add one feature's weights, times its `value`, to the tags' scores."""
         cdef const float* weights = &self.weight_view[span.start]
         cdef const uint16_t* outcomes = &self.outcome_view[span.start]
         cdef size_t i, size = span.size
@@ -91,7 +104,11 @@ cdef class Guesser:
     cdef size_t predict(
         self, const Feature* features, size_t size, float beam, uint32_t* outcomes, float* shares
     ) noexcept nogil:
-        """Write the likely outcomes and their probabilities, and return their number."""
+        """Compute equation 8 for `size` features, and return the number of likely outcomes.
+
+        They are written to `outcomes`, and their probabilities to `shares`. Both need room for all
+        tags.
+        """
         cdef const WeightRange* spans[BLOCK]
         cdef size_t i, block
         memset(shares, 0, self.n_tags * sizeof(float))
@@ -109,17 +126,22 @@ cdef class Guesser:
         return softmax(shares, self.n_tags, beam, outcomes)
 
     def fit(self, examples, int passes, float rate, float damping):
-        """AdaGrad on cross-entropy, an example at a time."""
+        """Fit the weights to `GuesserExamples`, by AdaGrad on the cross-entropy.
+
+        It updates after each example. `rate` is the learning rate, and `damping` is the starting
+        value of each weight's sum of squared gradients.
+        """
         cdef const uint32_t[::1] codes = examples.codes
         cdef const float[::1] values = examples.values, shares = examples.shares
         cdef const uint16_t[::1] targets = examples.targets
-        cdef const int64_t[::1] features = examples.feature_bounds, answers = examples.target_bounds
+        cdef const int64_t[::1] feature_bounds = examples.feature_bounds
+        cdef const int64_t[::1] target_bounds = examples.target_bounds
         cdef float[::1] squares = np.full(len(self.weights), damping, np.float32)
         cdef float[::1] errors = np.empty(self.n_tags, np.float32)
         cdef float[::1] scores = errors.base.copy()
         cdef uint32_t[::1] likely = np.empty(self.n_tags, np.uint32)
         cdef WeightRange[::1] spans = np.empty(len(codes), "u4,u4,u4")
-        cdef Py_ssize_t example, i, j, n_examples = len(features) - 1
+        cdef Py_ssize_t example, i, j, n_examples = len(feature_bounds) - 1
         cdef float* weights = &self.weight_view[0]
         cdef float gradient, weight, worst
         cdef size_t start
@@ -130,30 +152,32 @@ cdef class Guesser:
                 example %= n_examples
                 memset(&scores[0], 0, self.n_tags * sizeof(float))
                 memset(&errors[0], 0, self.n_tags * sizeof(float))
-                for i in range(features[example], features[example + 1]):
+                for i in range(feature_bounds[example], feature_bounds[example + 1]):
                     self.add_scores(&spans[i], values[i], &scores[0])
                 weight = worst = 0
-                for i in range(answers[example], answers[example + 1]):
+                for i in range(target_bounds[example], target_bounds[example + 1]):
                     weight += shares[i]
                 for i in range(softmax(&scores[0], self.n_tags, NEGLIGIBLE_IN_FIT, &likely[0])):
                     errors[likely[i]] = weight * scores[i]
-                for i in range(answers[example], answers[example + 1]):
+                for i in range(target_bounds[example], target_bounds[example + 1]):
                     errors[targets[i]] -= shares[i]
                     worst = max(worst, fabsf(errors[targets[i]]))
                 if worst < NEGLIGIBLE_ERROR:
                     continue
-                for i in range(features[example], features[example + 1]):
+                for i in range(feature_bounds[example], feature_bounds[example + 1]):
                     start = spans[i].start
                     if spans[i].size == self.n_tags:
                         for j in range(self.n_tags):
                             gradient = errors[j] * values[i]
-                            descend(weights + start + j, &squares[start + j], gradient, rate)
+                            adagrad_step(weights + start + j, &squares[start + j], gradient, rate)
                     else:
                         for j in range(start, start + spans[i].size):
                             gradient = errors[self.outcome_view[j]] * values[i]
-                            descend(weights + j, &squares[j], gradient, rate)
+                            adagrad_step(weights + j, &squares[j], gradient, rate)
 
 
-cdef inline void descend(float* weight, float* square, float gradient, float rate) noexcept nogil:
+cdef inline void adagrad_step(
+    float* weight, float* square, float gradient, float rate
+) noexcept nogil:
     square[0] += gradient * gradient
     weight[0] -= rate * gradient / sqrtf(square[0])

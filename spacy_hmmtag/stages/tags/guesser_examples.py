@@ -17,13 +17,17 @@ from spacy_hmmtag.stages.tags.word_features import WordFeatures
 from spacy_hmmtag.util.arrays import Ids, Ints
 
 GUESSER_MAX_COUNT = 25  # words seen up to this often stand in for the unknown ones
-RAW_EXAMPLE_WEIGHT = 0.06
+RAW_EXAMPLE_WEIGHT = 0.06  # of a word known only from raw text, where a gold word has 1
 MAX_RAW_EXAMPLES = 20_000
 LEXICONS = (schema.LEXICON, schema.DICTIONARY + schema.LEXICON)
 
 
 class GuesserExamples(NamedTuple):
-    """Each rare word's features and tags, laid end to end between their bounds."""
+    """Each rare word's features and tags, laid end to end.
+
+    Word i has the `codes` and `values` from `feature_bounds[i]` to `feature_bounds[i + 1]`. In the
+    same way, `target_bounds` gives its tags in `targets` and their shares of its count in `shares`.
+    """
 
     codes: Ids
     values: NDArray[np.float32]
@@ -70,7 +74,10 @@ def examples_of(statistics: Statistics, tag_ids: Ids, with_raw_features: bool) -
 
 
 def _raw_examples(counts: Counts, tag_ids: Ids) -> Cells:
-    """The commonest words met only in raw text, each with its tag there if one has a majority."""
+    """Return a cell for each of the commonest words that were seen only in raw text.
+
+    The cell is that of the tag with over half of the word's count. A word without one is left out.
+    """
     fields, amounts = counts.cells(tables.RAW_LEXICON)
     words = fields[:, 0]
     chosen = (2 * amounts > counts[tables.RAW_LEXICON].totals(words)) & np.isin(

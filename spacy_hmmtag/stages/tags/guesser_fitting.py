@@ -1,4 +1,4 @@
-"""Fitting the guessers to the lexicon, and knowing when to do it again."""
+"""Fits the guessers to the lexicon, and decides when they need to be fitted again."""
 
 from dataclasses import dataclass, replace
 
@@ -10,7 +10,7 @@ from spacy_hmmtag.stages.tags import tables
 from spacy_hmmtag.stages.tags.guesser import Guesser
 from spacy_hmmtag.stages.tags.guesser_examples import LEXICONS, GuesserExamples, examples_of
 
-# Passes, rate and damping. Profiles are noisy, so their guesser is damped more.
+# Passes, rate and damping. Raw-text features are noisy, so their guesser is damped more.
 GOLD_FIT = (4, 0.18, 0.7)
 RAW_FIT = (4, 0.22, 2)
 # A small lexicon gets a weight for every feature with every tag, up to this many. In a larger one,
@@ -18,13 +18,13 @@ RAW_FIT = (4, 0.22, 2)
 MAX_FULL_WEIGHTS = 600_000
 MIN_FEATURE_COUNT = 2
 DENSE_SHARE = 0.5
-STALE_SHARE = 0.1  # of the cells that a guesser was fitted to, which may come or go
-NEW_TAG_COUNT = 3  # from which a tag that the guesser has not met is worth a refit
+STALE_SHARE = 0.1  # refit once more than this share of a guesser's cells have come or gone
+NEW_TAG_COUNT = 3  # refit once a tag that the guesser lacks has this count
 
 
 @dataclass(frozen=True)
 class FittedGuesser:
-    """A guesser, and how many more cells may come or go before it is stale."""
+    """A guesser, and how many more cells may be created or deleted before it needs a refit."""
 
     guesser: Guesser | None = None
     allowance: int = -1
@@ -32,7 +32,7 @@ class FittedGuesser:
 
 @dataclass(frozen=True)
 class Guessers:
-    """`raw` also reads a word's profile in raw text, and is there only once there is some.
+    """The gold guesser, and the raw-text guesser, which exists only once raw text was read.
 
     Keeping the two apart is what lets `forget_raw` restore the gold-only model exactly.
     """
@@ -41,7 +41,10 @@ class Guessers:
     raw: FittedGuesser = FittedGuesser()
 
     def aged(self, before: tuple[int, int], after: tuple[int, int]) -> "Guessers":
-        """After a change of the counts, given `turnover` on either side of it."""
+        """Return the guessers with their allowances reduced by a change of the counts.
+
+        `before` and `after` are what `turnover` returned on either side of the change.
+        """
         gold, raw = (
             replace(fitted, allowance=max(-1, fitted.allowance - (new - old)))
             for fitted, old, new in zip((self.gold, self.raw), before, after, strict=True)
@@ -49,6 +52,7 @@ class Guessers:
         return Guessers(gold, raw)
 
     def refreshed(self, statistics: Statistics) -> "Guessers":
+        """Return the guessers, with any that is missing or stale fitted anew."""
         counts = statistics.counts
         if statistics.settings.unknown != "guesser" or not len(statistics.live_tags):
             return self
@@ -63,22 +67,25 @@ class Guessers:
 
 
 def turnover(counts: Counts) -> tuple[int, int]:
+    """Return how many cells were ever created or deleted in the tables of each guesser."""
     lexicon = sum(counts[name].turnover for name in LEXICONS)
     return lexicon, lexicon + sum(counts[name].turnover for name in tables.RAW_FEATURE_TABLES)
 
 
 def _is_stale(fitted: FittedGuesser, statistics: Statistics) -> bool:
+    """Return whether the guesser is missing, has used up its allowance, or lacks a common tag."""
     if fitted.guesser is None or fitted.allowance < 0:
         return True
-    weighty = np.flatnonzero(statistics.gold + statistics.dictionary >= NEW_TAG_COUNT)
+    common = np.flatnonzero(statistics.gold + statistics.dictionary >= NEW_TAG_COUNT)
     names = statistics.counts.tags
-    return not set(fitted.guesser.tags).issuperset(names[tag] for tag in weighty.tolist())
+    return not set(fitted.guesser.tags).issuperset(names[tag] for tag in common.tolist())
 
 
 def _fit(statistics: Statistics, *, with_raw_features: bool) -> FittedGuesser:
+    """Return a new guesser, fitted to the rare words of the lexicon."""
     counts = statistics.counts
-    taught = statistics.gold + statistics.dictionary > 0
-    tag_ids = statistics.live_tags[taught[statistics.live_tags]]
+    has_counts = statistics.gold + statistics.dictionary > 0
+    tag_ids = statistics.live_tags[has_counts[statistics.live_tags]]
     if not len(tag_ids):
         return FittedGuesser()
     examples = examples_of(statistics, tag_ids, with_raw_features)
@@ -90,12 +97,13 @@ def _fit(statistics: Statistics, *, with_raw_features: bool) -> FittedGuesser:
 
 
 def _untrained(tags: list[str], examples: GuesserExamples) -> Guesser:
-    """Zeros for the pairs of feature and tag that are worth a weight."""
+    """Return a guesser with a weight of 0 for each pair of feature and tag that is to have one."""
     n_features = np.diff(examples.feature_bounds)
     word_of_target = np.repeat(np.arange(len(n_features)), np.diff(examples.target_bounds))
     repeats = n_features[word_of_target]
     starts = examples.feature_bounds[word_of_target] - (repeats.cumsum() - repeats)
     features = np.repeat(starts, repeats) + np.arange(repeats.sum())
+    # A pair is one number: the feature's code, and the tag in the low 16 bits.
     pairs = examples.codes[features].astype(np.int64) << 16 | np.repeat(examples.targets, repeats)
     pairs, uses = np.unique(pairs, return_counts=True)
     codes, firsts, sizes = np.unique(pairs >> 16, return_index=True, return_counts=True)

@@ -18,6 +18,7 @@ cdef struct TagCandidate:
 
 
 cdef struct Entry:
+    # One word's candidates.
     uint32_t start  # in Lexicon.candidates
     uint16_t size
     uint16_t band
@@ -34,9 +35,9 @@ cdef class Lexicon:
     cdef Store* upos
     cdef const uint32_t[::1] live_tags, ranks
     cdef const double[::1] prior, log_prior
-    cdef TagVector joint
+    cdef TagVector joint  # the present word's smoothed count with each tag
     cdef double beam, raw_weight, dictionary_weight, n_tokens
-    cdef Entry* entries
+    cdef Entry* entries  # two for each form: the second is for a capital that opens a sentence
     cdef TagCandidate* candidates
     cdef size_t n_entries, n_candidates
 

@@ -1,4 +1,8 @@
-"""A word's candidate tags, and how likely each is before any context is seen."""
+"""A word's candidate tags, and how likely each is before any context is seen.
+
+The default model uses Equation 7 of docs/models.md, and the textbook models use the emission of
+Equation 1.
+"""
 
 from libc.string cimport memset
 
@@ -16,20 +20,23 @@ import numpy as np
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.stages.tags import tables
 
-cdef double RARE_BAND_MAX_COUNT = 5  # up to which a known word takes the weights for rare words
+cdef double RARE_BAND_MAX_COUNT = 5  # a known word seen at most this often is in the band RARE
 
-# The pseudo-counts that a word gets from its guess, from raw text and from its other casings,
+# The most pseudo-counts that a word gets from the guesser, raw text and its other casings.
 cdef double GUESSED = 1, FROM_RAW = 1, BORROWED = 2
-# and the gold counts above which the first two are not worth their time.
+# Above these gold counts, the guess and the raw counts matter too little to be computed.
 cdef double GUESS_LIMIT = 10, RAW_LIMIT = 25
 
 # A tag is established when other words have had it this often, or in this share of all tokens.
 cdef double ESTABLISHED_COUNT = 10, ESTABLISHED_SHARE = 0.001
-cdef double TINY = 1e-30
+cdef double TINY = 1e-30  # a mass that keeps a tag possible without making it likely
 
 
 cdef class Lexicon:
-    """Subclasses estimate P(word, tag). Each word's entry is worked out once and kept."""
+    """Gives each word's candidates. Subclasses supply `estimate`.
+
+    A word's entry is computed once and cached. Tags below `beam` times the best are left out.
+    """
 
     def __init__(self, statistics, Forms forms, UnknownWords unknown, double beam):
         self.forms, self.unknown, self.beam = forms, unknown, beam
@@ -54,10 +61,15 @@ cdef class Lexicon:
         release(self.joint.tags)
 
     cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
-        """Add to `joint`, which starts empty, P(word, tag) times the number of tokens."""
+        """Add P(word, tag) times the number of tokens to `joint`, which starts empty.
+
+        `initial` says whether the word opens its sentence. Guessed tags below `beam` times the best
+        may be left out.
+        """
         return 0
 
     cdef void add_row(self, const Row* row, double weight) noexcept nogil:
+        """Add the row's counts, times `weight`, to `joint`."""
         cdef Cell cell
         cdef size_t i
         for i in range(row.size):
@@ -65,6 +77,7 @@ cdef class Lexicon:
             add_mass(&self.joint, cell.outcome, weight * cell.count / <double>UNIT)
 
     cdef void restrict(self, const Row* allowed) noexcept nogil:
+        """Make the tags in `joint` exactly those of the dictionary's row `allowed`."""
         cdef size_t i
         for i in range(self.joint.size):
             self.joint.mass[self.joint.tags[i]] *= count_of(allowed, self.joint.tags[i]) > 0
@@ -73,7 +86,7 @@ cdef class Lexicon:
             add_mass(&self.joint, cell_at(allowed, i).outcome, TINY)
 
     cdef void restrict_to_upos(self, uint32_t upos) noexcept nogil:
-        """To the tags seen with this UD tag, if there are any."""
+        """Make the tags in `joint` those that were seen with this UD tag, if there are any."""
         cdef uint32_t tag
         cdef bint possible = False
         cdef size_t i
@@ -88,6 +101,7 @@ cdef class Lexicon:
         drop_zeros(&self.joint)
 
     cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil:
+        """Write the entry of the word at this line. It is cached unless a tag is fixed."""
         if line[<int>TAG] != ABSENT or line[<int>UPOS] != ABSENT:
             return self.build(line, entry)
         cdef size_t needed = 2 * self.forms.size
@@ -108,10 +122,14 @@ cdef class Lexicon:
     cdef int fill_joint(self, const uint32_t* line) except -1 nogil:
         """Fill `joint` with the tags that the token may have, in the order of their names."""
         cdef const Row* allowed = find1(self.dictionary, line[<int>WORD])
-        cdef bint free = line[<int>TAG] == ABSENT and line[<int>UPOS] == ABSENT and not allowed.size
+        cdef bint unrestricted = (
+            line[<int>TAG] == ABSENT and line[<int>UPOS] == ABSENT and not allowed.size
+        )
         clear(&self.joint)
         self.estimate(
-            self.forms.items + line[<int>FORM], line[<int>PLACE] & FIRST, self.beam if free else 0
+            self.forms.items + line[<int>FORM],
+            line[<int>PLACE] & FIRST,
+            self.beam if unrestricted else 0,
         )
         if allowed.size:
             self.restrict(allowed)
@@ -124,6 +142,7 @@ cdef class Lexicon:
         return 0
 
     cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil:
+        """Compute the word's entry, and append its candidates to `candidates`."""
         cdef uint32_t tag, word = line[<int>WORD], fixed = line[<int>TAG]
         cdef const Row* gold = find1(self.gold, word)
         cdef double total = 0, best = 0
@@ -136,7 +155,9 @@ cdef class Lexicon:
         entry[0] = Entry(
             self.n_candidates,
             0,
-            UNKNOWN if not gold.size else RARE if gold.total <= RARE_BAND_MAX_COUNT * UNIT else FREQUENT,
+            UNKNOWN if not gold.size
+            else RARE if gold.total <= RARE_BAND_MAX_COUNT * UNIT
+            else FREQUENT,
             total / self.n_tokens,
         )
         if not total:  # an impossible word still needs a tag
@@ -160,7 +181,7 @@ cdef class Lexicon:
 
 
 cdef class EmissionLexicon(Lexicon):
-    """The textbook P(word | tag). An unknown word is as likely as a word seen once."""
+    """The textbook P(word | tag) of equation 1. An unknown word is as likely as one seen once."""
 
     cdef const double[::1] totals, listed
     cdef double k, n_words
@@ -177,6 +198,7 @@ cdef class EmissionLexicon(Lexicon):
             self.guesses = settings.unknown != "all"
 
     cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
+        """Fill `joint` with P(word | tag) P(tag) times the number of tokens."""
         cdef uint32_t tag, word = form.spellings[<int>WORD]
         cdef const Row* gold = find1(self.gold, word)
         cdef const Row* raw = find1(self.raw, word)
@@ -193,7 +215,7 @@ cdef class EmissionLexicon(Lexicon):
             total = self.totals[tag] + self.k * self.n_words
             if total:
                 emission = (self.joint.mass[tag] + self.k) / total
-            else:  # with no counts yet, a tag emits its dictionary words alike
+            else:  # with no counts yet, a tag emits its dictionary words equally often
                 emission = 1 / self.listed[tag] if count_of(listed, tag) else 0
             self.joint.mass[tag] = emission * self.prior[tag] * self.n_tokens
             self.joint.tags[i] = tag
@@ -203,7 +225,7 @@ cdef class EmissionLexicon(Lexicon):
 
 
 cdef class SmoothedLexicon(Lexicon):
-    """The default model's: a word's own counts, topped up from every other source."""
+    """The default model's lexicon: a word's gold counts, plus a few from other sources."""
 
     cdef Store* caseless
     cdef Store* neighbour_tags[2]
@@ -219,7 +241,11 @@ cdef class SmoothedLexicon(Lexicon):
         self.established = min(ESTABLISHED_COUNT, ESTABLISHED_SHARE * self.n_tokens)
 
     cdef bint has_new_tag(self, const Row* gold) noexcept nogil:
-        """Whether its tags are all but unseen on other words. Context would vote them down."""
+        """Return whether the word is known, and all of its tags are new to the model.
+
+        Such a word gets no guess, because the context terms would prefer a guessed tag to a new
+        one.
+        """
         cdef Cell cell
         cdef size_t i
         for i in range(gold.size):
@@ -229,6 +255,7 @@ cdef class SmoothedLexicon(Lexicon):
         return gold.size > 0
 
     cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
+        """Fill `joint` with m(t) of equation 7."""
         cdef uint32_t word = form.spellings[<int>WORD]
         cdef const Row* gold = find1(self.gold, word)
         cdef double seen = gold.total / <double>UNIT
@@ -243,7 +270,11 @@ cdef class SmoothedLexicon(Lexicon):
         return 0
 
     cdef void add_raw(self, uint32_t word) noexcept nogil:
-        """Expected counts echo the contexts they came from, so they count as far as those vary."""
+        """Add raw(t) of equation 7.
+
+        Expected counts only repeat what the word's contexts suggested, so they are trusted as far
+        as those contexts vary.
+        """
         cdef const Row* raw = find1(self.raw, word)
         cdef double variety = neighbour_variety(self.neighbour_tags, word)
         cdef double mass = FROM_RAW * (variety / (variety + 2) if variety >= 0 else 1)
@@ -251,6 +282,7 @@ cdef class SmoothedLexicon(Lexicon):
             self.add_row(raw, self.raw_weight * min(1.0, mass * UNIT / raw.total))
 
     cdef void borrow(self, const Row* casings, const Row* gold) noexcept nogil:
+        """Add borrowed(t) of equation 7: the counts of all `casings`, less the word's own."""
         cdef double others = casings.total - gold.total
         cdef Cell cell
         cdef size_t i

@@ -8,9 +8,9 @@ from spacy_hmmtag.counts.transitions cimport Transitions
 cdef struct ScoredCandidate:
     uint32_t tag
     uint32_t candidate  # in Lexicon.candidates
-    float own  # the word's score for it
-    float context  # the best that the rest of the sentence adds
-    float reach  # the best path up to and including it, from the side that was swept last
+    float own  # own(t) of equation 16: the lexicon and prior terms
+    float context  # left(t) + right(t): the best that the rest of the sentence adds
+    float path_score  # the best score up to and including it, from the side that was swept last
 
 
 cdef class BigramPruner:

@@ -1,7 +1,8 @@
-"""A cheap first look at a sentence, which spares the default model its hopeless candidates.
+"""Bigram pruning, which drops unlikely candidates before the context tables are read.
 
-A bigram model is swept from the right and then from the left. That gives each candidate the score
-of the best path through it, and those far below their column's best are dropped.
+Equation 16 of docs/models.md. A bigram model is searched from the right and then from the left.
+That gives each candidate the score of the best path through it, and those far below their column's
+best are dropped.
 """
 
 from libc.math cimport INFINITY
@@ -13,14 +14,16 @@ from spacy_hmmtag.stages.tags.lexicon cimport FREQUENT, TagCandidate
 
 import numpy as np
 
-cdef double IMPOSSIBLE = 1e-30
+cdef double MIN_PROBABILITY = 1e-30  # stands in for 0, which has no logarithm
 
 
 cdef class BigramPruner:
+    """Keeps each word's candidates whose score is within `margin` of the best."""
+
     def __init__(self, Lexicon lexicon, Transitions transitions, weights, float margin):
         self.lexicon, self.transitions = lexicon, transitions
         self.weights, self.margin = weights, margin
-        # A row is filled when first needed, and the system gives such memory as it is written.
+        # A row is filled when first needed, and zeroed pages take no memory until then.
         self.steps = np.zeros((len(lexicon.prior),) * 2, np.float32)
         self.is_filled = np.zeros(len(lexicon.prior), np.uint8)
 
@@ -30,7 +33,10 @@ cdef class BigramPruner:
         release(self.sizes)
 
     cdef int select(self, const Entry* entries, size_t n_columns) except -1 nogil:
-        """The first and the last column are the boundaries."""
+        """Fill `options` with the candidates of each entry that survive equation 16.
+
+        The first and the last entry are the boundaries.
+        """
         cdef size_t column
         self.list_all(entries, n_columns)
         if self.margin == INFINITY:
@@ -45,6 +51,7 @@ cdef class BigramPruner:
         return 0
 
     cdef int list_all(self, const Entry* entries, size_t n_columns) except -1 nogil:
+        """Fill `options` with all candidates of each entry, and their `own` scores."""
         cdef size_t column, i, size = 0
         cdef const TagCandidate* candidate
         cdef const double* weights
@@ -68,7 +75,7 @@ cdef class BigramPruner:
         return 0
 
     cdef void sweep_leftward(self, size_t column) noexcept nogil:
-        """Carry the best paths from the next column into this one."""
+        """Set each candidate's `context` to right(t) of equation 16, from the next column."""
         cdef ScoredCandidate* options = self.options + self.starts[column]
         cdef const ScoredCandidate* rights = self.options + self.starts[column + 1]
         cdef const float* steps
@@ -77,27 +84,34 @@ cdef class BigramPruner:
         for i in range(self.sizes[column]):
             steps, best = steps_from(self, options[i].tag), -INFINITY
             for j in range(self.sizes[column + 1]):
-                best = max(best, rights[j].reach + steps[rights[j].tag])
-            options[i].context = best - rights[0].reach  # long sentences must lose no precision
-            options[i].reach = options[i].own + options[i].context
+                best = max(best, rights[j].path_score + steps[rights[j].tag])
+            # Scores are kept relative, so that long sentences lose no precision.
+            options[i].context = best - rights[0].path_score
+            options[i].path_score = options[i].own + options[i].context
 
     cdef void sweep_rightward(self, size_t column) noexcept nogil:
+        """Add left(t) of equation 16 to each candidate's `context`, from the previous column."""
         cdef ScoredCandidate* options = self.options + self.starts[column]
         cdef const ScoredCandidate* lefts = self.options + self.starts[column - 1]
         cdef const float* steps
         cdef size_t i, j, size = self.sizes[column]
-        cdef float reach
+        cdef float left_score
         for i in range(size):
-            options[i].reach = -INFINITY
+            options[i].path_score = -INFINITY
         for j in range(self.sizes[column - 1]):
-            steps, reach = steps_from(self, lefts[j].tag), lefts[j].reach - lefts[0].reach
+            steps, left_score = (
+                steps_from(self, lefts[j].tag), lefts[j].path_score - lefts[0].path_score
+            )
             for i in range(size):
-                options[i].reach = max(options[i].reach, reach + steps[options[i].tag])
+                options[i].path_score = max(
+                    options[i].path_score, left_score + steps[options[i].tag]
+                )
         for i in range(size):
-            options[i].context += options[i].reach
-            options[i].reach += options[i].own
+            options[i].context += options[i].path_score
+            options[i].path_score += options[i].own
 
     cdef void cut(self, size_t column) noexcept nogil:
+        """Drop the column's candidates that are more than `margin` below its best."""
         cdef ScoredCandidate* options = self.options + self.starts[column]
         cdef float best = -INFINITY
         cdef size_t i, kept = 0
@@ -109,16 +123,18 @@ cdef class BigramPruner:
         self.sizes[column] = kept
 
     cdef void fill_steps(self, uint32_t left) noexcept nogil:
+        """Compute step(left, t) of equation 16 for every tag t."""
         cdef double weight = self.weights[<int>FREQUENT, self.columns.transition]
         cdef Py_ssize_t right
         for right in range(self.steps.shape[1]):
             self.steps[left, right] = weight * quick_log(
-                max(self.transitions.probability(2, BOUNDARY, left, right), IMPOSSIBLE)
+                max(self.transitions.probability(2, BOUNDARY, left, right), MIN_PROBABILITY)
             )
         self.is_filled[left] = True
 
 
 cdef inline const float* steps_from(BigramPruner pruner, uint32_t left) noexcept nogil:
+    """Return the row of `steps` for the tag `left`, computing it on first use."""
     if not pruner.is_filled[left]:
         pruner.fill_steps(left)
     return &pruner.steps[left, 0]

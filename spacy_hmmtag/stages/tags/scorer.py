@@ -1,4 +1,4 @@
-"""Puts together the lattice that a model's settings prefetch_rows for."""
+"""Builds the lattice that a model's settings call for."""
 
 from functools import cached_property
 
@@ -15,13 +15,13 @@ from spacy_hmmtag.stages.tags.lexicon import EmissionLexicon, SmoothedLexicon
 from spacy_hmmtag.stages.tags.unknown import AffixCounts, Guesses, UnknownWords, count_affixes
 from spacy_hmmtag.util.arrays import Floats
 
-# Context can overturn long odds, so before it is seen the beam is this much wider.
+# Context can make an unlikely tag the best, so the lexicon prunes at only this share of `beam`.
 LEXICON_BEAM_SHARE = 0.05
 _TEXTBOOK_LATTICES = {"hmm": HMMLattice, "arc": ArcLattice, "mfm": MarkovFamilyLattice}
 
 
 class Scorer:
-    """Shared by all threads, and good until the counts or the settings change."""
+    """Makes lattices. All threads share one, which is valid until the counts or settings change."""
 
     def __init__(self, statistics: Statistics, guessers: Guessers) -> None:
         self.statistics, self._guessers = statistics, guessers
@@ -37,6 +37,7 @@ class Scorer:
         return count_affixes(self.statistics)
 
     def lattice(self, forms: Forms, scoring: str, beam: float) -> Lattice:
+        """Return a new lattice for one thread, for batches that are encoded with `forms`."""
         statistics, unknown = self.statistics, self._unknown_words(forms)
         if scoring == "context":
             lexicon = SmoothedLexicon(statistics, forms, unknown, beam * LEXICON_BEAM_SHARE)
@@ -46,6 +47,7 @@ class Scorer:
         )
 
     def _unknown_words(self, forms: Forms) -> UnknownWords:
+        """Return the model of unknown words that the setting `unknown` names."""
         settings = self.statistics.settings
         method, gold = settings.unknown, self._guessers.gold.guesser
         raw = self._guessers.raw.guesser if settings.raw_weight else None

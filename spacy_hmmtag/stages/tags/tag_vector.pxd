@@ -5,17 +5,19 @@ from libc.stdint cimport uint32_t
 
 cdef struct TagVector:
     double* mass  # by tag id, and 0 for the tags that are not listed
-    uint32_t* tags  # with room for one more than there are
+    uint32_t* tags  # the listed tags, with room for one more than the model has
     size_t size
 
 
 cdef inline void add_mass(TagVector* vector, uint32_t tag, double mass) noexcept nogil:
+    """Add to a tag's mass, and list the tag if its mass was 0."""
     vector.tags[vector.size] = tag
     vector.size += vector.mass[tag] == 0 and mass > 0
     vector.mass[tag] += mass
 
 
 cdef inline void drop_zeros(TagVector* vector) noexcept nogil:
+    """Remove the tags whose mass is 0 from the list."""
     cdef size_t i, kept = 0
     for i in range(vector.size):
         vector.tags[kept] = vector.tags[i]
@@ -31,7 +33,7 @@ cdef inline void clear(TagVector* vector) noexcept nogil:
 
 
 cdef inline void sort_tags(TagVector* vector, const uint32_t* ranks) noexcept nogil:
-    """By insertion, as they mostly arrive in order."""
+    """Sort the listed tags by rank. Insertion sort is quick, as they mostly arrive in order."""
     cdef size_t i, j
     cdef uint32_t tag
     for i in range(1, vector.size):

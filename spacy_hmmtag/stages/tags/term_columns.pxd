@@ -1,4 +1,4 @@
-"""Where the default model's own terms lie in the matrix of weights. They are found by name."""
+"""The column in the matrix of weights of each default-model term that is not a context term."""
 
 
 cdef struct TermColumns:

@@ -1,4 +1,7 @@
-"""The default model's score taken apart term by term, for tuning it and for explaining it."""
+"""The default model's score term by term, for explaining it and for tuning its weights.
+
+The terms are those of Equation 6 of docs/models.md, and the gradient is Equation 17.
+"""
 
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
@@ -15,10 +18,12 @@ from spacy_hmmtag.counts.transitions cimport log_transition
 
 import numpy as np
 
-cdef double NEGLIGIBLE = 1e-5
+cdef double NEGLIGIBLE = 1e-5  # less probable arcs are left out of the gradient
 
 
 cdef class Terms:
+    """Reads the separate terms from a decoder whose lattice is a `ContextLattice`."""
+
     cdef Decoder decoder
     cdef ContextLattice lattice
     cdef TermColumns columns
@@ -35,7 +40,10 @@ cdef class Terms:
         release(self.values)
 
     cdef Py_ssize_t fill_terms(self, EncodedSentence sentence, size_t word) except -1 nogil:
-        """Fill `nodes` and `values[term, node]` from the pruner, and return its length."""
+        """Score the word's candidates that bigram pruning kept, and return their number.
+
+        They go to `nodes`, and their terms before weighting go to `values[term, node]`.
+        """
         cdef size_t n_nodes = self.lattice.pruner.sizes[word + 1]
         cdef size_t size = self.n_terms * n_nodes * sizeof(float)
         self.nodes = <Node*>grow(self.nodes, n_nodes * sizeof(Node))
@@ -45,7 +53,10 @@ cdef class Terms:
         return n_nodes
 
     def of_nodes(self, EncodedBatch batch):
-        """For each word of the first sentence, tag id -> its weighted terms, links aside."""
+        """Return a dict from tag id to weighted terms, for each word of the first sentence.
+
+        The transition and the neighbouring-tag terms depend on other tags, and are 0 here.
+        """
         cdef EncodedSentence sentence = batch.sentence(0)
         cdef size_t word, size
         self.lattice.fill(sentence)
@@ -58,7 +69,11 @@ cdef class Terms:
         return words
 
     def gradient(self, EncodedBatch batch, const uint32_t[::1] gold, sentences):
-        """These sentences' -log P(gold tags | words), and its gradient in the weights."""
+        """Return the loss -log P(gold tags | words) and its gradient, by equation 17.
+
+        `gold` has a tag for each word of the batch, and `sentences` lists the indices to sum over.
+        The gradient has the shape of the weights.
+        """
         cdef double[:, ::1] gradient = np.zeros_like(self.lattice.weights)
         cdef double loss = 0
         cdef EncodedSentence sentence
@@ -72,7 +87,7 @@ cdef class Terms:
         return loss, gradient.base
 
     cdef void keep_only(self, const uint32_t* tags, size_t length) noexcept nogil:
-        """Rule out all but these tags, wherever they are among the candidates."""
+        """Penalise every node but the given tag's, for each word that has that tag as a node."""
         cdef Node* nodes = self.lattice.nodes
         cdef size_t word, node
         cdef bint present
@@ -86,7 +101,7 @@ cdef class Terms:
     cdef double add_expected(
         self, EncodedSentence sentence, double[:, ::1] sums, double sign
     ) except? -1 nogil:
-        """Add each term's expected value over the lattice, and return the log of its total."""
+        """Add `sign` times each term's expected value to `sums`, and return the lattice's log Z."""
         cdef size_t word, node, term, index, size
         cdef Entry entry
         cdef double probability
@@ -110,6 +125,7 @@ cdef class Terms:
     cdef void add_expected_pairs(
         self, size_t column, double[:, ::1] sums, double sign
     ) noexcept nogil:
+        """Do the same for the transition and neighbouring-tag terms of the arcs into a column."""
         cdef const State* states = self.decoder.trellis.states
         cdef const Entry* entries = self.lattice.entries + column - 1
         cdef const State* source

@@ -8,4 +8,6 @@ cdef class UnknownWords:
     cdef const double[::1] distribution
     cdef const uint32_t[::1] live_tags
 
-    cdef int guess(self, const Form* form, TagVector* vector, double mass, double beam) except -1 nogil
+    cdef int guess(
+        self, const Form* form, TagVector* vector, double mass, double beam
+    ) except -1 nogil

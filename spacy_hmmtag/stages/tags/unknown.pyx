@@ -1,4 +1,7 @@
-"""P(tag | word) from the word alone: a fixed distribution, affix counts, or the guesser."""
+"""P(tag | word) for an unknown word: a fixed distribution, affix counts, or the guesser.
+
+The affix model is Equation 5 of docs/models.md, and the guesser is Equation 8.
+"""
 
 from libc.stdint cimport uint32_t, uint64_t
 
@@ -17,21 +20,26 @@ from spacy_hmmtag.bulk.batch import Batch
 
 
 cdef enum:
-    AFFIX_MAX_COUNT = 10
+    AFFIX_MAX_COUNT = 10  # affixes are counted in the words seen at most this often
     AFFIX_LEVELS = 6  # the shape, then the shape with the last 1 to 5 characters
 
-cdef double GOLD_GUESSER_SHARE = 0.4  # for a word of which raw text tells nothing
+cdef double GOLD_GUESSER_SHARE = 0.4  # of the mixture, for a word with no raw-text features
 cdef double AFFIX_STRENGTH = 2
 
 
 cdef class UnknownWords:
-    """The same distribution for every word."""
+    """The base class, which gives every word the same distribution over tags."""
 
     def __init__(self, statistics):
         self.distribution, self.live_tags = statistics.unknown_word, statistics.live_tags
 
-    cdef int guess(self, const Form* form, TagVector* vector, double mass, double beam) except -1 nogil:
-        """Share `mass` out in an empty vector. Tags below `beam` times the best may be left out."""
+    cdef int guess(
+        self, const Form* form, TagVector* vector, double mass, double beam
+    ) except -1 nogil:
+        """Write `mass` times P(tag | word) to an empty vector.
+
+        Tags below `beam` times the best may be left out.
+        """
         cdef Py_ssize_t i
         for i in range(self.live_tags.shape[0]):
             add_mass(vector, self.live_tags[i], mass * self.distribution[self.live_tags[i]])
@@ -39,6 +47,7 @@ cdef class UnknownWords:
 
 
 cdef Key affix_key(Forms forms, const Form* form, size_t level) noexcept nogil:
+    """Return the key for the word's shape and its last `level` characters in lower case."""
     cdef const uint32_t* end = forms.text + form.start + 2 * form.length
     cdef uint64_t code = mix(form.shape_hash, level)
     cdef size_t i
@@ -48,12 +57,14 @@ cdef Key affix_key(Forms forms, const Form* form, size_t level) noexcept nogil:
 
 
 def count_affixes(statistics):
-    """Each rare word counts once for each of its tags."""
+    """Return the table of equation 5, in which each rare word counts once for each of its tags."""
     cells = statistics.rare_words(AFFIX_MAX_COUNT).fields
     symbols = statistics.counts.symbols
     cdef Forms forms = Forms(symbols, fold=False)
     words = symbols.strings(cells[:, 0].copy())
-    cdef uint32_t[::1] numbers = EncodedBatch(forms, Batch(words, np.array([len(words)]))).column(FORM)
+    cdef uint32_t[::1] numbers = EncodedBatch(
+        forms, Batch(words, np.array([len(words)]))
+    ).column(FORM)
     cdef uint32_t[:] tags = cells[:, 1]
     cdef Table affixes = Table()
     cdef const Form* form
@@ -66,7 +77,7 @@ def count_affixes(statistics):
 
 
 cdef class AffixCounts(UnknownWords):
-    """Each longer ending is smoothed towards the shorter one, by Witten-Bell."""
+    """The affix model, which reads the table that `count_affixes` returns."""
 
     cdef Forms forms
     cdef Table affixes
@@ -75,9 +86,12 @@ cdef class AffixCounts(UnknownWords):
         super().__init__(statistics)
         self.forms, self.affixes = forms, affixes
 
-    cdef int guess(self, const Form* form, TagVector* vector, double mass, double beam) except -1 nogil:
+    cdef int guess(
+        self, const Form* form, TagVector* vector, double mass, double beam
+    ) except -1 nogil:
+        """Compute equation 5: smooth each longer ending towards the shorter, by Witten-Bell."""
         cdef size_t i, level
-        cdef double reserve
+        cdef double pseudo_count
         cdef Row* row
         cdef Cell cell
         UnknownWords.guess(self, form, vector, mass, beam)
@@ -85,17 +99,17 @@ cdef class AffixCounts(UnknownWords):
             row = find_key(&self.affixes.store, affix_key(self.forms, form, level))
             if not row.size:
                 break
-            reserve = AFFIX_STRENGTH * row.size
+            pseudo_count = AFFIX_STRENGTH * row.size
             for i in range(vector.size):
-                vector.mass[vector.tags[i]] *= reserve / (row.total + reserve)
+                vector.mass[vector.tags[i]] *= pseudo_count / (row.total + pseudo_count)
             for i in range(row.size):
                 cell = cell_at(row, i)
-                add_mass(vector, cell.outcome, mass * cell.count / (row.total + reserve))
+                add_mass(vector, cell.outcome, mass * cell.count / (row.total + pseudo_count))
         return 0
 
 
 cdef class Guesses(UnknownWords):
-    """The gold guesser's, mixed with the raw one's as far as raw text knows the word."""
+    """The gold guesser's prediction, mixed with the raw-text guesser's if there is one."""
 
     cdef WordFeatures features
     cdef Guesser gold, raw
@@ -112,7 +126,10 @@ cdef class Guesses(UnknownWords):
         self.shares = np.empty(max(len(self.gold_tags), len(self.raw_tags)), np.float32)
         self.outcomes = np.empty(len(self.shares), np.uint32)
 
-    cdef int guess(self, const Form* form, TagVector* vector, double mass, double beam) except -1 nogil:
+    cdef int guess(
+        self, const Form* form, TagVector* vector, double mass, double beam
+    ) except -1 nogil:
+        """Mix the two by equation 8. Varied contexts in raw text favour the raw-text guesser."""
         cdef double gold_share = 1
         self.features.extract(form)
         if self.raw is not None:
@@ -126,6 +143,7 @@ cdef class Guesses(UnknownWords):
     cdef void add(
         self, Guesser guesser, const uint32_t* tags, TagVector* vector, double mass, double beam
     ) noexcept nogil:
+        """Add `mass` times one guesser's prediction. `tags` maps its outcomes to tag ids."""
         cdef size_t i, size = guesser.predict(
             self.features.items, self.features.size, beam, &self.outcomes[0], &self.shares[0]
         )

@@ -1,4 +1,7 @@
-"""The second column: each token's UD tag, once the sentence's own tags are chosen."""
+"""Gives each word a UD tag, once the sentence's own tags are chosen.
+
+Equation 11 of docs/models.md.
+"""
 
 from libc.stdint cimport int64_t, uint32_t
 
@@ -17,10 +20,12 @@ from spacy_hmmtag.stages.tags import tables
 
 cdef enum:
     N_UD_TAGS = 17
-    GROUP = 64
+    GROUP = 64  # words whose rows are prefetched together
 
 
 cdef class UposTagger:
+    """Predicts a word's UD tag from the word, its tag and its neighbours' tags."""
+
     cdef Table of_tag
     cdef ContextTerms context_terms
     cdef const double[::1] weights
@@ -34,9 +39,9 @@ cdef class UposTagger:
         )
 
     def fill(self, EncodedBatch batch):
-        """Fill the UD tags that are ABSENT, except for tags never seen with one."""
+        """Write the UD tags that are ABSENT, except where the tag was never seen with one."""
         cdef const int64_t[::1] lines = batch.token_lines
-        cdef uint32_t* doubtful[GROUP]
+        cdef uint32_t* ambiguous[GROUP]
         cdef uint32_t* line
         cdef const Row* row
         cdef size_t token, i, size = 0
@@ -48,15 +53,16 @@ cdef class UposTagger:
                     line[<int>UPOS] = cell_at(row, 0).outcome
                 elif line[<int>UPOS] == ABSENT and row.size:
                     self.context_terms.prefetch_rows(line)
-                    doubtful[size] = line
+                    ambiguous[size] = line
                     size += 1
                 if size == GROUP or token + 1 == batch.n_tokens:
                     self.context_terms.find_rows()
                     for i in range(size):
-                        doubtful[i][<int>UPOS] = self.choose(doubtful[i])
+                        ambiguous[i][<int>UPOS] = self.choose(ambiguous[i])
                     size = 0
 
     cdef uint32_t choose(self, const uint32_t* line) except? 0 nogil:
+        """Return the best UD tag by equation 11, for the next word whose rows were prefetched."""
         cdef const Row* row = find1(&self.of_tag.store, line[<int>TAG])
         cdef Node nodes[N_UD_TAGS]
         cdef size_t i, best = 0, size = min(row.size, <size_t>N_UD_TAGS)

@@ -10,7 +10,7 @@ cdef enum RawTable:
 
 
 cdef struct Feature:
-    uint32_t code
+    uint32_t code  # a hash of the feature's kind and content
     float value
 
 
@@ -34,11 +34,11 @@ cdef class WordFeatures:
     cdef int add_neighbours(self, const Form* form) except -1 nogil
     cdef int add_endings(self, const Form* form) except -1 nogil
     cdef Py_ssize_t make_room(self, size_t extra) except -1 nogil
-    cdef void scale(self, size_t first, double raw_reliability) noexcept nogil
+    cdef void scale(self, size_t first, double reliability) noexcept nogil
     cdef uint32_t commonest_tag(self, const Row* row, const Row* without) noexcept nogil
     cdef uint32_t tag_of(self, const uint32_t* text, size_t length) noexcept nogil
 
 
 cdef inline double neighbour_variety(Store** neighbour_tags, uint32_t word) noexcept nogil:
-    """How many tags raw text has shown before and after a word, beyond one on each side."""
+    """Return v of equation 7: the distinct tags before and after the word in raw text, minus 2."""
     return find1(neighbour_tags[0], word).size + find1(neighbour_tags[1], word).size - 2.0

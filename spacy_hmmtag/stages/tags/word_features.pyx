@@ -1,4 +1,7 @@
-"""What the guesser knows of a word. Saved weights are keyed on these hashes: keep them stable."""
+"""The features of a word that the guesser reads: F(w) in Equation 8 of docs/models.md.
+
+Each feature is a hash. Saved weights are keyed on these hashes, so they must never change.
+"""
 
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
@@ -21,20 +24,22 @@ from spacy_hmmtag.stages.tags import tables
 
 
 cdef enum FeatureKind:
+    # These numbers are part of the features' saved hashes.
     BIAS, SHAPE, LENGTH, SUFFIX, PREFIX, CASED_SUFFIX, CHARACTER, SIZED_FIRST, SIZED_LAST, REPEATS
     OTHER_CASING, STEM, STEM_AND_SUFFIX, TAIL, LAST_PART, STEM_AND_TAIL, INNER, LONGEST_STEM
     RAW
 
 
 cdef enum:
-    MAX_OWN_FEATURES = 96
+    MAX_OWN_FEATURES = 96  # room for all but the raw-text features
     MAX_AFFIX = 6
-    N_INNER = 3
-    MAX_CUT = 4
+    N_INNER = 3  # inner trigrams
+    MAX_CUT = 4  # characters removed to make a stem or a tail
     MAX_CHARACTERS = 6
     MAX_ENDINGS = 50  # a stem with more says nothing of a word
 
-cdef double RAW_VECTOR_LENGTH = 2  # of each table's vector, against 1 for a feature of the spelling
+# The norm of one raw-text table's features, at most. A spelling feature has the value 1.
+cdef double RAW_VECTOR_LENGTH = 2
 
 
 cdef int by_code(const void* left, const void* right) noexcept nogil:
@@ -43,6 +48,8 @@ cdef int by_code(const void* left, const void* right) noexcept nogil:
 
 
 cdef class WordFeatures:
+    """Extracts the features of one word at a time, into the first `size` places of `items`."""
+
     def __init__(self, Forms forms, counts):
         self.forms, self.counts = forms, counts
         self.lexicon = store_of(counts, schema.LEXICON)
@@ -63,28 +70,32 @@ cdef class WordFeatures:
         release(self.items)
 
     cdef void extract(self, const Form* form) noexcept nogil:
+        """Replace `items` with the word's features for the gold guesser."""
         self.size = 0
         self.add_spelling(form)
         self.add_relatives(form)
 
     cdef int add_raw_features(self, const Form* form) except -1 nogil:
+        """Append the word's raw-text features, after `extract`."""
         self.add_neighbours(form)
         return self.add_endings(form)
 
     cdef double raw_reliability(self, const Form* form) noexcept nogil:
-        """From 0 towards 1, as the tags beside the word in raw text vary.
+        """Return v / (v + 1), which rises from 0 as the tags beside the word in raw text vary.
 
-        One context tells nothing that the tagger will not see for itself, however often it recurs.
+        A single context adds nothing to what the tagger sees anyway, however often it recurs.
         """
         cdef uint32_t word = form.spellings[<int>WORD]
         cdef double variety = max(0.0, neighbour_variety(&self.raw_tables[<int>TAGS_BEFORE], word))
         return variety / (variety + 1)
 
     cdef void add(self, uint64_t kind, uint64_t value) noexcept nogil:
+        """Append the feature that `kind` and `value` hash to. There must be room for it."""
         self.items[self.size] = Feature(<uint32_t>mix(mix(1, kind), value), 1)
         self.size += 1
 
     cdef void add_spelling(self, const Form* form) noexcept nogil:
+        """Append the features of the word's own characters, such as its shape and affixes."""
         cdef size_t i, j, length = form.length
         cdef const uint32_t* lower = self.forms.text + form.start + length
         cdef uint64_t suffix = 1, prefix = 1, repeats = 1
@@ -113,7 +124,7 @@ cdef class WordFeatures:
             self.add(REPEATS, repeats)  # AABB, ABAB
 
     cdef void add_relatives(self, const Form* form) noexcept nogil:
-        """The tags of the known words that this one resembles or contains."""
+        """Append the tags of related known words: its other casings, its stems and its tails."""
         cdef size_t cut, length = form.length
         cdef const uint32_t* lower = self.forms.text + form.start + length
         cdef bint has_stem = False, wide = length and is_wide(lower[length - 1])
@@ -150,11 +161,15 @@ cdef class WordFeatures:
                 break
 
     cdef uint32_t tag_of(self, const uint32_t* text, size_t length) noexcept nogil:
+        """Return the code of a lower-cased string's commonest tag, or 0 if it is no known word."""
         cdef uint32_t symbol = self.forms.symbols.find(text, length)
         return 0 if symbol == ABSENT else self.commonest_tag(find1(self.caseless, symbol), NULL)
 
     cdef uint32_t commonest_tag(self, const Row* row, const Row* without) noexcept nogil:
-        """The tag's code, or 0 if there is none."""
+        """Return the code of the row's commonest tag, or 0 if there is none.
+
+        The counts in `without`, which may be NULL, are subtracted first.
+        """
         cdef int64_t count, most = 0
         cdef uint32_t code, best = 0
         cdef Cell cell
@@ -168,9 +183,9 @@ cdef class WordFeatures:
         return best
 
     cdef int add_neighbours(self, const Form* form) except -1 nogil:
-        """The word's neighbours and casings in raw text."""
+        """Append the word's neighbouring words and tags, and its casings, in raw text."""
         cdef uint32_t word = form.spellings[<int>WORD], lower = form.spellings[<int>LOWER]
-        cdef double raw_reliability = self.raw_reliability(form)
+        cdef double reliability = self.raw_reliability(form)
         cdef size_t table, i, first
         cdef uint64_t outcome
         cdef const Row* row
@@ -186,11 +201,11 @@ cdef class WordFeatures:
                     outcome = self.forms.symbols.hash_of(cell.outcome)
                 self.add(RAW + table, mix(outcome, form.case if table == CASINGS else 0))
                 self.items[first + i].value = quick_log(1 + cell.count / <double>UNIT)
-            self.scale(first, 1 if table == CASINGS else raw_reliability)
+            self.scale(first, 1 if table == CASINGS else reliability)
         return 0
 
     cdef int add_endings(self, const Form* form) except -1 nogil:
-        """The other endings that the word's stems take in raw text: -s and -ing beside -ed."""
+        """Append the other endings that its stems take in raw text, such as -s beside -ed."""
         cdef size_t cut, i, first, length = form.length
         cdef const uint32_t* lower = self.forms.text + form.start + length
         cdef uint64_t own, other
@@ -209,22 +224,25 @@ cdef class WordFeatures:
         return 0
 
     cdef Py_ssize_t make_room(self, size_t extra) except -1 nogil:
-        """Return where the next feature will go."""
+        """Make room for `extra` more features, and return the index of the next one."""
         self.items = <Feature*>grow(self.items, (self.size + extra) * sizeof(Feature))
         return self.size
 
-    cdef void scale(self, size_t first, double raw_reliability) noexcept nogil:
-        """Give the latest features a fixed length, and an order that owes nothing to ids."""
+    cdef void scale(self, size_t first, double reliability) noexcept nogil:
+        """Normalise the features from `first` on, and multiply them by `reliability`.
+
+        They are sorted by code first, so that no sum depends on the order of ids.
+        """
         cdef double norm = 1
         cdef size_t i
         qsort(self.items + first, self.size - first, sizeof(Feature), by_code)
         for i in range(first, self.size):
             norm += self.items[i].value * self.items[i].value
         for i in range(first, self.size):
-            self.items[i].value *= RAW_VECTOR_LENGTH * raw_reliability / sqrt(norm)
+            self.items[i].value *= RAW_VECTOR_LENGTH * reliability / sqrt(norm)
 
     def of_words(self, EncodedBatch batch, bint with_raw_features):
-        """Every token's feature codes and values laid end to end, and where each token's end."""
+        """Return the feature codes and values of all words end to end, and each word's end."""
         cdef const uint32_t[::1] numbers = batch.column(FORM)
         cdef int64_t[::1] ends = np.empty(len(numbers), np.int64)
         cdef Py_ssize_t i, size = 0

@@ -1,1 +1,1 @@
-"""From text to tokens and words."""
+"""The stage that splits text into tokens and words."""

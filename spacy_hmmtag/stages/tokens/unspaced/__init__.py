@@ -1,1 +1,1 @@
-"""Words from text without spaces. Nothing here is tied to one script."""
+"""Splitting text without spaces, such as Chinese, into words. It works for any script."""

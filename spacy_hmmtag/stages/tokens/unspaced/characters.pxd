@@ -4,7 +4,7 @@ from spacy_hmmtag.counts.table cimport Row, Store
 
 
 cdef struct Gap:
-    # What lies just before a character.
+    # The place just before a character.
     float probability  # that a word starts here
     bint seen_joined  # whether some known word holds the characters on either side
     bint forced, forbidden
@@ -16,11 +16,11 @@ cdef class CharacterModel:
     cdef Store* classes
     cdef Store* class_pairs
     cdef Store* listed_pairs
-    cdef float gap_rate[2]
-    cdef float* steps
+    cdef float gap_rate[2]  # P(g): that no word starts at a character, and that one does
+    cdef float* steps  # for each character, P₃ of equation 18 for each setting of four gaps
     cdef float* forward
 
-    cdef int weigh_gaps(self, const uint32_t* text, size_t length, Gap* gaps) except -1 nogil
+    cdef int score_gaps(self, const uint32_t* text, size_t length, Gap* gaps) except -1 nogil
     cdef void find_rows(
         self, const uint32_t* text, size_t first, size_t end, const Row* rows[][3]
     ) noexcept nogil
@@ -30,5 +30,5 @@ cdef class CharacterModel:
 
 
 cdef inline uint32_t code_of(uint32_t character) noexcept nogil:
-    """All digits are counted as one."""
+    """Return the code under which a character is counted. All digits are counted as 0."""
     return c"0" if c"0" <= character <= c"9" else character

@@ -1,7 +1,8 @@
-"""Where words begin, by a trigram model of characters with their places in their words.
+"""The probability that a word starts at each character, by a trigram model of characters.
 
-A character's place (first, inner, last or alone) is whether there is a gap on either side of it.
-So a run of n characters has n + 1 gaps, kept as bits with the gap after the last one lowest.
+Equation 18 of docs/models.md. A *gap* is the place between two characters, and is 1 if a word
+starts there. The gaps on either side of a character give its place in its word: first, inner, last
+or alone. A run of n characters has n + 1 gaps, which are kept as bits with the last gap lowest.
 """
 
 from libc.math cimport sqrtf
@@ -37,16 +38,17 @@ cdef enum:
     N_STATES = 8  # the three gaps up to a character
     N_STEPS = 16  # and the one after it
     GROUP = 32  # characters whose rows are loaded together
-    SYMBOL = 1
+    SYMBOL = 1  # the class of all that is neither a letter nor a numeral
 
 
 cdef inline uint32_t class_of(uint32_t character) noexcept nogil:
+    """Return the character's class as in a shape, but with one class for all cased letters."""
     cdef uint32_t kind = character_class(character)
     return c"x" if kind == c"X" else kind if kind in b"xdnh" else <uint32_t>SYMBOL
 
 
 def code_points(str text):
-    """With widths and apostrophes made plain, as in `folding.fold`."""
+    """Return the text's code points, with widths and apostrophes made plain as in `fold`."""
     codes = np.empty(len(text), np.uint32)
     cdef uint32_t[::1] out = codes
     cdef uint32_t code
@@ -58,7 +60,7 @@ def code_points(str text):
 
 
 def describe(const uint32_t[::1] text):
-    """The code under which each character is counted, and its class."""
+    """Return two rows: the code under which each character is counted, and its class."""
     cdef uint32_t[:, ::1] columns = np.empty((2, len(text)), np.uint32)
     cdef Py_ssize_t i
     for i in range(len(text)):
@@ -67,19 +69,25 @@ def describe(const uint32_t[::1] text):
 
 
 cdef inline void unpack(const Row* row, float* counts, size_t size) noexcept nogil:
+    """Write the row's counts to an array of `size` items, indexed by outcome."""
     cdef size_t i
     memset(counts, 0, size * sizeof(float))
     for i in range(row.size):
         counts[cell_at(row, i).outcome & (size - 1)] = cell_at(row, i).count * (1 / <float>UNIT)
 
 
-cdef inline float smoothed(float count, float history, float lower) noexcept nogil:
-    """Witten-Bell needs the number of distinct continuations; a square root stands in for it."""
-    cdef float reserve = NGRAM_STRENGTH * sqrtf(history) + <float>1e-6
-    return (count + reserve * lower) / (history + reserve)
+cdef inline float smoothed(float count, float history, float parent) noexcept nogil:
+    """Return count / history, smoothed towards `parent` as in equation 18.
+
+    Witten-Bell would need the number of distinct continuations. A square root stands in for it.
+    """
+    cdef float pseudo_count = NGRAM_STRENGTH * sqrtf(history) + <float>1e-6
+    return (count + pseudo_count * parent) / (history + pseudo_count)
 
 
 cdef class CharacterModel:
+    """Computes equation 18 from the character tables, for one text at a time."""
+
     def __init__(self, counts):
         self.counts = counts
         for i, name in enumerate(tables.CHARACTER_NGRAMS):
@@ -96,7 +104,7 @@ cdef class CharacterModel:
         release(self.forward)
 
     cdef void class_shares(self, uint32_t kind, float* shares) noexcept nogil:
-        """P(gaps on either side | class)."""
+        """Write P(the gaps on either side | class) to `shares`, for each of the four cases."""
         cdef const Row* row = find1(self.classes, kind)
         cdef size_t gaps
         unpack(row, shares, 4)
@@ -106,7 +114,11 @@ cdef class CharacterModel:
             )
 
     cdef float class_odds(self, uint32_t left, uint32_t right) noexcept nogil:
-        """How much the pair of classes says for a gap, beyond what each says alone."""
+        """Return the factor o of equation 18.
+
+        It is how much the two classes together favour a word start between them, beyond what each
+        does alone.
+        """
         cdef const Row* row = find2(self.class_pairs, left, right)
         cdef float before[4]
         cdef float after[4]
@@ -125,7 +137,7 @@ cdef class CharacterModel:
     cdef void find_rows(
         self, const uint32_t* text, size_t first, size_t end, const Row* rows[][3]
     ) noexcept nogil:
-        """Each character's unigram, bigram and trigram."""
+        """Write the unigram, bigram and trigram rows of each character from `first` to `end`."""
         cdef Key keys[GROUP][3]
         cdef uint32_t a, b, c
         cdef size_t i, n
@@ -142,23 +154,27 @@ cdef class CharacterModel:
                 fetch_cells(rows[i][n])
 
     cdef void fill_steps(self, const uint32_t* text, size_t length, Gap* gaps) noexcept nogil:
-        """P(character, the gap after it | the two before and their gaps), for all 16 cases."""
-        cdef float ones[4]
-        cdef float twos[8]
-        cdef float threes[16]
-        cdef float last_ones[4]
-        cdef float last_twos[8]
+        """Fill `steps` with P₃ of equation 18, and set each gap's `seen_joined`.
+
+        P₃ is P(character, the gap after it | the two characters before, the three gaps before).
+        Each character has a value for all 16 settings of those four gaps.
+        """
+        cdef float unigrams[4]
+        cdef float bigrams[8]
+        cdef float trigrams[16]
+        cdef float last_unigrams[4]
+        cdef float last_bigrams[8]
         cdef float shares[4]
-        cdef float unigram[4]
-        cdef float bigram[8]
+        cdef float p_unigram[4]
+        cdef float p_bigram[8]
         cdef float n_characters = self.ngrams[0].total / <float>UNIT + 1, seen, odds = 1
         cdef uint32_t b, c, kind = 0, last_kind = 0
         cdef uint32_t cached_kind = 0, cached_last = 0
         cdef size_t i, g
         cdef float* step
         cdef const Row* rows[GROUP][3]
-        memset(ones, 0, sizeof(ones))
-        memset(twos, 0, sizeof(twos))
+        memset(unigrams, 0, sizeof(unigrams))
+        memset(bigrams, 0, sizeof(bigrams))
         for i in range(length):
             if i % GROUP == 0:
                 self.find_rows(text, i, min(i + GROUP, length), rows)
@@ -168,29 +184,32 @@ cdef class CharacterModel:
                 cached_kind, cached_last = kind, last_kind
                 self.class_shares(kind, shares)
                 odds = self.class_odds(last_kind, kind) if i else 1
-            memcpy(last_ones, ones, sizeof(ones))
-            memcpy(last_twos, twos, sizeof(twos))
-            unpack(rows[i % GROUP][0], ones, 4)
-            unpack(rows[i % GROUP][1], twos, 8)
-            unpack(rows[i % GROUP][2], threes, 16)
-            gaps[i].seen_joined = twos[0] + twos[1] + twos[4] + twos[5] > 0 or (
+            memcpy(last_unigrams, unigrams, sizeof(unigrams))
+            memcpy(last_bigrams, bigrams, sizeof(bigrams))
+            unpack(rows[i % GROUP][0], unigrams, 4)
+            unpack(rows[i % GROUP][1], bigrams, 8)
+            unpack(rows[i % GROUP][2], trigrams, 16)
+            gaps[i].seen_joined = bigrams[0] + bigrams[1] + bigrams[4] + bigrams[5] > 0 or (
                 self.listed_pairs.n_rows and find2(self.listed_pairs, b, c).size
             )
 
             for g in range(4):
-                seen = ones[g] + CLASS_STRENGTH * shares[g]
-                unigram[g] = seen / n_characters / self.gap_rate[g >> 1] * (odds if g & 2 else 1)
+                seen = unigrams[g] + CLASS_STRENGTH * shares[g]
+                p_unigram[g] = seen / n_characters / self.gap_rate[g >> 1] * (odds if g & 2 else 1)
             for g in range(8):
-                bigram[g] = smoothed(twos[g], last_ones[g >> 1], unigram[g & 3])
+                p_bigram[g] = smoothed(bigrams[g], last_unigrams[g >> 1], p_unigram[g & 3])
             step = self.steps + N_STEPS * i
             for g in range(N_STEPS):
-                step[g] = smoothed(threes[g], last_twos[g >> 1], bigram[g & 7])
+                step[g] = smoothed(trigrams[g], last_bigrams[g >> 1], p_bigram[g & 7])
             if gaps[i + 1].forced or gaps[i + 1].forbidden:
                 for g in range(gaps[i + 1].forbidden, N_STEPS, 2):
                     step[g] = 0
 
-    cdef int weigh_gaps(self, const uint32_t* text, size_t length, Gap* gaps) except -1 nogil:
-        """Forward-backward. `gaps` has `length + 1` items, and the outer two are forced."""
+    cdef int score_gaps(self, const uint32_t* text, size_t length, Gap* gaps) except -1 nogil:
+        """Set each gap's `probability`, by forward-backward over equation 18.
+
+        `gaps` has `length + 1` items, and the outer two are forced.
+        """
         cdef float backward[N_STATES]
         cdef float earlier[N_STATES]
         cdef float total, split
@@ -225,6 +244,7 @@ cdef class CharacterModel:
 
 
 cdef inline void rescale(float* values) noexcept nogil:
+    """Scale the states' values to sum to 1, so that a long text does not underflow."""
     cdef float total = 1e-37
     cdef size_t s
     for s in range(N_STATES):

@@ -15,7 +15,10 @@ CHARACTER_MARGIN = 2  # lines of ABSENT before each sentence
 
 
 def count_characters(counts: Counts, batch: Batch, amount: int, *, listed: bool = False) -> None:
-    """A dictionary's words (`listed`) only tell which characters may stand side by side."""
+    """Add `amount` to the character model's tables for each character of the batch.
+
+    With `listed`, the words are a dictionary's, and only their pairs of characters are counted.
+    """
     words = compose_all(batch.words)
     lengths = np.fromiter(map(len, words), np.int64, len(words))
     characters = code_points("".join(words))
@@ -29,9 +32,9 @@ def count_characters(counts: Counts, batch: Batch, amount: int, *, listed: bool 
     size = len(characters) + CHARACTER_MARGIN * (len(batch.lengths) + 1)
 
     def column(values: Ids, elsewhere: int = ABSENT) -> Ids:
-        spread = np.full(size, elsewhere, np.uint32)
-        spread[lines] = values
-        return spread
+        padded = np.full(size, elsewhere, np.uint32)
+        padded[lines] = values
+        return padded
 
     codes, classes = describe(characters)
     gap = column(starts_word[:-1], 1)

@@ -4,7 +4,7 @@ from spacy_hmmtag.counts.table cimport Store, Table
 
 
 cdef enum:
-    N_OPEN_TAGS = 8
+    N_OPEN_TAGS = 8  # only this many tags are tried: those with the most rare words
     N_PLACES = 4  # inner, last, first, alone
     MAX_LENGTH = 8  # longer words are counted with those of this length
 
@@ -13,7 +13,7 @@ cdef class NewWords:
     cdef Table spellings  # (character, place) -> index of the tag
     cdef Store* characters
     cdef const uint32_t[::1] tags
-    cdef float totals[N_PLACES][N_OPEN_TAGS]
-    cdef float log_rates[MAX_LENGTH + 1][N_OPEN_TAGS]
+    cdef float totals[N_PLACES][N_OPEN_TAGS]  # c(place, t) of equation 19
+    cdef float log_rates[MAX_LENGTH + 1][N_OPEN_TAGS]  # log P(a new word of this length and tag)
 
     cdef void score(self, const uint32_t* text, size_t length, float* scores) noexcept nogil

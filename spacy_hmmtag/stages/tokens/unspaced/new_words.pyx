@@ -1,4 +1,7 @@
-"""P(word, tag) for a word never seen, from how the rare words with that tag are spelled."""
+"""P(word, tag) for a word never seen, from how the rare words with that tag are spelled.
+
+Equation 19 of docs/models.md.
+"""
 
 from libc.stdint cimport int64_t
 
@@ -20,7 +23,10 @@ cdef inline uint32_t place_of(size_t index, size_t length) noexcept nogil:
 
 
 cdef class NewWords:
-    """Given the tag, each character depends only on its place in the word."""
+    """Counts the characters of the rare words by tag and place, and scores new words from them.
+
+    Given the tag, each character depends only on its place in the word.
+    """
 
     def __init__(self, statistics):
         cdef Symbols symbols = statistics.counts.symbols
@@ -46,18 +52,18 @@ cdef class NewWords:
         self.log_rates = np.log((lengths.base + 0.01) / statistics.n_tokens).tolist()
 
     cdef void score(self, const uint32_t* text, size_t length, float* scores) noexcept nogil:
-        """Write a log-probability for each of `tags`."""
+        """Write log P(word, tag) of equation 19 to `scores`, for each of `tags`."""
         cdef float counts[N_OPEN_TAGS]
         cdef const float* totals
         cdef const Row* row
-        cdef float reserve
+        cdef float pseudo_count
         cdef size_t i, tag
         for tag in range(N_OPEN_TAGS):
             scores[tag] = self.log_rates[min(length, <size_t>MAX_LENGTH)][tag]
         for i in range(length):
             totals = self.totals[place_of(i, length)]
             row = find2(&self.spellings.store, code_of(text[i]), place_of(i, length))
-            reserve = STRENGTH * (find1(self.characters, code_of(text[i])).total + UNIT) / (
+            pseudo_count = STRENGTH * (find1(self.characters, code_of(text[i])).total + UNIT) / (
                 self.characters.total + STRENGTH * <float>UNIT
             )
             for tag in range(N_OPEN_TAGS):
@@ -65,4 +71,4 @@ cdef class NewWords:
             for tag in range(row.size):
                 counts[cell_at(row, tag).outcome] = cell_at(row, tag).count
             for tag in range(N_OPEN_TAGS):
-                scores[tag] += quick_log((counts[tag] + reserve) / (totals[tag] + STRENGTH))
+                scores[tag] += quick_log((counts[tag] + pseudo_count) / (totals[tag] + STRENGTH))

@@ -1,4 +1,4 @@
-"""Batch as the word lattice reads it, and the way back to the characters that the user gave."""
+"""Normalises text for the word lattice, and maps the cuts back to the caller's characters."""
 
 import re
 import unicodedata
@@ -15,7 +15,7 @@ from spacy_hmmtag.stages.tokens.unspaced.word_lattice import FORBIDDEN, FORCED, 
 from spacy_hmmtag.util.arrays import Ids, Ints
 
 _MAX_CLUSTER = 32
-# Han characters and common punctuation need no second look.
+# Anything but printable ASCII, Han, hiragana and common punctuation, which need no clustering.
 _UNUSUAL = re.compile(
     "[^!-~\xb0\xb1\xb7\xd7\u2010-\u2027\u2030\u2103\u2500-\u25ff\u3001-\u3029\u3041-\u3096\u4e00-\u9fff\uff01-\uff5e]"
 )
@@ -28,12 +28,12 @@ class NormalisedText:
     """A text's characters without its whitespace: composed, and half-width."""
 
     characters: Ids
-    rules: NDArray[np.uint8]  # for the gap after each character
+    rules: NDArray[np.uint8]  # whether a cut after each character is FORCED, FORBIDDEN or free
     starts: Ints | None = None  # of each character in the text, if not at its own index
     ends: Ints | None = None
 
     def words(self, text: str, cuts: Sequence[int]) -> list[str]:
-        """The text, cut after these numbers of characters and around its whitespace."""
+        """Return the original text, cut after these numbers of characters and at whitespace."""
         edges = [0, *cuts]
         if self.starts is not None and self.ends is not None:
             bounds = np.array(edges)
@@ -43,11 +43,17 @@ class NormalisedText:
 
 
 def compose_all(words: list[str]) -> list[str]:
+    """Return the words in Unicode's composed form, NFC."""
     is_composed = unicodedata.is_normalized("NFC", "".join(words))
     return words if is_composed else [compose(word) for word in words]
 
 
 def normalise(text: str) -> NormalisedText:
+    """Return the text's characters, and the places where a word must or must not end.
+
+    A cut is forced at whitespace and around an emoji of several code points, and is forbidden
+    inside a cluster.
+    """
     if not _UNUSUAL.search(text):
         return NormalisedText(code_points(text), np.zeros(len(text), np.uint8))
     starts = _cluster_starts(text)
@@ -65,11 +71,14 @@ def normalise(text: str) -> NormalisedText:
 
 
 def _cluster_starts(text: str) -> Ints:
-    """A cluster is what a reader sees as one character: a letter and its marks, or an emoji."""
+    """Return the index at which each cluster starts.
+
+    A cluster is what a reader sees as one character: a letter with its marks, or an emoji.
+    """
     starts = np.ones(len(text) + 1, bool)
     for match in _UNUSUAL.finditer(text, 1):
         i = match.start()
-        if not text[i - 1].isspace() and _clings(text[i]):
+        if not text[i - 1].isspace() and _joins_previous(text[i]):
             starts[i] = False
             starts[i + 1] = text[i] != _JOINER or text[i + 1 : i + 2].isspace()
     for match in _FLAG.finditer(text):
@@ -82,7 +91,8 @@ def _cluster_starts(text: str) -> Ints:
 
 
 @cache
-def _clings(character: str) -> bool:
+def _joins_previous(character: str) -> bool:
+    """Return whether the character belongs to the same cluster as the one before it."""
     return (
         unicodedata.category(character)[0] == "M"
         or character in _JOINER + "\uff9e\uff9f"  # and the voicing marks of half-width kana

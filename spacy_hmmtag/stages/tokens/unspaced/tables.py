@@ -1,4 +1,9 @@
-"""The tables of the character model. A gap is 1 where a word starts."""
+"""The tables of the character model (equation 18 in docs/models.md).
+
+The field `gap` is 1 if a word starts at the character. `gaps_two` holds that bit and the next
+character's. `gaps_three` and `gaps_four` add those of one and two earlier characters, as higher
+bits.
+"""
 
 # The matrix that they are counted from has a line for each character.
 COLUMNS = ("character", "class", "gap", "gaps_two", "gaps_three", "gaps_four")

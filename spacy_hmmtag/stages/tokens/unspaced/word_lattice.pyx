@@ -1,7 +1,7 @@
-"""Words and tags chosen together, over the lexicon's words and the likely unknown ones.
+"""Chooses words and tags together, among the known words and the likely new ones.
 
-A path's score is a tag bigram HMM's, plus a term for word pairs seen before, plus the character
-model's log-odds for each gap that it cuts at.
+Equation 20 of docs/models.md. A path's score is that of a bigram HMM, plus a term for pairs of
+words seen before, plus the character model's log-odds for each gap at which the path cuts.
 """
 
 from libc.math cimport INFINITY, log
@@ -38,38 +38,47 @@ cpdef enum:
 cdef enum:
     MAX_KNOWN_LENGTH = 64
     MAX_UNKNOWN_LENGTH = 1000
-    LAG = 8
-    GROUP = 16
+    LAG = 8  # spans by which the search trails the building of the lattice
+    GROUP = 16  # characters whose words are prefetched together
 
-cdef float CERTAIN = 1e-6  # no gap's probability comes nearer than this to 0 or 1
+cdef float EPSILON = 1e-6  # no gap's probability comes nearer than this to 0 or 1
 
 # The terms' weights, fitted to development text.
 cdef double GAP_WEIGHT = 0.8, PAIR_WEIGHT = 0.9, WORD_BONUS = 0.4, NEW_WORD_PENALTY = 1
 cdef double LISTED_COUNT = 20  # a dictionary's word is as likely as one seen this often
 cdef double RAW_COUNT = 0.1  # what an occurrence in raw text counts for
 
-# A span is tried if the character model gives it this probability, and a tag if it has this share.
+# The probability that the character model must give the span of a new word and of a known one,
+# and the share of the best tag's probability that another tag needs.
 cdef double MIN_NEW_SPAN = 0.01, MIN_KNOWN_SPAN = 0.001, MIN_TAG_SHARE = 0.05
 
 
 cdef struct WordSpan:
+    # A stretch of the text that may be a word.
     uint32_t start, end, symbol
     uint32_t first_state, n_states
-    int64_t next_ending_here  # -1 for none
+    int64_t next_ending_here  # the next span with the same end, or -1
     double count
 
 
 cdef struct WordState:
-    uint32_t span, tag, back
-    double score  # its own
-    double best
+    # A span with one of its tags.
+    uint32_t span, tag, back  # `back` is the state before it on the best path
+    double score  # the terms that depend on this word and tag alone
+    double best  # the score of the best path that ends here
 
 
 def cut(str text, list edges):
+    """Return the pieces of the text between each two neighbouring `edges`."""
     return [text[<Py_ssize_t>edges[i - 1]:<Py_ssize_t>edges[i]] for i in range(1, len(edges))]
 
 
 cdef class WordLattice:
+    """The possible words of one text at a time, and Viterbi's search over them.
+
+    Its methods take the `characters` and `rules` of a `NormalisedText`.
+    """
+
     cdef object counts
     cdef Symbols symbols
     cdef CharacterModel characters
@@ -83,7 +92,7 @@ cdef class WordLattice:
     cdef const uint32_t* text
     cdef double n_tokens, raw_weight
     cdef Gap* gaps
-    cdef int64_t* ending_at
+    cdef int64_t* ending_at  # for each gap, the latest span that ends there, or -1
     cdef WordSpan* spans
     cdef WordState* states
     cdef size_t n_spans, n_states, n_connected
@@ -107,7 +116,10 @@ cdef class WordLattice:
         release(self.states)
 
     def best(self, const uint32_t[::1] text, const uint8_t[::1] rules):
-        """Where each word ends. `rules` says of each inner gap whether it may be cut."""
+        """Return where each word of the best path ends.
+
+        `rules` says of each inner gap whether a cut there is FREE, FORCED or FORBIDDEN.
+        """
         cdef size_t state
         with nogil:
             self.build(&text[0], text.shape[0], rules, False)
@@ -120,7 +132,10 @@ cdef class WordLattice:
         return ends
 
     def graph(self, const uint32_t[::1] text, const uint8_t[::1] rules):
-        """With every known word in it: each later state's end, and its `(source, score)` arcs."""
+        """Return the lattice, with every known word in it, for a search of the N best paths.
+
+        Each state but the first has an item: its word's end, and its `(source, score)` arcs.
+        """
         cdef size_t state, source
         cdef int64_t left
         cdef const WordSpan* span
@@ -144,6 +159,10 @@ cdef class WordLattice:
     cdef int build(
         self, const uint32_t* text, size_t length, const uint8_t[::1] rules, bint complete
     ) except -1 nogil:
+        """Add the text's spans and states, and find the best path to each (equation 20).
+
+        With `complete`, every known word is added, however unlikely its span.
+        """
         cdef size_t i, run = 0
         self.text = text
         self.gaps = <Gap*>grow(self.gaps, (length + 1) * sizeof(Gap))
@@ -153,12 +172,12 @@ cdef class WordLattice:
             self.gaps[i].forbidden = not self.gaps[i].forced and rules[i - 1] == FORBIDDEN
             self.gaps[i].seen_joined, self.ending_at[i] = False, -1
         self.ending_at[length + 1] = -1
-        self.characters.weigh_gaps(text, length, self.gaps)
+        self.characters.score_gaps(text, length, self.gaps)
         for i in range(length + 1):
-            self.gaps[i].probability = min(max(self.gaps[i].probability, CERTAIN), 1 - CERTAIN)
+            self.gaps[i].probability = min(max(self.gaps[i].probability, EPSILON), 1 - EPSILON)
             run = 0 if self.gaps[i].probability > 0.5 else run + 1
-            if run >= MAX_UNKNOWN_LENGTH:
-                self.gaps[i].probability, self.gaps[i].forbidden, run = 1 - CERTAIN, False, 0
+            if run >= MAX_UNKNOWN_LENGTH:  # make a gap likely, so that no word is longer
+                self.gaps[i].probability, self.gaps[i].forbidden, run = 1 - EPSILON, False, 0
 
         self.n_spans, self.n_states, self.n_connected = 0, 0, 1
         self.open_span(0, 0, BOUNDARY, 1)
@@ -177,7 +196,7 @@ cdef class WordLattice:
         return 0
 
     cdef void fetch_words(self, size_t first, size_t end) noexcept nogil:
-        """Load the symbols of the likeliest words, which are those of one or two characters."""
+        """Prefetch the symbols of the likely words of one or two characters that start here."""
         cdef uint64_t codes[2 * GROUP]
         cdef size_t i, length, size = 0
         for i in range(first, end):
@@ -187,13 +206,17 @@ cdef class WordLattice:
         self.symbols.fetch(codes, size)
 
     cdef int add_words_from(self, size_t start, bint complete) except -1 nogil:
-        """The word up to the first likely gap is always among them, so that a path exists."""
+        """Add a span for each word that may start at `start`.
+
+        The word up to the first likely gap is always among them, so that a path exists.
+        """
         cdef uint64_t code = hash_text(self.text, 0)
-        cdef double unbroken = self.gaps[start].probability, likelihood, waived = 0
-        cdef bint may_be_known = True, needed = self.gaps[start].probability > 0.5
-        cdef bint thorough = complete or self.dictionary.n_rows
-        cdef double floor = 0 if thorough else MIN_KNOWN_SPAN
-        cdef bint may_be_new, alone = thorough  # the first character may have to stand alone
+        # `unbroken` is the probability that a word starts here and has not yet ended.
+        cdef double unbroken = self.gaps[start].probability, likelihood, inner_odds = 0
+        cdef bint may_be_known = True, needs_word = self.gaps[start].probability > 0.5
+        cdef bint try_all_known = complete or self.dictionary.n_rows
+        cdef double floor = 0 if try_all_known else MIN_KNOWN_SPAN
+        cdef bint may_be_new, alone = try_all_known  # the first character may have to stand alone
         cdef uint32_t symbol
         cdef const Gap* gap
         cdef size_t end = start
@@ -204,12 +227,12 @@ cdef class WordLattice:
             likelihood = unbroken * gap.probability
             may_be_new = likelihood > MIN_NEW_SPAN or alone
             alone &= gap.forbidden
-            if needed and gap.probability > 0.5:
-                may_be_new, needed = True, False
+            if needs_word and gap.probability > 0.5:
+                may_be_new, needs_word = True, False
             if not gap.forbidden and (may_be_new or may_be_known and likelihood >= floor):
                 symbol = self.symbols.find_hashed(self.text + start, end - start, code)
                 if find1(self.dictionary, symbol).size:
-                    self.add_listed_word(start, end, symbol, waived)
+                    self.add_listed_word(start, end, symbol, inner_odds)
                 elif find1(self.gold, symbol).size:
                     if may_be_new or complete or likelihood >= MIN_KNOWN_SPAN:
                         self.add_known_word(start, end, symbol)
@@ -218,29 +241,34 @@ cdef class WordLattice:
             unbroken *= 1 - gap.probability
             may_be_known &= gap.seen_joined and end - start < MAX_KNOWN_LENGTH
             if gap.forced or not (
-                needed or alone or unbroken > MIN_NEW_SPAN or may_be_known and unbroken >= floor
+                needs_word or alone or unbroken > MIN_NEW_SPAN or may_be_known and unbroken >= floor
             ):
                 return 0
-            if thorough:
-                waived += max(0.0, log_odds(gap))
+            if try_all_known:
+                inner_odds += max(0.0, log_odds(gap))
 
     cdef int add_known_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
+        """Add a word of the gold text, with its tags there."""
         cdef const Row* row = find1(self.gold, symbol)
         self.open_span(start, end, symbol, row.total / <double>UNIT)
         return self.add_tags(row, self.cut_score(end))
 
     cdef int add_listed_word(
-        self, size_t start, size_t end, uint32_t symbol, double waived
+        self, size_t start, size_t end, uint32_t symbol, double inner_odds
     ) except -1 nogil:
-        """The character model never saw it, so the gaps that it wants inside are `waived`."""
+        """Add a dictionary's word, with its listed tags.
+
+        The character model never saw the word, and may favour cuts inside it. So the word gains
+        `inner_odds`, the sum of the positive log-odds of those cuts.
+        """
         cdef double count = find1(self.gold, symbol).total / <double>UNIT + LISTED_COUNT
         self.open_span(start, end, symbol, count)
         return self.add_tags(
-            find1(self.dictionary, symbol), self.cut_score(end) + GAP_WEIGHT * waived
+            find1(self.dictionary, symbol), self.cut_score(end) + GAP_WEIGHT * inner_odds
         )
 
     cdef int add_new_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
-        """By its spelling, or by its count in raw text if that makes it likelier."""
+        """Add an unknown word, scored by equation 19, or by its raw counts if that is likelier."""
         cdef const Row* raw = find1(self.raw, symbol)
         cdef double count = RAW_COUNT * self.raw_weight * raw.total / <double>UNIT
         cdef double best = -INFINITY, score = self.cut_score(end) - NEW_WORD_PENALTY
@@ -259,7 +287,10 @@ cdef class WordLattice:
         return 0
 
     cdef int add_tags(self, const Row* row, double score) except -1 nogil:
-        """Share the open span's count out among the row's tags."""
+        """Add a state for each likely tag of the row, and close the open span.
+
+        The span's count is divided among the tags as in the row, and `score` is added to each.
+        """
         cdef double rate = self.spans[self.n_spans - 1].count / row.total / self.n_tokens
         cdef double floor = 0
         cdef size_t i
@@ -274,11 +305,13 @@ cdef class WordLattice:
         return 0
 
     cdef double cut_score(self, size_t end) noexcept nogil:
+        """Return the terms of equation 20 for ending a word at this gap."""
         return WORD_BONUS + (0 if self.gaps[end].forced else GAP_WEIGHT * log_odds(self.gaps + end))
 
     cdef int open_span(
         self, size_t start, size_t end, uint32_t symbol, double count
     ) except -1 nogil:
+        """Start a span, to which `add_state` then adds tags. `count` is its word's count."""
         self.spans = <WordSpan*>grow(self.spans, (self.n_spans + 1) * sizeof(WordSpan))
         self.spans[self.n_spans] = WordSpan(
             start, end, symbol, self.n_states, 0, self.ending_at[end], count
@@ -287,7 +320,7 @@ cdef class WordLattice:
         return 0
 
     cdef int add_state(self, uint32_t tag, double log_joint) except -1 nogil:
-        """To the open span. `log_joint` is of the word and the tag."""
+        """Add a tag to the open span. `log_joint` is log P(word, tag) plus the cut's score."""
         self.states = <WordState*>grow(self.states, (self.n_states + 1) * sizeof(WordState))
         self.states[self.n_states] = WordState(
             self.n_spans - 1, tag, 0, log_joint - (self.log_prior[tag] if tag else 0), -INFINITY
@@ -297,7 +330,10 @@ cdef class WordLattice:
         return 0
 
     cdef void close_span(self) noexcept nogil:
-        """The search follows a little behind, by when the rows of the word pairs have loaded."""
+        """End the open span, and prefetch the rows of its pairs with the words before it.
+
+        The search runs LAG spans behind, so that those rows have loaded when it needs them.
+        """
         cdef const WordSpan* span = self.spans + self.n_spans - 1
         cdef int64_t left = self.ending_at[span.start]
         while left >= 0:
@@ -308,7 +344,7 @@ cdef class WordLattice:
             self.connect()
 
     cdef void connect(self) noexcept nogil:
-        """Viterbi's step for the next span."""
+        """Take Viterbi's step for the next span: find the best path to each of its states."""
         cdef const WordSpan* span = self.spans + self.n_connected
         cdef int64_t left = self.ending_at[span.start]
         cdef size_t source, target, first
@@ -325,12 +361,13 @@ cdef class WordLattice:
         self.n_connected += 1
 
     cdef inline double step(self, const WordState* source, const WordState* target) noexcept nogil:
+        """Return the target's own score plus the transition from the source's tag."""
         return target.score + max(
             -200.0, log_transition(self.transitions, BOUNDARY, source.tag, target.tag)
         )
 
     cdef double pair_score(self, const WordSpan* left, const WordSpan* right) noexcept nogil:
-        """The log of how much more often than by chance the two words have stood together."""
+        """Return the term for how much more often than by chance the words stood together."""
         if not (left.symbol and right.symbol and left.count * right.count):
             return 0
         cdef double together = find2(self.pairs, left.symbol, right.symbol).total / <double>UNIT

@@ -7,11 +7,14 @@ if TYPE_CHECKING:
     from spacy_hmmtag.corpus import CorpusError as CorpusError
     from spacy_hmmtag.corpus import read_dictionary as read_dictionary
     from spacy_hmmtag.corpus import read_raw as read_raw
+    from spacy_hmmtag.corpus import read_sentences as read_sentences
     from spacy_hmmtag.corpus import read_tagged as read_tagged
     from spacy_hmmtag.model import Model as Model
     from spacy_hmmtag.nltk_host.tagger import NLTKTagger as NLTKTagger
+    from spacy_hmmtag.nltk_host.tokenizer import NLTKTokenizer as NLTKTokenizer
     from spacy_hmmtag.operations.adaptation import AdaptReport as AdaptReport
     from spacy_hmmtag.pipeline.component import HMMTagger as HMMTagger
+    from spacy_hmmtag.pipeline.loading import load as load
     from spacy_hmmtag.reports import evaluate as evaluate
     from spacy_hmmtag.reports import explain as explain
     from spacy_hmmtag.sentence import Sentence as Sentence
@@ -26,15 +29,18 @@ _HOMES = {
     "Model": "model",
     "ModelFileError": "storage.model_file",
     "NLTKTagger": "nltk_host.tagger",
+    "NLTKTokenizer": "nltk_host.tokenizer",
     "Sentence": "sentence",
     "Word": "sentence",
     "evaluate": "reports",
     "explain": "reports",
+    "load": "pipeline.loading",
     "read_dictionary": "corpus",
     "read_raw": "corpus",
+    "read_sentences": "corpus",
     "read_tagged": "corpus",
 }
-__all__ = [name for name in _HOMES if name != "NLTKTagger"]  # NLTK may not be installed
+__all__ = [name for name in _HOMES if not name.startswith("NLTK")]  # NLTK may not be installed
 
 
 def __getattr__(name: str) -> Any:

@@ -7,16 +7,18 @@ interface as `model.backend`, and never see the engine behind it. It is not publ
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.bulk.batch import Batch, Expansions
 from spacy_hmmtag.bulk.tagged import TaggedBatch
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import EmptyModelError, Engine
 from spacy_hmmtag.operations import adaptation, explaining, learning, splitting, tagging
 from spacy_hmmtag.operations.adaptation import AdaptOptions, AdaptReport
+from spacy_hmmtag.operations.columns import gold_batches
 from spacy_hmmtag.operations.expectation import ExpectedCounts, expected_counts
 from spacy_hmmtag.operations.explaining import ScoredTag
+from spacy_hmmtag.operations.splitting import SplitMethod, SplitOptions
 from spacy_hmmtag.operations.summary import Summary, summarise
-from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.sentence import Sentence, TaggedSents
 from spacy_hmmtag.settings import Settings
 from spacy_hmmtag.stages.gold import count_gold
 from spacy_hmmtag.stages.tags.counting import Dictionary
@@ -24,7 +26,15 @@ from spacy_hmmtag.storage import model_file
 from spacy_hmmtag.util.arrays import Ints
 from spacy_hmmtag.util.spool import Spool
 
-__all__ = ["AdaptOptions", "AdaptReport", "Backend", "EmptyModelError", "ExpectedCounts", "Summary"]
+__all__ = [
+    "AdaptOptions",
+    "AdaptReport",
+    "Backend",
+    "EmptyModelError",
+    "ExpectedCounts",
+    "SplitOptions",
+    "Summary",
+]
 
 
 class Backend:
@@ -56,20 +66,27 @@ class Backend:
 
     # Predicting
 
+    def split_method(self, options: SplitOptions) -> SplitMethod:
+        """Return how raw text is split: "learned", by spaCy's "rules", or at "spaces"."""
+        return splitting.split_method(self._engine, options)
+
     def split(
-        self,
-        items: Iterable[Sentence | Iterable[str]],
-        lang: str | None = None,
-        pretokenized: bool = False,
+        self, items: Iterable[Sentence | Iterable[str]], options: SplitOptions | None = None
     ) -> Iterator[Batch]:
         """Yield the items in order, as batches of words.
 
-        A string is raw text, which is split in the way that `splitting.splitter_for` chooses from
-        `lang` and `pretokenized`. Any other item is a sentence that is already split.
+        A string is raw text, which is split. Any other item is a sentence that is already split.
         """
-        return splitting.split_batches(
-            items, splitting.splitter_for(self._engine, lang, pretokenized)
-        )
+        return splitting.split_batches(self._engine, items, options or SplitOptions())
+
+    def has_ends(self) -> bool:
+        """Return whether the model has learned where sentences end in running text."""
+        with self._engine.statistics() as statistics:
+            return statistics.has_ends
+
+    def find_expansions(self, tokens: Batch) -> Expansions:
+        """Return the words of each token that is several, such as `au`."""
+        return splitting.find_expansions(self._engine, tokens)
 
     def sentence_lengths(self, runs: Batch) -> Ints:
         """Find the sentences in each run of words in `runs`, and return their lengths."""
@@ -106,6 +123,10 @@ class Backend:
         return explaining.word_counts(self._engine, word, prefix)
 
     # Learning
+
+    def gold_batches(self, sents: TaggedSents) -> Iterator[Batch]:
+        """Yield the sentences as batches whose `tags` are in the model's own tag set."""
+        return gold_batches(self._engine, sents)
 
     def learn(self, batches: Iterable[Batch], weight: float = 1) -> None:
         """Do what `Model.learn` does, on batches."""

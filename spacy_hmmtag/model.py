@@ -2,21 +2,29 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from spacy_hmmtag.backend import Backend
-from spacy_hmmtag.bulk.batch import Batch, one_sentence, raw_batches, tagged_batches
+from spacy_hmmtag.bulk.batch import Batch, one_sentence, raw_batches
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import Engine, ModelState
 from spacy_hmmtag.limits import MAX_NBEST
-from spacy_hmmtag.operations import adaptation, learning, segmenting, tagging, tuning
+from spacy_hmmtag.operations import (
+    adaptation,
+    annotating,
+    forgetting,
+    learning,
+    segmenting,
+    tagging,
+    tuning,
+)
 from spacy_hmmtag.operations.adaptation import AdaptReport
-from spacy_hmmtag.sentence import RawSents, TaggedSents
+from spacy_hmmtag.operations.splitting import SplitOptions
+from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents
 from spacy_hmmtag.settings import Settings, changed, of_preset
-from spacy_hmmtag.stages.gold import count_gold
 from spacy_hmmtag.stages.tags.counting import Dictionary
 from spacy_hmmtag.stages.tags.guesser_fitting import Guessers
 from spacy_hmmtag.storage import model_file
@@ -70,14 +78,16 @@ class Model:
 
         A sentence is a `Sentence`, or a list of `(word, tag)`, `(word, tag, upos)` or `(word, tag,
         upos, head)` tuples. A tag of None is inferred from the rest of the sentence, and what is
-        inferred goes into the raw counts.
+        inferred goes into the raw counts. A `Sentence` with text also teaches how to split text.
         """
-        learning.learn(self._engine, tagged_batches(tagged_sents), weight)
+        learning.learn(self._engine, self.backend.gold_batches(tagged_sents), weight)
 
     def forget(self, tagged_sents: TaggedSents, weight: float = 1) -> None:
-        """Subtract the gold counts that `learn` added for these sentences."""
-        counts = count_gold(self.settings, tagged_batches(tagged_sents), weight)
-        self._engine.subtract(counts)
+        """Subtract the gold counts that `learn` added for these sentences.
+
+        If the model never learned some other stage of them, such as their spacing, it warns.
+        """
+        forgetting.forget(self._engine, self.backend.gold_batches(tagged_sents), weight)
 
     def add_dictionary(self, dictionary: Dictionary | str | os.PathLike[str]) -> None:
         """Allow each word only the tags listed for it, in a mapping or a file."""
@@ -103,11 +113,12 @@ class Model:
         first that moves the log-likelihood by less than `tolerance` per token.
 
         Given `held_out` tagged sentences, the model keeps the iteration that tags them best, or
-        none if none helps. A model that segments also takes strings as sentences.
+        none if none helps. A model that has learned to split text also takes strings of it.
         """
         options = adaptation.AdaptOptions(weight, iterations, tolerance, held_out)
-        segments = self.settings.segmentation and not isinstance(raw_sents, str)
-        batches = self.backend.split(raw_sents) if segments else raw_batches(raw_sents)
+        splits = self.backend.split_method(SplitOptions()) == "learned"
+        takes_text = splits and isinstance(raw_sents, Iterable) and not isinstance(raw_sents, str)
+        batches = self.backend.split(raw_sents) if takes_text else raw_batches(raw_sents)
         return adaptation.adapt(self._engine, batches, options)
 
     def forget_raw(self) -> None:
@@ -134,7 +145,50 @@ class Model:
 
     def tune(self, dev_sents: TaggedSents) -> None:
         """Fit the terms' weights to tagged sentences that the model has not learned."""
-        self.configure(weights=tuning.fitted_weights(self._engine, list(tagged_batches(dev_sents))))
+        batches = list(self.backend.gold_batches(dev_sents))
+        self.configure(weights=tuning.fitted_weights(self._engine, batches))
+
+    # Running text
+
+    def annotate(
+        self,
+        text: str,
+        *,
+        lang: str | None = None,
+        pretokenized: bool = False,
+        confidence: bool = False,
+        heads: bool = False,
+    ) -> list[Sentence]:
+        """Split running text into sentences and words, and fill in all that the model can.
+
+        Offsets are into `text`. With `lang`, spaCy's rules split it. With `pretokenized`, each line
+        is a sentence with spaces between its words. `confidence` and `heads` fill those fields.
+        """
+        options = SplitOptions(lang, pretokenized, needs_sentences=True)
+        (sentences,) = annotating.annotate_texts(
+            self._engine, [text], options, confidence=confidence, heads=heads
+        )
+        return sentences
+
+    def annotate_texts(
+        self,
+        texts: Iterable[str],
+        *,
+        lang: str | None = None,
+        pretokenized: bool = False,
+        confidence: bool = False,
+        heads: bool = False,
+    ) -> Iterator[list[Sentence]]:
+        """Yield what `annotate` returns for each text. It is faster than a loop, and streams."""
+        if isinstance(texts, str | bytes) or not isinstance(texts, Iterable):
+            raise TypeError(
+                f"annotate_texts() takes a list of texts, not {texts!r:.60}. "
+                "For one text, call annotate()."
+            )
+        options = SplitOptions(lang, pretokenized, needs_sentences=True)
+        return annotating.annotate_texts(
+            self._engine, texts, options, confidence=confidence, heads=heads
+        )
 
     # Tagging and scoring
 

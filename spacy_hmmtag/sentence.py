@@ -12,6 +12,8 @@ class Word:
     form: str
     tag: str | None = None  # in the model's own tag set; XPOS in CoNLL-U
     upos: str | None = None
+    feats: str | None = None  # such as "Case=Nom|Number=Sing", or "" for a word that has none
+    lemma: str | None = None
     head: int | None = None  # a word's number from 1, or 0 for the root
     start: int | None = None  # offsets in the text, shared by the words of a token such as "au"
     end: int | None = None
@@ -26,6 +28,8 @@ class Sentence:
     text: str | None = None
     start: int = 0  # the offset of `text`, counted as the words' offsets are
     space_after: str = " "  # the whitespace that follows `text`
+    space_before: str = ""  # any before `text` that no earlier sentence has as `space_after`
+    ends_known: bool = True  # False if `text` may be several sentences, or part of one
 
     @property
     def forms(self) -> list[str]:

@@ -32,6 +32,8 @@ _RANGES: dict[str, tuple[float, float]] = {
 }
 _LANG_CODE = re.compile(r"[A-Za-z][\w-]{1,39}")
 MAX_TERM_WEIGHT = 100
+# The settings that say whether to count a stage. Format 1 lacks them, and has them all off.
+STAGE_SETTINGS = ("tokenization",)
 
 
 @dataclass(frozen=True)
@@ -57,10 +59,12 @@ class Settings:
     dictionary_weight: float = 0.3
     min_expected: float = 0.01
     fold: bool = True
+    tokenization: bool = True
     segmentation: bool = False
     syntax: bool = False
     syntax_weight: float = 0.15
     lang: str | None = None
+    split_by_lang: bool = True
 
     def __post_init__(self) -> None:
         for spec in fields(self):
@@ -155,14 +159,20 @@ def of_preset(preset: str) -> Settings:
 
 
 def changed(settings: Settings | None, changes: Mapping[str, Any]) -> Settings:
-    """Return a copy of `settings`, or of the defaults if it is None, with these changes."""
+    """Return a copy of `settings` with these changes.
+
+    With None, `changes` are saved settings, and any that they lack are as in format 1.
+    """
     names = [spec.name for spec in fields(Settings)]
     for name in changes:
         if name not in names:
             close = get_close_matches(str(name), names, 1)
             hint = f"Did you mean {close[0]!r}?" if close else f"They are: {', '.join(names)}."
             raise ValueError(f"There is no setting {name!r:.60}. {hint}")
-    settings = settings or Settings()
+    if settings is None:
+        settings = changed(Settings(), dict.fromkeys(STAGE_SETTINGS, False))
+    if "lang" in changes:  # a language that is asked for is used
+        changes = {"split_by_lang": True, **changes}
     if isinstance(changes.get("weights"), Mapping):  # the terms that are not named stay
         changes = {**changes, "weights": {**settings.weights, **changes["weights"]}}
     return replace(settings, **changes)

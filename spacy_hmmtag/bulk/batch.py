@@ -1,17 +1,24 @@
 """`Batch`, and the ways to make one from the caller's sentences."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from spacy_hmmtag.bulk.flattening import TAGGED_EXAMPLE, take_tagged, take_words
+from spacy_hmmtag.bulk.spacing import SpacedSentence
 from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents, Word
 from spacy_hmmtag.util.arrays import Flags, Ints
 
 BATCH_WORDS = 16_384
+
+_WHITESPACE = re.compile(r"\s+")
+
+Expansions = dict[int, tuple[str, ...]]  # the words of some tokens, by their place in a batch
+UposAsTag = Literal["never", "if missing", "always"]
 
 
 @dataclass
@@ -34,7 +41,8 @@ class Batch:
     upos: Sequence[str | None] | None = None
     heads: Sequence[int | None] | None = None
     index: Ints | None = None  # if given, the words are `words[i] for i in index`
-    spacing: Spacing | None = None
+    spacing: Spacing | None = None  # of text that was split
+    spaced: list[SpacedSentence | None] | None = None  # for each gold sentence
 
     @classmethod
     def of_lists(cls, sents: Sequence[Sequence[str]]) -> "Batch":
@@ -64,6 +72,15 @@ class Batch:
         )
         return batch
 
+    def checked_spacing(self) -> Spacing:
+        """Return the `spacing` of text that was split, or raise ValueError if it was lost."""
+        if self.spacing is None:
+            raise ValueError(
+                "spaCy's tokenizer for this language respells words, so they have no offsets. "
+                "Use another lang, such as 'xx', or let the model learn how to split text."
+            )
+        return self.spacing
+
     def spans(self) -> Iterator[slice]:
         """Yield the slice of the columns that each sentence takes up."""
         bounds = [0, *self.lengths.cumsum().tolist()]
@@ -72,9 +89,21 @@ class Batch:
     def word_lists(self) -> list[list[str]]:
         return [self.words[span] for span in self.spans()]
 
+    def listed(self) -> "Batch":
+        """Return the batch with a string for each word, in place of an `index`."""
+        if self.index is None:
+            return self
+        return replace(self, words=[self.words[i] for i in self.index.tolist()], index=None)
+
     def untagged(self) -> "Batch":
         """Return the same words with no other column."""
         return Batch(self.words, self.lengths, index=self.index)
+
+    def spacing_alone(self) -> "Batch":
+        """Return the sentences that teach their spacing, without any other annotation."""
+        spaced = self.spaced or [None] * len(self.lengths)
+        chosen = self.untagged().select(np.array(list(map(bool, spaced)), np.bool_))
+        return replace(chosen, spaced=list(filter(None, spaced)))
 
     def select(self, sentences: Flags) -> "Batch":
         """Return the words and tags of the flagged sentences."""
@@ -84,6 +113,22 @@ class Batch:
             return values and [values[i] for i in chosen]
 
         return Batch(pick(self.words), self.lengths[sentences], pick(self.tags), pick(self.upos))
+
+    def expanded(self, expansions: Expansions) -> tuple["Batch", Ints]:
+        """Return the batch with these tokens as their words, and each token's number of words."""
+        sizes = np.ones(len(self.words), np.int64)
+        sizes[list(expansions)] = list(map(len, expansions.values()))
+        words, done = [], 0
+        for at in sorted(expansions):
+            words += [*self.words[done:at], *expansions[at]]
+            done = at + 1
+        lengths = np.diff(np.append(0, sizes.cumsum())[self.lengths.cumsum()], prepend=0)
+        spacing = self.spacing and replace(
+            self.spacing,
+            starts=self.spacing.starts.repeat(sizes),
+            ends=self.spacing.ends.repeat(sizes),
+        )
+        return Batch(words + self.words[done:], lengths, spacing=spacing), sizes
 
     def sentences(self) -> list[Sentence]:
         """Return a `Sentence` for each, with the forms and their spacing but no tags."""
@@ -95,6 +140,7 @@ class Batch:
             words, spacing.starts.tolist(), spacing.ends.tolist(), strict=True
         ):
             word.start, word.end = start, end
+        previous_number = -1
         for sentence, number in zip(sentences, spacing.text_of_sentence.tolist(), strict=True):
             text, start, end = (
                 spacing.texts[number],
@@ -103,8 +149,16 @@ class Batch:
             )
             assert start is not None and end is not None
             sentence.text, sentence.start = text[start:end], start
-            sentence.space_after = "" if text[end : end + 1].strip() else " "
+            sentence.space_after = _whitespace_at(text, end)
+            if number != previous_number:
+                sentence.space_before = text[:start]
+            previous_number = number
         return sentences
+
+
+def _whitespace_at(text: str, start: int) -> str:
+    found = _WHITESPACE.match(text, start)
+    return found[0] if found else ""
 
 
 def one_sentence(
@@ -125,9 +179,19 @@ def one_sentence(
     return Batch(listed, np.array([len(listed)], np.int64), tags)
 
 
+def checked_text(text: object) -> str:
+    """Return the text, or raise TypeError if it is not a string."""
+    if not isinstance(text, str):
+        raise TypeError(
+            f"Only a string can be split into words, not {text!r:.60}. "
+            "For words that are already split, use tag_sents()."
+        )
+    return text
+
+
 def raw_batches(sents: RawSents) -> Iterator[Batch]:
     """Yield the sentences' words, about BATCH_WORDS at a time."""
-    remaining = _iterate(sents, "[['dogs', 'bark'], ...]")
+    remaining = iterate(sents, "[['dogs', 'bark'], ...]")
     while True:
         words, lengths = take_words(remaining, BATCH_WORDS)
         if not lengths:
@@ -135,14 +199,18 @@ def raw_batches(sents: RawSents) -> Iterator[Batch]:
         yield Batch(words, np.array(lengths, np.int64))
 
 
-def tagged_batches(sents: TaggedSents) -> Iterator[Batch]:
-    """Yield the non-empty sentences with their tags and heads, about BATCH_WORDS at a time."""
-    remaining = _iterate(sents, TAGGED_EXAMPLE)
+def tagged_batches(sents: TaggedSents, upos_as_tag: UposAsTag = "never") -> Iterator[Batch]:
+    """Yield the non-empty sentences with all their annotation, about BATCH_WORDS at a time.
+
+    `upos_as_tag` says when a `Word`'s UD tag stands for its tag. It does not apply to tuples.
+    """
+    remaining = iterate(sents)
     while True:
-        words, tags, upos, heads, lengths = take_tagged(remaining, BATCH_WORDS)
+        words, tags, upos, heads, lengths, spaced = take_tagged(remaining, BATCH_WORDS, upos_as_tag)
         if not lengths:
             return
-        yield Batch(words, np.array(lengths, np.int64), tags, _if_any(upos), _if_any(heads))
+        sizes = np.array(lengths, np.int64)
+        yield Batch(words, sizes, tags, _if_any(upos), _if_any(heads), spaced=_if_any(spaced))
 
 
 def _if_any(values: list[Any]) -> list[Any] | None:
@@ -155,7 +223,7 @@ def _is_collection(value: object) -> bool:
     return iterable and not isinstance(value, str | bytes)
 
 
-def _iterate(sents: Iterable[Any], example: str) -> Iterator[Any]:
+def iterate(sents: Iterable[Any], example: str = TAGGED_EXAMPLE) -> Iterator[Any]:
     """Return an iterator over the sentences. `example` shows the right form in an error."""
     if not _is_collection(sents):
         raise TypeError(f"Expected a list of sentences such as {example}, not {sents!r:.60}.")

@@ -2,7 +2,11 @@
 
 from libc.stdint cimport int64_t, uint32_t
 
+import warnings
+
+from spacy_hmmtag.bulk.alignment import spaced_sentence
 from spacy_hmmtag.sentence import Sentence, Word
+from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 TAGGED_EXAMPLE = "[[('dogs', 'NNS'), ('bark', 'VBP')], ...]"
 
@@ -38,35 +42,70 @@ def take_words(sents, Py_ssize_t limit):
     return words, lengths
 
 
-def take_tagged(sents, Py_ssize_t limit):
+def take_tagged(sents, Py_ssize_t limit, str upos_as_tag):
     """Take tagged sentences from an iterator until they have `limit` words.
 
-    Return five flat lists: words, tags, UD tags, heads and the sentences' lengths. A value that is
-    not given is None, and empty sentences are left out.
+    Return flat lists of the words, tags, UD tags and heads, and then two with an item for each
+    sentence: its length and its `SpacedSentence`. A value that is not given is None, and empty
+    sentences are left out. `tagged_batches` describes `upos_as_tag`.
     """
-    cdef list words = [], tags = [], upos = [], heads = [], lengths = [], sentence
+    cdef list words = [], tags = [], upos = [], heads = [], lengths = [], spaced = [], sentence
     cdef tuple token
+    cdef bint has_text, only_words
     for item in sents:
+        has_text = isinstance(item, Sentence) and item.text is not None
         sentence = as_list(item.words if isinstance(item, Sentence) else item, TAGGED_EXAMPLE)
+        only_words = True
         for value in sentence:
             if type(value) is not tuple and isinstance(value, Word):
-                value = (value.form, value.tag, value.upos, value.head)
-            if not isinstance(value, (tuple, list)) or not 2 <= len(value) <= 4:
+                token = (value.form, value.tag, value.upos, value.head)
+            elif isinstance(value, (tuple, list)) and 2 <= len(value) <= 4:
+                token, only_words = tuple(value), False
+            else:
                 raise TypeError(
                     f"Expected a list of tagged sentences such as {TAGGED_EXAMPLE}, but one "
                     f"token is {value!r:.60}. Put a single sentence in a list of its own; "
                     "give text without tags to adapt()."
                 )
-            token = tuple(value)
             words.append(token[0])
             tags.append(token[1])
             upos.append(token[2] if len(token) > 2 else None)
             heads.append(token[3] if len(token) > 3 else None)
+        if has_text and not only_words:
+            raise TypeError("A Sentence must hold Word objects, such as Word('dog', 'NN').")
         if sentence:
             lengths.append(len(sentence))
+            spaced.append(spaced_sentence(item) if has_text else None)
+            if only_words and upos_as_tag != "never":
+                move_upos(tags, upos, len(words) - len(sentence), upos_as_tag == "always")
         if len(words) >= limit:
             break
-    return words, tags, upos, heads, lengths
+    return words, tags, upos, heads, lengths, spaced
+
+
+cdef int move_upos(list tags, list upos, Py_ssize_t first, bint always) except -1:
+    """Make the UD tags from `first` on the words' own tags: always, or where they have none."""
+    cdef Py_ssize_t i
+    if not always:
+        for i in range(first, len(tags)):
+            tags[i] = upos[i] if tags[i] is None else tags[i]
+    elif any(upos[first:]):
+        if tags[first:] != upos[first:] and all([tag in UD_TAGS for tag in tags[first:]]):
+            warn_of_disagreement(tags[first:], upos[first:])
+        for i in range(first, len(tags)):
+            if upos[i] is not None and upos[i] not in UD_TAGS:
+                continue  # so that it is refused
+            if upos[i] is not None or tags[i] not in UD_TAGS:
+                tags[i], upos[i] = upos[i], None
+    return 0
+
+
+cdef warn_of_disagreement(list tags, list upos):
+    if any([ud_tag is not None and ud_tag != tag for tag, ud_tag in zip(tags, upos)]):
+        warnings.warn(
+            "A word's tag and upos are two different UD tags. The model has only one column, so "
+            "it takes upos. To correct a word, set its upos."
+        )
 
 
 def nest(const uint32_t[::1] ids, list names, const int64_t[::1] lengths):

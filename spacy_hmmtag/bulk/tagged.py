@@ -1,6 +1,8 @@
 """`TaggedBatch`: the model's predictions for a batch, as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.bulk.flattening import nest
@@ -35,6 +37,13 @@ class TaggedBatch:
                 "or on (word, tag, upos) tokens."
             )
         return nest(self.upos, UPOS_NAMES, self.batch.lengths)
+
+    def take(self, places: Ints) -> "TaggedBatch":
+        """Return the predictions for the words at these places. `batch` stays as it is."""
+        columns = {
+            name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, **{name: column[places] for name, column in columns.items()})  # type: ignore[arg-type]
 
     def sentences(self) -> list[Sentence]:
         """Return new sentences that hold the predictions."""

@@ -48,8 +48,8 @@ LangOption = Annotated[
     flag(
         "--lang",
         "CODE",
-        "Split raw text with spaCy's tokenizer for this language, such as en. train and "
-        "update save it in the model, as the default.",
+        "Split raw text with spaCy's tokenizer for this language, such as en, and not as the "
+        "model has learned to. train and update save it in the model, as the default.",
     ),
 ]
 PretokenizedOption = Annotated[

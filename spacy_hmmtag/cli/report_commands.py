@@ -18,6 +18,13 @@ def evaluate(
     *,
     as_json: Annotated[bool, options.flag("--json", None, "Print JSON, not tables.")] = False,
     html: options.HtmlOption = None,
+    from_text: Annotated[
+        bool,
+        options.flag(
+            "--from-text", None, "Also split and tag the sentences' text, for UD's scores."
+        ),
+    ] = False,
+    lang: options.LangOption = None,
     column: options.ColumnOption = None,
     preset: options.PresetOption = None,
     settings: options.SettingsOption = None,
@@ -35,10 +42,12 @@ def evaluate(
     resources.check_page(html)
     loaded = resources.open_model(model, preset, resources.parsed_settings(settings))
     summary = loaded.backend.summary()
-    reader = GoldReader(summary.checked_column(column), summary.has_trees)
+    extras = ("head",) * summary.has_trees + ("text",) * from_text
+    reader = GoldReader(summary.checked_column(column), extras)
     corpora = open_all(files, format, encoding)
     with progress("Evaluating", corpora):
-        evaluation = reports.evaluate(loaded, reader.sentences(corpora))
+        gold = reader.sentences(corpora)
+        evaluation = reports.evaluate(loaded, gold, from_text=from_text, lang=lang)
     _write_page(evaluation, html)
     if as_json:
         write_line(json.dumps(evaluation.to_dict(), indent=2, ensure_ascii=False))

@@ -50,6 +50,7 @@ def tag(
     """Tag raw text, or fill in the tags of CoNLL-U."""
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.cli.progress import progress
+    from spacy_hmmtag.jobs.output import Output
     from spacy_hmmtag.jobs.reading import RawReader, open_raw
     from spacy_hmmtag.jobs.tagging import TagJob, expected_errors
     from spacy_hmmtag.reports.layout import visible
@@ -74,9 +75,10 @@ def tag(
         replacing(output) if output else nullcontext(sys.stdout.buffer) as stream,
         resources.runner_for(scheduler, workers) as runner,
     ):
+        tagged = Output(stream)
         if least_sure is None:
             with progress("Tagging", corpora, hidden=stream.isatty()):
-                runner.tag(backend, corpora, job, stream)
+                runner.tag(backend, corpora, job, tagged)
             return
         with progress("Tagging", corpora):
             sentences = runner.least_sure(backend, corpora, job, least_sure)
@@ -87,5 +89,4 @@ def tag(
                 f"{rank}. Expect {expected_errors(sentence):.1f} wrong tags. Least sure of word "
                 f"{weakest + 1}, {visible(sentence.words[weakest].form)}: {min(confidences):.0%}."
             )
-            stream.write(job.formatted([sentence]))
-            stream.flush()
+            job.write_sentences([sentence], tagged)

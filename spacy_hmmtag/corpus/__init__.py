@@ -13,6 +13,7 @@ from spacy_hmmtag.corpus.dictionary import read_dictionary
 from spacy_hmmtag.corpus.errors import CorpusError
 from spacy_hmmtag.corpus.inline import format_slash, format_tagged
 from spacy_hmmtag.corpus.jsonl import format_json
+from spacy_hmmtag.corpus.line_format import ALL_EXTRAS
 from spacy_hmmtag.corpus.opening import open_corpora
 from spacy_hmmtag.corpus.sources import Paths
 from spacy_hmmtag.sentence import Sentence, WordTuple
@@ -35,6 +36,7 @@ __all__ = [
     "open_corpora",
     "read_dictionary",
     "read_raw",
+    "read_sentences",
     "read_tagged",
 ]
 
@@ -55,6 +57,21 @@ def read_tagged(
     """
     for corpus in open_corpora(sources, format=format, encoding=encoding):
         yield from corpus.tuples(column=column, heads=heads)
+
+
+def read_sentences(
+    sources: Paths, *, format: str | None = None, encoding: str | None = None
+) -> Iterator[Sentence]:
+    """Yield the sentences of files, folders, or "-" for standard input, with all that they have.
+
+    XPOS, or a column that names no tag set, is `Word.tag`. A sentence has its `text`, and its words
+    their offsets in it, if the file records the spacing.
+    """
+    for corpus in open_corpora(sources, format=format, encoding=encoding):
+        for item in corpus.items(ALL_EXTRAS):
+            if isinstance(item, str):
+                raise corpus.untagged_error()
+            yield item
 
 
 def read_raw(

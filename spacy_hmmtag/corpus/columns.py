@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.line_format import (
     FIX_OR_NAME_FORMAT,
+    Extras,
     LineFormat,
     sentence_of,
     without_placeholders,
@@ -59,7 +60,7 @@ class Columns(LineFormat):
             return self
         return replace(self, positions={name: self.positions[name] for name in ("words", "tag")})
 
-    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
+    def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence]:
         for start, paragraph in lines.paragraphs(self._is_empty_row):
             rows = [
                 self._checked_row(line, number, lines)

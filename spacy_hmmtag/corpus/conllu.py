@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import BinaryIO
 
+from spacy_hmmtag.bulk.spacing import group_tokens
+from spacy_hmmtag.corpus.conllu_spacing import add_spacing, spacing_field
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.line_format import (
     ATTRIBUTES,
     FIX_OR_NAME_FORMAT,
     MISSING,
+    Extras,
     LineFormat,
     sentence_of,
     without_placeholders,
 )
 from spacy_hmmtag.corpus.lines import BYTE_ORDER_MARK, Lines, is_blank
-from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.sentence import Sentence, Word
 
 # A function that writes its predictions to the words of the sentences that it is given.
 Annotator = Callable[[list[Sentence]], object]
@@ -35,7 +37,7 @@ _Rows = dict[int, list[str]]
 
 
 class Conllu(LineFormat):
-    """The CoNLL-U format. Multiword token ranges and empty nodes are skipped."""
+    """The CoNLL-U format. Empty nodes are skipped."""
 
     name = "conllu"
 
@@ -43,15 +45,19 @@ class Conllu(LineFormat):
     def tag_name(self) -> str:
         return "xpos"
 
-    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
+    def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence]:
         for start, paragraph in lines.paragraphs(is_blank):
             if rows := _word_rows(paragraph, start, lines):
-                yield sentence_of(
+                sentence = sentence_of(
                     _words(rows, lines),
                     tags=without_placeholders(_column(rows, _XPOS)),
                     upos=without_placeholders(_column(rows, _UPOS)),
-                    heads=_heads(rows, lines) if heads else None,
+                    heads=_heads(rows, lines) if "head" in extras else None,
                 )
+                if "text" in extras:
+                    others = [line for at, line in enumerate(paragraph, start) if at not in rows]
+                    add_spacing(sentence, list(rows.values()), others)
+                yield sentence
 
     def sentence_end_test(self) -> Callable[[str], bool]:
         return is_blank
@@ -66,9 +72,14 @@ def looks_like_conllu(sample: Sequence[str]) -> bool:
 
 
 def fill_columns(
-    lines: Lines, annotate: Annotator, columns: Sequence[str], output: BinaryIO, *, close: bool
+    lines: Lines,
+    annotate: Annotator,
+    columns: Sequence[str],
+    write: Callable[[bytes], object],
+    *,
+    close: bool,
 ) -> None:
-    """Copy the lines to `output`, replacing these columns with what `annotate` predicts.
+    """Copy the lines to `write`, replacing these columns with what `annotate` predicts.
 
     `close` adds the final empty line if it is missing.
     """
@@ -87,7 +98,7 @@ def fill_columns(
                     fields[place] = _field(getattr(word, attribute))
                 batch[number - batch_start] = "\t".join(fields)
         try:
-            output.write("".join(batch).encode(lines.encoding))
+            write("".join(batch).encode(lines.encoding))
         except UnicodeEncodeError as error:
             problem = f"{error.object[error.start]!r} in a tag has no code in {lines.encoding}"
             raise lines.error(None, problem, "Convert the file to UTF-8") from None
@@ -108,20 +119,38 @@ def fill_columns(
 
 def format_conllu(sentence: Sentence, columns: Sequence[str]) -> str:
     """Return a sentence as CoNLL-U with these columns filled, and the empty line that ends it."""
-    words, rows = sentence.words, []
+    rows = [_row(number, word, columns) for number, word in enumerate(sentence.words, 1)]
+    comment = ""
     if sentence.text is not None:
-        rows.append(f"# text = {' '.join(sentence.text.split())}\n")
-    for number, word in enumerate(words, 1):
-        fields = [str(number), _field(word.form), *[MISSING] * (_WIDTH - 2)]
-        for column in columns:
-            fields[_FILLABLE[column]] = _field(getattr(word, ATTRIBUTES[column]))
-        is_joined = (
-            words[number].start == word.end if number < len(words) else not sentence.space_after
-        )
-        if sentence.text is not None and is_joined:
-            fields[_MISC] = "SpaceAfter=No"
-        rows.append("\t".join(fields) + "\n")
-    return "".join(rows) + "\n"
+        comment = f"# text = {' '.join(sentence.text.split())}\n"
+        rows = _with_spacing(rows, sentence, sentence.text)
+    return comment + "".join(["\t".join(fields) + "\n" for fields in rows]) + "\n"
+
+
+def _row(number: int, word: Word, columns: Sequence[str]) -> list[str]:
+    fields = [str(number), _field(word.form), *[MISSING] * (_WIDTH - 2)]
+    for column in columns:
+        fields[_FILLABLE[column]] = _field(getattr(word, ATTRIBUTES[column]))
+    return fields
+
+
+def _with_spacing(rows: list[list[str]], sentence: Sentence, text: str) -> list[list[str]]:
+    """Return the words' rows with a range before each multiword token, and with MISC filled."""
+    tokens = group_tokens(sentence.words)
+    starts = [(token[0].start or 0) - sentence.start for token in tokens]
+    spaced, first, before = [], 0, sentence.space_before
+    for token, start, following in zip(tokens, starts, [*starts[1:], None], strict=True):
+        end, last = (token[-1].end or 0) - sentence.start, first + len(token)
+        fields = rows[first]
+        if len(token) > 1:
+            form = " ".join(text[start:end].split())
+            fields = [f"{first + 1}-{last}", form, *[MISSING] * (_WIDTH - 2)]
+            spaced.append(fields)
+        after = sentence.space_after if following is None else text[end:following]
+        fields[_MISC] = spacing_field(before, text[start:end], after)
+        spaced += rows[first:last]
+        first, before = last, ""
+    return spaced
 
 
 def _word_rows(paragraph: list[str], start: int, lines: Lines) -> _Rows:

@@ -4,15 +4,16 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import attrgetter
-from typing import BinaryIO
+from unicodedata import normalize
 
 from spacy_hmmtag.corpus import docbin
 from spacy_hmmtag.corpus.conllu import Annotator, fill_columns
 from spacy_hmmtag.corpus.errors import CorpusError
-from spacy_hmmtag.corpus.line_format import LineFormat
+from spacy_hmmtag.corpus.line_format import Extras, LineFormat
 from spacy_hmmtag.corpus.lines import Lines
 from spacy_hmmtag.corpus.sources import MemorySource, Source
 from spacy_hmmtag.sentence import Sentence, WordTuple
+from spacy_hmmtag.util.text_style import TextStyle, unwrapped
 
 COLUMNS = ("both", "upos", "xpos")
 
@@ -26,6 +27,7 @@ class Corpus(ABC):
     format: str
     encoding: str | None
     opening = ""  # its first lines, if they are text that has yet to be split into words
+    style = TextStyle()  # of such text
 
     def __init__(self, source: Source, tag_columns: frozenset[str]) -> None:
         self._source = source
@@ -63,38 +65,45 @@ class Corpus(ABC):
         """Have `action` called whenever the reader is about to wait for more from a pipe."""
         self._source.before_waiting = action
 
-    def sentences(self, *, column: str = "both", heads: bool = False) -> Iterator[Sentence]:
+    def sentences(self, *, column: str = "both", extras: Extras = ()) -> Iterator[Sentence]:
         """Yield the tagged sentences. If only one column is read, it is `Word.tag`."""
         columns = self._columns_for(column)
-        for item in self.items(heads=heads, column=column):
+        for item in self.items(extras, column):
             if isinstance(item, str) or not columns:
-                problem = f"expected tagged text, found {self.format} without tags"
-                remedy = "Use it as raw text or, if it is tagged, name its format with --format"
-                raise CorpusError(self.name, None, problem, remedy)
+                raise self.untagged_error()
             if len(columns) == 1:
                 for word in item.words:
                     word.tag, word.upos = word.upos if columns[0] == "upos" else word.tag, None
             yield item
 
+    def untagged_error(self) -> CorpusError:
+        problem = f"expected tagged text, found {self.format} without tags"
+        remedy = "Use it as raw text or, if it is tagged, name its format with --format"
+        return CorpusError(self.name, None, problem, remedy)
+
     def tuples(self, *, column: str = "both", heads: bool = False) -> Iterator[list[WordTuple]]:
         """Yield the tagged sentences as `read_tagged` describes."""
         width = 4 if heads else 3 if len(self._columns_for(column)) == 2 else 2
         as_tuple = attrgetter(*("form", "tag", "upos", "head")[:width])
-        for sentence in self.sentences(column=column, heads=heads):
+        for sentence in self.sentences(column=column, extras=["head"] * heads):
             yield list(map(as_tuple, sentence.words))
 
     def word_lists(self, *, lang: str | None = None) -> Iterator[list[str]]:
         """Yield the sentences without any tags. Only text that has yet to be split needs `lang`."""
-        from spacy_hmmtag.stages.tokens.rules import rule_splitter  # it imports NumPy
+        from spacy_hmmtag.stages.tokens.rules import rule_splitter  # these import NumPy
+        from spacy_hmmtag.stages.tokens.spaces import split_at_spaces
 
         for item in self.items():
-            if isinstance(item, str):
-                yield from rule_splitter(lang)([item]).word_lists()
-            else:
+            if not isinstance(item, str):
                 yield item.forms
+            elif lang is None:
+                yield from split_at_spaces([item]).word_lists()
+            else:
+                text = unwrapped(normalize("NFC", item), self.style.is_wrapped is not False)
+                yield from rule_splitter(lang)([text]).word_lists()
 
     @abstractmethod
-    def items(self, *, heads: bool = False, column: str = "both") -> Iterable[Sentence | str]:
+    def items(self, extras: Extras = (), column: str = "both") -> Iterable[Sentence | str]:
         """Yield what the file holds: sentences, or strings that have yet to be split."""
 
     @abstractmethod
@@ -135,14 +144,14 @@ class TextCorpus(Corpus):
         return Lines(self._source.read(), self.name, self.encoding, self._first_line)
 
     def blocks(self, size: int) -> Iterator[Corpus]:
-        for first_line, text in self.lines().blocks(self._layout.sentence_end_test(), size):
+        for first_line, text in self._layout.blocks(self.lines(), size):
             block = copy.copy(self)
             block._source = MemorySource(self.name, text.encode(self.encoding))
             block._first_line = first_line
             yield block
 
-    def items(self, *, heads: bool = False, column: str = "both") -> Iterable[Sentence | str]:
-        return self._layout.for_column(column).parse(self.lines(), heads=heads)
+    def items(self, extras: Extras = (), column: str = "both") -> Iterable[Sentence | str]:
+        return self._layout.for_column(column).parse(self.lines(), extras)
 
 
 class DocBinCorpus(Corpus):
@@ -155,19 +164,19 @@ class DocBinCorpus(Corpus):
         for content in docbin.repack(self._source.read(), self.name, size):
             yield DocBinCorpus(MemorySource(self.name, content), self._tag_columns)
 
-    def items(self, *, heads: bool = False, column: str = "both") -> Iterable[Sentence]:
-        return docbin.read_sentences(self._source.read(), self.name, heads=heads)
+    def items(self, extras: Extras = (), column: str = "both") -> Iterable[Sentence]:
+        return docbin.read_sentences(self._source.read(), self.name, extras)
 
 
 def fill_conllu(
     corpus: Corpus,
     annotate: Annotator,
     columns: Sequence[str],
-    output: BinaryIO,
+    write: Callable[[bytes], object],
     *,
     close: bool = False,
 ) -> None:
-    """Copy a CoNLL-U corpus to `output` with new tags or heads, and every other byte as it was.
+    """Copy a CoNLL-U corpus to `write` with new tags or heads, and every other byte as it was.
 
     `annotate` is called on many sentences at a time. `columns` are any of "upos", "xpos" and
     "head". `close` adds the last empty line if it is missing, so that another file can follow.
@@ -175,4 +184,4 @@ def fill_conllu(
     if not (isinstance(corpus, TextCorpus) and corpus.format == "conllu"):
         problem = f"expected CoNLL-U to fill in, found {corpus.format}"
         raise CorpusError(corpus.name, None, problem, "Choose another output format")
-    fill_columns(corpus.lines(), annotate, columns, output, close=close)
+    fill_columns(corpus.lines(), annotate, columns, write, close=close)

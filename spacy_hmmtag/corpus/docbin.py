@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from spacy_hmmtag.corpus.docs import sentences_of
 from spacy_hmmtag.corpus.errors import CorpusError
-from spacy_hmmtag.corpus.line_format import sentence_of
+from spacy_hmmtag.corpus.line_format import Extras
 from spacy_hmmtag.corpus.sources import inflate
 from spacy_hmmtag.sentence import Sentence
 
 if TYPE_CHECKING:
-    from spacy.tokens import Doc, Span
+    from spacy.tokens import Doc
 
 MAX_UNPACKED_BYTES = 1 << 31
 # What a token adds to a packed DocBin, roughly.
@@ -34,10 +35,7 @@ def read_docs(chunks: Iterable[bytes], name: str) -> Iterator["Doc"]:
 
     packed = _checked_for_size(chunks, name)
     with _reporting_damage(name):
-        for doc in DocBin().from_bytes(packed).get_docs(Vocab()):
-            for token in doc:  # A string that the file lacks fails only when it is asked for.
-                _ = token.tag_, token.pos_
-            yield doc
+        yield from DocBin(store_user_data=True).from_bytes(packed).get_docs(Vocab())
 
 
 @contextmanager
@@ -51,50 +49,25 @@ def _reporting_damage(name: str) -> Iterator[None]:
         raise CorpusError(name, None, problem, remedy) from error
 
 
-def sentence_spans(docs: Iterable["Doc"]) -> Iterator["Span"]:
-    """Yield the sentences that are not blank. A Doc that marks none is one sentence."""
-    for doc in docs:
-        for span in doc.sents if doc.has_annotation("SENT_START") else [doc[:]]:
-            if span.text.strip():
-                yield span
-
-
-def read_sentences(
-    chunks: Iterable[bytes], name: str, *, heads: bool = False
-) -> Iterator[Sentence]:
-    return (_to_sentence(span, heads) for span in sentence_spans(read_docs(chunks, name)))
-
-
-def _to_sentence(span: "Span", heads: bool) -> Sentence:
-    """Return the span's words and tags, and optionally heads, without whitespace tokens."""
-    # `is_space` is set by a language's vocabulary, and a DocBin does not say its language.
-    tokens = [token for token in span if not token.text.isspace()]
-    numbers = {token.i: number for number, token in enumerate(tokens, 1)}
-    return sentence_of(
-        [token.text for token in tokens],
-        tags=[token.tag_ or None for token in tokens],
-        upos=[token.pos_ or None for token in tokens],
-        heads=[
-            (0 if token.head == token else numbers.get(token.head.i))
-            if heads and token.has_head()
-            else None
-            for token in tokens
-        ],
-    )
+def read_sentences(chunks: Iterable[bytes], name: str, extras: Extras = ()) -> Iterator[Sentence]:
+    for doc in read_docs(chunks, name):
+        with _reporting_damage(name):
+            sentences = sentences_of(doc, extras)
+        yield from sentences
 
 
 def repack(chunks: Iterable[bytes], name: str, size: int) -> Iterator[bytes]:
     """Pack the documents into DocBins of about `size` bytes each."""
     from spacy.tokens import DocBin
 
-    block, tokens = DocBin(), 0
+    block, tokens = DocBin(store_user_data=True), 0
     for doc in read_docs(chunks, name):
         with _reporting_damage(name):
             block.add(doc)
         tokens += len(doc)
         if tokens * _BYTES_PER_TOKEN >= size:
             yield block.to_bytes()
-            block, tokens = DocBin(), 0
+            block, tokens = DocBin(store_user_data=True), 0
     if tokens:
         yield block.to_bytes()
 

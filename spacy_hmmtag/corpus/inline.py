@@ -9,6 +9,7 @@ from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.line_format import (
     ATTRIBUTES,
     MISSING,
+    Extras,
     LineFormat,
     sentence_of,
     without_placeholders,
@@ -45,7 +46,7 @@ class Inline(LineFormat):
         chunk_lines = sum(1 for line in chunked if _PENN_CHUNK_LINE.fullmatch(line))
         return cls(name, sentences_span_lines=2 * chunk_lines > len(chunked))
 
-    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence]:
+    def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence]:
         separator = SEPARATORS[self.name]
         for start, paragraph in lines.paragraphs(self.sentence_end_test()):
             words, tags = [], []

@@ -4,14 +4,17 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby, repeat
 from typing import Any
 
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.line_format import (
     ATTRIBUTES,
     FIX_OR_NAME_FORMAT,
+    Extras,
     LineFormat,
     sentence_of,
+    set_text,
     without_placeholders,
 )
 from spacy_hmmtag.corpus.lines import Lines, is_blank
@@ -40,7 +43,7 @@ class JsonLines(LineFormat):
     def tag_name(self) -> str:
         return "xpos" if self.names_tag_set else "tag"
 
-    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence | str]:
+    def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence | str]:
         for number, line in lines:
             if is_blank(line):
                 continue
@@ -50,7 +53,7 @@ class JsonLines(LineFormat):
                 problem = f"expected one whole JSON value on the line, found {excerpt(line)}"
                 raise lines.error(number, problem, FIX_OR_NAME_FORMAT) from None
             try:
-                item = _read_record(record, heads)
+                item = _read_record(record, extras)
             except _UnexpectedValue as expected:
                 problem = f"expected {expected} in {excerpt(line)}"
                 raise lines.error(number, problem, "Correct the record") from None
@@ -59,7 +62,10 @@ class JsonLines(LineFormat):
 
 
 def format_json(sentence: Sentence, columns: Sequence[str]) -> str:
-    """Return a line with the words and these columns, of "xpos", "upos" and "head"."""
+    """Return a line with the words and these columns, of "xpos", "upos" and "head".
+
+    If the sentence has a text, the line has that and the words' offsets in it.
+    """
     record: dict[str, Any] = {"words": sentence.forms}
     for column in columns:
         values = [getattr(word, ATTRIBUTES[column]) for word in sentence.words]
@@ -67,6 +73,12 @@ def format_json(sentence: Sentence, columns: Sequence[str]) -> str:
             record["heads"] = values
         else:
             record[column] = [value or "" for value in values]
+    if sentence.text is not None:
+        record["text"] = sentence.text
+        record["offsets"] = [
+            [(word.start or 0) - sentence.start, (word.end or 0) - sentence.start]
+            for word in sentence.words
+        ]
     return json.dumps(record, ensure_ascii=False) + "\n"
 
 
@@ -86,7 +98,7 @@ class _UnexpectedValue(Exception):
     """A record is malformed. The message says what was expected."""
 
 
-def _read_record(record: Any, with_heads: bool) -> Sentence | str:
+def _read_record(record: Any, extras: Extras) -> Sentence | str:
     """Return one decoded JSON value as a sentence, or as a string if it is raw text."""
     if isinstance(record, list):
         record = {"words": record}
@@ -109,8 +121,27 @@ def _read_record(record: Any, with_heads: bool) -> Sentence | str:
 
     xpos = _tags(_first_of(record, "xpos", "tags", "tag", "pos_tags"), len(words))
     upos = _tags(_first_of(record, "upos", "pos"), len(words))
-    heads = _heads(record.get("heads"), len(words)) if with_heads else None
-    return sentence_of(words, xpos, upos, heads)
+    heads = _heads(record.get("heads"), len(words)) if "head" in extras else None
+    sentence = sentence_of(words, xpos, upos, heads)
+    if "text" in extras and is_text(record.get("text")):
+        _add_text(sentence, record["text"], record.get("offsets"))
+    return sentence
+
+
+def _add_text(sentence: Sentence, text: str, offsets: Any) -> None:
+    """Give the sentence its text, if the words spell it or the offsets say where they are."""
+    if set_text(sentence, text, sentence.forms, repeat(1)) or offsets is None:
+        return
+    match offsets:
+        case [*pairs] if len(pairs) == len(sentence.words) and all(map(_is_pair, pairs)):
+            groups = [(text[start:end], len(list(same))) for (start, end), same in groupby(pairs)]
+            if set_text(sentence, text, [token for token, _ in groups], (n for _, n in groups)):
+                return
+    raise _UnexpectedValue('"offsets" to give the start and end in "text" of each word')
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, list) and list(map(type, value)) == [int, int]
 
 
 def _first_of(record: dict[str, Any], *keys: str) -> Any:

@@ -1,16 +1,20 @@
 """The interface that each format of text implements, and the helpers that they share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from itertools import repeat
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import islice, repeat
 from typing import ClassVar
 
+from spacy_hmmtag.bulk.alignment import find_tokens
 from spacy_hmmtag.corpus.lines import Lines
 from spacy_hmmtag.sentence import Sentence, Word
 
 # From a column's name in files and flags to the attribute of `Word` that holds it.
 ATTRIBUTES = {"tag": "tag", "xpos": "tag", "upos": "upos", "head": "head"}
 MISSING = "_"
+# What to read besides words and tags. The rest is neither read nor checked.
+Extras = Collection[str]
+ALL_EXTRAS = ("head", "text")
 FIX_OR_NAME_FORMAT = "Correct the line or, if the file is in another format, name it with --format"
 
 
@@ -27,7 +31,7 @@ class LineFormat(ABC):
         return "tag"
 
     @abstractmethod
-    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[Sentence | str]:
+    def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence | str]:
         """Yield the sentences that are not empty. A string is text that has yet to be split."""
 
     def for_column(self, column: str) -> "LineFormat":
@@ -38,6 +42,10 @@ class LineFormat(ABC):
         """Return a function that, given each line in turn, says whether a sentence ends there."""
         return lambda line: True
 
+    def blocks(self, lines: Lines, size: int) -> Iterator[tuple[int, str]]:
+        """Yield `(first line's number, text)` for pieces of the file that can be parsed apart."""
+        return lines.blocks(self.sentence_end_test(), size)
+
 
 def sentence_of(
     forms: Sequence[str],
@@ -47,7 +55,23 @@ def sentence_of(
 ) -> Sentence:
     """Return the sentence that has these columns."""
     unknown = repeat(None)
-    return Sentence(list(map(Word, forms, tags or unknown, upos or unknown, heads or unknown)))
+    columns = (tags, upos, None, None, heads)
+    return Sentence(list(map(Word, forms, *(column or unknown for column in columns))))
+
+
+def set_text(sentence: Sentence, text: str, tokens: list[str], sizes: Iterable[int]) -> bool:
+    """Give the sentence this text and its words their offsets, if the tokens spell the text.
+
+    `sizes` has each token's number of words. Return whether the text was set.
+    """
+    text = text.strip()
+    if (found := find_tokens(tokens, text)) is None:
+        return False
+    sentence.text, words = text, iter(sentence.words)
+    for start, end, size in zip(*found, sizes, strict=False):
+        for word in islice(words, size):
+            word.start, word.end = start, end
+    return True
 
 
 def without_placeholders(tags: Sequence[str]) -> Sequence[str | None]:

@@ -41,7 +41,11 @@ class Lines:
 
     def verbatim(self) -> Iterator[tuple[int, str]]:
         """Yield each line with its line end and any byte-order mark."""
-        return enumerate(chain.from_iterable(map(_keep_ends, self._passages())), self.first_number)
+        return enumerate(chain.from_iterable(self.arrivals()), self.first_number)
+
+    def arrivals(self) -> Iterator[list[str]]:
+        """Yield the verbatim lines in lists. Asking for the next list may mean a wait."""
+        return map(_keep_ends, self._passages())
 
     def error(self, number: int | None, problem: str, remedy: str) -> CorpusError:
         return CorpusError(self.name, number, problem, remedy)
@@ -67,11 +71,13 @@ class Lines:
         if paragraph:
             yield start, paragraph
 
-    def blocks(self, is_break: Callable[[str], bool], size: int) -> Iterator[tuple[int, str]]:
-        """Yield `(first line's number, text)`, cutting at the first break past `size`.
+    def blocks(
+        self, is_break: Callable[[str], bool], size: int, *, before: bool = False
+    ) -> Iterator[tuple[int, str]]:
+        """Yield `(first line's number, text)`, cutting after the first break past `size`.
 
-        `size` is in characters. Only the lines near a cut are looked at, so that one reader can
-        feed many workers.
+        With `before`, the cut comes before that line. `size` is in characters. Only the lines near
+        a cut are looked at, so that one reader can feed many workers.
         """
         start, characters, has_context = self.first_number, 0, True
         parts: list[str] = []
@@ -89,8 +95,12 @@ class Lines:
                     and has_context
                     and characters >= size
                 ):
-                    yield start, (block := "".join(parts))
-                    start, characters, parts = start + _count_line_ends(block), 0, []
+                    rest = [parts.pop()] if before else []
+                    if (block := "".join(parts)).strip() or not before:
+                        yield start, block
+                        start += _count_line_ends(block)
+                        characters, parts = len(line) * before, []
+                    parts += rest
                 has_context = True
             if characters > size + MAX_SENTENCE_CHARACTERS:
                 raise self._endless_sentence(start)

@@ -14,14 +14,16 @@ from spacy_hmmtag.corpus.errors import CorpusError, excerpt
 from spacy_hmmtag.corpus.line_format import LineFormat
 from spacy_hmmtag.corpus.lines import Lines, split_lines
 from spacy_hmmtag.corpus.sources import CHUNK_BYTES, Paths, Source, find_sources
+from spacy_hmmtag.corpus.text import RawText
 from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.tag_sets import SENTENCES_TO_FIND_COLUMNS, STRAY_SHARE
+from spacy_hmmtag.util.text_style import MIN_FILE_WIDTH, TextStyle, is_split, wrapping_width
 
 logger = logging.getLogger("spacy_hmmtag")
 
 _SENTENCES_TO_FIND_ANY_TAG = 20_000
-_SENTENCES_TO_FIND_BOTH_COLUMNS = 500
-_STRAY_SHARE = 0.01  # of the fuller column's tags, up to which another column counts as empty
 _LINES_TO_FIND_PUNCTUATION = 20
+_LINES_TO_FIND_WRAPPING = 500
 
 
 def open_corpora(
@@ -53,13 +55,20 @@ def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
         items = layout.parse(Lines(source.peek(), source.name, encoding))
         if not source.can_reread:  # Go no further into a pipe than the lines that have arrived.
             arrived = sum(1 for line in sample if line.strip())
-            items = islice(items, min(arrived, _SENTENCES_TO_FIND_BOTH_COLUMNS))
+            items = islice(items, min(arrived, SENTENCES_TO_FIND_COLUMNS))
         tag_columns = _find_tag_columns(items, layout.tag_name)
         if isinstance(layout, Columns) and "tag" in layout.positions and tag_columns:
             tag_columns |= {"tag"}  # even if it is read only in place of UPOS
     corpus = TextCorpus(source, tag_columns, layout, encoding)
     if not tag_columns:
         corpus.opening = _opening(layout, sample)
+    if isinstance(layout, RawText):
+        layout.is_pipe = not source.can_reread
+        width = wrapping_width(sample[:_LINES_TO_FIND_WRAPPING]) if source.can_reread else None
+        layout.width = width if width and width >= MIN_FILE_WIDTH else None
+        # How much of a pipe has arrived is a matter of chance, so its lines are judged one by one.
+        split = is_split("\n".join(sample)) if source.can_reread else None
+        corpus.style = TextStyle(split, layout.width is not None)
     return corpus
 
 
@@ -68,7 +77,7 @@ def _opening(layout: LineFormat, sample: list[str]) -> str:
     opening = Lines(["\n".join(sample[:_LINES_TO_FIND_PUNCTUATION]).encode()], "", "utf-8")
     try:
         items = layout.parse(opening)
-        return "\n".join(item for item in items if isinstance(item, str))
+        return "\n".join(item.strip() for item in items if isinstance(item, str))
     except CorpusError:  # The reader will meet it again.
         return ""
 
@@ -109,8 +118,8 @@ def _find_tag_columns(items: Iterable[Sentence | str], tag_name: str) -> frozens
                     "upos": sum(bool(word.upos) for word in item.words),
                 }
             )
-        limit = _SENTENCES_TO_FIND_BOTH_COLUMNS if tags else _SENTENCES_TO_FIND_ANY_TAG
+        limit = SENTENCES_TO_FIND_COLUMNS if tags else _SENTENCES_TO_FIND_ANY_TAG
         if tags[tag_name] == tags["upos"] > 0 or count >= limit:
             break
-    used = frozenset(name for name in tags if tags[name] > _STRAY_SHARE * max(tags.values()))
+    used = frozenset(name for name in tags if tags[name] > STRAY_SHARE * max(tags.values()))
     return frozenset({"xpos", "upos"}) if len(used) == 2 else used

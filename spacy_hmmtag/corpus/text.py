@@ -1,14 +1,15 @@
 """Raw text, and signs that it needs more than splitting at spaces."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.inline import SEPARATORS, Inline
-from spacy_hmmtag.corpus.line_format import LineFormat
-from spacy_hmmtag.corpus.lines import Lines, is_blank
+from spacy_hmmtag.corpus.line_format import Extras, LineFormat
+from spacy_hmmtag.corpus.lines import BYTE_ORDER_MARK, Lines, is_blank
 from spacy_hmmtag.corpus.tag_evidence import look_like_tags
+from spacy_hmmtag.util.text_style import is_continued
 
 _TOKENS_TO_SHOW_TAGGING = 4
 # A full stop after a short word may belong to an abbreviation, unless it ends the line.
@@ -21,22 +22,53 @@ _HAN_SHARE = 0.1  # below which the text only quotes some
 
 @dataclass
 class RawText(LineFormat):
-    """The format of untagged text, which yields each line that is not blank as a string."""
+    """The format of untagged text, which yields strings that join to the whole file.
+
+    Each is a line or, in wrapped prose, a paragraph, with the blank lines that follow it.
+    """
 
     # Detection sees only the start of a file, so every line is checked again for tags.
     was_detected: bool = False
+    width: int | None = None  # to which its prose is wrapped
+    is_pipe: bool = False  # if so, a line must not wait for the next
 
     name = "text"
     tag_columns = frozenset()
 
-    def parse(self, lines: Lines, *, heads: bool = False) -> Iterator[str]:
-        for number, line in lines:
-            if self.was_detected and _is_tagged(line):
-                problem = f"expected raw text, found the tagged line {excerpt(line)}"
-                remedy = "Keep tagged and raw text in separate files, or pass --format text"
-                raise lines.error(number, problem, remedy)
-            if not is_blank(line):
-                yield line.strip()
+    def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[str]:
+        number, starts_item = lines.first_number, self._item_start_test()
+        item: list[str] = []
+        for arrived in lines.arrivals():
+            for line in arrived:
+                line = line.replace(BYTE_ORDER_MARK, "")
+                if self.was_detected and _is_tagged(line):
+                    problem = f"expected raw text, found the tagged line {excerpt(line.strip())}"
+                    remedy = "Keep tagged and raw text in separate files, or pass --format text"
+                    raise lines.error(number, problem, remedy)
+                if starts_item(line) and any(map(str.strip, item)):
+                    yield "".join(item)
+                    item = []
+                item.append(line)
+                number += 1
+            if self.is_pipe and any(map(str.strip, item)):
+                yield "".join(item)
+                item = []
+        if any(map(str.strip, item)):
+            yield "".join(item)
+
+    def blocks(self, lines: Lines, size: int) -> Iterator[tuple[int, str]]:
+        return lines.blocks(self._item_start_test(), size, before=True)
+
+    def _item_start_test(self) -> Callable[[str], bool]:
+        """Return a function that, given each line in turn, says whether an item starts there."""
+        previous = ""
+
+        def starts_item(line: str) -> bool:
+            nonlocal previous
+            above, previous = previous, line
+            return not (is_blank(line) or (self.width and is_continued(above, line, self.width)))
+
+        return starts_item
 
 
 def looks_untokenised(text: str) -> bool:

@@ -24,6 +24,7 @@ cdef class Forms:
     cdef readonly Symbols symbols
     cdef bint adds_symbols, folds
     cdef dict numbers
+    cdef object respell
     cdef Form* items
     cdef uint32_t* text
     cdef size_t size, n_described, text_size

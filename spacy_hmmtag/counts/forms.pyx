@@ -79,11 +79,12 @@ cdef class Forms:
     """Numbers distinct words, and keeps a `Form` for each.
 
     With `add`, new spellings are added to `symbols`, as counting needs. Without it they are ABSENT.
+    `respell`, if given, turns a folded word into the one to score in its place.
     """
 
-    def __init__(self, Symbols symbols, *, bint fold, bint add=False):
+    def __init__(self, Symbols symbols, *, bint fold, bint add=False, respell=None):
         self.symbols, self.folds, self.adds_symbols = symbols, fold, add
-        self.numbers = {}
+        self.numbers, self.respell = {}, respell
 
     def __dealloc__(self):
         release(self.items)
@@ -112,6 +113,8 @@ cdef class Forms:
             )
         if may_need_folding(folded):
             folded = folding.fold(folded) if self.folds else folding.compose(folded)
+        if self.respell is not None:
+            folded = self.respell(folded)
         cdef size_t length = len(folded)
         self.items = <Form*>grow(self.items, (self.size + 1) * sizeof(Form))
         self.text = <uint32_t*>grow(self.text, (self.text_size + 2 * length) * sizeof(uint32_t))

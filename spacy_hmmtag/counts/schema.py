@@ -36,12 +36,20 @@ _NUMBER_BOUNDS = {
     "gaps_four": 16,
     "side": 2,
     "between": 60,
+    "context": 2**31,  # a hash, as are the next two
+    "window": 2**31,
+    "token": 2**31,
+    "position": 3,
+    "cut": 2,
+    "join": 2,
     "bond": 12,  # the kind of arc between two words, and their distance
 }
 _FIELD = re.compile(r"([a-z_]+)([+-]\d)?")
 
 RAW = "raw: "
 DICTIONARY = "dictionary: "
+SENTENCES = "sentences: "
+TOKENS = "tokens: "
 CHARACTERS = "characters: "
 SYNTAX = "syntax: "
 

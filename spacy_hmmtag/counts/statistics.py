@@ -137,6 +137,18 @@ class Statistics:
         return np.bincount(self.rare_words(1).fields[:, 1], minlength=len(self.prior))
 
     @cached_property
+    def has_ends(self) -> bool:
+        return self.counts.has(schema.SENTENCES)
+
+    @cached_property
+    def has_tokens(self) -> bool:
+        return self.counts.has(schema.TOKENS)
+
+    @cached_property
+    def has_characters(self) -> bool:
+        return self.counts.has(schema.CHARACTERS)
+
+    @cached_property
     def has_trees(self) -> bool:
         return self.counts.has(schema.SYNTAX)
 

@@ -64,7 +64,7 @@ class Counts:
 
     def has(self, prefix: str) -> bool:
         """Return whether any table with this prefix holds anything."""
-        return any(name.startswith(prefix) for name in self.names())
+        return any(name.startswith(prefix) and table for name, table in list(self._tables.items()))
 
     def cells(self, name: str) -> Cells:
         return Cells(*self[name].cells(len(schema.fields(name)) - 1))
@@ -111,16 +111,17 @@ class Counts:
             del self.tags[known:]
             raise
 
-    def holds(self, other: "Counts") -> bool:
-        """Return whether each of the other's counts could be subtracted without going below 0."""
-        return all(
-            (self[name].look_up(cells.fields)[0] >= cells.counts).all()
+    def lacking(self, other: "Counts") -> list[str]:
+        """Return the names of the other's tables that would take one of our counts below 0."""
+        return [
+            name
             for name, cells in self._translated(other, add=False)
-        )
+            if (self[name].look_up(cells.fields)[0] < cells.counts).any()
+        ]
 
     def subtract(self, other: "Counts") -> None:
         """Subtract the other's counts. If that fails, no count changes."""
-        if not self.holds(other):
+        if self.lacking(other):
             raise ValueError(
                 "Cannot forget what the model has not learned. Give the same sentences, with the "
                 "same tags and no greater weight, that it learned. The model is unchanged."

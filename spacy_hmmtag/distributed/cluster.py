@@ -9,6 +9,7 @@ from distributed import Client
 from spacy_hmmtag.backend import AdaptOptions, AdaptReport
 from spacy_hmmtag.corpus.sources import Paths
 from spacy_hmmtag.distributed.connection import connected
+from spacy_hmmtag.jobs.output import Output
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all, open_raw
 from spacy_hmmtag.jobs.tagging import TagJob
 from spacy_hmmtag.model import Model
@@ -96,4 +97,4 @@ class Cluster:
             backend, corpora, reader, column=column, heads=heads, output_format=output_format
         )
         with replacing(Path(output)) as stream:
-            self._runner.tag(backend, corpora, job, stream)
+            self._runner.tag(backend, corpora, job, Output(stream))

@@ -3,7 +3,7 @@
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, BinaryIO
+from typing import Any
 
 from distributed import Client, Future, KilledWorker
 
@@ -15,6 +15,7 @@ from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.distributed import tasks
 from spacy_hmmtag.distributed.serialising import SerialisedModel
 from spacy_hmmtag.distributed.tasks import Result
+from spacy_hmmtag.jobs.output import Output
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader
 from spacy_hmmtag.jobs.runner import Runner
 from spacy_hmmtag.jobs.tagging import TagJob, most_errors
@@ -69,9 +70,9 @@ class DaskRunner(Runner):
 
         return backend.iterate(run_pass, options)
 
-    def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: BinaryIO) -> None:
+    def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: Output) -> None:
         for tagged in self._map(tasks.tag, corpora, job, self._send(backend)):
-            output.write(tagged)
+            tagged.replay(output)
 
     def least_sure(
         self, backend: Backend, corpora: list[Corpus], job: TagJob, n: int

@@ -1,12 +1,12 @@
 """What a worker does with its blocks. No task changes anything, so any may be run again."""
 
-import io
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.corpus import Corpus
 from spacy_hmmtag.distributed.serialising import SerialisedCounts, SerialisedModel
+from spacy_hmmtag.jobs.output import RecordedOutput
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader
 from spacy_hmmtag.jobs.tagging import TagJob
 from spacy_hmmtag.model import Model
@@ -54,11 +54,11 @@ def expect(
     return SerialisedCounts(expected.counts), expected.tokens, expected.log_likelihood
 
 
-def tag(blocks: list[Corpus], job: TagJob, model: SerialisedModel) -> bytes:
+def tag(blocks: list[Corpus], job: TagJob, model: SerialisedModel) -> RecordedOutput:
     """Return the blocks tagged, in the job's output format."""
-    output = io.BytesIO()
+    output = RecordedOutput()
     job.write(model.backend, blocks, output)
-    return output.getvalue()
+    return output
 
 
 def least_sure(blocks: list[Corpus], job: TagJob, model: SerialisedModel, n: int) -> list[Sentence]:

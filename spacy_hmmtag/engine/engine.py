@@ -103,7 +103,7 @@ class Engine:
     def add(self, counts: Counts) -> None:
         """Add `counts` to the model's. An empty model keeps the object, so do not reuse it."""
         with self.changing() as state:
-            if len(state.counts.tags) == 1:  # only the boundary, so the model is empty
+            if len(state.counts.tags) == 1 and not state.counts.names():  # the model is empty
                 state.counts, state.guessers = counts, Guessers()
             else:
                 _update(state, Counts.add, counts)

@@ -11,6 +11,7 @@ from spacy_hmmtag.counts.statistics import Statistics
 from spacy_hmmtag.decoding.decoder import Decoder
 from spacy_hmmtag.decoding.trellis import LatticeTooLarge, Trellis
 from spacy_hmmtag.stages.tags.scorer import Scorer
+from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
 
 # Past these limits a workspace is thrown away, so that memory does not grow with the text.
 MAX_WORDS = 200_000
@@ -27,10 +28,11 @@ class Workspace:
     def __init__(self, scorer: Scorer) -> None:
         self.scorer, self.statistics = scorer, scorer.statistics
         self.counts, self.settings = scorer.statistics.counts, scorer.statistics.settings
-        self.forms = Forms(self.counts.symbols, fold=self.settings.fold)
         self._decoders: dict[tuple[str, bool, bool], Decoder] = {}
         self._parts: dict[object, object] = {}
         self._fixed_tokens = self._largest_batch = 0
+        respell = self.part(Variants).in_word if self.statistics.has_characters else None
+        self.forms = Forms(self.counts.symbols, fold=self.settings.fold, respell=respell)
 
     @property
     def is_worth_keeping(self) -> bool:

@@ -3,13 +3,18 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
+from unicodedata import normalize
 
-from spacy_hmmtag.backend import Backend
+from spacy_hmmtag.backend import Backend, SplitOptions
 from spacy_hmmtag.bulk.batch import Batch, tagged_batches
 from spacy_hmmtag.corpus import Corpus, open_corpora
+from spacy_hmmtag.corpus.line_format import ALL_EXTRAS
 from spacy_hmmtag.corpus.sources import Paths
 from spacy_hmmtag.corpus.text import looks_chinese, looks_unspaced, looks_untokenised
 from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.text_style import TextStyle
 
 
 def open_all(sources: Paths, format: str | None, encoding: str | None) -> list[Corpus]:
@@ -33,19 +38,20 @@ def open_raw(
 
 @dataclass(frozen=True)
 class GoldReader:
-    """Reads tagged corpora with this tag column, and with or without their heads."""
+    """Reads this tag column of tagged corpora, and these of their other columns."""
 
     column: str
-    heads: bool
+    extras: tuple[str, ...]
 
     @classmethod
     def suited_to(cls, backend: Backend, column: str | None) -> "GoldReader":
-        """Return a reader for this model. By default it reads the columns the model has."""
-        return cls(column or backend.summary().column, backend.settings.syntax)
+        """Return a reader for this model. By default it reads the tag columns the model has."""
+        extras = [extra for extra in ALL_EXTRAS if extra != "head" or backend.settings.syntax]
+        return cls(column or backend.summary().column, tuple(extras))
 
     def sentences(self, corpora: Iterable[Corpus]) -> Iterator[Sentence]:
         for corpus in corpora:
-            yield from corpus.sentences(column=self.column, heads=self.heads)
+            yield from corpus.sentences(column=self.column, extras=self.extras)
 
     def batches(self, corpora: Iterable[Corpus]) -> Iterator[Batch]:
         return tagged_batches(self.sentences(corpora))
@@ -59,14 +65,22 @@ class RawReader:
     pretokenized: bool = False
 
     def __post_init__(self) -> None:
-        if self.lang and self.pretokenized:
-            raise ValueError("Text is either split for --lang or --pretokenized. Give only one.")
+        self._options()
+
+    def _options(self, style: TextStyle | None = None) -> SplitOptions:
+        return SplitOptions(self.lang, self.pretokenized, style or TextStyle())
+
+    def method(self, backend: Backend) -> str:
+        """Return how the text is split: "learned", by spaCy's "rules", or at "spaces"."""
+        return backend.split_method(self._options())
 
     def warn_if_badly_split(self, backend: Backend, texts: list[str]) -> None:
         """Warn if the texts seem to need a tokenizer or segmenter that will not be used."""
-        if self.pretokenized or backend.settings.segmentation:
+        method = self.method(backend)
+        segments = method == "learned" and backend.summary().has_characters
+        if self.pretokenized or segments or backend.settings.segmentation:
             return
-        lang = self.lang or backend.settings.lang
+        lang = (self.lang or backend.settings.lang) if method == "rules" else None
         # spaCy's own tokenizer for zh makes a word of every character, whatever the spaces.
         if any(map(looks_chinese if lang == "zh" else looks_unspaced, texts)):
             warnings.warn(
@@ -74,7 +88,7 @@ class RawReader:
                 "--preset chinese, or put spaces between the words and pass --pretokenized.",
                 stacklevel=3,
             )
-        elif lang is None and any(map(looks_untokenised, texts)):
+        elif method == "spaces" and any(map(looks_untokenised, texts)):
             warnings.warn(
                 "The text is split at spaces only, but has punctuation joined to its words. "
                 "Pass --lang (en, de, xx, ...) to tokenise it, or --pretokenized if that is right.",
@@ -85,9 +99,17 @@ class RawReader:
         """Warn if the corpora's first lines suggest that they will be split badly."""
         self.warn_if_badly_split(backend, [corpus.opening for corpus in corpora])
 
-    def split(self, backend: Backend, items: Iterable[Sentence | str]) -> Iterator[Batch]:
+    def split(
+        self, backend: Backend, items: Iterable[Sentence | str], style: TextStyle | None = None
+    ) -> Iterator[Batch]:
         """Yield the items as batches of words. A string is split as the flags say."""
-        return backend.split(items, self.lang, self.pretokenized)
+        options, method = self._options(style), self.method(backend)
+        if method == "rules" and options.style.is_wrapped is None:  # a record, and not a file
+            options = self._options(TextStyle(is_wrapped=True))
+        if method != "spaces" and not backend.settings.segmentation:  # CoNLL-U must be in NFC
+            items = (normalize("NFC", item) if isinstance(item, str) else item for item in items)
+        return backend.split(items, options)
 
     def batches(self, backend: Backend, corpora: Iterable[Corpus]) -> Iterator[Batch]:
-        return self.split(backend, (item for corpus in corpora for item in corpus.items()))
+        for style, alike in groupby(corpora, attrgetter("style")):
+            yield from self.split(backend, (item for each in alike for item in each.items()), style)

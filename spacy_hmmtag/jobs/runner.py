@@ -1,9 +1,8 @@
 """Run the jobs on files in this process."""
 
-from typing import BinaryIO
-
 from spacy_hmmtag.backend import AdaptOptions, AdaptReport, Backend
 from spacy_hmmtag.corpus import Corpus
+from spacy_hmmtag.jobs.output import Output
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader
 from spacy_hmmtag.jobs.tagging import TagJob
 from spacy_hmmtag.sentence import Sentence
@@ -24,7 +23,7 @@ class Runner:
         """Adapt the model to the raw corpora, and return the report."""
         return backend.adapt(reader.batches(backend, corpora), options)
 
-    def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: BinaryIO) -> None:
+    def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: Output) -> None:
         """Tag the corpora, and write the result to `output`."""
         job.write(backend, corpora, output)
 

@@ -1,14 +1,19 @@
 """Tag corpora, and write the result in one of the output formats."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import BinaryIO
+from functools import partial
+from itertools import groupby
+from typing import cast
 
 from spacy_hmmtag.backend import Backend
 from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch
+from spacy_hmmtag.bulk.spacing import join_clitics
 from spacy_hmmtag.bulk.tagged import TaggedBatch
 from spacy_hmmtag.corpus import WRITERS, Corpus, fill_conllu
+from spacy_hmmtag.corpus.line_format import Extras
+from spacy_hmmtag.jobs.output import Output
 from spacy_hmmtag.jobs.reading import RawReader
 from spacy_hmmtag.sentence import Sentence
 
@@ -55,63 +60,104 @@ class TagJob:
         columns = columns[:1] if output_format == "slash" else columns + ["head"] * heads
         return cls(reader, tuple(columns), output_format, len(corpora) > 1)
 
-    def write(self, backend: Backend, corpora: Iterable[Corpus], output: BinaryIO) -> None:
+    def write(self, backend: Backend, corpora: Iterable[Corpus], output: Output) -> None:
         """Tag the corpora and write them. CoNLL-U is filled in, and the rest is written anew."""
-
-        def fill(sentences: list[Sentence]) -> None:
-            if sentences:
-                self._tag(backend, Batch.of_lists([each.forms for each in sentences])).fill(
-                    sentences
-                )
-
         for corpus in corpora:
             if corpus.format == self.output_format == "conllu":
-                fill_conllu(corpus, fill, self.columns, output, close=self.joins_files)
+                fill = partial(self._fill, backend)
+                fill_conllu(corpus, fill, self.columns, output.write, close=self.joins_files)
             else:
                 self._write_anew(backend, corpus, output)
 
     def least_sure(self, backend: Backend, corpora: Iterable[Corpus], n: int) -> list[Sentence]:
         """Return the `n` tagged sentences with the most expected errors, with confidences."""
         worst: list[Sentence] = []
-        for batch in self.reader.batches(backend, corpora):
-            tagged = self._tag(backend, batch, confidence=True).sentences()
-            worst = most_errors(worst + tagged, n)
+
+        def keep_worst(items: list[Sentence | str], corpus: Corpus) -> None:
+            tagged = self._tagged(backend, items, corpus, with_text=True, confidence=True)
+            worst[:] = most_errors([*worst, *tagged], n)
+
+        for corpus in corpora:
+            _in_batches(corpus, ["text"], keep_worst)
         return worst
 
-    def formatted(self, sentences: Iterable[Sentence]) -> bytes:
-        """Return the sentences in the output format, as UTF-8."""
+    def write_sentences(self, sentences: Iterable[Sentence], output: Output) -> None:
+        """Write the sentences in the output format, as UTF-8."""
         write = WRITERS[self.output_format]
-        return "".join([write(sentence, self.columns) for sentence in sentences]).encode()
+        texts = [write(sentence, self.columns) for sentence in sentences]
+        if self.output_format == "conllu":
+            output.write_numbered([text.encode() for text in texts])
+        else:
+            output.write("".join(texts).encode())
+        output.flush()
 
-    def _write_anew(self, backend: Backend, corpus: Corpus, output: BinaryIO) -> None:
-        """Tag and write a corpus a batch at a time, or sooner if its input pauses."""
-        pending: list[Sentence | str] = []
-        size = 0
+    def _write_anew(self, backend: Backend, corpus: Corpus, output: Output) -> None:
+        with_text = self.output_format == "conllu"
 
-        def flush() -> None:
-            nonlocal pending, size
-            output.write(self.formatted(self._tagged(backend, pending)))
-            output.flush()
-            pending, size = [], 0
+        def write(items: list[Sentence | str], corpus: Corpus) -> None:
+            self.write_sentences(self._tagged(backend, items, corpus, with_text=with_text), output)
 
-        corpus.before_waiting(flush)  # a user at a terminal is waiting for these tags
-        for item in corpus.items():
-            pending.append(item)
-            size += len(item) // 4 + 1 if isinstance(item, str) else len(item.words)
-            if size >= BATCH_WORDS:
-                flush()
-        flush()
+        _in_batches(corpus, ["text"] * with_text, write)
 
-    def _tagged(self, backend: Backend, items: list[Sentence | str]) -> Iterator[Sentence]:
-        """Split and tag the items, and yield them as sentences."""
-        for batch in self.reader.split(backend, items):
-            if self.output_format != "conllu":
-                batch.spacing = None  # it would not be written
-            yield from self._tag(backend, batch).sentences()
+    def _tagged(
+        self,
+        backend: Backend,
+        items: list[Sentence | str],
+        corpus: Corpus,
+        *,
+        with_text: bool,
+        confidence: bool = False,
+    ) -> Iterator[Sentence]:
+        """Split and tag some of a corpus's items, and yield them as sentences."""
+        for is_text, group in groupby(items, lambda item: isinstance(item, str)):
+            run = list(group)
+            if not is_text:
+                yield from self._fill(backend, cast(list[Sentence], run), confidence)
+                continue
+            # A record's text is a paragraph, though it has no line break of its own.
+            texts = (f"{text}\n" for text in run) if corpus.format == "jsonl" else run
+            for batch in self.reader.split(backend, texts, corpus.style):
+                if not with_text:
+                    batch.spacing = None
+                sentences = self._tag(backend, batch, confidence=confidence).sentences()
+                if with_text and self.reader.method(backend) == "learned":
+                    for sentence in sentences:
+                        join_clitics(sentence.words)
+                yield from sentences
+
+    def _fill(
+        self, backend: Backend, sentences: list[Sentence], confidence: bool = False
+    ) -> list[Sentence]:
+        """Write the model's predictions to the sentences, and return them."""
+        if sentences:
+            batch = Batch.of_lists([sentence.forms for sentence in sentences])
+            self._tag(backend, batch, confidence=confidence).fill(sentences)
+        return sentences
 
     def _tag(self, backend: Backend, batch: Batch, *, confidence: bool = False) -> TaggedBatch:
         upos, heads = "upos" in self.columns, "head" in self.columns
         return backend.tag(batch, upos=upos, heads=heads, confidence=confidence)
+
+
+def _in_batches(
+    corpus: Corpus, extras: Extras, handle: Callable[[list[Sentence | str], Corpus], None]
+) -> None:
+    """Call `handle` on the corpus's items a batch at a time, or sooner if its input pauses."""
+    pending: list[Sentence | str] = []
+    size = 0
+
+    def flush() -> None:
+        nonlocal pending, size
+        handle(pending, corpus)
+        pending, size = [], 0
+
+    corpus.before_waiting(flush)  # a user at a terminal is waiting for these tags
+    for item in corpus.items(extras):
+        pending.append(item)
+        size += len(item) // 4 + 1 if isinstance(item, str) else len(item.words)
+        if size >= BATCH_WORDS:
+            flush()
+    flush()
 
 
 def expected_errors(sentence: Sentence) -> float:

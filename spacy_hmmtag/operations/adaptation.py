@@ -7,11 +7,12 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from spacy_hmmtag.bulk.batch import Batch, tagged_batches
+from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.counting import amount_of
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import EmptyModelError, Engine
+from spacy_hmmtag.operations.columns import gold_batches
 from spacy_hmmtag.operations.expectation import ExpectedCounts, drop_negligible, expected_counts
 from spacy_hmmtag.operations.tagging import tag
 from spacy_hmmtag.sentence import TaggedSents
@@ -88,7 +89,7 @@ def iterate(
     the first runs on a copy of the model plus the previous iteration's counts. So the model itself
     changes once, at the end, or not at all. Without held-out text, the last iteration is the best.
     """
-    held_out = [] if options.held_out is None else list(tagged_batches(options.held_out))
+    held_out = [] if options.held_out is None else list(gold_batches(engine, options.held_out))
     accuracies = [] if options.held_out is None else [_accuracy(engine, held_out)]
     likelihoods: list[float] = []
     current, best, kept = engine, None, 0

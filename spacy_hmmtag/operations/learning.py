@@ -16,7 +16,7 @@ from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.operations.expectation import drop_negligible, expected_counts
-from spacy_hmmtag.settings import Settings, changed, of_preset
+from spacy_hmmtag.settings import STAGE_SETTINGS, Settings, changed, of_preset
 from spacy_hmmtag.stages.gold import count_gold
 from spacy_hmmtag.stages.tags.counting import Dictionary, dictionary_batch
 from spacy_hmmtag.stages.tags.tables import DICTIONARY_TABLES
@@ -108,7 +108,9 @@ def configure(engine: Engine, preset: str | None, changes: Mapping[str, Any]) ->
                 for name in ("segmentation", "syntax")
                 if getattr(old, name)
             }
-            base = replace(base, weights=old.weights, fold=old.fold, lang=old.lang, **kept)
+            for name in ("weights", "fold", "lang", "split_by_lang", *STAGE_SETTINGS):
+                kept[name] = getattr(old, name)
+            base = replace(base, **kept)
         new = changed(base, changes)
         if state.counts.names():
             _check_counts_allow(old, new, state.counts)

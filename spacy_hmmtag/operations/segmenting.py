@@ -9,20 +9,33 @@ import numpy as np
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.bulk.tagged import SPACE_TAG
 from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.operations.tagging import tag
-from spacy_hmmtag.stages.tokens.unspaced.normalising import normalise
+from spacy_hmmtag.stages.tokens.unspaced.normalising import NormalisedText, normalise
+from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
 from spacy_hmmtag.stages.tokens.unspaced.word_lattice import WordLattice
 
 
 def split_words(engine: Engine, text: str) -> list[str]:
     """Return the best segmentation: words and runs of whitespace that join to exactly `text`."""
     _check(engine, text)
-    normalised = normalise(text)
     with engine.workspace() as workspace:
-        if not len(normalised.characters):
-            return [text] * bool(text)
-        lattice = workspace.part(WordLattice, len(text))
-        return normalised.words(text, lattice.best(normalised.characters, normalised.rules))
+        return best_words(workspace, text)
+
+
+def best_words(workspace: Workspace, text: str) -> list[str]:
+    """Do what `split_words` does, in a workspace."""
+    normalised = _normalised(workspace, text)
+    if not len(normalised.characters):
+        return [text] * bool(text)
+    lattice = workspace.part(WordLattice, len(text))
+    return normalised.words(text, lattice.best(normalised.characters, normalised.rules))
+
+
+def _normalised(workspace: Workspace, text: str) -> NormalisedText:
+    normalised = normalise(text)
+    normalised.characters = workspace.part(Variants).in_text(text, normalised.characters)
+    return normalised
 
 
 def tag_words(engine: Engine, words: list[str]) -> list[tuple[str, str]]:
@@ -45,10 +58,10 @@ def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], floa
     text up to it.
     """
     _check(engine, text)
-    normalised = normalise(text)
-    if not len(normalised.characters):
-        return [(split_words(engine, text), 0.0)]
     with engine.workspace() as workspace:
+        normalised = _normalised(workspace, text)
+        if not len(normalised.characters):
+            return [([text] * bool(text), 0.0)]
         graph = workspace.part(WordLattice, len(text)).graph(
             normalised.characters, normalised.rules
         )
@@ -76,7 +89,9 @@ def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], floa
 def _check(engine: Engine, text: str) -> None:
     if not isinstance(text, str):
         raise TypeError(f"Only a string can be segmented, not {text!r:.60}. For words, use tag().")
-    if not engine.settings.segmentation:
+    with engine.statistics() as statistics:
+        can_segment = statistics.settings.segmentation or statistics.has_characters
+    if not can_segment:
         raise ValueError(
             "This model has not counted characters, so it cannot segment. "
             "Train one with the preset 'chinese', or with segmentation=True."

@@ -1,41 +1,89 @@
-"""Split raw text into sentences and words. `splitter_for` is the one place that chooses how."""
+"""Split raw text into sentences and words. `split_method` is the one place that chooses how."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
+from typing import Literal
 
-from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch, raw_batches
-from spacy_hmmtag.engine.engine import Engine
-from spacy_hmmtag.operations.segmenting import split_words
+from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch, Expansions, raw_batches
+from spacy_hmmtag.engine.engine import EmptyModelError, Engine
+from spacy_hmmtag.engine.workspace import Workspace
+from spacy_hmmtag.limits import MAX_WORD_LENGTH
+from spacy_hmmtag.operations.segmenting import best_words
 from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.stages.sentences import in_words
+from spacy_hmmtag.stages.text.composing import split_composed
+from spacy_hmmtag.stages.tokens.expanding import Expander
+from spacy_hmmtag.stages.tokens.learned import LearnedSplitter
 from spacy_hmmtag.stages.tokens.rules import Splitter, rule_splitter
+from spacy_hmmtag.stages.tokens.spaces import split_at_spaces
+from spacy_hmmtag.stages.tokens.tables import RULES
 from spacy_hmmtag.util.arrays import Ints
+from spacy_hmmtag.util.text_style import TextStyle, is_split, unwrapped
 
 BATCH_CHARACTERS = 4 * BATCH_WORDS
+CHARACTERS_PER_TOKEN = 8  # of the splitter's cache, which take as much memory as a tagged token
+
+SplitMethod = Literal["learned", "rules", "spaces"]
 
 
-def splitter_for(engine: Engine, lang: str | None = None, pretokenized: bool = False) -> Splitter:
-    """Return the function that splits a list of texts into a batch.
+@dataclass(frozen=True)
+class SplitOptions:
+    """What the caller says, or knows, about how to split some text."""
 
-    With `pretokenized`, text is split at spaces. Otherwise a model that segments finds the words
-    itself, and any other uses spaCy's rules for `lang` or for its own language. With no language,
-    text is split at spaces.
+    lang: str | None = None
+    pretokenized: bool = False
+    style: TextStyle = TextStyle()  # noqa: RUF009
+    # A model that segments, and has not learned sentence ends, takes each line for a sentence.
+    # With this it also ends one at a full stop.
+    needs_sentences: bool = False
+    expands: bool = True  # whether a token such as "au" becomes its words
+
+    def __post_init__(self) -> None:
+        if self.lang and self.pretokenized:
+            raise ValueError("Text is either split for --lang or --pretokenized. Give only one.")
+
+
+def split_method(engine: Engine, options: SplitOptions) -> SplitMethod:
+    """Return who splits: a flag, else the saved language, else the counts, else the spaces.
+
+    A model that segments ignores languages. A model with no counts at all splits by its priors.
     """
-    if pretokenized:
-        return rule_splitter(None)
-    if engine.settings.segmentation:
-        return partial(_segment_lines, engine)
-    lang = lang or engine.settings.lang
-    return lambda texts: rule_splitter(lang)(texts)  # spaCy is imported only if there is text
+    settings = engine.settings
+    if options.pretokenized:
+        return "spaces"
+    if settings.segmentation:
+        return "learned"
+    if options.lang or (settings.lang and settings.split_by_lang):
+        return "rules"
+    with engine.statistics() as statistics:
+        if statistics.has_tokens or statistics.has_characters or not len(statistics.live_tags):
+            return "learned"
+    return "rules" if settings.lang else "spaces"
 
 
-def split_batches(items: Iterable[Sentence | Iterable[str]], split: Splitter) -> Iterator[Batch]:
-    """Yield the items in order as batches. A string is split, and any other item is a sentence."""
-    for is_text, run in groupby(items, lambda item: isinstance(item, str)):
-        if not is_text:
+def split_batches(
+    engine: Engine, items: Iterable[Sentence | Iterable[str]], options: SplitOptions
+) -> Iterator[Batch]:
+    """Yield the items in order as batches. A string is split, and any other item is a sentence.
+
+    Each text lies in one batch, and is among its `spacing.texts` even if it has no words.
+    """
+    method, settings = split_method(engine, options), engine.settings
+    may_be_split = method == "learned" and not (settings.lang or settings.segmentation)
+
+    def method_for(item: object) -> SplitMethod | None:
+        if not isinstance(item, str):
+            return None
+        known = options.style.is_split
+        return "spaces" if may_be_split and (is_split(item) if known is None else known) else method
+
+    for chosen, run in groupby(items, method_for):
+        if chosen is None:
             yield from raw_batches(run)
             continue
+        split = _splitter(engine, chosen, options)
         texts, size = [], 0
         for text in map(str, run):
             texts.append(text)
@@ -46,6 +94,64 @@ def split_batches(items: Iterable[Sentence | Iterable[str]], split: Splitter) ->
             yield split(texts)
 
 
+def _splitter(engine: Engine, method: SplitMethod, options: SplitOptions) -> Splitter:
+    """Return the function that splits a list of texts by this method."""
+    if method == "spaces":
+        return split_at_spaces if options.pretokenized else _split_at_spaces
+    find_ends = True
+    if engine.settings.segmentation and not options.needs_sentences:
+        with engine.statistics() as statistics:
+            find_ends = statistics.has_ends
+    split: Splitter = partial(_split_as_learned, engine, find_ends, options.expands)
+    if method == "rules":
+        split = rule_splitter(options.lang or engine.settings.lang)
+    is_wrapped = options.style.is_wrapped if find_ends else False
+
+    def split_unwrapped(texts: list[str]) -> Batch:
+        batch = split_composed(split, [unwrapped(text, is_wrapped) for text in texts])
+        if batch.spacing is not None:
+            batch.spacing.texts = texts
+        return batch
+
+    return split_unwrapped
+
+
+def _split_at_spaces(texts: list[str]) -> Batch:
+    return split_at_spaces(texts, MAX_WORD_LENGTH)
+
+
+def _split_as_learned(engine: Engine, find_ends: bool, expands: bool, texts: list[str]) -> Batch:
+    try:
+        with engine.workspace() as workspace:
+            splitter = workspace.part(LearnedSplitter)
+            segments = workspace.statistics.has_characters or workspace.settings.segmentation
+            segment = partial(best_words, workspace) if segments else None
+            batch = splitter.split(texts, segment, find_ends)
+            workspace.part(LearnedSplitter, splitter.n_characters // CHARACTERS_PER_TOKEN)
+            expansions = _expansions(workspace, batch) if expands else {}
+            return batch.expanded(expansions)[0] if expansions else batch
+    except EmptyModelError:  # spaCy's corpus readers split text before any tag is learned
+        if engine.settings.segmentation:
+            raise
+        with engine.statistics() as statistics:
+            return LearnedSplitter(statistics).split(texts, None, find_ends)
+
+
+def find_expansions(engine: Engine, tokens: Batch) -> Expansions:
+    """Return the words of each token that is several, such as `au`."""
+    with engine.workspace() as workspace:
+        return _expansions(workspace, tokens)
+
+
+def _expansions(workspace: Workspace, tokens: Batch) -> Expansions:
+    if not workspace.counts[RULES]:
+        return {}
+    decoder = workspace.decoder(workspace.generative_scoring)
+    return workspace.part(Expander).expansions(
+        tokens.listed(), workspace.encode, decoder.log_totals
+    )
+
+
 def sentence_lengths(engine: Engine, runs: Batch) -> Ints:
     """Find the sentences in each run of words in `runs`, and return their lengths."""
     with engine.workspace() as workspace:
@@ -53,12 +159,3 @@ def sentence_lengths(engine: Engine, runs: Batch) -> Ints:
         return in_words.sentence_lengths(
             workspace.counts, runs, workspace.encode, decoder.log_totals
         )
-
-
-def _segment_lines(engine: Engine, texts: list[str]) -> Batch:
-    """Return a batch in which each line of the texts is a sentence, segmented by the model."""
-
-    def words_of(line: str) -> list[str]:
-        return [word for word in split_words(engine, line) if not word.isspace()]
-
-    return Batch.of_texts(texts, [list(map(words_of, text.split("\n"))) for text in texts])

@@ -14,6 +14,7 @@ class Summary(NamedTuple):
     column: str  # "xpos", "upos" or "both"; the last for an empty model too
     has_ud_tags: bool  # whether `tags` are UD tags
     has_trees: bool
+    has_characters: bool  # whether it can segment text without spaces
     gold_words: float  # the number of tokens, each multiplied by its weight
     raw_words: float
     gold_tags: dict[str, float]  # each tag's count
@@ -45,6 +46,7 @@ def summarise(engine: Engine) -> Summary:
             column=statistics.tag_columns,
             has_ud_tags=statistics.has_ud_tags,
             has_trees=statistics.has_trees,
+            has_characters=statistics.has_characters,
             gold_words=counts[schema.LEXICON].total / UNIT,
             raw_words=counts[schema.RAW + schema.LEXICON].total / UNIT,
             gold_tags=counts.tag_totals(),

@@ -7,12 +7,13 @@ from enum import Enum, auto
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+import numpy as np
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_hmmtag.bulk.tagged import SPACE_TAG
-from spacy_hmmtag.pipeline.tokens import DEP, HEAD, ORTH, POS, SENT_START, TAG
+from spacy_hmmtag.pipeline.tokens import DEP, HEAD, ORTH, POS, SENT_START, SPACY, TAG
 
 _NO_TAG = {0, get_string_id(SPACE_TAG)}
 _NO_POS = {0, get_string_id("SPACE")}
@@ -32,6 +33,7 @@ class TrainingDoc(NamedTuple):
     doc: Doc
     kind: ExampleKind
     fingerprint: int
+    teaches_spacing: bool
 
 
 def training_docs(examples: Iterable[Example | Doc], *, segments: bool) -> Iterator[TrainingDoc]:
@@ -52,15 +54,35 @@ def training_docs(examples: Iterable[Example | Doc], *, segments: bool) -> Itera
                 "Make one with Example.from_dict(doc, annotations) or nlp.make_doc(text)."
             )
         doc = example if isinstance(example, Doc) else example.reference
-        values = doc.to_array([ORTH, SENT_START, TAG, POS, HEAD, DEP])
-        if doc is not example and not _NO_TAG.issuperset(values[:, 2].tolist()):
-            yield TrainingDoc(doc, ExampleKind.TAGGED, hash(values.tobytes()))
-        elif doc is not example and not _NO_POS.issuperset(values[:, 3].tolist()):
-            yield TrainingDoc(doc, ExampleKind.POS_ONLY, hash(values.tobytes()))
-        else:  # a model that segments cuts the same text differently as it learns
-            yield TrainingDoc(
-                doc, ExampleKind.RAW, hash(doc.text if segments else values[:, 0].tobytes())
+        values = doc.to_array([ORTH, SENT_START, TAG, POS, HEAD, DEP, SPACY])
+        kind, has_spacing = ExampleKind.RAW, False
+        if isinstance(example, Example):
+            # `Example.from_dict` copies the spaces that spaCy made up for a Doc of bare words.
+            has_spacing = not (doc.has_unknown_spaces or example.predicted.has_unknown_spaces)
+            if not _NO_TAG.issuperset(values[:, 2].tolist()):
+                kind = ExampleKind.TAGGED
+            elif not _NO_POS.issuperset(values[:, 3].tolist()):
+                kind = ExampleKind.POS_ONLY
+            else:
+                has_spacing = has_spacing and _corrects_splitting(example)
+        if kind is not ExampleKind.RAW or has_spacing:
+            yield TrainingDoc(doc, kind, hash(values.tobytes()), has_spacing)
+        else:  # a model that splits text cuts the same text differently as it learns
+            content = (
+                values[:, 0].tobytes() if doc.has_unknown_spaces and not segments else doc.text
             )
+            yield TrainingDoc(doc, kind, hash(content), False)
+
+
+def _corrects_splitting(example: Example) -> bool:
+    """Whether the reference's tokens or sentences differ from the predicted ones.
+
+    If they do not, and there are no tags, they are only the tokenizer's own guess.
+    """
+    ours, theirs = (doc.to_array([ORTH, SENT_START]) for doc in (example.x, example.y))
+    if not np.array_equal(ours[:, 0], theirs[:, 0]):
+        return True
+    return bool(theirs[1:, 1].any()) and not np.array_equal(ours[1:, 1] == 1, theirs[1:, 1] == 1)
 
 
 class CountedDocs:
@@ -103,7 +125,7 @@ class CountedDocs:
         matched: Counter[int] = Counter()
         new = []
         for example in () if self._step_is_repeat else examples:
-            doc, _, fingerprint = example
+            doc, fingerprint = example.doc, example.fingerprint
             if seen.get(doc, self._seen.get(doc)) != fingerprint:
                 seen[doc] = fingerprint
                 if matched[fingerprint] < self._counted_ahead[fingerprint]:

@@ -1,4 +1,4 @@
-"""The custom attributes `token._.hmm_confidence`, `doc._.hmm_nbest` and `span._.hmm_nbest`."""
+"""The custom attributes: `hmm_words` and `hmm_confidence` on tokens, `hmm_nbest` on the rest."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,9 @@ import numpy as np
 from spacy.tokens import Doc, Span, Token
 
 from spacy_hmmtag.bulk.tagged import SPACE_TAG
+from spacy_hmmtag.corpus.docs import WORDS
 from spacy_hmmtag.model import Model
+from spacy_hmmtag.pipeline.multiword import ExpandedTokens
 from spacy_hmmtag.pipeline.tokens import DocTokens
 from spacy_hmmtag.util.arrays import Floats
 
@@ -28,7 +30,9 @@ class SentencePaths(NamedTuple):
 
 
 def register(*, confidence: bool, nbest: bool) -> None:
-    """Register the chosen attributes with spaCy, unless they already exist."""
+    """Register `hmm_words` and the chosen attributes with spaCy, unless they already exist."""
+    if not Token.has_extension(WORDS):
+        Token.set_extension(WORDS, default=None)
     if confidence and not Token.has_extension(CONFIDENCE):
         Token.set_extension(CONFIDENCE, default=None)
     for owner in (Doc, Span):
@@ -59,27 +63,32 @@ def write_confidence(doc: Doc, confidence: Floats) -> None:
 
 
 def find_nbest(
-    model: Model, tokens: DocTokens, fixed: Sequence[str | None] | None, n: int
+    model: Model, tokens: DocTokens, expanded: ExpandedTokens, n: int
 ) -> list[list[SentencePaths]]:
     """Return, for each Doc, the `n` best paths of each of its sentences.
 
-    `fixed`, if given, has a tag or None for each word of all the Docs.
+    Paths that differ only inside a multiword token count as one.
     """
-    words = tokens.listed_batch().words
+    batch = expanded.words.listed()
+    mains = np.arange(len(batch.words)) if expanded.mains is None else expanded.mains
     bounds = np.append(np.flatnonzero(tokens.opens_sentence), len(tokens))
-    word_bounds = np.searchsorted(tokens.words, bounds).tolist()
+    word_bounds, spans = np.searchsorted(tokens.words, bounds).tolist(), batch.spans()
     by_doc: list[list[SentencePaths]] = [[] for _ in tokens.docs]
     for (start, end), (first, last) in zip(
         pairwise(bounds.tolist()), pairwise(word_bounds), strict=True
     ):
-        fixed_tags = fixed[first:last] if fixed else [None] * (last - first)
-        best = model.nbest(words[first:last], n, fixed=fixed_tags) if fixed_tags else [([], 0.0)]
         row = np.full(end - start, SPACE_TAG, object)
-        paths = []
-        for tags, score in best:
-            row[tokens.words[first:last] - start] = tags
-            paths.append((tuple(row), score))
-        by_doc[tokens.doc_of_token[start]].append(SentencePaths(tuple(paths), n))
+        paths = {} if first < last else {tuple(row): 0.0}
+        if first < last:
+            span = next(spans)
+            for tags, score in model.nbest(
+                batch.words[span], n, fixed=batch.tags and batch.tags[span]
+            ):
+                row[tokens.words[first:last] - start] = [
+                    tags[i] for i in mains[first:last] - span.start
+                ]
+                paths.setdefault(tuple(row), score)
+        by_doc[tokens.doc_of_token[start]].append(SentencePaths(tuple(paths.items()), n))
     return by_doc
 
 

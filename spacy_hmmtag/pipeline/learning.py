@@ -8,10 +8,13 @@ import numpy as np
 from spacy.tokens import Doc
 
 from spacy_hmmtag.backend import AdaptOptions, Backend
-from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch
+from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch, tagged_batches
 from spacy_hmmtag.bulk.tagged import UPOS_NAMES
+from spacy_hmmtag.corpus.docs import sentences_of
 from spacy_hmmtag.pipeline.examples import ExampleKind, TrainingDoc
-from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, TAG, DocTokens
+from spacy_hmmtag.pipeline.multiword import ExpandedTokens
+from spacy_hmmtag.pipeline.tokens import POS, TAG, UD_TAG_OF_POS, DocTokens
+from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.util.spool import Spool
 
 
@@ -23,17 +26,21 @@ def learn(backend: Backend, examples: Iterable[TrainingDoc], iterations: int = 1
     """
     with Spool[Batch]() as pos_only, RawDocs(backend) as raw:
 
-        def tagged_batches() -> Iterator[Batch]:
-            for kind, docs in _grouped(examples):
+        def gold_batches() -> Iterator[Batch]:
+            for kind, group in _grouped(examples):
                 if kind is ExampleKind.RAW:
-                    raw.add(docs)
-                elif len((batch := _gold_batch(docs, kind, heads=backend.settings.syntax)).words):
-                    if kind is ExampleKind.TAGGED:
-                        yield batch
-                    else:
-                        pos_only.append(batch)
+                    raw.add([example.doc for example in group])
+                    group = [example for example in group if example.teaches_spacing]
+                batches = tagged_batches(_gold_sentences(group, heads=backend.settings.syntax))
+                if kind is ExampleKind.POS_ONLY:
+                    for batch in batches:
+                        pos_only.append(replace(batch, tags=batch.upos, upos=None))
+                elif kind is ExampleKind.TAGGED:
+                    yield from batches
+                else:
+                    yield from (batch.spacing_alone() for batch in batches)
 
-        backend.learn(tagged_batches())
+        backend.learn(gold_batches())
         if len(pos_only):
             _learn_pos(backend, pos_only, raw.sentences)
         if raw:
@@ -42,7 +49,9 @@ def learn(backend: Backend, examples: Iterable[TrainingDoc], iterations: int = 1
 
 def learn_atomically(backend: Backend, examples: Sequence[TrainingDoc]) -> None:
     """Do what `learn` does, but leave the model unchanged if any part fails."""
-    if len({example.kind for example in examples}) == 1:
+    kinds = {example.kind for example in examples}
+    has_spacing = any(example.teaches_spacing for example in examples)
+    if len(kinds) == 1 and not (has_spacing and ExampleKind.RAW in kinds):
         learn(backend, examples)
     elif examples:  # each kind is a change of its own, and a later one may fail
         with backend.transaction() as trial:
@@ -52,8 +61,8 @@ def learn_atomically(backend: Backend, examples: Sequence[TrainingDoc]) -> None:
 def loss(backend: Backend, examples: Iterable[TrainingDoc]) -> float:
     """Return the number of wrong tags: counted where the tag is given, and expected elsewhere."""
     total, is_trained = 0.0, bool(backend.summary().tags)
-    for kind, docs in _grouped(examples):
-        tokens = DocTokens(docs, [TAG, POS])
+    for kind, group in _grouped(examples):
+        tokens = DocTokens([example.doc for example in group], [TAG, POS])
         if not (len(tokens.words) and is_trained):
             total += len(tokens.words)
             continue
@@ -63,10 +72,11 @@ def loss(backend: Backend, examples: Iterable[TrainingDoc]) -> float:
         else:
             gold[:] = tokens.tags() if kind is ExampleKind.TAGGED else tokens.upos()
         given = gold.astype(np.bool_)
-        predicted = backend.tag(
-            tokens.batch(), upos=kind is ExampleKind.POS_ONLY, confidence=not given.all()
+        expanded = ExpandedTokens(backend, tokens, tokens.batch())
+        predicted, _ = expanded.collapse(
+            backend.tag(expanded.words, upos=True, confidence=not given.all())
         )
-        if predicted.upos is None:
+        if predicted.upos is None or kind is not ExampleKind.POS_ONLY:
             tags = np.array(predicted.tag_names, object)[predicted.tags]
         else:
             tags = np.array(UPOS_NAMES, object)[predicted.upos]
@@ -76,33 +86,30 @@ def loss(backend: Backend, examples: Iterable[TrainingDoc]) -> float:
     return float(total)
 
 
-def _grouped(examples: Iterable[TrainingDoc]) -> Iterator[tuple[ExampleKind, list[Doc]]]:
-    """Yield the Docs in lists of one kind, holding about a batch of tokens at a time."""
-    waiting: dict[ExampleKind, list[Doc]] = {}
+def _grouped(examples: Iterable[TrainingDoc]) -> Iterator[tuple[ExampleKind, list[TrainingDoc]]]:
+    """Yield the examples in lists of one kind, holding about a batch of tokens at a time."""
+    waiting: dict[ExampleKind, list[TrainingDoc]] = {}
     size = 0
-    for doc, kind, _ in examples:
-        waiting.setdefault(kind, []).append(doc)
-        size += len(doc) + 1
+    for example in examples:
+        waiting.setdefault(example.kind, []).append(example)
+        size += len(example.doc) + 1
         if size >= BATCH_WORDS:
             yield from waiting.items()
             waiting, size = {}, 0
     yield from waiting.items()
 
 
-def _gold_batch(docs: Sequence[Doc], kind: ExampleKind, *, heads: bool) -> Batch:
-    """Return annotated Docs as a batch with their tags, and optionally their heads.
+def _gold_sentences(examples: Iterable[TrainingDoc], *, heads: bool) -> Iterator[Sentence]:
+    """Yield the examples' sentences, and optionally their heads.
 
     Sentence ends are never predicted here, because gold counts must not depend on the model.
     """
-    tokens = DocTokens(docs, [TAG, POS, HEAD, DEP])
-    batch, upos = tokens.listed_batch(), tokens.upos()
-    if kind is ExampleKind.TAGGED:
-        batch.tags, batch.upos = tokens.tags(), upos if any(upos) else None
-    else:
-        batch.tags = upos
-    if heads:
-        batch.heads = tokens.heads()
-    return batch
+    for example in examples:
+        extras = ["head"] * heads + ["text"] * example.teaches_spacing
+        for sentence in sentences_of(example.doc, extras):
+            for word in sentence.words:
+                word.upos = UD_TAG_OF_POS.get(word.upos)
+            yield sentence
 
 
 def _learn_pos(backend: Backend, batches: Spool[Batch], raw: Spool[Batch]) -> None:
@@ -151,13 +158,16 @@ class RawDocs:
                 self._texts.append(texts)
             return
         for group, spool in (split, self.sentences), (unsplit, self._runs):
-            if group and (batch := DocTokens(group).listed_batch()).words:
+            if group and (batch := DocTokens(group).batch().listed()).words:
                 spool.append(batch)
 
     def batches(self) -> Iterator[Batch]:
         """Yield all the text as batches, split by the model as it is now."""
-        yield from self.sentences
+        yield from map(self._expanded, self.sentences)
         for runs in self._runs:
-            yield replace(runs, lengths=self._backend.sentence_lengths(runs))
+            yield self._expanded(replace(runs, lengths=self._backend.sentence_lengths(runs)))
         for texts in self._texts:
             yield from self._backend.split(texts)
+
+    def _expanded(self, tokens: Batch) -> Batch:
+        return tokens.expanded(self._backend.find_expansions(tokens))[0]

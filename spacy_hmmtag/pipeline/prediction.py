@@ -1,5 +1,6 @@
 """Tagging Docs, and writing the results to them."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import cast
@@ -9,8 +10,10 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from spacy_hmmtag.bulk.tagged import SPACE_TAG, UPOS_NAMES, TaggedBatch
+from spacy_hmmtag.corpus.docs import words_key
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.pipeline import extensions
+from spacy_hmmtag.pipeline.multiword import ExpandedTokens, ListedWords
 from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, SENT_START, TAG, DocTokens, Values
 from spacy_hmmtag.util.arrays import Floats, Ids, Ints
 
@@ -40,6 +43,7 @@ class Prediction:
     trees: Values | None = None  # HEAD, DEP and SENT_START
     confidence: Floats | None = None
     nbest: list[list[extensions.SentencePaths]] | None = None  # for each Doc
+    words: dict[int, ListedWords] = field(default_factory=dict)  # of multiword tokens, by row
 
 
 def predict(
@@ -56,7 +60,10 @@ def predict(
         batch.tags, batch.upos = tokens.tags(), tokens.upos()
         if backend.summary().has_ud_tags:
             batch.tags = [tag or upos for tag, upos in zip(batch.tags, batch.upos, strict=True)]
-    predicted = backend.tag(batch, upos=True, confidence=options.confidence, heads=options.heads)
+    expanded = ExpandedTokens(backend, tokens, batch)
+    predicted, listed = expanded.collapse(
+        backend.tag(expanded.words, upos=True, confidence=options.confidence, heads=options.heads)
+    )
 
     used = np.flatnonzero(np.bincount(predicted.tags)).tolist()
     strings = [predicted.tag_names[tag] for tag in used]
@@ -71,10 +78,13 @@ def predict(
         and not (options.fixed or options.overwrite)
         and tokens[TAG].any()
     ):
-        tags[words, 1] = _UPOS_IDS[_upos_of_kept_tags(model, tokens, predicted)]
+        upos = _upos_of_kept_tags(model, tokens, predicted)
+        upos[list(listed)] = predicted.upos[list(listed)]  # the model does not know those tokens
+        tags[words, 1] = _UPOS_IDS[upos]
     _apply_precedence(tags, tokens, tag_map, options)
 
     prediction = Prediction(tokens.doc_lengths.tolist(), tags, [*strings, SPACE_TAG])
+    prediction.words = {int(words[at]): value for at, value in listed.items()}
     if predicted.heads is not None:
         prediction.trees = _trees(tokens, predicted.heads, batch.lengths)
         prediction.strings += [_ROOT, _DEPENDENT]
@@ -84,7 +94,7 @@ def predict(
             tags[words, 0] == chosen, predicted.confidence, np.nan
         )
     if options.nbest:
-        prediction.nbest = extensions.find_nbest(model, tokens, batch.tags, options.nbest)
+        prediction.nbest = extensions.find_nbest(model, tokens, expanded, options.nbest)
     return prediction
 
 
@@ -150,6 +160,9 @@ def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> No
     attrs, tags = [TAG, POS], prediction.tags
     for doc, doc_rows in zip(docs, rows, strict=True):
         doc.from_array(attrs, tags[doc_rows])  # type: ignore[arg-type]
+    for row, words in prediction.words.items():
+        number = bisect_right(bounds, row) - 1
+        docs[number].user_data[words_key(docs[number][row - bounds[number]].idx)] = words
     if prediction.trees is not None:
         for doc, doc_rows in zip(docs, rows, strict=True):
             if overwrite or not doc.has_annotation("DEP"):

@@ -5,19 +5,19 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Corpus as DocBinReader
 from spacy.training import Example
 
+from spacy_hmmtag.bulk.alignment import spaced_sentence
 from spacy_hmmtag.corpus import Corpus, CorpusError, open_corpora
+from spacy_hmmtag.corpus.line_format import ALL_EXTRAS
+from spacy_hmmtag.pipeline.docs import annotate, doc_of
 from spacy_hmmtag.pipeline.tokenizer import HMMTokenizer
 from spacy_hmmtag.sentence import Sentence, Word
-from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
-
-_SENTENCES_TO_TELL_TAG_SET = 500
+from spacy_hmmtag.util.tag_sets import SENTENCES_TO_FIND_COLUMNS, UD_TAGS, are_ud_tags
 
 
 @dataclass(frozen=True)
@@ -55,14 +55,15 @@ class TaggedCorpus:
             if is_plain_docbin and corpus.is_tagged and self.column == "both":
                 yield from DocBinReader(corpus.name)(nlp)  # keeps entities and all else
             else:
-                yield from _examples(nlp, corpus.sentences(column=self.column, heads=self.heads))
+                extras = [extra for extra in ALL_EXTRAS if extra != "head" or self.heads]
+                yield from _examples(nlp, corpus.sentences(column=self.column, extras=extras))
         if self.raw is not None:
             yield from self.raw(nlp)
 
 
 @dataclass(frozen=True)
 class RawCorpus:
-    """A reader that yields an untagged Example for each line, record or sentence."""
+    """A reader that yields an untagged Example for each line, paragraph, record or sentence."""
 
     files: CorpusFiles
 
@@ -74,15 +75,20 @@ class RawCorpus:
                 raise CorpusError(corpus.name, None, problem, remedy)
             for item in corpus.items():
                 if isinstance(item, str):
-                    doc = nlp.make_doc(item)
+                    doc = nlp.make_doc(_text_of(item, corpus))
                     yield Example(doc, doc.copy())
                 else:
                     yield _example(nlp, Sentence(list(map(Word, item.forms))))
 
 
+def _text_of(item: str, corpus: Corpus) -> str:
+    """Return a record as it is, and a line or a wrapped paragraph as one line."""
+    return " ".join(map(str.strip, item.strip().splitlines())) if corpus.format == "text" else item
+
+
 def _examples(nlp: Language, sentences: Iterator[Sentence]) -> Iterator[Example]:
     """Yield an Example for each sentence. If its only tags are UD tags, they fill `pos_` too."""
-    first = list(islice(sentences, _SENTENCES_TO_TELL_TAG_SET))
+    first = list(islice(sentences, SENTENCES_TO_FIND_COLUMNS))
     tags_are_ud = are_ud_tags(Counter(word.tag for each in first for word in each.words))
     for sentence in chain(first, sentences):
         if tags_are_ud and not any(word.upos for word in sentence.words):
@@ -92,22 +98,24 @@ def _examples(nlp: Language, sentences: Iterator[Sentence]) -> Iterator[Example]
 
 
 def _example(nlp: Language, sentence: Sentence) -> Example:
-    """Return an Example whose reference has the sentence's annotation.
+    """Return an Example whose reference has the sentence's annotation and spacing.
 
-    The pipeline gets the gold words, unless its tokenizer is an `HMMTokenizer`, which gets the text
-    without spaces.
+    The pipeline gets the gold tokens, unless its tokenizer is an `HMMTokenizer` and there is text
+    to give it. For a model that segments, words without spacing are text without spaces.
     """
-    words, forms = sentence.words, sentence.forms
-    labels: dict[str, Any] = {
-        "tags": [word.tag or "" for word in words],
-        "pos": [word.upos or "" for word in words],
-    }
-    if all(word.head is not None for word in words):
-        labels["heads"] = [word.head - 1 if word.head else i for i, word in enumerate(words)]
-        labels["deps"] = ["dep" if word.head else "ROOT" for word in words]
+    tokenizer = nlp.tokenizer if isinstance(nlp.tokenizer, HMMTokenizer) else None
+    segments = tokenizer is not None and tokenizer.model().settings.segmentation
+    spaced = None if sentence.text is None else spaced_sentence(sentence)
+    if spaced:
+        reference, numbers = doc_of(nlp.vocab, spaced.text, spaced.extents())
+        sizes = [len(spaced.expansions.get(i, ())) or 1 for i in range(len(numbers))]
     else:
-        labels["sent_starts"] = [i == 0 for i in range(len(words))]
-    if not isinstance(nlp.tokenizer, HMMTokenizer):
-        return Example(Doc(nlp.vocab, words=forms), Doc(nlp.vocab, words=forms, **labels))
-    reference = Doc(nlp.vocab, words=forms, spaces=[False] * len(forms), **labels)
-    return Example(nlp.make_doc("".join(forms)), reference)
+        reference = Doc(nlp.vocab, sentence.forms, [not segments] * len(sentence.words))
+        numbers, sizes = list(range(len(reference))), [1] * len(reference)
+    splits = tokenizer and (spaced or segments)
+    predicted = nlp.make_doc(reference.text) if splits else reference.copy()
+    # spaCy scores tokens only if the reference's spaces are known, so a segmenter's are.
+    predicted.has_unknown_spaces = not spaced
+    reference.has_unknown_spaces = not (spaced or segments)
+    annotate(reference, numbers, sizes, sentence.words)
+    return Example(predicted, reference)

@@ -87,10 +87,12 @@ def make_scorer() -> Callable[..., dict[str, Any]]:
 
 
 @registry.tokenizers("spacy_hmmtag.Tokenizer.v1")
-def make_tokenizer(component: str = "hmm_tagger") -> Callable[[Language], Callable[[str], Doc]]:
+def make_tokenizer(
+    component: str = "hmm_tagger", sentences: bool | None = None
+) -> Callable[[Language], Callable[[str], Doc]]:
     from spacy_hmmtag.pipeline.tokenizer import HMMTokenizer
 
-    return partial(HMMTokenizer, component=component)
+    return partial(HMMTokenizer, component=component, sentences=sentences)
 
 
 @registry.readers("spacy_hmmtag.Corpus.v1")

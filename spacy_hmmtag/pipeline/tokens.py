@@ -14,23 +14,24 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 Values = NDArray[np.uint64]
 
-ORTH, SENT_START, TAG, POS, HEAD, DEP = (
-    IDS[name] for name in ("ORTH", "SENT_START", "TAG", "POS", "HEAD", "DEP")
+ORTH, SPACY, SENT_START, TAG, POS, HEAD, DEP = (
+    IDS[name] for name in ("ORTH", "SPACY", "SENT_START", "TAG", "POS", "HEAD", "DEP")
 )
+_MAX_OPENING_MARKS = 4
 # `pos_` also takes SPACE, EOL and this tag of UD 1.
-_UD_TAG_OF_POS: dict[str | None, str] = {"CONJ": "CCONJ"}
-_UD_TAG_OF_POS.update(zip(UD_TAGS, UD_TAGS, strict=True))
+UD_TAG_OF_POS: dict[str | None, str] = {"CONJ": "CCONJ"}
+UD_TAG_OF_POS.update(zip(UD_TAGS, UD_TAGS, strict=True))
 
 
 class DocTokens:
     """The tokens of one or more Docs, end to end. The *words* are those that are not whitespace.
 
-    `tokens[attr]` is an array of every token's value of ORTH, SENT_START or one of `attrs`.
+    `tokens[attr]` is an array of every token's ORTH, SPACY, SENT_START or one of `attrs`.
     """
 
     def __init__(self, docs: Sequence[Doc], attrs: Sequence[int] = ()) -> None:
         self.docs = docs
-        self._attrs = [ORTH, SENT_START, *attrs]
+        self._attrs = [ORTH, SPACY, SENT_START, *attrs]
         arrays = [doc.to_array(self._attrs) for doc in docs]
         self._values: Values = np.concatenate(arrays)
         self.doc_lengths: Ints = np.fromiter(map(len, arrays), np.int64, len(docs))
@@ -72,7 +73,22 @@ class DocTokens:
         runs = Batch(self._types, _sizes(self.doc_of_token[positions]), index=self._index[chosen])
         ends = backend.sentence_lengths(runs).cumsum()[:-1]
         inner = ends[self.doc_of_token[positions[ends]] == self.doc_of_token[positions[ends - 1]]]
-        self.opens_sentence[positions[inner]] = is_unmarked[positions[inner]]
+        starts = positions[inner]
+        for at in np.flatnonzero(self[SPACY][starts - 1] == 0).tolist():
+            starts[at] = self._with_opening_marks(starts[at])
+        self.opens_sentence[starts] |= is_unmarked[starts]
+
+    def _with_opening_marks(self, start: int) -> int:
+        """Return where a sentence starts if it takes the marks joined to its first token."""
+        strings, first = self.docs[self.doc_of_token[start]].vocab.strings, start
+        while not (self._opens_doc[first] or self[SPACY][first - 1]):
+            before = strings[int(self[ORTH][first - 1])]
+            if before.isspace():
+                break
+            if any(map(str.isalnum, before)) or start - first == _MAX_OPENING_MARKS:
+                return start
+            first -= 1
+        return start if self._opens_doc[first] else first
 
     def sentence_of_token(self) -> Ints:
         """Return the number of each token's sentence, counting from 0 across all the Docs."""
@@ -82,30 +98,13 @@ class DocTokens:
         """Return the words as an untagged batch. A sentence of only whitespace is left out."""
         return Batch(self._types, _sizes(self.sentence_of_token()[self.words]), index=self._index)
 
-    def listed_batch(self) -> Batch:
-        """Return the same batch with a string for each word, which counting needs."""
-        return Batch([self._types[i] for i in self._index.tolist()], self.batch().lengths)
-
     def tags(self) -> list[str | None]:
         """Return each word's `tag_`, or None."""
         return self._labels(TAG)
 
     def upos(self) -> list[str | None]:
         """Return each word's `pos_`, or None."""
-        return list(map(_UD_TAG_OF_POS.get, self._labels(POS)))
-
-    def heads(self) -> list[int | None]:
-        """Return each word's head as in CoNLL-U, or None if it is not a word of its sentence."""
-        sentence = self.sentence_of_token()
-        numbers = np.zeros(len(self), np.int64)
-        numbers[self.words] = np.arange(1, len(self.words) + 1) - np.searchsorted(
-            sentence[self.words], sentence[self.words]
-        )
-        heads = self.words + self[HEAD][self.words].astype(np.int32)
-        known = (self[DEP][self.words] != 0) & (numbers[heads] > 0)
-        known &= sentence[heads] == sentence[self.words]
-        found = np.where(heads == self.words, 0, numbers[heads])
-        return [head if head >= 0 else None for head in np.where(known, found, -1).tolist()]
+        return list(map(UD_TAG_OF_POS.get, self._labels(POS)))
 
     def _labels(self, attr: int) -> list[str | None]:
         names, index = self._distinct(self[attr])

@@ -7,24 +7,42 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain, pairwise
 
-from spacy_hmmtag.backend import Backend
-from spacy_hmmtag.bulk.batch import Batch, tagged_batches
+from spacy_hmmtag.backend import Backend, SplitOptions
+from spacy_hmmtag.bulk.batch import Batch, iterate
 from spacy_hmmtag.bulk.tagged import TaggedBatch
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.reports.evaluation import Confusion, Evaluation, TagScore
+from spacy_hmmtag.reports.from_text import score_from_text
 from spacy_hmmtag.sentence import TaggedSents
 from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
 
 Tags = Sequence[str | None]
 
 
-def evaluate(model: Model, tagged_sents: TaggedSents) -> Evaluation:
-    """Score the model on sentences as `Model.learn` takes them. A tag of None is not scored."""
+def evaluate(
+    model: Model, tagged_sents: TaggedSents, *, from_text: bool = False, lang: str | None = None
+) -> Evaluation:
+    """Score the model on sentences as `Model.learn` takes them. A tag of None is not scored.
+
+    With `from_text`, it also splits and tags their text, with spaCy's rules if `lang` is given.
+    """
+    if lang and not from_text:
+        raise ValueError("A language only says how to split text. Add --from-text, or drop --lang.")
+    if not from_text:
+        return _on_gold_words(model, tagged_sents)
+    sentences = list(iterate(tagged_sents))
+    evaluation = _on_gold_words(model, sentences)
+    columns = [evaluation.column, *["upos"] * bool(evaluation.upos)]
+    scores = score_from_text(model.backend, sentences, columns, SplitOptions(lang))
+    return replace(evaluation, from_text=scores)
+
+
+def _on_gold_words(model: Model, tagged_sents: TaggedSents) -> Evaluation:
     backend = model.backend
     summary, own_tags = backend.summary(), set(model.tags)
     results = {"xpos": _Outcomes(), "upos": _Outcomes()}
     attached: Counter[bool] = Counter()
-    for batch in tagged_batches(tagged_sents):
+    for batch in backend.gold_batches(tagged_sents):
         gold = _gold_columns(batch, summary.column, own_tags)
         words, parses = batch.untagged(), summary.has_trees and bool(batch.heads)
         predicted = backend.tag(words, upos="upos" in gold, heads=parses)
@@ -170,5 +188,5 @@ def _warn_of_foreign_tags(evaluation: Evaluation, own_tags: set[str]) -> None:
         warnings.warn(
             f"{share:.0%} of the gold tags are unknown to the model, such as "
             f"{', '.join(foreign[:5])}. Is it another tag set, column or letter case?",
-            stacklevel=3,
+            stacklevel=4,
         )

@@ -8,6 +8,7 @@ from spacy_hmmtag.reports.layout import Report, Section, html_table, html_text, 
 
 SHOWN_CONFUSIONS = 10
 HEAT_MAP_TAGS = 30
+TEXT_LABELS = {name.lower(): name for name in ("Tokens", "Sentences", "Words", "UPOS", "XPOS")}
 
 
 class TagScore(NamedTuple):
@@ -16,6 +17,14 @@ class TagScore(NamedTuple):
     tokens: int
     precision: float | None
     recall: float | None
+    f: float
+
+
+class TextScore(NamedTuple):
+    """How well the tokens, sentences, words or tags of running text were found."""
+
+    precision: float
+    recall: float
     f: float
 
 
@@ -50,6 +59,7 @@ class Evaluation(Report):
     unknown_word_recall: float | None = None
     attachment: float | None = None
     upos: "Evaluation | None" = None  # if the model and the text both have two columns
+    from_text: dict[str, TextScore] | None = None  # under "words", "upos" and so on
 
     _title = "Evaluation"
 
@@ -59,6 +69,8 @@ class Evaluation(Report):
             "tags": {tag: score._asdict() for tag, score in self.tags.items()},
             "confusions": [confusion._asdict() for confusion in self.confusions],
             "upos": self.upos and self.upos.to_dict(),
+            "from_text": {name: row._asdict() for name, row in (self.from_text or {}).items()}
+            or None,
         }
 
     def _columns(self) -> list["Evaluation"]:
@@ -92,6 +104,11 @@ class Evaluation(Report):
         ]
         headings = ["", "Tokens", *(column.column.upper() for column in columns)]
         sections = [Section("Accuracy", headings, "<>" + ">" * len(columns), rows)]
+        if self.from_text:
+            rows = [[TEXT_LABELS[name], *map(percent, row)] for name, row in self.from_text.items()]
+            sections[0] = sections[0]._replace(title="Accuracy on the gold words")
+            headings = ["", "Precision", "Recall", "F"]
+            sections.insert(0, Section("From running text", headings, "<>>>", rows))
         if self.word_f is not None:
             rows = [
                 ["Word F", percent(self.word_f)],

@@ -33,7 +33,7 @@ from spacy_hmmtag.storage.packing import (
     unpack_strings,
 )
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAGIC = b"\x89HMMTAG\n"
 HEADER = struct.Struct("<8sI32s")  # magic, format version, SHA-256 of the rest
 

@@ -8,6 +8,11 @@ UD_TAGS = (
 )
 ONLY_UD_TAGS = frozenset(UD_TAGS) - {"SYM", "X"}  # many other tag sets have those two
 
+# Which tag columns a corpus has is decided from its start. A column counts as empty if it has at
+# most this share of the other one's tags.
+SENTENCES_TO_FIND_COLUMNS = 500
+STRAY_SHARE = 0.01
+
 
 def are_ud_tags(counts: Mapping[str, float] | Mapping[str | None, int]) -> bool:
     """Given each tag's count, return whether UD's own tags outnumber those that UD lacks."""

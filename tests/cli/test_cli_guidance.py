@@ -118,7 +118,8 @@ def test_russian_gets_the_right_hint(encoding):
 
 
 def test_conllu_from_raw_text_keeps_the_spacing(hmmtag):
-    result = hmmtag("tag", "--output-format", "conllu", input="Don't go. Stay, please!\n")
+    flags = ("--lang", "en", "--output-format", "conllu")
+    result = hmmtag("tag", *flags, input="Don't go. Stay, please!\n")
     first, second = conllu.parse(result.stdout)
     assert [first.metadata["text"], second.metadata["text"]] == ["Don't go.", "Stay, please!"]
     joined = {"SpaceAfter": "No"}

@@ -185,7 +185,7 @@ def test_raw_text_is_split_at_spaces_or_by_spacy(save, wrap):
     path = save(wrap("Don't  go. Stay!") + "\n\n")
     assert list(read_raw(path)) == [["Don't", "go.", "Stay!"]]
     assert list(read_raw(path, lang="en")) == [["Do", "n't", "go", "."], ["Stay", "!"]]
-    assert list(next(open_corpora(path)).items()) == ["Don't  go. Stay!"]
+    assert [item.strip() for item in next(open_corpora(path)).items()] == ["Don't  go. Stay!"]
 
 
 def test_a_word_a_line_without_tags_is_raw(save):

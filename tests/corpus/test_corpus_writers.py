@@ -44,7 +44,7 @@ def opened(tmp_path, content):
 
 def filled(corpus, annotate=annotate, columns=("upos", "head")):
     output = io.BytesIO()
-    fill_conllu(corpus, annotate, columns, output)
+    fill_conllu(corpus, annotate, columns, output.write)
     return output.getvalue()
 
 

@@ -53,10 +53,10 @@ def test_raw_text_is_segmented_by_the_model(nlp, chinese_sents, model_of):
     assert nlp.get_pipe("hmm_tagger").hmm.counts == expected.counts
 
 
-def test_tokenizer_needs_a_model_that_segments():
+def test_tokenizer_needs_a_trained_component():
     nlp = spacy.blank("zh", config=CONFIG)
     with pytest.raises(ValueError, match="pipeline has none"):
         nlp("书")
     nlp.add_pipe("hmm_tagger")
-    with pytest.raises(ValueError, match="preset 'chinese'"):
+    with pytest.raises(ValueError, match="no counts yet"):
         nlp("书")

@@ -1,22 +1,27 @@
-"""Splitting text without a model: at spaces, or by spaCy's rules for a language."""
+"""Splitting text without a model, by spaCy's rules for a language."""
 
-import unicodedata
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from spacy_hmmtag.bulk.batch import Batch
-from spacy_hmmtag.stages.tokens.spaces import split_at_spaces
+from spacy_hmmtag.limits import MAX_FOUND_TOKEN
+
+if TYPE_CHECKING:
+    from spacy.tokens import Doc
 
 # From texts to their sentences and words. No sentence spans two texts.
 Splitter = Callable[[list[str]], Batch]
 
+_LINE = re.compile(r"[^\n\r]+")
+_LONG_RUN = re.compile(rf"(?<!\S)\S{{{MAX_FOUND_TOKEN + 1},}}")
+
 
 @cache
-def rule_splitter(lang: str | None) -> Splitter:
-    """Return spaCy's splitter for the language, or with None the one that splits at spaces."""
-    if lang is None:
-        return split_at_spaces
-
+def rule_splitter(lang: str) -> Splitter:
+    """Return spaCy's splitter for composed text in the language. A line break ends a sentence."""
     import spacy
     from spacy.pipeline import Sentencizer
 
@@ -30,12 +35,30 @@ def rule_splitter(lang: str | None) -> Splitter:
     sentencizer = Sentencizer()
 
     def sentences_of(text: str) -> list[list[str]]:
-        spans = sentencizer(tokenizer(text)).sents
-        return [[token.text for token in span if not token.is_space] for span in spans]
+        docs = (sentencizer(tokenizer(piece)) for piece in _pieces(text))
+        return [sentence for doc in docs for sentence in _sentences(doc)]
 
-    def split(texts: list[str]) -> Batch:
-        # The tokenizer's rules are written for composed letters.
-        texts = [unicodedata.normalize("NFC", text) for text in texts]
-        return Batch.of_texts(texts, list(map(sentences_of, texts)))
+    return lambda texts: Batch.of_texts(texts, list(map(sentences_of, texts)))
 
-    return split
+
+def _pieces(text: str) -> Iterator[str]:
+    """Yield the text's lines, cut inside any run without spaces on which spaCy would be slow."""
+    for line in map(str.strip, _LINE.findall(text)):
+        runs = _LONG_RUN.finditer(line) if len(line) > MAX_FOUND_TOKEN else ()
+        cuts = [cut for run in runs for cut in range(*run.span(), MAX_FOUND_TOKEN)[1:]]
+        yield from (line[start:end] for start, end in pairwise([0, *cuts, len(line)]))
+
+
+def _sentences(doc: "Doc") -> list[list[str]]:
+    """Return the words of each sentence. spaCy leaves opening marks in the sentence before."""
+    starts = [span.start for span in doc.sents]
+    for number in range(1, len(starts)):
+        first = starts[number]
+        while first > starts[number - 1] and doc[first - 1].is_punct:
+            if doc[first - 1].whitespace_:
+                break
+            first -= 1
+        if first > starts[number - 1] and (doc[first - 1].whitespace_ or doc[first - 1].is_space):
+            starts[number] = first
+    bounds = pairwise([*starts, len(doc)])
+    return [[token.text for token in doc[start:end] if not token.is_space] for start, end in bounds]

@@ -7,6 +7,7 @@ cdef struct Gap:
     # The place just before a character.
     float probability  # that a word starts here
     bint seen_joined  # whether some known word holds the characters on either side
+    bint parts_scripts  # it lies between a Latin word and an unspaced one
     bint forced, forbidden
 
 

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +12,13 @@ from spacy_hmmtag.counts.folding import compose
 from spacy_hmmtag.stages.tokens.unspaced.characters import code_points
 from spacy_hmmtag.stages.tokens.unspaced.word_lattice import FORBIDDEN, FORCED, cut
 from spacy_hmmtag.util.arrays import Ids, Ints
+from spacy_hmmtag.util.scripts import JOINER, attaches
 
 _MAX_CLUSTER = 32
 # Anything but printable ASCII, Han, hiragana and common punctuation, which need no clustering.
 _UNUSUAL = re.compile(
     "[^!-~\xb0\xb1\xb7\xd7\u2010-\u2027\u2030\u2103\u2500-\u25ff\u3001-\u3029\u3041-\u3096\u4e00-\u9fff\uff01-\uff5e]"
 )
-_JOINER = "\u200d"
 _FLAG = re.compile("[\U0001f1e6-\U0001f1ff]{2}")
 
 
@@ -78,9 +77,9 @@ def _cluster_starts(text: str) -> Ints:
     starts = np.ones(len(text) + 1, bool)
     for match in _UNUSUAL.finditer(text, 1):
         i = match.start()
-        if not text[i - 1].isspace() and _joins_previous(text[i]):
+        if not text[i - 1].isspace() and attaches(text[i]):
             starts[i] = False
-            starts[i + 1] = text[i] != _JOINER or text[i + 1 : i + 2].isspace()
+            starts[i + 1] = text[i] != JOINER or text[i + 1 : i + 2].isspace()
     for match in _FLAG.finditer(text):
         starts[match.start() + 1] = False
     found = np.flatnonzero(starts[:-1])
@@ -88,15 +87,3 @@ def _cluster_starts(text: str) -> Ints:
     for long in np.flatnonzero(ends - found > _MAX_CLUSTER).tolist():
         starts[found[long] : ends[long] : _MAX_CLUSTER] = True
     return np.flatnonzero(starts[:-1])
-
-
-@cache
-def _joins_previous(character: str) -> bool:
-    """Return whether the character belongs to the same cluster as the one before it."""
-    return (
-        unicodedata.category(character)[0] == "M"
-        or character in _JOINER + "\uff9e\uff9f"  # and the voicing marks of half-width kana
-        or "\u1160" <= character <= "\u11ff"  # the vowels and finals of decomposed Hangul
-        or "\U0001f3fb" <= character <= "\U0001f3ff"  # skin tones
-        or "\U000e0020" <= character <= "\U000e007f"  # the tags of regional flags
-    )

@@ -7,6 +7,7 @@ words seen before, plus the character model's log-odds for each gap at which the
 from libc.math cimport INFINITY, log
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
+from spacy_hmmtag.counts.forms cimport character_class, is_wide
 from spacy_hmmtag.counts.symbols cimport BOUNDARY, Symbols
 from spacy_hmmtag.counts.table cimport (
     UNIT,
@@ -38,6 +39,7 @@ cpdef enum:
 cdef enum:
     MAX_KNOWN_LENGTH = 64
     MAX_UNKNOWN_LENGTH = 1000
+    MIN_FOREIGN_LENGTH = 3
     LAG = 8  # spans by which the search trails the building of the lattice
     GROUP = 16  # characters whose words are prefetched together
 
@@ -170,9 +172,11 @@ cdef class WordLattice:
         for i in range(length + 1):
             self.gaps[i].forced = i == 0 or i == length or rules[i - 1] == FORCED
             self.gaps[i].forbidden = not self.gaps[i].forced and rules[i - 1] == FORBIDDEN
-            self.gaps[i].seen_joined, self.ending_at[i] = False, -1
+            self.gaps[i].seen_joined = self.gaps[i].parts_scripts = False
+            self.ending_at[i] = -1
         self.ending_at[length + 1] = -1
         self.characters.score_gaps(text, length, self.gaps)
+        part_scripts(text, length, self.gaps)
         for i in range(length + 1):
             self.gaps[i].probability = min(max(self.gaps[i].probability, EPSILON), 1 - EPSILON)
             run = 0 if self.gaps[i].probability > 0.5 else run + 1
@@ -217,6 +221,7 @@ cdef class WordLattice:
         cdef bint try_all_known = complete or self.dictionary.n_rows
         cdef double floor = 0 if try_all_known else MIN_KNOWN_SPAN
         cdef bint may_be_new, alone = try_all_known  # the first character may have to stand alone
+        cdef bint is_mixed = False
         cdef uint32_t symbol
         cdef const Gap* gap
         cdef size_t end = start
@@ -225,7 +230,7 @@ cdef class WordLattice:
             end += 1
             gap = self.gaps + end
             likelihood = unbroken * gap.probability
-            may_be_new = likelihood > MIN_NEW_SPAN or alone
+            may_be_new = likelihood > MIN_NEW_SPAN and not is_mixed or alone
             alone &= gap.forbidden
             if needs_word and gap.probability > 0.5:
                 may_be_new, needs_word = True, False
@@ -239,6 +244,7 @@ cdef class WordLattice:
                 elif may_be_new:
                     self.add_new_word(start, end, symbol)
             unbroken *= 1 - gap.probability
+            is_mixed |= gap.parts_scripts
             may_be_known &= gap.seen_joined and end - start < MAX_KNOWN_LENGTH
             if gap.forced or not (
                 needs_word or alone or unbroken > MIN_NEW_SPAN or may_be_known and unbroken >= floor
@@ -373,6 +379,30 @@ cdef class WordLattice:
         cdef double together = find2(self.pairs, left.symbol, right.symbol).total / <double>UNIT
         cdef double by_chance = left.count * right.count / self.n_tokens
         return PAIR_WEIGHT * quick_log((together + 1) / (by_chance + 1))
+
+
+cdef void part_scripts(const uint32_t* text, size_t length, Gap* gaps) noexcept nogil:
+    """Make a cut likely between a Latin word and an unspaced one. No new word then spans it.
+
+    Gold text has few Latin words, and most are short ones inside a word, as in `T恤`.
+    """
+    cdef size_t i, start = 0
+    cdef bint has_letter = False
+    for i in range(length + 1):
+        if i < length and not is_wide(text[i]) and character_class(text[i]) in b"xXd":
+            has_letter |= character_class(text[i]) != c"d"
+            continue
+        if has_letter and i - start >= MIN_FOREIGN_LENGTH:
+            if start and is_wide(text[start - 1]):
+                part_at(gaps + start)
+            if i < length and is_wide(text[i]):
+                part_at(gaps + i)
+        start, has_letter = i + 1, False
+
+
+cdef inline void part_at(Gap* gap) noexcept nogil:
+    if not gap.forbidden:
+        gap.parts_scripts, gap.probability = True, max(gap.probability, 0.9)
 
 
 cdef inline double log_odds(const Gap* gap) noexcept nogil:

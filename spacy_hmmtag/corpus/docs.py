@@ -1,0 +1,102 @@
+"""Reads a spaCy Doc as sentences, for DocBin files and for the pipeline's Examples."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from spacy_hmmtag.corpus.line_format import Extras
+from spacy_hmmtag.sentence import Sentence, Word
+
+if TYPE_CHECKING:
+    from spacy.tokens import Doc
+
+WORDS = "hmm_words"  # the extension that lists the words of a token such as "au"
+WORD_FIELDS = ("form", "tag", "upos", "feats", "lemma")
+_CONTENT_TAGS = frozenset(("ADJ", "ADV", "NOUN", "NUM", "PROPN", "VERB"))
+
+
+def main_word(upos: Sequence[str | None]) -> int:
+    """Return which word speaks for its token: the first content word, or else the first."""
+    return next((index for index, tag in enumerate(upos) if tag in _CONTENT_TAGS), 0)
+
+
+def words_key(offset: int) -> Any:
+    """Return spaCy's own `user_data` key for the words of the token at this offset."""
+    return ("._.", WORDS, offset, None)
+
+
+def listed_words(words: Sequence[Word], *, heads: bool = False) -> list[dict[str, Any]]:
+    """Return the value of `hmm_words` for a token with these words."""
+    names = [*WORD_FIELDS, *["head"] * heads]
+    return [{name: getattr(word, name) for name in names} for word in words]
+
+
+def sentences_of(doc: "Doc", extras: Extras) -> list[Sentence]:
+    """Return the Doc's sentences that are not blank. A Doc that marks none is one sentence.
+
+    Whitespace tokens are left out, and a token with `hmm_words` becomes those words.
+    """
+    strings = doc.vocab.strings
+    rows = doc.to_array(["ORTH", "TAG", "POS", "IDX", "SENT_START"]).tolist()
+    tokens = [
+        Word(strings[orth], strings[tag] or None, strings[pos] or None)
+        for orth, tag, pos, _, _ in rows
+    ]
+    has_text = "text" in extras and not doc.has_unknown_spaces
+    text, ends_known = doc.text if has_text else "", doc.has_annotation("SENT_START")
+    offsets = [row[3] for row in rows]
+    starts = [i for i, row in enumerate(rows) if i == 0 or row[4] == 1]
+    sentences = []
+    for first, end in pairwise([*starts, len(rows)]):
+        # `is_space` is set by a language's vocabulary, and a DocBin does not say its language.
+        kept = [i for i in range(first, end) if not tokens[i].form.isspace()]
+        if not kept:
+            continue
+        groups = [_words(tokens[i], doc.user_data.get(words_key(offsets[i]))) for i in kept]
+        sentence = Sentence([word for words in groups for word in words], ends_known=ends_known)
+        if "head" in extras:
+            _add_heads(doc, kept, groups)
+        if has_text:
+            for i, words in zip(kept, groups, strict=True):
+                for word in words:
+                    word.start, word.end = offsets[i], offsets[i] + len(tokens[i].form)
+            sentence.start = offsets[kept[0]]
+            sentence.text = text[sentence.start : sentence.words[-1].end]
+        sentences.append(sentence)
+    return sentences
+
+
+def _words(token: Word, listed: Sequence[Mapping[str, Any]] | None) -> list[Word]:
+    """Return a token's words. The main one takes the token's tags, which may be corrections."""
+    if not listed:
+        return [token]
+    try:
+        words = [Word(**each) for each in listed]
+    except TypeError:
+        raise ValueError(
+            f"token._.{WORDS} must be None or a list such as [{{'form': 'à', 'tag': 'P'}}, ...], "
+            f"not {listed!r:.60}."
+        ) from None
+    main = main_word([word.upos for word in words])
+    given = {name: value for name in WORD_FIELDS[1:] if (value := getattr(token, name)) is not None}
+    words[main] = replace(words[main], **given)
+    return words
+
+
+def _add_heads(doc: "Doc", kept: list[int], groups: list[list[Word]]) -> None:
+    """Give each token's main word its head, if that is in the sentence.
+
+    The others hang on it, unless `hmm_words` gave them heads.
+    """
+    numbers, count = {}, 0
+    mains = [main_word([word.upos for word in words]) for words in groups]
+    for i, words, main in zip(kept, groups, mains, strict=True):
+        numbers[i] = count + main + 1
+        count += len(words)
+    for i, words, main in zip(kept, groups, mains, strict=True):
+        if doc[i].has_head() and any(word.head is None for word in words):
+            for word in words:
+                word.head = numbers[i]
+            head = doc[i].head.i
+            words[main].head = 0 if head == i else numbers.get(head)

@@ -1,0 +1,45 @@
+"""Where tagged text goes. CoNLL-U sentences are numbered here, so workers need not count them."""
+
+from typing import BinaryIO
+
+
+class Output:
+    """A stream of tagged text."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream, self._n_sentences = stream, 0
+
+    def write(self, data: bytes) -> None:
+        self._stream.write(data)
+
+    def write_numbered(self, sentences: list[bytes]) -> None:
+        """Write CoNLL-U sentences, each after a `sent_id` that is new to the stream."""
+        numbered = enumerate(sentences, self._n_sentences + 1)
+        self.write(b"".join([b"# sent_id = %d\n%b" % pair for pair in numbered]))
+        self._n_sentences += len(sentences)
+
+    def flush(self) -> None:
+        self._stream.flush()
+
+
+class RecordedOutput(Output):
+    """Keeps what a worker writes, to be written in its turn."""
+
+    def __init__(self) -> None:
+        self._calls: list[bytes | list[bytes]] = []
+
+    def write(self, data: bytes) -> None:
+        self._calls.append(data)
+
+    def write_numbered(self, sentences: list[bytes]) -> None:
+        self._calls.append(sentences)
+
+    def flush(self) -> None:
+        pass
+
+    def replay(self, output: Output) -> None:
+        for data in self._calls:
+            if isinstance(data, bytes):
+                output.write(data)
+            else:
+                output.write_numbered(data)

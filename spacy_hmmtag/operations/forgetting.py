@@ -1,0 +1,55 @@
+"""Subtract gold sentences from a model."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+
+from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.stages.gold import count_gold
+
+# The stages that a sentence may have been learned without: what each knows, the setting that counts
+# it, and the prefixes of its tables.
+OPTIONAL_STAGES: tuple[tuple[str, str, tuple[str, ...]], ...] = (
+    ("sentence ends", "tokenization", (schema.SENTENCES,)),
+    ("tokens", "tokenization", (schema.TOKENS, schema.CHARACTERS)),
+)
+
+
+def forget(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
+    """Subtract the batches' counts, or raise ValueError if the model lacks those of their tags.
+
+    Any other stage is subtracted if the model holds all of its counts, and is otherwise left.
+    """
+    settings = engine.settings
+    optional = {}
+    with engine.reading() as state:
+        if not state.counts[schema.UPOS_OF_TAG]:  # it learned one column of the sentences
+            batches = (replace(batch, upos=None) for batch in batches)
+        for stage, setting, prefixes in OPTIONAL_STAGES:
+            if settings.segmentation:  # its characters are counted with every sentence
+                prefixes = tuple(each for each in prefixes if each != schema.CHARACTERS)
+            optional[stage] = prefixes
+            if any(map(state.counts.has, prefixes)):  # perhaps through a merge
+                settings = replace(settings, **{setting: True})  # type: ignore[arg-type]
+    counts = count_gold(settings, batches, weight)
+    with engine.reading() as state:
+        lacking = state.counts.lacking(counts)
+    left = [
+        stage
+        for stage, prefixes in optional.items()
+        if any(name.startswith(prefixes) for name in lacking)
+    ]
+    prefixes = tuple(prefix for stage in left for prefix in optional[stage])
+    # If those stages are all that the sentences have, subtracting them raises the error.
+    if not all(name.startswith(prefixes) for name in counts.names()):
+        for prefix in prefixes:
+            counts.drop(prefix)
+    engine.subtract(counts)
+    if left:
+        warnings.warn(
+            f"The model had not learned the {' or '.join(left)} of these sentences, so those "
+            "counts are left as they were. The rest is forgotten.",
+            stacklevel=3,
+        )

@@ -1,0 +1,69 @@
+"""Makes a Doc from a text and the extents of its tokens, and writes gold words to it."""
+
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+from spacy.parts_of_speech import IDS as POS_IDS  # type: ignore[import-not-found]
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from spacy_hmmtag.corpus.docs import listed_words, main_word, words_key
+from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, SENT_START, TAG
+from spacy_hmmtag.sentence import Word
+
+
+def doc_of(vocab: Vocab, text: str, extents: Iterable[tuple[int, int]]) -> tuple[Doc, list[int]]:
+    """Return a Doc whose text is `text`, and the number in it of each of the given tokens.
+
+    Any whitespace beyond one space after a token becomes a token too, as with spaCy's tokenizer.
+    """
+    words: list[str] = []
+    spaces: list[bool] = []
+    numbers, done = [], 0
+    for start, end in extents:
+        if done < start:
+            words.append(text[done:start])
+            spaces.append(False)
+        numbers.append(len(words))
+        words.append(text[start:end])
+        spaces.append(text[end : end + 1] == " ")
+        done = end + spaces[-1]
+    if done < len(text):
+        words.append(text[done:])
+        spaces.append(False)
+    return Doc(vocab, words=words, spaces=spaces), numbers
+
+
+def set_sentence_starts(doc: Doc, starts: list[int]) -> None:
+    """Mark these tokens as starting sentences. The first sentence also takes any before it."""
+    if len(doc):
+        values = np.full(len(doc), -1, np.int64)
+        values[[0, *starts[1:]]] = 1
+        doc.from_array([SENT_START], values.astype(np.uint64))  # type: ignore[arg-type]
+
+
+def annotate(doc: Doc, numbers: list[int], sizes: list[int], words: list[Word]) -> None:
+    """Write one sentence's gold words to its Doc. The token `numbers[i]` has `sizes[i]` of them."""
+    remaining, strings = iter(words), doc.vocab.strings
+    token_of_word = np.repeat(numbers, sizes).tolist()
+    has_tree = all(word.head is not None for word in words)
+    rows = np.zeros((len(doc), 4), np.uint64)  # TAG, POS, HEAD, DEP
+    for number, size in zip(numbers, sizes, strict=True):
+        own = list(islice(remaining, size))
+        main = own[main_word([word.upos for word in own])] if size > 1 else own[0]
+        if size > 1:
+            doc.user_data[words_key(doc[number].idx)] = listed_words(own, heads=has_tree)
+        if main.upos is not None and main.upos not in POS_IDS:
+            raise ValueError(f"{main.upos!r} is not a UD tag. Correct the corpus.")
+        rows[number, :2] = strings.add(main.tag or ""), POS_IDS[main.upos or ""]
+        if has_tree:
+            heads = [token_of_word[word.head - 1] if word.head else None for word in (main, *own)]
+            head = next((head for head in heads if head != number), None)
+            rows[number, 2] = ((number if head is None else head) - number) % 2**64
+            rows[number, 3] = strings.add("ROOT" if head is None else "dep")
+    doc.from_array([TAG, POS], rows[:, :2])  # type: ignore[arg-type]
+    if has_tree:
+        doc.from_array([HEAD, DEP], rows[:, 2:])  # type: ignore[arg-type]
+    if not has_tree or len(numbers) < len(doc):
+        set_sentence_starts(doc, [0])

@@ -1,0 +1,1 @@
+"""What the sentence and token stages share: character classes, chunks, and scoring a gap."""

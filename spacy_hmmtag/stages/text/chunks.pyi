@@ -1,0 +1,3 @@
+class Chunks:
+    @property
+    def n_characters(self) -> int: ...

@@ -1,0 +1,38 @@
+"""The tables of the token stage. A `context` or a `token` in a key is a hash."""
+
+from spacy_hmmtag.counts.schema import TOKENS
+from spacy_hmmtag.stages.text.contexts import GapContext
+from spacy_hmmtag.stages.tokens.unspaced import tables as unspaced
+
+# Whether a gap inside a chunk was cut. `cuts.pyx` describes the features.
+CUTS = TOKENS + "context > cut"
+CUT_CONTEXTS = (
+    GapContext("categories", None, 1, 1),
+    GapContext("two_classes", "categories", 0.5, 1.2),
+    GapContext("four_classes", "two_classes", 4, 1),
+    GapContext("five_cases", "four_classes", 0.15, 0.7),
+    GapContext("left_shape", "four_classes", 1, 0.7),
+    GapContext("left_stretch", "four_classes", 0.5, 0.35),
+    GapContext("right_pair", "four_classes", 2, 0.8),
+    GapContext("right_stretch", "right_pair", 0.15, 0.95),
+    GapContext("sentence_end", "four_classes", 0.15, 0.8),
+)
+# How often a window of a chunk was seen, and how often it was cut at some place.
+WINDOWS = TOKENS + "window > cut"
+
+# Whether the space between two chunks was inside a word. `joins.pyx` describes the features.
+JOINS = TOKENS + "context > join"
+JOIN_CONTEXTS = (
+    GapContext("marks", None, 0.3, 1),
+    GapContext("shapes", "marks", 0.3, 1),
+    GapContext("left_word", "shapes", 0.6, 0.55),
+    GapContext("right_word", "shapes", 1.2, 0.85),
+    GapContext("next_words", "right_word", 0.6, 0.85),
+)
+
+# The rule that turned a token into its words, or the boundary if the token was one word.
+EXPANSIONS = TOKENS + "token > rule"
+SUFFIX_EXPANSIONS = TOKENS + "context > rule"
+RULES = TOKENS + "rule > cut"  # each rule that was used, with the outcome 1
+
+TABLES = (CUTS, WINDOWS, JOINS, EXPANSIONS, SUFFIX_EXPANSIONS, RULES, *unspaced.TABLES)

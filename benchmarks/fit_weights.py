@@ -18,10 +18,15 @@ def main(corpora):
         engine = learned(split.train)._engine
         with engine.workspace() as workspace:
             batches, start = list(tagged_batches(split.dev)), workspace.scorer.weights
-            objectives.append(tuning.Objective(engine, workspace.scorer, batches))
-    weights = tuning.descend(objectives, start, STEPS)
-    for term, row in zip(workspace.scorer.terms, weights.T.round(2).tolist(), strict=True):
-        print(f'    "{term}": ({", ".join(f"{weight:g}" for weight in row)}),')
+            objectives.append(tuning.Objective.of_own_tags(engine, workspace.scorer, batches))
+    show(workspace.scorer.terms, tuning.descend(objectives, start, STEPS))
+
+
+def show(terms, weights):
+    """Print the lines to paste into weights.py, without the terms whose weights are all 0."""
+    for term, row in zip(terms, weights.T.round(2).tolist(), strict=True):
+        if any(row):
+            print(f'    "{term}": ({", ".join(f"{weight:g}" for weight in row)}),')
 
 
 if __name__ == "__main__":

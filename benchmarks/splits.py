@@ -8,7 +8,14 @@ from typing import NamedTuple
 from spacy_hmmtag import read_tagged
 
 TAGGING = ("EWT XPOS", "EWT UPOS", "PKU-300k", "Szeged UPOS", "Brown")
-_TREEBANKS = {"EWT": "en_ewt", "Szeged": "hu_szeged"}
+TREEBANKS = {
+    "EWT": "en_ewt",
+    "Szeged": "hu_szeged",
+    "Wolof": "wo_wtb",
+    "Maltese": "mt_mudt",
+    "Afrikaans": "af_afribooms",
+    "Tamil": "ta_ttb",
+}
 
 
 class Split(NamedTuple):
@@ -26,7 +33,7 @@ def load_split(corpora, name, *, heads=False):
     `name` is one of TAGGING, "PKU" for all of that corpus, or "EWT" for both of its columns.
     """
     corpus, _, column = name.partition(" ")
-    if corpus in _TREEBANKS:
+    if corpus in TREEBANKS:
         paths = (treebank_file(corpora, corpus, part) for part in Split._fields[1:])
         column = column.lower() or "both"
         return Split(name, *(list(read_tagged(path, column=column, heads=heads)) for path in paths))
@@ -41,7 +48,7 @@ def load_split(corpora, name, *, heads=False):
 
 
 def treebank_file(corpora, corpus, part):
-    return corpora / f"{_TREEBANKS[corpus]}-ud-{part}.conllu"
+    return corpora / f"{TREEBANKS[corpus]}-ud-{part}.conllu"
 
 
 def penn_sample(corpora):

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from spacy_hmmtag.corpus import read_sentences as read_sentences
     from spacy_hmmtag.corpus import read_tagged as read_tagged
     from spacy_hmmtag.model import Model as Model
+    from spacy_hmmtag.nltk_host.lemmatizer import NLTKLemmatizer as NLTKLemmatizer
     from spacy_hmmtag.nltk_host.tagger import NLTKTagger as NLTKTagger
     from spacy_hmmtag.nltk_host.tokenizer import NLTKTokenizer as NLTKTokenizer
     from spacy_hmmtag.operations.adaptation import AdaptReport as AdaptReport
@@ -28,6 +29,7 @@ _HOMES = {
     "HMMTagger": "pipeline.component",
     "Model": "model",
     "ModelFileError": "storage.model_file",
+    "NLTKLemmatizer": "nltk_host.lemmatizer",
     "NLTKTagger": "nltk_host.tagger",
     "NLTKTokenizer": "nltk_host.tokenizer",
     "Sentence": "sentence",

@@ -4,23 +4,25 @@ Hosts work on whole batches, which would be slow through the public methods. The
 interface as `model.backend`, and never see the engine behind it. It is not public.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from spacy_hmmtag.bulk.batch import Batch, Expansions
 from spacy_hmmtag.bulk.tagged import TaggedBatch
+from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import EmptyModelError, Engine
-from spacy_hmmtag.operations import adaptation, explaining, learning, splitting, tagging
+from spacy_hmmtag.operations import adaptation, explaining, forgetting, learning, splitting, tagging
 from spacy_hmmtag.operations.adaptation import AdaptOptions, AdaptReport
 from spacy_hmmtag.operations.columns import gold_batches
 from spacy_hmmtag.operations.expectation import ExpectedCounts, expected_counts
-from spacy_hmmtag.operations.explaining import ScoredTag
+from spacy_hmmtag.operations.explaining import ScoredTag, WordAnalysis
 from spacy_hmmtag.operations.splitting import SplitMethod, SplitOptions
 from spacy_hmmtag.operations.summary import Summary, summarise
 from spacy_hmmtag.sentence import Sentence, TaggedSents
 from spacy_hmmtag.settings import Settings
 from spacy_hmmtag.stages.gold import count_gold
+from spacy_hmmtag.stages.lemmas.counting import count_lexicon
 from spacy_hmmtag.stages.tags.counting import Dictionary
 from spacy_hmmtag.storage import model_file
 from spacy_hmmtag.util.arrays import Ints
@@ -60,7 +62,7 @@ class Backend:
 
     def to_bytes(self) -> bytes:
         """Return the model's file. The guessers are fitted first, so that no reader refits them."""
-        self._engine.prepare()
+        self._engine.prepare(schema.TAG_SETS)
         with self._engine.reading() as state:
             return model_file.dump(state)
 
@@ -92,14 +94,13 @@ class Backend:
         """Find the sentences in each run of words in `runs`, and return their lengths."""
         return splitting.sentence_lengths(self._engine, runs)
 
-    def tag(
-        self, batch: Batch, *, upos: bool = False, confidence: bool = False, heads: bool = False
-    ) -> TaggedBatch:
-        """Return the batch's tags, and the other columns whose flags are set.
+    def tag(self, batch: Batch, columns: Collection[str] = ()) -> TaggedBatch:
+        """Return the batch's tags, and those of these other columns that the model can fill.
 
-        Any tags that the batch already has are fixed.
+        They are "upos", "feats", "lemma", "head" and "confidence". Values that the batch already
+        has are fixed. The result may have more columns, since later stages need earlier ones.
         """
-        return tagging.tag(self._engine, batch, upos=upos, confidence=confidence, heads=heads)
+        return tagging.tag(self._engine, batch, columns)
 
     def count_known_tags(self, batch: Batch) -> Ints:
         """Return each word's number of tags in the dictionary or gold text. 0 means unknown."""
@@ -122,6 +123,10 @@ class Backend:
         """
         return explaining.word_counts(self._engine, word, prefix)
 
+    def word_analyses(self, word: str) -> list[WordAnalysis]:
+        """Return the features and lemmas that the word was counted with, in any case."""
+        return explaining.word_analyses(self._engine, word)
+
     # Learning
 
     def gold_batches(self, sents: TaggedSents) -> Iterator[Batch]:
@@ -132,9 +137,17 @@ class Backend:
         """Do what `Model.learn` does, on batches."""
         learning.learn(self._engine, batches, weight)
 
+    def forget(self, batches: Iterable[Batch], weight: float = 1) -> None:
+        """Do what `Model.forget` does, on batches."""
+        forgetting.forget(self._engine, batches, weight)
+
     def add_dictionary(self, dictionary: Dictionary) -> None:
         """Do what `Model.add_dictionary` does with a mapping."""
         learning.add_dictionary(self._engine, dictionary)
+
+    def add_lexicon(self, entries: Iterable[Sequence[str | None]]) -> None:
+        """Do what `Model.add_lexicon` does with a list."""
+        self._engine.add(count_lexicon(entries, folds=self.settings.fold))
 
     def adapt(self, batches: Iterable[Batch], options: AdaptOptions) -> AdaptReport:
         """Do what `Model.adapt` does, on batches."""

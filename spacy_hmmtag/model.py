@@ -2,15 +2,16 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from spacy_hmmtag.backend import Backend
 from spacy_hmmtag.bulk.batch import Batch, one_sentence, raw_batches
+from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.engine.engine import Engine, ModelState
+from spacy_hmmtag.engine.engine import Engine, ModelState, no_guessers
 from spacy_hmmtag.limits import MAX_NBEST
 from spacy_hmmtag.operations import (
     adaptation,
@@ -22,16 +23,19 @@ from spacy_hmmtag.operations import (
     tuning,
 )
 from spacy_hmmtag.operations.adaptation import AdaptReport
+from spacy_hmmtag.operations.annotating import ALL_COLUMNS, checked_columns
 from spacy_hmmtag.operations.splitting import SplitOptions
 from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents
 from spacy_hmmtag.settings import Settings, changed, of_preset
+from spacy_hmmtag.stages.lemmas.counting import count_lexicon
 from spacy_hmmtag.stages.tags.counting import Dictionary
-from spacy_hmmtag.stages.tags.guesser_fitting import Guessers
 from spacy_hmmtag.storage import model_file
 from spacy_hmmtag.util.atomic import write_atomically
 from spacy_hmmtag.util.plurals import counted
 
 BUNDLED = {"en": Path(__file__).parent / "data" / "en.hmm"}
+
+FullForms = Iterable[Sequence[str | None]] | str | os.PathLike[str]
 
 
 class Model:
@@ -97,6 +101,15 @@ class Model:
             dictionary = read_dictionary(dictionary)
         learning.add_dictionary(self._engine, dictionary)
 
+    def add_lexicon(self, lexicon: FullForms) -> None:
+        """Add the lemmas of a full-form lexicon: a file, or `(form, lemma, tag)` tuples."""
+        self.backend.add_lexicon(_entries(lexicon))
+
+    def forget_lexicon(self, lexicon: FullForms) -> None:
+        """Subtract what `add_lexicon` added for this lexicon."""
+        counts = count_lexicon(_entries(lexicon), folds=self.settings.fold)
+        self._engine.subtract(counts, "the same lexicon that it was given")
+
     def adapt(
         self,
         raw_sents: RawSents,
@@ -136,8 +149,8 @@ class Model:
     def refit(self) -> None:
         """Refit the guessers now. After that, equal counts and settings give equal tags."""
         with self._engine.changing() as state:
-            state.guessers = Guessers()
-        self._engine.prepare()
+            state.guessers = no_guessers()
+        self._engine.prepare(schema.TAG_SETS)
 
     def configure(self, preset: str | None = None, **settings: Any) -> None:
         """Switch to a preset, or change single settings, keeping the counts."""
@@ -156,17 +169,16 @@ class Model:
         *,
         lang: str | None = None,
         pretokenized: bool = False,
-        confidence: bool = False,
-        heads: bool = False,
+        columns: Collection[str] = ALL_COLUMNS,
     ) -> list[Sentence]:
         """Split running text into sentences and words, and fill in all that the model can.
 
         Offsets are into `text`. With `lang`, spaCy's rules split it. With `pretokenized`, each line
-        is a sentence with spaces between its words. `confidence` and `heads` fill those fields.
+        is a sentence with spaces between its words. `columns` names the fields to fill besides
+        `tag`, of "upos", "feats", "lemma", "head" and "confidence".
         """
-        options = SplitOptions(lang, pretokenized, needs_sentences=True)
-        (sentences,) = annotating.annotate_texts(
-            self._engine, [text], options, confidence=confidence, heads=heads
+        (sentences,) = self.annotate_texts(
+            [text], lang=lang, pretokenized=pretokenized, columns=columns
         )
         return sentences
 
@@ -176,8 +188,7 @@ class Model:
         *,
         lang: str | None = None,
         pretokenized: bool = False,
-        confidence: bool = False,
-        heads: bool = False,
+        columns: Collection[str] = ALL_COLUMNS,
     ) -> Iterator[list[Sentence]]:
         """Yield what `annotate` returns for each text. It is faster than a loop, and streams."""
         if isinstance(texts, str | bytes) or not isinstance(texts, Iterable):
@@ -186,9 +197,17 @@ class Model:
                 "For one text, call annotate()."
             )
         options = SplitOptions(lang, pretokenized, needs_sentences=True)
-        return annotating.annotate_texts(
-            self._engine, texts, options, confidence=confidence, heads=heads
-        )
+        return annotating.annotate_texts(self._engine, texts, options, checked_columns(columns))
+
+    def annotate_sents(
+        self, sents: RawSents | TaggedSents, *, columns: Collection[str] = ALL_COLUMNS
+    ) -> list[Sentence]:
+        """Return new sentences with all that the model can fill, for words that are already split.
+
+        A sentence is a list of words, or is as `learn` takes it. Any tags, features and lemmas that
+        it has are kept, and guide the rest.
+        """
+        return list(annotating.annotate_sents(self._engine, sents, checked_columns(columns)))
 
     # Tagging and scoring
 
@@ -216,7 +235,7 @@ class Model:
     def _tag(self, batch: Batch, column: str | None) -> list[list[str]]:
         if column not in (None, "xpos", "upos"):
             raise ValueError(f"column must be 'upos', 'xpos' or None, not {column!r:.60}.")
-        tagged = tagging.tag(self._engine, batch, upos=column == "upos")
+        tagged = tagging.tag(self._engine, batch, ["upos"] * (column == "upos"))
         return tagged.upos_lists() if column == "upos" else tagged.tag_lists()
 
     def parse(self, words: Sequence[str]) -> list[tuple[str, int | None]]:
@@ -225,7 +244,7 @@ class Model:
         A head is the number of a word, counting from 1. It is 0 for the root, and None if the
         sentence was not parsed.
         """
-        tagged = tagging.tag(self._engine, one_sentence(words, "parse"), heads=True)
+        tagged = tagging.tag(self._engine, one_sentence(words, "parse"), ["head"])
         return [(str(word.tag), word.head) for word in tagged.sentences()[0].words]
 
     def segment(self, text: str) -> list[tuple[str, str]]:
@@ -308,6 +327,14 @@ def check_not_hidden(path: str | os.PathLike[str]) -> None:
             f"{path} names the bundled model, which would hide a file of that name. "
             f"Write to ./{path}, and open it as ./{path}, or choose another name."
         )
+
+
+def _entries(lexicon: FullForms) -> Iterable[Sequence[str | None]]:
+    if not isinstance(lexicon, str | os.PathLike):
+        return lexicon
+    from spacy_hmmtag.corpus import read_lexicon
+
+    return read_lexicon(lexicon)
 
 
 def _check_n(n: int) -> None:

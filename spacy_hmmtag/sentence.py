@@ -38,5 +38,5 @@ class Sentence:
 
 # The short forms that the model also takes.
 WordTuple = Sequence[Any]  # (form, tag), (form, tag, upos) or (form, tag, upos, head)
-TaggedSents = Iterable[Sentence | Iterable[WordTuple]]
+TaggedSents = Iterable[Sentence | Iterable[Word | WordTuple]]
 RawSents = Iterable[Sentence | Iterable[str]]

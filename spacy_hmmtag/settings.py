@@ -33,7 +33,7 @@ _RANGES: dict[str, tuple[float, float]] = {
 _LANG_CODE = re.compile(r"[A-Za-z][\w-]{1,39}")
 MAX_TERM_WEIGHT = 100
 # The settings that say whether to count a stage. Format 1 lacks them, and has them all off.
-STAGE_SETTINGS = ("tokenization",)
+STAGE_SETTINGS = ("tokenization", "upos_tagger", "morphology", "lemmas")
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,9 @@ class Settings:
     fold: bool = True
     tokenization: bool = True
     segmentation: bool = False
+    upos_tagger: bool = True
+    morphology: bool = True
+    lemmas: bool = True
     syntax: bool = False
     syntax_weight: float = 0.15
     lang: str | None = None

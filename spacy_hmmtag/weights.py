@@ -32,3 +32,40 @@ DEFAULT_WEIGHTS: dict[str, tuple[float, ...]] = {
     "lower suffix+1 > tag": (0, 0, 0.24),
     "shape-1 lower shape+1 > tag": (0.88, 0.46, 0),
 }
+
+# The same for the two other tag sets, fitted by `benchmarks/fit_stage_weights.py`. A word's
+# earlier tags guide them, so they need fewer terms. A term is counted if it is listed, so taking
+# one out or putting one in changes the model file's format.
+UPOS_WEIGHTS: dict[str, tuple[float, ...]] = {
+    "word > tag": (0.62, 0.54, 0.63),
+    "> tag": (-0.43, -0.41, -0.37),
+    "tag-2 tag-1 > tag": (0.51, 0.51, 0.43),
+    "word tag > tag-1": (0, 0.31, 0.34),
+    "word tag > tag+1": (0, 0.35, 0.38),
+    "shape > tag": (0, -0.19, 0),
+    "suffix > tag": (-0.06, 0, 0),
+    "lower-1 > tag": (-0.19, -0.05, -0.1),
+    "shape-1 > tag": (-0.21, 0.04, 0),
+    "shape+1 > tag": (-0.16, 0, 0),
+    "suffix-1 > tag": (0.17, 0, 0),
+    "shape-1 shape shape+1 > tag": (0.25, 0.25, 0.09),
+    "lower-1 shape > tag": (0.24, 0.22, 0.05),
+    "lower-1 suffix > tag": (0.05, -0.05, 0.27),
+    "suffix lower+1 > tag": (0.06, 0, 0.26),
+    "lower-1 lower > tag": (0, 0.13, 0.36),
+    "lower lower+1 > tag": (0, 0.25, 0.29),
+}
+FEATURE_WEIGHTS: dict[str, tuple[float, ...]] = {
+    "word > tag": (0.6, 0.53, 0.59),
+    "> tag": (-0.37, -0.37, -0.32),
+    "tag-2 tag-1 > tag": (0.51, 0.51, 0.4),
+    "word tag > tag-1": (0, 0.22, 0.29),
+    "word tag > tag+1": (0, 0.28, 0.18),
+    "shape > tag": (0, 0.11, 0),
+    "suffix > tag": (0.22, 0, 0),
+    "shape-1 > tag": (0.01, -0.3, 0),
+    "suffix-1 > tag": (0.17, 0, 0),
+    "lower-1 shape > tag": (-0.05, 0.57, 0.12),
+    "lower-1 suffix > tag": (-0.06, 0.05, 0.08),
+    "lower-1 lower > tag": (0, 0.37, 0.07),
+}

@@ -26,8 +26,8 @@ def test_a_curly_apostrophe_is_a_straight_one(english):
 
 
 def test_it_is_small_and_has_todays_defaults(english):
-    assert BUNDLED["en"].stat().st_size <= 4_000_000
-    assert english.settings == Model(lang="en", split_by_lang=False).settings
+    assert BUNDLED["en"].stat().st_size <= 10_000_000
+    assert english.settings == Model(lang="en", split_by_lang=False, upos_tagger=False).settings
 
 
 def test_it_holds_no_address_or_telephone_number(english):

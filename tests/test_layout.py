@@ -20,7 +20,7 @@ HOSTS = [
     "__main__",
 ]
 LOWEST_FIRST = [*CORE[:-1], "corpus", CORE[-1], *HOSTS]
-STAGES = ["text", "sentences", "tokens", "tags", "heads", "gold"]
+STAGES = ["text", "sentences", "tokens", "tags", "features", "lemmas", "heads", "gold"]
 BEHIND_THE_BACKEND = ("decoding", "stages", "engine", "operations")
 
 SOURCES = defaultdict(str)  # a module's name -> its code, declarations and stubs

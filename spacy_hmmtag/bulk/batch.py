@@ -40,6 +40,8 @@ class Batch:
     tags: Sequence[str | None] | None = None
     upos: Sequence[str | None] | None = None
     heads: Sequence[int | None] | None = None
+    feats: Sequence[str | None] | None = None
+    lemmas: Sequence[str | None] | None = None
     index: Ints | None = None  # if given, the words are `words[i] for i in index`
     spacing: Spacing | None = None  # of text that was split
     spaced: list[SpacedSentence | None] | None = None  # for each gold sentence
@@ -85,6 +87,10 @@ class Batch:
         """Yield the slice of the columns that each sentence takes up."""
         bounds = [0, *self.lengths.cumsum().tolist()]
         return (slice(start, end) for start, end in pairwise(bounds))
+
+    def any_word(self, flags: Flags) -> Flags:
+        """Given a flag for each word, return whether each sentence has one. None may be empty."""
+        return np.logical_or.reduceat(flags, self.lengths.cumsum() - self.lengths)
 
     def word_lists(self) -> list[list[str]]:
         return [self.words[span] for span in self.spans()]
@@ -206,11 +212,11 @@ def tagged_batches(sents: TaggedSents, upos_as_tag: UposAsTag = "never") -> Iter
     """
     remaining = iterate(sents)
     while True:
-        words, tags, upos, heads, lengths, spaced = take_tagged(remaining, BATCH_WORDS, upos_as_tag)
+        words, lengths, spaced, tags, *columns = take_tagged(remaining, BATCH_WORDS, upos_as_tag)
         if not lengths:
             return
-        sizes = np.array(lengths, np.int64)
-        yield Batch(words, sizes, tags, _if_any(upos), _if_any(heads), spaced=_if_any(spaced))
+        sizes, (upos, heads, feats, lemmas) = np.array(lengths, np.int64), map(_if_any, columns)
+        yield Batch(words, sizes, tags, upos, heads, feats, lemmas, spaced=_if_any(spaced))
 
 
 def _if_any(values: list[Any]) -> list[Any] | None:

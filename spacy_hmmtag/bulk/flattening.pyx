@@ -11,7 +11,7 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS
 TAGGED_EXAMPLE = "[[('dogs', 'NNS'), ('bark', 'VBP')], ...]"
 
 
-cdef list as_list(sentence, str example):
+cpdef list as_list(sentence, str example):
     """Return one sentence as a list. `example` shows the right form in an error."""
     if type(sentence) is list:
         return sentence
@@ -45,11 +45,12 @@ def take_words(sents, Py_ssize_t limit):
 def take_tagged(sents, Py_ssize_t limit, str upos_as_tag):
     """Take tagged sentences from an iterator until they have `limit` words.
 
-    Return flat lists of the words, tags, UD tags and heads, and then two with an item for each
-    sentence: its length and its `SpacedSentence`. A value that is not given is None, and empty
-    sentences are left out. `tagged_batches` describes `upos_as_tag`.
+    Return flat lists: the words, each sentence's length and `SpacedSentence`, and the words' tags,
+    UD tags, heads, features and lemmas. A value that is not given is None, and empty sentences are
+    left out. `tagged_batches` describes `upos_as_tag`.
     """
-    cdef list words = [], tags = [], upos = [], heads = [], lengths = [], spaced = [], sentence
+    cdef list words = [], tags = [], upos = [], heads = [], feats = [], lemmas = []
+    cdef list lengths = [], spaced = [], sentence
     cdef tuple token
     cdef bint has_text, only_words
     for item in sents:
@@ -58,7 +59,7 @@ def take_tagged(sents, Py_ssize_t limit, str upos_as_tag):
         only_words = True
         for value in sentence:
             if type(value) is not tuple and isinstance(value, Word):
-                token = (value.form, value.tag, value.upos, value.head)
+                token = (value.form, value.tag, value.upos, value.head, value.feats, value.lemma)
             elif isinstance(value, (tuple, list)) and 2 <= len(value) <= 4:
                 token, only_words = tuple(value), False
             else:
@@ -71,6 +72,8 @@ def take_tagged(sents, Py_ssize_t limit, str upos_as_tag):
             tags.append(token[1])
             upos.append(token[2] if len(token) > 2 else None)
             heads.append(token[3] if len(token) > 3 else None)
+            feats.append(token[4] if len(token) > 4 else None)
+            lemmas.append(token[5] if len(token) > 4 else None)
         if has_text and not only_words:
             raise TypeError("A Sentence must hold Word objects, such as Word('dog', 'NN').")
         if sentence:
@@ -80,7 +83,7 @@ def take_tagged(sents, Py_ssize_t limit, str upos_as_tag):
                 move_upos(tags, upos, len(words) - len(sentence), upos_as_tag == "always")
         if len(words) >= limit:
             break
-    return words, tags, upos, heads, lengths, spaced
+    return words, lengths, spaced, tags, upos, heads, feats, lemmas
 
 
 cdef int move_upos(list tags, list upos, Py_ssize_t first, bint always) except -1:

@@ -1,8 +1,9 @@
 """`TaggedBatch`: the model's predictions for a batch, as arrays."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.bulk.flattening import nest
@@ -24,6 +25,19 @@ class TaggedBatch:
     upos: Ids | None = None  # indices of UPOS_NAMES
     confidence: Floats | None = None
     heads: Ints | None = None  # a word's number from 1, 0 for the root, -1 if not parsed
+    feats: Ids | None = None  # indices of `feature_names`
+    feature_names: list[str] = field(default_factory=list)
+    lemmas: NDArray[np.object_] | None = None
+
+    def own_names(self) -> list[str]:
+        """Return each word's tag."""
+        return list(map(self.tag_names.__getitem__, self.tags.tolist()))
+
+    def upos_names(self) -> list[str | None]:
+        """Return each word's UD tag, or None."""
+        if self.upos is None:
+            return [None] * len(self.tags)
+        return list(map([*UD_TAGS, None].__getitem__, self.upos.tolist()))
 
     def tag_lists(self) -> list[list[str]]:
         """Return a list of tags for each sentence."""
@@ -57,6 +71,12 @@ class TaggedBatch:
         if self.upos is not None:
             for word, upos in zip(words, self.upos.tolist(), strict=True):
                 word.upos = UPOS_NAMES[upos] or None
+        if self.feats is not None:
+            for word, feats in zip(words, self.feats.tolist(), strict=True):
+                word.feats = self.feature_names[feats]
+        if self.lemmas is not None:
+            for word, lemma in zip(words, self.lemmas.tolist(), strict=True):
+                word.lemma = lemma
         if self.heads is not None:
             for word, head in zip(words, self.heads.tolist(), strict=True):
                 word.head = None if head < 0 else head

@@ -41,7 +41,13 @@ EncodingOption = Annotated[
     str | None, flag("--encoding", "NAME", "Such as gbk. Detected by default.")
 ]
 ColumnOption = Annotated[
-    str | None, flag("--column", "NAME", "upos, xpos or both. By default, those the model has.")
+    str | None,
+    flag(
+        "--column",
+        "NAME",
+        "upos, xpos, both or all. By default, the tags that the model has. With all, tag also "
+        "fills in the FEATS and LEMMA of CoNLL-U.",
+    ),
 ]
 LangOption = Annotated[
     str | None,
@@ -59,6 +65,9 @@ PretokenizedOption = Annotated[
 WeightOption = Annotated[float, flag("--weight", "NUMBER", "How many times each sentence counts.")]
 DictionaryOption = Annotated[
     list[Path] | None, flag("--dictionary", "FILE", "The tags that each word may take. Repeatable.")
+]
+LexiconOption = Annotated[
+    list[Path] | None, flag("--lexicon", "FILE", "Forms with their lemmas and tags. Repeatable.")
 ]
 DevOption = Annotated[
     list[Path] | None, flag("--dev", "FILE", "Tagged text to tune the mixing weights on.")

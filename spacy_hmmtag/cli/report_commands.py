@@ -42,7 +42,7 @@ def evaluate(
     resources.check_page(html)
     loaded = resources.open_model(model, preset, resources.parsed_settings(settings))
     summary = loaded.backend.summary()
-    extras = ("head",) * summary.has_trees + ("text",) * from_text
+    extras = ("head",) * summary.has_trees + ("text",) * from_text + ("feats", "lemma")
     reader = GoldReader(summary.checked_column(column), extras)
     corpora = open_all(files, format, encoding)
     with progress("Evaluating", corpora):

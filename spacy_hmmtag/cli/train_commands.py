@@ -23,6 +23,7 @@ def train(
     ] = None,
     dev: options.DevOption = None,
     dictionary: options.DictionaryOption = None,
+    lexicon: options.LexiconOption = None,
     weight: options.WeightOption = 1,
     iterations: options.IterationsOption = 1,
     tolerance: options.ToleranceOption = 1e-4,
@@ -48,6 +49,7 @@ def update(
     column: options.ColumnOption = None,
     dev: options.DevOption = None,
     dictionary: options.DictionaryOption = None,
+    lexicon: options.LexiconOption = None,
     weight: options.WeightOption = 1,
     iterations: options.IterationsOption = 1,
     tolerance: options.ToleranceOption = 1e-4,
@@ -73,6 +75,7 @@ def _train(
     column: str | None,
     dev: list[Path] | None,
     dictionary: list[Path] | None,
+    lexicon: list[Path] | None,
     weight: float,
     iterations: int,
     tolerance: float,
@@ -91,13 +94,14 @@ def _train(
     from spacy_hmmtag.jobs.reading import RawReader
     from spacy_hmmtag.model import Model
 
-    if not (files or dictionary or (model and (dev or preset or settings or lang))):
+    if not (files or dictionary or lexicon or (model and (dev or preset or settings or lang))):
         raise ValueError(
             "There is nothing to learn. Give files, - for standard input, or a --dictionary."
         )
     job = TrainingJob(
         files=files or [],
         dictionaries=dictionary or [],
+        lexicons=lexicon or [],
         dev=dev or [],
         held_out=held_out or [],
         adapt_options=AdaptOptions(weight, iterations, tolerance),
@@ -129,6 +133,7 @@ def forget(
     raw: Annotated[
         bool, options.flag("--raw", None, "Forget all that was learned from raw text.")
     ] = False,
+    lexicon: options.LexiconOption = None,
     output: options.ChangedModelOption = None,
     weight: Annotated[
         float, options.flag("--weight", "NUMBER", "The weight that they were learned with.")
@@ -137,17 +142,18 @@ def forget(
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
 ) -> None:
-    """Take tagged files, or all raw text, out of a model."""
+    """Take tagged files, word lists or all raw text out of a model."""
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.cli.progress import progress
     from spacy_hmmtag.cli.training import save
+    from spacy_hmmtag.corpus import read_lexicon
     from spacy_hmmtag.jobs.reading import GoldReader, open_all
 
-    if not (files or raw):
-        raise ValueError("There is nothing to forget. Give tagged files, or --raw.")
+    if not (files or raw or lexicon):
+        raise ValueError("There is nothing to forget. Give tagged files, a --lexicon, or --raw.")
     corpora = open_all(files or [], format, encoding)
     for corpus in corpora:
-        if not corpus.is_tagged:
+        if not corpus.is_annotated:
             remedy = "leave the file out" if raw else "give --raw, and no file"
             raise ValueError(
                 f"{corpus.name} has no tags. Raw text is forgotten all at once: {remedy}."
@@ -157,11 +163,12 @@ def forget(
         trained = resources.open_model(model)
         if raw:
             trained.forget_raw()
+        if lexicon:
+            trained.forget_lexicon(read_lexicon(lexicon, encoding=encoding))
         if corpora:
             with progress("Forgetting", corpora):
-                trained.forget(
-                    GoldReader.suited_to(trained.backend, column).sentences(corpora), weight
-                )
+                reader = GoldReader.suited_to(trained.backend, column)
+                trained.backend.forget(reader.batches(corpora), weight)
                 trained.refit()
         save(trained, target, [model])
 

@@ -11,7 +11,7 @@ from spacy_hmmtag.backend import AdaptOptions
 from spacy_hmmtag.cli.messages import say
 from spacy_hmmtag.cli.progress import progress
 from spacy_hmmtag.cli.resources import is_model_file
-from spacy_hmmtag.corpus import Corpus, read_dictionary
+from spacy_hmmtag.corpus import Corpus, read_dictionary, read_lexicon
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all
 from spacy_hmmtag.jobs.runner import Runner
 from spacy_hmmtag.model import BUNDLED, Model
@@ -31,6 +31,7 @@ class TrainingJob:
 
     files: list[Path]
     dictionaries: list[Path]
+    lexicons: list[Path]
     dev: list[Path]
     held_out: list[Path]
     adapt_options: AdaptOptions
@@ -43,8 +44,8 @@ class TrainingJob:
         """Apply each step to `model`, and report it on standard error. Nothing is saved."""
         backend = model.backend
         corpora = open_all(self.files, self.format, self.encoding)
-        tagged = [corpus for corpus in corpora if corpus.is_tagged]
-        raw = [corpus for corpus in corpora if not corpus.is_tagged]
+        tagged = [corpus for corpus in corpora if corpus.is_annotated]
+        raw = [corpus for corpus in corpora if not corpus.is_annotated]
         dev, held_out = self._open_gold(self.dev), self._open_gold(self.held_out)
         self._check(model, raw)
         if raw and not (tagged or self.dictionaries or model.tags):
@@ -63,6 +64,10 @@ class TrainingJob:
                 say(f"Added {counted(len(dictionary), 'dictionary word')}.")
             else:
                 say("Warning: the dictionary has no words, so nothing was added from it.")
+        if self.lexicons:
+            entries = list(read_lexicon(self.lexicons, encoding=self.encoding))
+            model.add_lexicon(entries)
+            say(f"Added the lemmas of {counted(len(entries), 'form')}.")
         if tagged:
             self._learn(model, runner, tagged, known)
         if known and (new := sorted(set(model.tags) - known)):
@@ -99,15 +104,18 @@ class TrainingJob:
     def _learn(self, model: Model, runner: Runner, corpora: list[Corpus], known: set[str]) -> None:
         """Learn the tagged corpora. `known` has the model's tags from before the command."""
         backend = model.backend
-        before = backend.summary().gold_words
+        before, weight = backend.summary(), self.adapt_options.weight
         # A dictionary alone must not stop a new model from learning both columns.
-        column = self.column or (None if before or backend.summary().column == "upos" else "both")
+        column = self.column or (None if before.gold_words or before.column == "upos" else "both")
         with self._one_tag_set(model, known), progress("Counting", corpora):
-            runner.learn(
-                backend, corpora, GoldReader.suited_to(backend, column), self.adapt_options.weight
-            )
-        tokens = (backend.summary().gold_words - before) / (self.adapt_options.weight or 1)
-        say(f"Learned {counted(round(tokens), 'tagged token')} from {_named(corpora)}.")
+            runner.learn(backend, corpora, GoldReader.suited_to(backend, column), weight)
+        after = backend.summary()
+        tokens = round((after.gold_words - before.gold_words) / (weight or 1))
+        say(f"Learned {counted(tokens, 'tagged token')} from {_named(corpora)}.")
+        for name, total in after.other_words.items():
+            if (added := round((total - before.other_words[name]) / (weight or 1))) > tokens:
+                words = counted(added, "word")
+                say(f"Learned the {name} of {words}, which leave the model's own tags alone.")
         if model.settings.syntax and not backend.summary().has_trees:
             say("Warning: the text has no heads, so the model cannot parse. Give it CoNLL-U trees.")
 
@@ -149,7 +157,11 @@ class TrainingJob:
         return corpora
 
     def _gold_sents(self, model: Model, corpora: list[Corpus]) -> list[Sentence]:
-        return list(GoldReader.suited_to(model.backend, self.column).sentences(corpora))
+        return list(
+            replace(GoldReader.suited_to(model.backend, self.column), own_tags=None).sentences(
+                corpora
+            )
+        )
 
 
 def save(model: Model, path: Path, sources: list[str]) -> None:

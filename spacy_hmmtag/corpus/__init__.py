@@ -13,7 +13,8 @@ from spacy_hmmtag.corpus.dictionary import read_dictionary
 from spacy_hmmtag.corpus.errors import CorpusError
 from spacy_hmmtag.corpus.inline import format_slash, format_tagged
 from spacy_hmmtag.corpus.jsonl import format_json
-from spacy_hmmtag.corpus.line_format import ALL_EXTRAS
+from spacy_hmmtag.corpus.lexicon import read_lexicon
+from spacy_hmmtag.corpus.line_format import ALL_EXTRAS, STRICT
 from spacy_hmmtag.corpus.opening import open_corpora
 from spacy_hmmtag.corpus.sources import Paths
 from spacy_hmmtag.sentence import Sentence, WordTuple
@@ -35,6 +36,7 @@ __all__ = [
     "format_tagged",
     "open_corpora",
     "read_dictionary",
+    "read_lexicon",
     "read_raw",
     "read_sentences",
     "read_tagged",
@@ -68,7 +70,7 @@ def read_sentences(
     their offsets in it, if the file records the spacing.
     """
     for corpus in open_corpora(sources, format=format, encoding=encoding):
-        for item in corpus.items(ALL_EXTRAS):
+        for item in corpus.items((*ALL_EXTRAS, STRICT)):
             if isinstance(item, str):
                 raise corpus.untagged_error()
             yield item

@@ -16,14 +16,15 @@ from spacy_hmmtag.corpus.line_format import (
     without_placeholders,
 )
 from spacy_hmmtag.corpus.lines import BYTE_ORDER_MARK, Lines, is_blank
+from spacy_hmmtag.corpus.morphology import read_features, read_lemmas
 from spacy_hmmtag.sentence import Sentence, Word
 
 # A function that writes its predictions to the words of the sentences that it is given.
 Annotator = Callable[[list[Sentence]], object]
 
 _WIDTH = 10
-_ID, _FORM, _UPOS, _XPOS, _HEAD, _MISC = 0, 1, 3, 4, 6, 9
-_FILLABLE = {"upos": _UPOS, "xpos": _XPOS, "head": _HEAD}
+_ID, _FORM, _LEMMA, _UPOS, _XPOS, _FEATS, _HEAD, _MISC = 0, 1, 2, 3, 4, 5, 6, 9
+_FILLABLE = {"lemma": _LEMMA, "upos": _UPOS, "xpos": _XPOS, "feats": _FEATS, "head": _HEAD}
 _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
 # The second form has spaces where its tabs were, as after a copy and paste.
 _TOKEN_LINE = re.compile(r"\s*\d+([-.]\d+)? *(\t[^\t]*){7}|\d+([-.]\d+)?(?=.* _ )( +\S+){9} *$")
@@ -48,12 +49,7 @@ class Conllu(LineFormat):
     def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence]:
         for start, paragraph in lines.paragraphs(is_blank):
             if rows := _word_rows(paragraph, start, lines):
-                sentence = sentence_of(
-                    _words(rows, lines),
-                    tags=without_placeholders(_column(rows, _XPOS)),
-                    upos=without_placeholders(_column(rows, _UPOS)),
-                    heads=_heads(rows, lines) if "head" in extras else None,
-                )
+                sentence = _sentence(rows, lines, extras)
                 if "text" in extras:
                     others = [line for at, line in enumerate(paragraph, start) if at not in rows]
                     add_spacing(sentence, list(rows.values()), others)
@@ -176,6 +172,18 @@ def _word_rows(paragraph: list[str], start: int, lines: Lines) -> _Rows:
             raise lines.error(number, problem, remedy)
         rows[number] = fields[:_WIDTH]
     return rows
+
+
+def _sentence(rows: _Rows, lines: Lines, extras: Extras) -> Sentence:
+    forms = _words(rows, lines)
+    return sentence_of(
+        forms,
+        without_placeholders(_column(rows, _XPOS)),
+        without_placeholders(_column(rows, _UPOS)),
+        _heads(rows, lines) if "head" in extras else None,
+        read_features(_column(rows, _FEATS), rows, lines, extras) if extras else None,
+        read_lemmas(_column(rows, _LEMMA), forms, extras) if extras else None,
+    )
 
 
 def _heads(rows: _Rows, lines: Lines) -> list[int | None]:

@@ -15,7 +15,7 @@ from spacy_hmmtag.corpus.sources import MemorySource, Source
 from spacy_hmmtag.sentence import Sentence, WordTuple
 from spacy_hmmtag.util.text_style import TextStyle, unwrapped
 
-COLUMNS = ("both", "upos", "xpos")
+COLUMNS = ("both", "upos", "xpos", "all")
 
 
 class Corpus(ABC):
@@ -28,6 +28,7 @@ class Corpus(ABC):
     encoding: str | None
     opening = ""  # its first lines, if they are text that has yet to be split into words
     style = TextStyle()  # of such text
+    has_morphology = False  # whether it has features or lemmas, if it has no tags
 
     def __init__(self, source: Source, tag_columns: frozenset[str]) -> None:
         self._source = source
@@ -51,6 +52,10 @@ class Corpus(ABC):
     def is_tagged(self) -> bool:
         return bool(self._tag_columns)
 
+    @property
+    def is_annotated(self) -> bool:
+        return self.is_tagged or self.has_morphology
+
     def require_raw(self) -> None:
         """Raise `CorpusError` if the corpus has tags."""
         if self.is_tagged:
@@ -65,13 +70,21 @@ class Corpus(ABC):
         """Have `action` called whenever the reader is about to wait for more from a pipe."""
         self._source.before_waiting = action
 
-    def sentences(self, *, column: str = "both", extras: Extras = ()) -> Iterator[Sentence]:
-        """Yield the tagged sentences. If only one column is read, it is `Word.tag`."""
-        columns = self._columns_for(column)
+    def sentences(
+        self, *, column: str = "both", extras: Extras = (), keeps_upos: bool = False
+    ) -> Iterator[Sentence]:
+        """Yield the annotated sentences. If only one tag column is read, it is `Word.tag`.
+
+        With `keeps_upos`, a file that has only UPOS gives `Word.upos`, whatever the `column`.
+        """
+        keeps_upos &= self._tag_columns == {"upos"}
+        columns = self._columns_for("upos" if keeps_upos else column)
         for item in self.items(extras, column):
-            if isinstance(item, str) or not columns:
+            if isinstance(item, str) or not (
+                columns or (self.has_morphology and "lemma" in extras)
+            ):
                 raise self.untagged_error()
-            if len(columns) == 1:
+            if len(columns) == 1 and not keeps_upos:
                 for word in item.words:
                     word.tag, word.upos = word.upos if columns[0] == "upos" else word.tag, None
             yield item
@@ -114,7 +127,7 @@ class Corpus(ABC):
         """Return which of the file's tag columns to read for `column`: none if it is raw."""
         if column not in COLUMNS:
             raise ValueError(f"column must be one of {', '.join(COLUMNS)}, not {column!r}.")
-        wanted = ["xpos", "upos"] if column == "both" else [column]
+        wanted = ["xpos", "upos"] if column in ("both", "all") else [column]
         if present := [name for name in wanted if name in self._tag_columns]:
             return present
         if "tag" in self._tag_columns:
@@ -162,7 +175,9 @@ class DocBinCorpus(Corpus):
 
     def blocks(self, size: int) -> Iterator[Corpus]:
         for content in docbin.repack(self._source.read(), self.name, size):
-            yield DocBinCorpus(MemorySource(self.name, content), self._tag_columns)
+            block = copy.copy(self)
+            block._source = MemorySource(self.name, content)
+            yield block
 
     def items(self, extras: Extras = (), column: str = "both") -> Iterable[Sentence]:
         return docbin.read_sentences(self._source.read(), self.name, extras)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from spacy_hmmtag.corpus.line_format import Extras
+from spacy_hmmtag.corpus.line_format import MISSING, Extras
 from spacy_hmmtag.sentence import Sentence, Word
 
 if TYPE_CHECKING:
@@ -38,11 +38,16 @@ def sentences_of(doc: "Doc", extras: Extras) -> list[Sentence]:
     Whitespace tokens are left out, and a token with `hmm_words` becomes those words.
     """
     strings = doc.vocab.strings
-    rows = doc.to_array(["ORTH", "TAG", "POS", "IDX", "SENT_START"]).tolist()
+    rows = doc.to_array(["ORTH", "TAG", "POS", "IDX", "SENT_START", "MORPH", "LEMMA"]).tolist()
     tokens = [
-        Word(strings[orth], strings[tag] or None, strings[pos] or None)
-        for orth, tag, pos, _, _ in rows
+        Word(strings[row[0]], strings[row[1]] or None, strings[row[2]] or None) for row in rows
     ]
+    for token, (*_, morph, lemma) in zip(tokens, rows, strict=True):
+        if morph and "feats" in extras:
+            token.feats = "" if strings[morph] == MISSING else strings[morph]
+        # `spacy convert` keeps CoNLL-U's `_`.
+        if lemma and "lemma" in extras and strings[lemma].strip(MISSING + " \t\n\r"):
+            token.lemma = " ".join(strings[lemma].split())
     has_text = "text" in extras and not doc.has_unknown_spaces
     text, ends_known = doc.text if has_text else "", doc.has_annotation("SENT_START")
     offsets = [row[3] for row in rows]
@@ -55,6 +60,9 @@ def sentences_of(doc: "Doc", extras: Extras) -> list[Sentence]:
             continue
         groups = [_words(tokens[i], doc.user_data.get(words_key(offsets[i]))) for i in kept]
         sentence = Sentence([word for words in groups for word in words], ends_known=ends_known)
+        if not any(word.feats for word in sentence.words):  # as in CoNLL-U, they are unknown
+            for word in sentence.words:
+                word.feats = None
         if "head" in extras:
             _add_heads(doc, kept, groups)
         if has_text:

@@ -18,12 +18,16 @@ from spacy_hmmtag.corpus.line_format import (
     without_placeholders,
 )
 from spacy_hmmtag.corpus.lines import Lines, is_blank
+from spacy_hmmtag.corpus.morphology import leave_out, read_features, read_lemmas
 from spacy_hmmtag.sentence import Sentence
 
 _JSON_START = re.compile(r'\s*(\{\s*"[^"]*"\s*:|\[\s*(\[\s*"|\{\s*"|"[^"]*"\s*[,\]]))')
 _NAMED_COLUMN = re.compile(r'"(xpos|upos|pos)"\s*:\s*[\["]')
 # JSON escapes can spell these, but no encoding can store them.
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
+_BREAK = re.compile(r"[\t\n\r]")
+_MORPHOLOGY_KEYS = {"feats": ("feats", "morphs", "morph"), "lemma": ("lemmas", "lemma")}
+_TOKEN_KEYS = ("tag", "xpos", "upos", "pos", "feats", "morph", "lemma")
 
 
 @dataclass
@@ -53,7 +57,7 @@ class JsonLines(LineFormat):
                 problem = f"expected one whole JSON value on the line, found {excerpt(line)}"
                 raise lines.error(number, problem, FIX_OR_NAME_FORMAT) from None
             try:
-                item = _read_record(record, extras)
+                item = _read_record(record, extras, number, lines)
             except _UnexpectedValue as expected:
                 problem = f"expected {expected} in {excerpt(line)}"
                 raise lines.error(number, problem, "Correct the record") from None
@@ -62,15 +66,15 @@ class JsonLines(LineFormat):
 
 
 def format_json(sentence: Sentence, columns: Sequence[str]) -> str:
-    """Return a line with the words and these columns, of "xpos", "upos" and "head".
+    """Return a line with the words and these columns.
 
     If the sentence has a text, the line has that and the words' offsets in it.
     """
     record: dict[str, Any] = {"words": sentence.forms}
     for column in columns:
         values = [getattr(word, ATTRIBUTES[column]) for word in sentence.words]
-        if column == "head":
-            record["heads"] = values
+        if column in ("head", "lemma"):
+            record[column + "s"] = values
         else:
             record[column] = [value or "" for value in values]
     if sentence.text is not None:
@@ -98,7 +102,7 @@ class _UnexpectedValue(Exception):
     """A record is malformed. The message says what was expected."""
 
 
-def _read_record(record: Any, extras: Extras) -> Sentence | str:
+def _read_record(record: Any, extras: Extras, number: int, lines: Lines) -> Sentence | str:
     """Return one decoded JSON value as a sentence, or as a string if it is raw text."""
     if isinstance(record, list):
         record = {"words": record}
@@ -113,7 +117,7 @@ def _read_record(record: Any, extras: Extras) -> Sentence | str:
         record = {"tags": [tag for _, tag in words]}
         words = [word for word, _ in words]
     elif words and all(isinstance(token, dict) for token in words):
-        keys = [key for key in ("tag", "xpos", "upos", "pos") if any(key in each for each in words)]
+        keys = [key for key in _TOKEN_KEYS if any(key in each for each in words)]
         record = record | {key: [token.get(key) for token in words] for key in keys}
         words = [_first_of(token, "text", "word", "form", "orth") for token in words]
     if not all(is_text(word) and word for word in words):
@@ -122,7 +126,16 @@ def _read_record(record: Any, extras: Extras) -> Sentence | str:
     xpos = _tags(_first_of(record, "xpos", "tags", "tag", "pos_tags"), len(words))
     upos = _tags(_first_of(record, "upos", "pos"), len(words))
     heads = _heads(record.get("heads"), len(words)) if "head" in extras else None
-    sentence = sentence_of(words, xpos, upos, heads)
+    feats, lemmas = (
+        _strings(_first_of(record, *keys), len(words), number, lines, extras)
+        if extra in extras
+        else None
+        for extra, keys in _MORPHOLOGY_KEYS.items()
+    )
+    feats = feats and read_features(feats, repeat(number), lines, extras)
+    sentence = sentence_of(
+        words, xpos, upos, heads, feats, lemmas and read_lemmas(lemmas, words, extras)
+    )
     if "text" in extras and is_text(record.get("text")):
         _add_text(sentence, record["text"], record.get("offsets"))
     return sentence
@@ -157,6 +170,27 @@ def _tags(tags: Any, count: int) -> Sequence[str | None] | None:
     if not all(tag is None or is_text(tag) for tag in tags):
         raise _UnexpectedValue("every tag to be a string or null")
     return without_placeholders(tags)
+
+
+def _strings(
+    values: Any, count: int, number: int, lines: Lines, extras: Extras
+) -> Sequence[str | None] | None:
+    """Return a record's features or lemmas, if it has any, after checking their number and type.
+
+    Features may also be mappings from names to values.
+    """
+    if values is None:
+        return None
+    if isinstance(values, list) and len(values) == count:
+        values = [
+            "|".join(f"{key}={each[key]}" for key in each) if isinstance(each, dict) else each
+            for each in values
+        ]
+        if all(each is None or (is_text(each) and not _BREAK.search(each)) for each in values):
+            return [each and each.strip() for each in values]
+    problem = f"expected {count} features or lemmas as strings, found {excerpt(str(values))}"
+    leave_out(problem, number, lines, extras)
+    return None
 
 
 def _heads(heads: Any, count: int) -> list[int | None] | None:

@@ -10,11 +10,19 @@ from spacy_hmmtag.corpus.lines import Lines
 from spacy_hmmtag.sentence import Sentence, Word
 
 # From a column's name in files and flags to the attribute of `Word` that holds it.
-ATTRIBUTES = {"tag": "tag", "xpos": "tag", "upos": "upos", "head": "head"}
+ATTRIBUTES = {
+    "tag": "tag",
+    "xpos": "tag",
+    "upos": "upos",
+    "feats": "feats",
+    "lemma": "lemma",
+    "head": "head",
+}
 MISSING = "_"
 # What to read besides words and tags. The rest is neither read nor checked.
 Extras = Collection[str]
-ALL_EXTRAS = ("head", "text")
+ALL_EXTRAS = ("text", "feats", "lemma", "head")
+STRICT = "strict"  # among the extras, it makes malformed features an error, and not a warning
 FIX_OR_NAME_FORMAT = "Correct the line or, if the file is in another format, name it with --format"
 
 
@@ -52,10 +60,12 @@ def sentence_of(
     tags: Sequence[str | None] | None = None,
     upos: Sequence[str | None] | None = None,
     heads: Sequence[int | None] | None = None,
+    feats: Sequence[str | None] | None = None,
+    lemmas: Sequence[str | None] | None = None,
 ) -> Sentence:
     """Return the sentence that has these columns."""
     unknown = repeat(None)
-    columns = (tags, upos, None, None, heads)
+    columns = (tags, upos, feats, lemmas, heads)
     return Sentence(list(map(Word, forms, *(column or unknown for column in columns))))
 
 

@@ -35,6 +35,7 @@ class Lines:
     name: str
     encoding: str
     first_number: int = 1
+    has_warned: bool = False  # of values that were left out
 
     def __iter__(self) -> Iterator[tuple[int, str]]:
         return enumerate(chain.from_iterable(map(split_lines, self._passages())), self.first_number)

@@ -23,6 +23,7 @@ logger = logging.getLogger("spacy_hmmtag")
 
 _SENTENCES_TO_FIND_ANY_TAG = 20_000
 _LINES_TO_FIND_PUNCTUATION = 20
+_MORPHOLOGY = ("feats", "lemma")
 _LINES_TO_FIND_WRAPPING = 500
 
 
@@ -39,9 +40,11 @@ def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
     """Return the source as a corpus, detecting its tag columns and whatever is not given."""
     head = source.head(is_enough=lambda head: _is_plainly_raw(head, format))
     if format == "docbin" or (format is None and docbin.looks_like_docbin(head)):
-        return DocBinCorpus(
-            source, _find_tag_columns(docbin.read_sentences(source.peek(), source.name), "xpos")
-        )
+        sentences = docbin.read_sentences(source.peek(), source.name, _MORPHOLOGY)
+        tag_columns, has_morphology = _find_columns(sentences, "xpos")
+        binary = DocBinCorpus(source, tag_columns)
+        binary.has_morphology = has_morphology
+        return binary
 
     encoding = choose_encoding(source, head, encoding)
     sample = _sample_lines(head, encoding)
@@ -50,16 +53,19 @@ def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
         title = excerpt(" ".join(sample[: layout.preamble]))
         logger.warning("%s: took %s for a title or header, and left it out.", source.name, title)
 
-    tag_columns = layout.tag_columns
-    if tag_columns is None:
-        items = layout.parse(Lines(source.peek(), source.name, encoding))
+    tag_columns, has_morphology = layout.tag_columns or frozenset(), False
+    if layout.tag_columns is None:
+        items = layout.parse(
+            Lines(source.peek(), source.name, encoding, has_warned=True), _MORPHOLOGY
+        )
         if not source.can_reread:  # Go no further into a pipe than the lines that have arrived.
             arrived = sum(1 for line in sample if line.strip())
             items = islice(items, min(arrived, SENTENCES_TO_FIND_COLUMNS))
-        tag_columns = _find_tag_columns(items, layout.tag_name)
+        tag_columns, has_morphology = _find_columns(items, layout.tag_name)
         if isinstance(layout, Columns) and "tag" in layout.positions and tag_columns:
             tag_columns |= {"tag"}  # even if it is read only in place of UPOS
     corpus = TextCorpus(source, tag_columns, layout, encoding)
+    corpus.has_morphology = has_morphology
     if not tag_columns:
         corpus.opening = _opening(layout, sample)
     if isinstance(layout, RawText):
@@ -104,14 +110,16 @@ def _is_plainly_raw(head: bytes, format: str | None) -> bool:
         return False
 
 
-def _find_tag_columns(items: Iterable[Sentence | str], tag_name: str) -> frozenset[str]:
-    """Return the tag columns that the first sentences use.
+def _find_columns(items: Iterable[Sentence | str], tag_name: str) -> tuple[frozenset[str], bool]:
+    """Return the first sentences' tag columns, and whether they have features or lemmas.
 
     This is decided once for a file, so that all its tokens have the same columns.
     """
     tags: Counter[str] = Counter()
+    has_morphology = False
     for count, item in enumerate(items, 1):
         if isinstance(item, Sentence):
+            has_morphology |= any(word.feats or word.lemma for word in item.words)
             tags += Counter(
                 {
                     tag_name: sum(bool(word.tag) for word in item.words),
@@ -122,4 +130,4 @@ def _find_tag_columns(items: Iterable[Sentence | str], tag_name: str) -> frozens
         if tags[tag_name] == tags["upos"] > 0 or count >= limit:
             break
     used = frozenset(name for name in tags if tags[name] > STRAY_SHARE * max(tags.values()))
-    return frozenset({"xpos", "upos"}) if len(used) == 2 else used
+    return frozenset({"xpos", "upos"}) if len(used) == 2 else used, has_morphology

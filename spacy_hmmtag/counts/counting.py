@@ -12,7 +12,7 @@ from spacy_hmmtag.counts.encoded import Column, EncodedBatch
 from spacy_hmmtag.counts.forms import Forms
 from spacy_hmmtag.counts.symbols import ABSENT
 from spacy_hmmtag.counts.table import UNIT
-from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.counts.tag_tables import TagTables
 from spacy_hmmtag.limits import MAX_WEIGHT
 from spacy_hmmtag.util.arrays import Ids
 from spacy_hmmtag.util.tag_sets import UD_TAGS
@@ -57,7 +57,12 @@ def upos_ids(upos: Sequence[str | None], absent: int) -> Ids:
 
 
 def count_words(
-    counts: Counts, encoded: EncodedBatch, names: Iterable[str], amount: int, *, ends: bool = False
+    counts: TagTables,
+    encoded: EncodedBatch,
+    names: Iterable[str],
+    amount: int,
+    *,
+    ends: bool = False,
 ) -> None:
     """Add `amount` to each named table once for each tagged word.
 

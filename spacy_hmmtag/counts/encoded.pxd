@@ -5,8 +5,8 @@ from spacy_hmmtag.counts.forms cimport Forms
 
 cpdef enum Column:
     # The first four hold symbols. PLACE says whether the word is first or last in its sentence,
-    # and FORM is its number in `Forms`.
-    WORD, LOWER, SUFFIX, SHAPE, TAG, UPOS, PLACE, FORM, N_COLUMNS
+    # and FORM is its number in `Forms`. GUIDE is for a stage's own use.
+    WORD, LOWER, SUFFIX, SHAPE, TAG, UPOS, PLACE, FORM, GUIDE, N_COLUMNS
 
 
 cpdef enum:

@@ -100,7 +100,18 @@ cdef class EncodedBatch:
         return values
 
     def set_column(self, int column, values):
-        self.matrix[self.token_lines, column] = values
+        """Write an array with a value for each token, or one number for all, to a column."""
+        cdef bint is_one = isinstance(values, int)
+        array = np.array([values] if is_one else values, np.uint32)
+        if not is_one and len(array) != self.n_tokens:
+            raise ValueError("A column needs one value for each word.")
+        cdef const uint32_t* source = <uint32_t*>data_of(array)
+        cdef EncodedSentence sentence
+        cdef size_t s, i
+        for s in range(self.n_sentences):
+            sentence = self.sentence(s)
+            for i in range(sentence.length):
+                line_of(sentence, i)[column] = source[0 if is_one else sentence.first_token + i]
 
 
 cdef void* data_of(array) except? NULL:

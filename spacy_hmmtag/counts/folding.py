@@ -9,8 +9,8 @@ LONG_NUMBER_DIGITS = 5
 FULL_WIDTH = range(0xFF01, 0xFF5F)
 FULL_WIDTH_SHIFT = 0xFEE0
 
-_NARROW = {code: code - FULL_WIDTH_SHIFT for code in FULL_WIDTH}
-_NARROW[ord("’")] = ord("'")
+NARROW = {code: code - FULL_WIDTH_SHIFT for code in FULL_WIDTH}
+NARROW[ord("’")] = ord("'")
 _DIGIT = re.compile(r"\d")
 _URL = re.compile(
     r"[a-z]{2,8}://.|www\.[\w-]+\.|[\w.-]+\.(?:com|org|net|edu|gov)(?:\.[a-z]{2})?(?:/|$)",
@@ -31,7 +31,7 @@ def fold(word: str) -> str:
 
     `may_need_folding` in `forms.pyx` decides when to skip this call: change the two together.
     """
-    word = compose(word).translate(_NARROW)
+    word = compose(word).translate(NARROW)
     if _URL.match(word):
         return URL
     if _EMAIL.match(word):

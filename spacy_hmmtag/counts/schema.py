@@ -51,7 +51,13 @@ DICTIONARY = "dictionary: "
 SENTENCES = "sentences: "
 TOKENS = "tokens: "
 CHARACTERS = "characters: "
+UPOS = "upos: "
+FEATURES = "features: "
+LEMMAS = "lemmas: "
 SYNTAX = "syntax: "
+# A model can count three tag sets, each in its own copy of the tag stage's tables: its own tags, UD
+# tags, and UD tags with their features.
+TAG_SETS = ("", UPOS, FEATURES)
 
 LEXICON = "word > tag"
 CASELESS = "lower > tag"
@@ -64,6 +70,19 @@ UPOS_OF_TAG = "tag > upos"
 UPOS_OF_WORD = "tag lower > upos"
 
 _WORD_COLUMNS = tuple(column.name.lower() for column in Column if column < Column.N_COLUMNS)
+
+
+@cache
+def in_tag_set(name: str, prefix: str) -> str:
+    """Return the name of a table's copy for one of the TAG_SETS."""
+    source, colon, rest = name.rpartition(": ")
+    return source + colon + prefix + rest
+
+
+@cache
+def tag_set_of(name: str) -> str:
+    """Return which of the TAG_SETS the table's tags are from."""
+    return next((prefix for prefix in TAG_SETS[1:] if prefix in name), "")
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY
 from spacy_hmmtag.counts.table import UNIT, Table
-from spacy_hmmtag.counts.tables import Cells, Counts
+from spacy_hmmtag.counts.tag_tables import Cells, TagTables
 from spacy_hmmtag.settings import Settings
 from spacy_hmmtag.util.arrays import Floats, Ids, Ints
 from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
@@ -29,7 +29,7 @@ class Statistics:
     numbers or over `live_tags`, and ties go to the first of those.
     """
 
-    def __init__(self, counts: Counts, settings: Settings) -> None:
+    def __init__(self, counts: TagTables, settings: Settings) -> None:
         self.counts, self.settings = counts, settings
         self.gold, raw, self.dictionary = (
             self._tag_totals(prefix) for prefix in ("", schema.RAW, schema.DICTIONARY)
@@ -110,7 +110,9 @@ class Statistics:
         """The kind of tags that the model gives: "upos" (UD tags), "xpos" (others) or "both"."""
         if len(self.counts[schema.UPOS_OF_TAG]) or not len(self.live_tags):
             return "both"
-        return "upos" if self.has_ud_tags else "xpos"
+        if self.has_ud_tags:
+            return "upos"
+        return "both" if self.counts[schema.UPOS + schema.UNIGRAMS] else "xpos"
 
     @cached_property
     def has_ud_tags(self) -> bool:
@@ -147,6 +149,14 @@ class Statistics:
     @cached_property
     def has_characters(self) -> bool:
         return self.counts.has(schema.CHARACTERS)
+
+    @cached_property
+    def has_features(self) -> bool:
+        return bool(self.counts[schema.FEATURES + schema.UNIGRAMS])
+
+    @cached_property
+    def has_lemmas(self) -> bool:
+        return any(map(self.counts.has, (schema.LEMMAS, schema.DICTIONARY + schema.LEMMAS)))
 
     @cached_property
     def has_trees(self) -> bool:

@@ -1,47 +1,52 @@
 """`Counts`: all of a model's tables, and how they are added, subtracted and compared."""
 
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.schema import FieldType
-from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY, Symbols
-from spacy_hmmtag.counts.table import UNIT, Table
-from spacy_hmmtag.limits import MAX_TAGS
+from spacy_hmmtag.counts.symbols import Symbols
+from spacy_hmmtag.counts.table import Table
+from spacy_hmmtag.counts.tag_tables import Cells, TagTables
 from spacy_hmmtag.util.arrays import Ids, Ints
-
-
-class Cells(NamedTuple):
-    """The cells of one table, with their counts in millionths."""
-
-    fields: Ids  # a line for each cell: its key, then its outcome
-    counts: Ints
 
 
 class Canonical(NamedTuple):
     """Counts in a form that does not depend on the order in which they arrived."""
 
     symbols: list[str]
-    tags: list[str]
+    tags: dict[str, list[str]]  # of each tag set
     tables: Iterator[tuple[str, Cells]]
 
 
-class Counts:
-    """Named tables over one set of symbols and tags. Two compare equal if they count the same."""
+class Counts(TagTables):
+    """All tables, by their full names. Two compare equal if they count the same.
+
+    Its `tags` are the model's own. The other tag sets are in `tag_set`.
+    """
 
     def __init__(self, tags: Sequence[str] = ()) -> None:
-        self.symbols = Symbols()
-        self.tags = [""]  # by id; the first is the sentence boundary
-        self._tag_ids: dict[str | None, int] = {None: ABSENT}
-        self._tables: dict[str, Table] = {}
+        super().__init__(Symbols(), {}, "")
+        self._others = {
+            prefix: TagTables(self.symbols, self._tables, prefix) for prefix in schema.TAG_SETS[1:]
+        }
         self.tag_ids(tags, add=True)
 
-    def __getitem__(self, name: str) -> Table:
-        table = self._tables.get(name)
-        return self._tables.setdefault(name, Table()) if table is None else table
+    def tag_set(self, prefix: str) -> TagTables:
+        return self._others[prefix] if prefix else self
+
+    def all_tags(self) -> dict[str, list[str]]:
+        """Return each tag set's tags in the order of their ids, without the boundary."""
+        return {prefix: self.tag_set(prefix).tags[1:] for prefix in schema.TAG_SETS}
+
+    def ids_of(self, tags: Mapping[str, list[str]], *, add: bool) -> dict[str, Ids]:
+        """Given another's `all_tags`, return for each tag set an array from its ids to ours."""
+        return {
+            prefix: np.append(np.uint32(0), self.tag_set(prefix).tag_ids(names, add=add))
+            for prefix, names in tags.items()
+        }
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Counts):
@@ -62,53 +67,14 @@ class Counts:
         """Return the sorted names of the tables that are not empty."""
         return sorted(name for name, table in list(self._tables.items()) if len(table))
 
-    def has(self, prefix: str) -> bool:
-        """Return whether any table with this prefix holds anything."""
-        return any(name.startswith(prefix) and table for name, table in list(self._tables.items()))
-
-    def cells(self, name: str) -> Cells:
-        return Cells(*self[name].cells(len(schema.fields(name)) - 1))
-
-    def tag_totals(self, prefix: str = "") -> dict[str, float]:
-        """Return each tag's count in the tables with this prefix."""
-        row = self[prefix + schema.UNIGRAMS].row()
-        return {self.tags[tag]: count / UNIT for tag, count in row.items() if tag != BOUNDARY}
-
-    def tag_ids(self, tags: Sequence[str | None], *, add: bool = False) -> Ids:
-        """Return each tag's id. None is ABSENT, and so is a new tag unless `add` is set."""
-        known = self._tag_ids
-        try:
-            return np.array([known[tag] for tag in tags], np.uint32)
-        except (KeyError, TypeError):
-            return np.array([self._tag_id(tag, add) for tag in tags], np.uint32)
-
-    def _tag_id(self, tag: object, add: bool) -> int:
-        if tag is None:
-            return ABSENT
-        if not isinstance(tag, str) or not tag:
-            raise (ValueError if isinstance(tag, str) else TypeError)(
-                f"A tag must be a non-empty string, or None if it is unknown, not {tag!r:.60}."
-            )
-        tag = unicodedata.normalize("NFC", str(tag))
-        if add and tag not in self._tag_ids:
-            if len(self.tags) > MAX_TAGS:
-                raise ValueError(
-                    f"A model holds at most {MAX_TAGS:,} tags, and {tag!r:.60} is one more. "
-                    "Check that words and tags have not changed places."
-                )
-            self._tag_ids[tag] = len(self.tags)
-            self.tags.append(tag)
-        return self._tag_ids.get(tag, ABSENT)
-
     def add(self, other: "Counts") -> None:
         """Add the other's counts. If that fails, no count changes."""
-        known = len(self.tags)
+        known = self.all_tags()
         try:
             self._apply(self._translated(other, add=True), +1)
         except BaseException:
-            for tag in self.tags[known:]:
-                del self._tag_ids[tag]
-            del self.tags[known:]
+            for prefix, tags in known.items():
+                self.tag_set(prefix).keep_tags(len(tags) + 1)
             raise
 
     def lacking(self, other: "Counts") -> list[str]:
@@ -120,19 +86,13 @@ class Counts:
         ]
 
     def subtract(self, other: "Counts") -> None:
-        """Subtract the other's counts. If that fails, no count changes."""
-        if self.lacking(other):
-            raise ValueError(
-                "Cannot forget what the model has not learned. Give the same sentences, with the "
-                "same tags and no greater weight, that it learned. The model is unchanged."
-            )
+        """Subtract the other's counts, of which none is `lacking`. A failure changes nothing."""
         self._apply(self._translated(other, add=False), -1)
 
     def drop(self, prefix: str) -> None:
         """Remove all tables whose names start with `prefix`."""
-        self._tables = {
-            name: table for name, table in self._tables.items() if not name.startswith(prefix)
-        }
+        for name in [name for name in self._tables if name.startswith(prefix)]:
+            del self._tables[name]
 
     def copy(self) -> "Counts":
         copy = Counts()
@@ -142,24 +102,19 @@ class Counts:
     def compacted(self) -> "Counts":
         """Return a copy without the words and tags that have been forgotten."""
         symbols, tags, tables = self.canonical()
-        copy = Counts(tags)
+        copy = Counts()
+        copy.ids_of(tags, add=True)
         copy.symbols.ids(symbols, add=True)
         copy._apply(tables, +1)
         return copy
 
     def _translated(self, other: "Counts", *, add: bool) -> Iterator[tuple[str, Cells]]:
         """Return the name and the cells of each of the other's tables, in our ids."""
-        tags = np.append(np.uint32(0), self.tag_ids(other.tags[1:], add=add))
-        return other._renumbered(self.symbols.translate(other.symbols, add=add), tags)
+        symbols = self.symbols.translate(other.symbols, add=add)
+        return other._renumbered(symbols, self.ids_of(other.all_tags(), add=add))
 
-    def _renumbered(self, symbols: Ids, tags: Ids) -> Iterator[tuple[str, Cells]]:
-        """Yield each table's name and cells, with the ids mapped through these two arrays."""
-        for name in self.names():
-            cells = self.cells(name)
-            for column, kind in zip(cells.fields.T, schema.field_types(name), strict=True):
-                if kind is not FieldType.NUMBER:
-                    column[:] = (symbols if kind is FieldType.SYMBOL else tags)[column]
-            yield name, cells
+    def _renumbered(self, symbols: Ids, tags: dict[str, Ids]) -> Iterator[tuple[str, Cells]]:
+        return ((name, renumbered(name, self.cells(name), symbols, tags)) for name in self.names())
 
     def _apply(self, tables: Iterable[tuple[str, Cells]], sign: int) -> None:
         """Add the cells times `sign` to the named tables, and undo it all if any step fails."""
@@ -179,23 +134,35 @@ class Counts:
 
         Commoner symbols get smaller ids, which compress well.
         """
-        uses = {
-            FieldType.SYMBOL: np.zeros(len(self.symbols), np.int64),
-            FieldType.TAG: np.zeros(len(self.tags), np.int64),
-        }
+        symbol_uses = np.zeros(len(self.symbols), np.int64)
+        names = {prefix: ["", *tags] for prefix, tags in self.all_tags().items()}
+        tag_uses = {prefix: np.zeros(len(tags), np.int64) for prefix, tags in names.items()}
         for name in self.names():
+            uses = {FieldType.SYMBOL: symbol_uses, FieldType.TAG: tag_uses[schema.tag_set_of(name)]}
             for column, kind in zip(
                 self.cells(name).fields.T, schema.field_types(name), strict=True
             ):
-                if kind is not FieldType.NUMBER:
+                if kind in uses:
                     uses[kind] += np.bincount(column, minlength=len(uses[kind]))
-        symbols, symbol_ids = _by_use(uses[FieldType.SYMBOL], self.symbols.strings)
-        tags, tag_ids = _by_use(uses[FieldType.TAG], lambda ids: [self.tags[i] for i in ids])
+        symbols, symbol_ids = _by_use(symbol_uses, self.symbols.strings)
+        tags, tag_ids = {}, {}
+        for prefix, listed in names.items():
+            strings = np.array(listed, object)
+            tags[prefix], tag_ids[prefix] = _by_use(tag_uses[prefix], strings.__getitem__)
         tables = self._renumbered(symbol_ids, tag_ids)
         return Canonical(symbols, tags, ((name, _sorted(cells)) for name, cells in tables))
 
 
-def _by_use(uses: Ints, strings_of: Callable[[Ids], list[str]]) -> tuple[list[str], Ids]:
+def renumbered(name: str, cells: Cells, symbols: Ids, tags: Mapping[str, Ids]) -> Cells:
+    """Map the ids in a table's cells through these arrays, in place, and return the cells."""
+    ids = {FieldType.SYMBOL: symbols, FieldType.TAG: tags[schema.tag_set_of(name)]}
+    for column, kind in zip(cells.fields.T, schema.field_types(name), strict=True):
+        if kind in ids:
+            column[:] = ids[kind][column]
+    return cells
+
+
+def _by_use(uses: Ints, strings_of: Callable[[Ids], Iterable[str]]) -> tuple[list[str], Ids]:
     """Return the used strings, commonest first, and an array from their old ids to the new."""
     used = (np.flatnonzero(uses[1:]) + 1).astype(np.uint32)
     ranked = sorted(zip((-uses[used]).tolist(), strings_of(used), used.tolist(), strict=True))

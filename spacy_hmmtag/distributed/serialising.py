@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from spacy_hmmtag.backend import Backend
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.schema import FieldType
-from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.counts.tables import Counts, renumbered
+from spacy_hmmtag.counts.tag_tables import Cells
 from spacy_hmmtag.model import Model
 
 
@@ -33,7 +32,7 @@ class SerialisedCounts:
     """
 
     def __init__(self, counts: Counts) -> None:
-        self._tags = counts.tags[1:]
+        self._tags = counts.all_tags()
         self._symbols = counts.symbols.strings(np.arange(1, len(counts.symbols), dtype=np.uint32))
         self._tables = {name: counts.cells(name) for name in counts.names()}
 
@@ -42,11 +41,7 @@ class SerialisedCounts:
 
         No `Counts` is built in between, since this step is not spread over the workers.
         """
-        ids = {
-            FieldType.TAG: np.append(np.uint32(0), total.tag_ids(self._tags, add=True)),
-            FieldType.SYMBOL: np.append(np.uint32(0), total.symbols.ids(self._symbols, add=True)),
-        }
-        for name, cells in self._tables.items():
-            columns = zip(cells.fields.T, schema.field_types(name), strict=True)
-            fields = [ids[kind][column] if kind in ids else column for column, kind in columns]
-            total[name].add_cells(np.stack(fields, axis=1), cells.counts)
+        symbols = np.append(np.uint32(0), total.symbols.ids(self._symbols, add=True))
+        tags = total.ids_of(self._tags, add=True)
+        for name, (fields, amounts) in self._tables.items():
+            total[name].add_cells(*renumbered(name, Cells(fields.copy(), amounts), symbols, tags))

@@ -1,18 +1,24 @@
 """A model's state behind a lock: many threads may read it at once, and one may change it."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
+from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.statistics import Statistics
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.settings import Settings
+from spacy_hmmtag.stages.lemmas.rules import EditRules
 from spacy_hmmtag.stages.tags.guesser_fitting import Guessers, turnover
-from spacy_hmmtag.stages.tags.scorer import Scorer
+from spacy_hmmtag.stages.tags.scorer import Scorer, settings_for
 from spacy_hmmtag.util.locks import SharedLock
 
 SPARE_TAGS = 16  # forgotten tags keep their ids until they outnumber the rest by this many
+
+
+def no_guessers() -> dict[str, Guessers]:
+    return dict.fromkeys(schema.TAG_SETS, Guessers())
 
 
 @dataclass
@@ -21,7 +27,8 @@ class ModelState:
 
     settings: Settings
     counts: Counts = field(default_factory=Counts)
-    guessers: Guessers = field(default_factory=Guessers)
+    # For each tag set. Copies of a state share the dict, so it is replaced and never changed.
+    guessers: dict[str, Guessers] = field(default_factory=no_guessers)
 
 
 class EmptyModelError(ValueError):
@@ -45,7 +52,8 @@ class Engine:
         self.state = state
         self.version = 0  # rises whenever the model's predictions may have changed
         self._lock = SharedLock()
-        self._scorer: Scorer | None = None
+        self._scorers: dict[str, Scorer] = {}  # of the tag sets that are prepared
+        self._edit_rules: EditRules | None = None
         self._idle: list[Workspace] = []
 
     @property
@@ -62,65 +70,115 @@ class Engine:
     def changing(self) -> Iterator[ModelState]:
         """Yield the state under the exclusive lock, after emptying the caches."""
         with self._lock.exclusive():
-            self._scorer, self._idle = None, []
-            self.version += 1
+            self._empty_caches()
+            self._edit_rules = None
             yield self.state
 
+    def _empty_caches(self) -> None:
+        self._scorers, self._idle = {}, []
+        self.version += 1
+
     @contextmanager
-    def workspace(self) -> Iterator[Workspace]:
+    def workspace(self, stages: Sequence[str] = ()) -> Iterator[Workspace]:
         """Yield a workspace for this thread alone. No count changes until the block ends.
 
+        It can tag, and run the `stages`, which are any of `schema.UPOS`, `FEATURES` and `LEMMAS`.
         Raises `EmptyModelError` if the model has no tags.
         """
         while True:  # another thread may change the model between `prepare` and the lock
             with self._lock:
-                if self._scorer is not None:
-                    try:
-                        workspace = self._idle.pop()
-                    except IndexError:
-                        workspace = Workspace(self._scorer)
+                if self._is_prepared(stages):
+                    workspace = self._idle_workspace()
+                    workspace.edit_rules = self._edit_rules
                     yield workspace
                     if workspace.is_worth_keeping:
                         self._idle.append(workspace)
                     return
-            if not self.prepare():
+            if not self.prepare(stages):
                 raise EmptyModelError
 
-    def prepare(self) -> bool:
-        """Refit any stale guesser and build the scorer. Return whether the model has tags."""
-        if self._scorer is not None:
+    def _idle_workspace(self) -> Workspace:
+        with suppress(IndexError):
+            return self._idle.pop()
+        return Workspace(self._scorers)
+
+    def _is_prepared(self, stages: Sequence[str]) -> bool:
+        for stage in stages:
+            if not (self._edit_rules if stage == schema.LEMMAS else stage in self._scorers):
+                return False
+        return bool(self._scorers)
+
+    def prepare(self, stages: Sequence[str] = ()) -> bool:
+        """Refit any stale guesser of the tags and these stages, and build what scores them.
+
+        Return whether the model has tags.
+        """
+        if self._is_prepared(stages):
             return True
         with self._lock.exclusive():
-            if self._scorer is None:
-                state = self.state
-                statistics = Statistics(state.counts, state.settings)
-                if not len(statistics.live_tags):
-                    return False
-                state.guessers = state.guessers.refreshed(statistics)
-                self._scorer = Scorer(statistics, state.guessers)
+            state = self.state
+            for prefix in ("", *stages):
+                if prefix == schema.LEMMAS:
+                    self._edit_rules = self._edit_rules or EditRules(state.counts)
+                elif prefix not in self._scorers:
+                    settings = settings_for(prefix, state.settings)
+                    statistics = Statistics(state.counts.tag_set(prefix), settings)
+                    if not (prefix or len(statistics.live_tags)):
+                        return False
+                    guessers = state.guessers[prefix].refreshed(statistics)
+                    state.guessers = state.guessers | {prefix: guessers}
+                    self._scorers[prefix] = Scorer(statistics, guessers)
             return True
 
     def add(self, counts: Counts) -> None:
         """Add `counts` to the model's. An empty model keeps the object, so do not reuse it."""
-        with self.changing() as state:
+        with self._lock.exclusive():
+            state = self.state
             if len(state.counts.tags) == 1 and not state.counts.names():  # the model is empty
-                state.counts, state.guessers = counts, Guessers()
+                self._empty_caches()
+                state.counts, state.guessers, self._edit_rules = counts, no_guessers(), None
             else:
-                _update(state, Counts.add, counts)
+                self._update(Counts.add, counts)
 
-    def subtract(self, counts: Counts) -> None:
-        """Subtract `counts` from the model's, and renumber the tags if most are forgotten."""
-        with self.changing() as state:
-            _update(state, Counts.subtract, counts)
-            n_live = len(Statistics(state.counts, state.settings).live_tags)
-            if 2 * n_live + SPARE_TAGS < len(state.counts.tags):
-                state.counts = state.counts.compacted()
+    def subtract(self, counts: Counts, remedy: str) -> None:
+        """Subtract `counts` from the model's, and renumber the tags if most are forgotten.
+
+        If the model lacks any of them, it raises ValueError and asks for what `remedy` names.
+        """
+        with self._lock.exclusive():
+            if self.state.counts.lacking(counts):
+                raise ValueError(
+                    f"Cannot forget what the model has not learned. Give {remedy}. "
+                    "The model is unchanged."
+                )
+            self._update(Counts.subtract, counts)
+            state = self.state
+            for tag_set in map(state.counts.tag_set, schema.TAG_SETS):
+                n_live = len(Statistics(tag_set, state.settings).live_tags)
+                if 2 * n_live + SPARE_TAGS < len(tag_set.tags):
+                    state.counts, self._edit_rules = state.counts.compacted(), None
+                    break
+
+    def _update(self, operation: Callable[[Counts, Counts], None], counts: Counts) -> None:
+        """Add or subtract `counts`, age the guessers by that much, and update the edit rules."""
+        state, rules = self.state, self._edit_rules
+        self._empty_caches()
+        self._edit_rules = None  # until they have followed
+        before = {prefix: turnover(state.counts.tag_set(prefix)) for prefix in state.guessers}
+        operation(state.counts, counts)
+        state.guessers = {
+            prefix: guessers.aged(before[prefix], turnover(state.counts.tag_set(prefix)))
+            for prefix, guessers in state.guessers.items()
+        }
+        if rules is not None:
+            rules.follow(counts)
+            self._edit_rules = rules
 
     @contextmanager
     def statistics(self) -> Iterator[Statistics]:
         """Yield the totals of the counts under the shared lock, without fitting a guesser."""
         with self.reading() as state:
-            scorer = self._scorer
+            scorer = self._scorers.get("")
             yield Statistics(state.counts, state.settings) if scorer is None else scorer.statistics
 
     def replace_state(self, other: "Engine") -> None:
@@ -132,10 +190,3 @@ class Engine:
         """Return an engine with its own copy of the counts."""
         with self.reading() as state:
             return Engine(replace(state, counts=state.counts.copy()))
-
-
-def _update(state: ModelState, operation: Callable[[Counts, Counts], None], counts: Counts) -> None:
-    """Add or subtract `counts`, and record how much staler that makes the guessers."""
-    before = turnover(state.counts)
-    operation(state.counts, counts)
-    state.guessers = state.guessers.aged(before, turnover(state.counts))

@@ -1,16 +1,22 @@
 """One thread's decoders, and their caches of words and transitions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import TypeVar, cast
 
 from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.counting import encode
 from spacy_hmmtag.counts.encoded import EncodedBatch
 from spacy_hmmtag.counts.forms import Forms
 from spacy_hmmtag.counts.statistics import Statistics
 from spacy_hmmtag.decoding.decoder import Decoder
 from spacy_hmmtag.decoding.trellis import LatticeTooLarge, Trellis
+from spacy_hmmtag.stages.features.tagger import FeatureTagger
+from spacy_hmmtag.stages.lemmas.lemmatizer import Lemmatizer
+from spacy_hmmtag.stages.lemmas.rules import EditRules
 from spacy_hmmtag.stages.tags.scorer import Scorer
+from spacy_hmmtag.stages.tags.ud_tags import UdTagger
 from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
 
 # Past these limits a workspace is thrown away, so that memory does not grow with the text.
@@ -25,7 +31,10 @@ Returned = TypeVar("Returned")
 class Workspace:
     """The decoders and caches of one thread. They are valid until the model changes."""
 
-    def __init__(self, scorer: Scorer) -> None:
+    def __init__(self, scorers: Mapping[str, Scorer]) -> None:
+        """`scorers` has one for the model's own tags, and gains others as they are prepared."""
+        self._scorers, scorer = scorers, scorers[""]
+        self.edit_rules: EditRules | None = None
         self.scorer, self.statistics = scorer, scorer.statistics
         self.counts, self.settings = scorer.statistics.counts, scorer.statistics.settings
         self._decoders: dict[tuple[str, bool, bool], Decoder] = {}
@@ -58,11 +67,24 @@ class Workspace:
             self._parts[make] = make(self.statistics)
         return cast(Returned, self._parts[make])
 
+    @cached_property
+    def ud_tagger(self) -> UdTagger:
+        return UdTagger(self.statistics, self._scorers[schema.UPOS], self.forms)
+
+    @cached_property
+    def feature_tagger(self) -> FeatureTagger:
+        return FeatureTagger(self._scorers[schema.FEATURES], self.forms, self.counts.tags)
+
+    @cached_property
+    def lemmatizer(self) -> Lemmatizer:
+        assert self.edit_rules is not None
+        return Lemmatizer(self.counts, self.edit_rules)
+
     def encode(self, batch: Batch) -> EncodedBatch:
         """Return the batch in the model's ids. A tag that the model lacks is ABSENT."""
         encoded = encode(batch, self.forms, self.statistics.live_ids)
         self._largest_batch = max(self._largest_batch, encoded.n_tokens)
-        if batch.tags is not None or batch.upos is not None:
+        if batch.tags is not None or batch.upos is not None or batch.feats is not None:
             self._fixed_tokens += encoded.n_tokens
         return encoded
 

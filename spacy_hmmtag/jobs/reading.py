@@ -14,6 +14,7 @@ from spacy_hmmtag.corpus.line_format import ALL_EXTRAS
 from spacy_hmmtag.corpus.sources import Paths
 from spacy_hmmtag.corpus.text import looks_chinese, looks_unspaced, looks_untokenised
 from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.tag_sets import UD_TAGS
 from spacy_hmmtag.util.text_style import TextStyle
 
 
@@ -38,20 +39,37 @@ def open_raw(
 
 @dataclass(frozen=True)
 class GoldReader:
-    """Reads this tag column of tagged corpora, and these of their other columns."""
+    """Reads this tag column of annotated corpora, and these of their other columns."""
 
     column: str
     extras: tuple[str, ...]
+    # The model's tags, if they are another set than UD's, which must then stay out of it.
+    own_tags: frozenset[str] | None = None
 
     @classmethod
     def suited_to(cls, backend: Backend, column: str | None) -> "GoldReader":
         """Return a reader for this model. By default it reads the tag columns the model has."""
+        summary = backend.summary()
         extras = [extra for extra in ALL_EXTRAS if extra != "head" or backend.settings.syntax]
-        return cls(column or backend.summary().column, tuple(extras))
+        has_other_tags = summary.tags and not summary.has_ud_tags and column != "xpos"
+        own_tags = frozenset(summary.tags) if has_other_tags else None
+        return cls(column or summary.column, tuple(extras), own_tags)
 
     def sentences(self, corpora: Iterable[Corpus]) -> Iterator[Sentence]:
         for corpus in corpora:
-            yield from corpus.sentences(column=self.column, extras=self.extras)
+            sentences = corpus.sentences(
+                column=self.column, extras=self.extras, keeps_upos=self.own_tags is not None
+            )
+            yield from sentences if self.own_tags is None else map(self._with_upos_apart, sentences)
+
+    def _with_upos_apart(self, sentence: Sentence) -> Sentence:
+        """Move the sentence's tags to `upos`, if all are UD tags and some are not the model's."""
+        if all(word.upos is None for word in sentence.words):
+            tags = {word.tag for word in sentence.words if word.tag}
+            if tags.issubset(UD_TAGS) and not tags.issubset(self.own_tags or ()):
+                for word in sentence.words:
+                    word.tag, word.upos = None, word.tag
+        return sentence
 
     def batches(self, corpora: Iterable[Corpus]) -> Iterator[Batch]:
         return tagged_batches(self.sentences(corpora))

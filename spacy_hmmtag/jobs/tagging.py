@@ -1,7 +1,7 @@
 """Tag corpora, and write the result in one of the output formats."""
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
@@ -10,7 +10,6 @@ from typing import cast
 from spacy_hmmtag.backend import Backend
 from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch
 from spacy_hmmtag.bulk.spacing import join_clitics
-from spacy_hmmtag.bulk.tagged import TaggedBatch
 from spacy_hmmtag.corpus import WRITERS, Corpus, fill_conllu
 from spacy_hmmtag.corpus.line_format import Extras
 from spacy_hmmtag.jobs.output import Output
@@ -23,7 +22,8 @@ class TagJob:
     """How to split, tag and write. It holds no model, so it can be sent to a worker."""
 
     reader: RawReader
-    columns: tuple[str, ...]  # to write, of "xpos", "upos" and "head"
+    columns: tuple[str, ...]  # to write, of "xpos", "upos", "feats", "lemma" and "head"
+    filled_columns: tuple[str, ...]  # those that replace what CoNLL-U input has
     output_format: str
     joins_files: bool
 
@@ -55,17 +55,19 @@ class TagJob:
                 "Train one with --preset syntax on CoNLL-U."
             )
         reader.check(backend, corpora)
-        column = summary.checked_column(column)
-        columns = ["xpos", "upos"] if column == "both" else [column]
-        columns = columns[:1] if output_format == "slash" else columns + ["head"] * heads
-        return cls(reader, tuple(columns), output_format, len(corpora) > 1)
+        tag_column = summary.checked_column(column)
+        tags = ["xpos", "upos"] if tag_column == "both" else [tag_column]
+        morphology = summary.morphology if column in (None, "all") else []
+        columns = tags[:1] if output_format == "slash" else [*tags, *morphology, *["head"] * heads]
+        filled = [each for each in columns if column == "all" or each not in morphology]
+        return cls(reader, tuple(columns), tuple(filled), output_format, len(corpora) > 1)
 
     def write(self, backend: Backend, corpora: Iterable[Corpus], output: Output) -> None:
         """Tag the corpora and write them. CoNLL-U is filled in, and the rest is written anew."""
         for corpus in corpora:
             if corpus.format == self.output_format == "conllu":
-                fill = partial(self._fill, backend)
-                fill_conllu(corpus, fill, self.columns, output.write, close=self.joins_files)
+                fill = partial(_fill, backend, self.filled_columns)
+                fill_conllu(corpus, fill, self.filled_columns, output.write, close=self.joins_files)
             else:
                 self._write_anew(backend, corpus, output)
 
@@ -109,34 +111,29 @@ class TagJob:
         confidence: bool = False,
     ) -> Iterator[Sentence]:
         """Split and tag some of a corpus's items, and yield them as sentences."""
+        columns = [*self.columns, *["confidence"] * confidence]
         for is_text, group in groupby(items, lambda item: isinstance(item, str)):
             run = list(group)
             if not is_text:
-                yield from self._fill(backend, cast(list[Sentence], run), confidence)
+                yield from _fill(backend, columns, cast(list[Sentence], run))
                 continue
             # A record's text is a paragraph, though it has no line break of its own.
             texts = (f"{text}\n" for text in run) if corpus.format == "jsonl" else run
             for batch in self.reader.split(backend, texts, corpus.style):
                 if not with_text:
                     batch.spacing = None
-                sentences = self._tag(backend, batch, confidence=confidence).sentences()
+                sentences = backend.tag(batch, columns).sentences()
                 if with_text and self.reader.method(backend) == "learned":
                     for sentence in sentences:
                         join_clitics(sentence.words)
                 yield from sentences
 
-    def _fill(
-        self, backend: Backend, sentences: list[Sentence], confidence: bool = False
-    ) -> list[Sentence]:
-        """Write the model's predictions to the sentences, and return them."""
-        if sentences:
-            batch = Batch.of_lists([sentence.forms for sentence in sentences])
-            self._tag(backend, batch, confidence=confidence).fill(sentences)
-        return sentences
 
-    def _tag(self, backend: Backend, batch: Batch, *, confidence: bool = False) -> TaggedBatch:
-        upos, heads = "upos" in self.columns, "head" in self.columns
-        return backend.tag(batch, upos=upos, heads=heads, confidence=confidence)
+def _fill(backend: Backend, columns: Sequence[str], sentences: list[Sentence]) -> list[Sentence]:
+    """Write the model's predictions to the sentences, and return them."""
+    if sentences:
+        backend.tag(Batch.of_lists([each.forms for each in sentences]), columns).fill(sentences)
+    return sentences
 
 
 def _in_batches(

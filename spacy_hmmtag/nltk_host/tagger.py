@@ -133,7 +133,9 @@ def _continues(
     return list(tokens) == last.words
 
 
-def _from_graph(sentence: Sentence | Iterable[WordTuple]) -> Sentence | Iterable[WordTuple]:
+def _from_graph(
+    sentence: Sentence | Iterable[Word | WordTuple],
+) -> Sentence | Iterable[Word | WordTuple]:
     """Return a `DependencyGraph` as a sentence with heads, and any other sentence as it is."""
     if not isinstance(sentence, DependencyGraph):
         return sentence

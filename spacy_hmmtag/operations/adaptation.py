@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral, Real
 
 import numpy as np
@@ -16,7 +16,7 @@ from spacy_hmmtag.operations.columns import gold_batches
 from spacy_hmmtag.operations.expectation import ExpectedCounts, drop_negligible, expected_counts
 from spacy_hmmtag.operations.tagging import tag
 from spacy_hmmtag.sentence import TaggedSents
-from spacy_hmmtag.stages.tags.guesser_fitting import FittedGuesser
+from spacy_hmmtag.stages.tags.guesser_fitting import Guessers
 from spacy_hmmtag.stages.tags.tables import RAW_LEXICON
 from spacy_hmmtag.util.plurals import counted
 from spacy_hmmtag.util.spool import Spool
@@ -119,7 +119,7 @@ def forget_raw(engine: Engine) -> None:
     """Drop the raw counts and the raw-text guesser."""
     with engine.changing() as state:
         state.counts.drop(schema.RAW)
-        state.guessers = replace(state.guessers, raw=FittedGuesser())
+        state.guessers = {prefix: Guessers(each.gold) for prefix, each in state.guessers.items()}
 
 
 def _accuracy(engine: Engine, batches: Sequence[Batch]) -> float:

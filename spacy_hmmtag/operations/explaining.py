@@ -5,9 +5,13 @@ from typing import NamedTuple
 from spacy_hmmtag.bulk.batch import Batch, one_sentence
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.encoded import Column
+from spacy_hmmtag.counts.folding import compose
 from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.stages.lemmas import tables as lemmas
+from spacy_hmmtag.stages.lemmas.analyses import plain
 from spacy_hmmtag.stages.tags.terms import Terms
+from spacy_hmmtag.util.features import split_full_tag
 
 
 class ScoredTag(NamedTuple):
@@ -15,6 +19,16 @@ class ScoredTag(NamedTuple):
 
     probability: float  # given the whole sentence
     terms: dict[str, float]  # the weighted terms that do not depend on the neighbours' tags
+
+
+class WordAnalysis(NamedTuple):
+    """One reading of a word. An empty field is unknown."""
+
+    word_class: str
+    tag: str
+    feats: str
+    lemma: str
+    gold: float | None  # its count, or None if it is a lexicon's
 
 
 def score_tags(engine: Engine, sentence: Batch) -> list[dict[str, ScoredTag]]:
@@ -54,3 +68,25 @@ def word_counts(engine: Engine, word: str, prefix: str) -> dict[str, float]:
         symbol = int(workspace.encode(one_sentence([word], "inspect")).column(Column.WORD)[0])
         row = workspace.counts[prefix + schema.LEXICON].row(symbol)
         return {workspace.counts.tags[tag]: count / UNIT for tag, count in row.items()}
+
+
+def word_analyses(engine: Engine, word: str) -> list[WordAnalysis]:
+    """Return the word's analyses in any case or, if it has none, its full tags."""
+    found = []
+    with engine.workspace([schema.LEMMAS]) as workspace:
+        counts, composed = workspace.counts, compose(word)
+        symbol = int(workspace.encode(one_sentence([word], "inspect")).column(Column.LOWER)[0])
+        assert workspace.edit_rules is not None
+        for name in (lemmas.ANALYSES, lemmas.LISTED_ANALYSES):
+            for outcome, count in counts[name].row(symbol).items():
+                each = workspace.edit_rules.analysis(outcome)
+                lemma, feats = each.edit.apply(composed, plain(composed)), each.feats.strip("?")
+                gold = count / UNIT if name == lemmas.ANALYSES else None
+                found.append(WordAnalysis(each.word_class, each.tag, feats, lemma, gold))
+        full = engine.state.counts.tag_set(schema.FEATURES)
+        if not any(each.feats for each in found):
+            for tag, count in full[schema.CASELESS].row(symbol).items():
+                word_class, feats = split_full_tag(full.tags[tag])
+                if feats:
+                    found.append(WordAnalysis(word_class, "", feats, "", count / UNIT))
+    return found

@@ -14,6 +14,9 @@ from spacy_hmmtag.stages.gold import count_gold
 OPTIONAL_STAGES: tuple[tuple[str, str, tuple[str, ...]], ...] = (
     ("sentence ends", "tokenization", (schema.SENTENCES,)),
     ("tokens", "tokenization", (schema.TOKENS, schema.CHARACTERS)),
+    ("UD tags", "", (schema.UPOS,)),
+    ("features", "morphology", (schema.FEATURES,)),
+    ("lemmas", "lemmas", (schema.LEMMAS,)),
 )
 
 
@@ -25,13 +28,14 @@ def forget(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
     settings = engine.settings
     optional = {}
     with engine.reading() as state:
-        if not state.counts[schema.UPOS_OF_TAG]:  # it learned one column of the sentences
+        # A model with no UD tags learned only the other column of the sentences.
+        if not (state.counts[schema.UPOS_OF_TAG] or state.counts.has(schema.UPOS)):
             batches = (replace(batch, upos=None) for batch in batches)
         for stage, setting, prefixes in OPTIONAL_STAGES:
             if settings.segmentation:  # its characters are counted with every sentence
                 prefixes = tuple(each for each in prefixes if each != schema.CHARACTERS)
             optional[stage] = prefixes
-            if any(map(state.counts.has, prefixes)):  # perhaps through a merge
+            if setting and any(map(state.counts.has, prefixes)):  # perhaps through a merge
                 settings = replace(settings, **{setting: True})  # type: ignore[arg-type]
     counts = count_gold(settings, batches, weight)
     with engine.reading() as state:
@@ -46,7 +50,9 @@ def forget(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
     if not all(name.startswith(prefixes) for name in counts.names()):
         for prefix in prefixes:
             counts.drop(prefix)
-    engine.subtract(counts)
+    engine.subtract(
+        counts, "the same sentences, with the same tags and no greater weight, that it learned"
+    )
     if left:
         warnings.warn(
             f"The model had not learned the {' or '.join(left)} of these sentences, so those "

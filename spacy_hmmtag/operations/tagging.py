@@ -1,5 +1,6 @@
 """Tag batches of words, and compute their marginals, N-best lists and probabilities."""
 
+from collections.abc import Collection
 from functools import partial
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.bulk.tagged import TaggedBatch
 from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.counting import upos_ids
 from spacy_hmmtag.counts.encoded import Column, EncodedBatch
 from spacy_hmmtag.counts.folding import compose
 from spacy_hmmtag.counts.symbols import ABSENT
@@ -15,9 +15,9 @@ from spacy_hmmtag.decoding.decoder import Decoder
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.stages.heads.chart import Parser
-from spacy_hmmtag.stages.tags.upos import UposTagger
 from spacy_hmmtag.util.arrays import Floats, Ids, Ints
-from spacy_hmmtag.util.tag_sets import UD_TAGS
+
+LATER_STAGES = (schema.UPOS, schema.FEATURES, schema.LEMMAS)
 
 
 class ForeignTags:
@@ -45,26 +45,23 @@ class ForeignTags:
         return tags
 
 
-def tag(
-    engine: Engine,
-    batch: Batch,
-    *,
-    upos: bool = False,
-    confidence: bool = False,
-    heads: bool = False,
-) -> TaggedBatch:
-    """Return the batch's tags, and the other columns whose flags are set.
-
-    Any tags that the batch already has are fixed.
-    """
-    with engine.workspace() as workspace:
-        encoded = workspace.encode(batch)
+def tag(engine: Engine, batch: Batch, columns: Collection[str] = ()) -> TaggedBatch:
+    """Return the batch's tags, and the other columns that `Backend.tag` describes."""
+    n_stages = 3 if "lemma" in columns else 2 if "feats" in columns else int("upos" in columns)
+    with engine.workspace(LATER_STAGES[:n_stages]) as workspace:
+        statistics, encoded = workspace.statistics, workspace.encode(batch)
         foreign = ForeignTags(workspace, batch, encoded)
-        probabilities, parse = _decode(workspace, encoded, confidence, heads)
-        has_upos = upos and workspace.statistics.tag_columns != "xpos"
-        ud_tags = _upos(workspace, encoded) if has_upos else None
-    tags = foreign.restore(encoded.column(Column.TAG))
-    return TaggedBatch(batch, foreign.names, tags, ud_tags, probabilities, parse)
+        has_fixed_tag = None if batch.tags is None else encoded.column(Column.TAG) != ABSENT
+        confidence, heads = _decode(workspace, encoded, "confidence" in columns, "head" in columns)
+        tags = foreign.restore(encoded.column(Column.TAG))
+        tagged = TaggedBatch(batch, foreign.names, tags, confidence=confidence, heads=heads)
+        if n_stages > 0 and (statistics.tag_columns != "xpos" or batch.upos):
+            tagged.upos = workspace.ud_tagger.tag(encoded, has_fixed_tag)
+        if n_stages > 1 and statistics.has_features:
+            workspace.feature_tagger.fill(encoded, tagged)
+        if n_stages > 2 and statistics.has_lemmas:
+            workspace.lemmatizer.fill(encoded, tagged)
+    return tagged
 
 
 def _decode(
@@ -88,19 +85,6 @@ def _decode(
     # The parser keeps any tags that are already filled in.
     joint, parse, _ = workspace.part(Parser).parse(decoder, encoded, heads)
     return joint if method == "parser" and confidence else probabilities, parse if heads else None
-
-
-def _upos(workspace: Workspace, encoded: EncodedBatch) -> Ids:
-    """Return each word's UD tag, as an index of `UPOS_NAMES`.
-
-    If a word's tag was never counted with a UD tag but is one itself, it is used as it is.
-    """
-    workspace.part(UposTagger).fill(encoded)
-    upos = encoded.column(Column.UPOS)
-    if (missing := upos == ABSENT).any():
-        own = [name if name in UD_TAGS else None for name in workspace.counts.tags]
-        upos[missing] = upos_ids(own, len(UD_TAGS))[encoded.column(Column.TAG)[missing]]
-    return upos
 
 
 def count_known_tags(engine: Engine, batch: Batch) -> Ints:

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.counts.encoded import EncodedBatch
+from spacy_hmmtag.decoding.decoder import Decoder
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.settings import MAX_TERM_WEIGHT
 from spacy_hmmtag.stages.tags.scorer import Scorer
 from spacy_hmmtag.stages.tags.terms import Terms
-from spacy_hmmtag.util.arrays import Floats
+from spacy_hmmtag.util.arrays import Floats, Ids, Ints
 
 STEPS = 300
 TOKENS_PER_STEP = 500
@@ -21,20 +23,25 @@ L2_PENALTY = 20  # towards the starting weights; it is divided by the number of 
 class Objective:
     """The loss -log P(gold tags | words) on held-out batches, as a function of the weights."""
 
-    def __init__(self, engine: Engine, scorer: Scorer, batches: Sequence[Batch]) -> None:
-        # A scorer of its own, since `gradient` overwrites the weights.
-        private = Scorer(scorer.statistics, engine.state.guessers)
-        workspace = Workspace(private)
-        self._weights = private.weights
-        self._terms = Terms(workspace.decoder())
+    def __init__(
+        self, decoder: Decoder, weights: Floats, encoded: EncodedBatch, gold: Ids, lengths: Ints
+    ) -> None:
+        """`weights` is the array that the decoder reads, which `gradient` overwrites."""
+        self._terms, self._weights = Terms(decoder), weights
+        self._encoded, self._gold = encoded, gold
+        self._lengths, self.n_tokens = lengths, len(gold)
+        self._random = np.random.default_rng(0)
+
+    @classmethod
+    def of_own_tags(cls, engine: Engine, scorer: Scorer, batches: Sequence[Batch]) -> "Objective":
+        """Return the objective for the model's own tags, with a scorer of its own."""
+        private = Scorer(scorer.statistics, engine.state.guessers[""])
+        workspace = Workspace({"": private})
         words = [word for batch in batches for word in batch.words]
         lengths = np.concatenate([batch.lengths for batch in batches])
-        self._encoded = workspace.encode(Batch(words, lengths))
-        self._gold = workspace.counts.tag_ids(
-            [tag for batch in batches for tag in batch.tags or ()]
-        )
-        self._lengths, self.n_tokens = lengths, len(words)
-        self._random = np.random.default_rng(0)
+        gold = workspace.counts.tag_ids([tag for batch in batches for tag in batch.tags or ()])
+        encoded = workspace.encode(Batch(words, lengths))
+        return cls(workspace.decoder(), private.weights, encoded, gold, lengths)
 
     def gradient(self, weights: Floats) -> Floats:
         """Return the gradient of the loss per token, estimated from a few random sentences."""
@@ -76,7 +83,7 @@ def fitted_weights(engine: Engine, batches: Sequence[Batch]) -> dict[str, list[f
         known = {*workspace.counts.tags}
         if not any(known.intersection(batch.tags or ()) for batch in batches):
             raise ValueError("tune() needs held-out sentences tagged with the model's tags.")
-        objective = Objective(engine, workspace.scorer, batches)
+        objective = Objective.of_own_tags(engine, workspace.scorer, batches)
         terms, weights = workspace.scorer.terms, descend([objective], workspace.scorer.weights)
     weights = weights.clip(-MAX_TERM_WEIGHT, MAX_TERM_WEIGHT)
     return dict(zip(terms, weights.T.round(3).tolist(), strict=True))

@@ -15,7 +15,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_hmmtag.backend import EmptyModelError
-from spacy_hmmtag.corpus import read_dictionary
+from spacy_hmmtag.corpus import read_dictionary, read_lexicon
 from spacy_hmmtag.limits import MAX_NBEST
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.pipeline import extensions, learning, prediction, saving
@@ -28,7 +28,7 @@ from spacy_hmmtag.pipeline.train_corpus import TrainCorpus, ensure_counting_once
 
 
 class HMMTagger(Pipe):
-    """A spaCy component that fills `token.tag_` and `token.pos_`.
+    """A spaCy component that fills `token.tag_` and `token.pos_`, and optionally more.
 
     Its `Model` is the attribute `hmm`. docs/spacy.md describes the arguments.
     """
@@ -49,6 +49,8 @@ class HMMTagger(Pipe):
         confidence: bool = False,
         nbest: int = 0,
         heads: bool = False,
+        morph: bool = False,
+        lemmas: bool = False,
         scorer: Callable[..., dict[str, Any]] | None = score_tags,
     ) -> None:
         if type(nbest) is not int or not 0 <= nbest <= MAX_NBEST:
@@ -56,7 +58,7 @@ class HMMTagger(Pipe):
                 f"nbest must be a whole number from 0 to {MAX_NBEST:,}, not {nbest!r}."
             )
         self.vocab, self.name, self.scorer = vocab, name, scorer
-        self._options = Options(overwrite, fixed, confidence, nbest, heads)
+        self._options = Options(overwrite, fixed, confidence, nbest, heads, morph, lemmas)
         self._origin = Origin(
             None if pretrained is None else os.fspath(pretrained),
             preset,
@@ -149,6 +151,7 @@ class HMMTagger(Pipe):
         examples = list(examples)
         known = known_words(self.hmm, examples)
         ours = {"labels": self.labels, "known_words": known, "heads": self._options.heads}
+        ours |= {name: True for name in ("morph", "lemmas") if getattr(self._options, name)}
         return self.scorer(examples, **(ours | kwargs))
 
     # Learning
@@ -159,12 +162,13 @@ class HMMTagger(Pipe):
         *,
         nlp: Language | None = None,
         dictionary: str | None = None,
+        lexicon: str | None = None,
         iterations: int = 1,
     ) -> None:
         """Count the examples. A later call replaces all that was learned since the first.
 
-        `dictionary` is the path of a tag dictionary. `iterations` is the most Baum-Welch iterations
-        to run on raw examples.
+        `dictionary` is the path of a tag dictionary, and `lexicon` that of a full-form lexicon.
+        `iterations` is the most Baum-Welch iterations to run on raw examples.
         """
         if not callable(get_examples):
             raise TypeError(
@@ -175,7 +179,7 @@ class HMMTagger(Pipe):
         first = list(islice(examples, 2))
         if len(first) == 1 and _is_placeholder(first[0]):
             first = []
-        if not first and dictionary is None:
+        if not first and dictionary is None and lexicon is None:
             return
         start = self.hmm.copy() if self._before_initialize is None else self._before_initialize
         counted = CountedDocs()
@@ -183,6 +187,8 @@ class HMMTagger(Pipe):
             if dictionary is not None:
                 is_path = isinstance(dictionary, str | os.PathLike)
                 trial.add_dictionary(read_dictionary(dictionary) if is_path else dictionary)  # type: ignore[arg-type]
+            if lexicon is not None:
+                trial.add_lexicon(read_lexicon(lexicon))
             try:
                 learning.learn(trial, counted.counting_ahead(chain(first, examples)), iterations)
             except EmptyModelError:

@@ -9,7 +9,7 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_hmmtag.corpus.docs import listed_words, main_word, words_key
-from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, SENT_START, TAG
+from spacy_hmmtag.pipeline.tokens import DEP, HEAD, LEMMA, MORPH, POS, SENT_START, TAG
 from spacy_hmmtag.sentence import Word
 
 
@@ -48,7 +48,8 @@ def annotate(doc: Doc, numbers: list[int], sizes: list[int], words: list[Word]) 
     remaining, strings = iter(words), doc.vocab.strings
     token_of_word = np.repeat(numbers, sizes).tolist()
     has_tree = all(word.head is not None for word in words)
-    rows = np.zeros((len(doc), 4), np.uint64)  # TAG, POS, HEAD, DEP
+    rows = np.zeros((len(doc), 6), np.uint64)  # TAG, POS, MORPH, LEMMA, HEAD, DEP
+    has_feats = any(word.feats for word in words)
     for number, size in zip(numbers, sizes, strict=True):
         own = list(islice(remaining, size))
         main = own[main_word([word.upos for word in own])] if size > 1 else own[0]
@@ -57,13 +58,16 @@ def annotate(doc: Doc, numbers: list[int], sizes: list[int], words: list[Word]) 
         if main.upos is not None and main.upos not in POS_IDS:
             raise ValueError(f"{main.upos!r} is not a UD tag. Correct the corpus.")
         rows[number, :2] = strings.add(main.tag or ""), POS_IDS[main.upos or ""]
+        if has_feats and main.feats is not None:
+            rows[number, 2] = doc.vocab.morphology.add(main.feats)
+        rows[number, 3] = strings.add(main.lemma or "")
         if has_tree:
             heads = [token_of_word[word.head - 1] if word.head else None for word in (main, *own)]
             head = next((head for head in heads if head != number), None)
-            rows[number, 2] = ((number if head is None else head) - number) % 2**64
-            rows[number, 3] = strings.add("ROOT" if head is None else "dep")
-    doc.from_array([TAG, POS], rows[:, :2])  # type: ignore[arg-type]
+            rows[number, 4] = ((number if head is None else head) - number) % 2**64
+            rows[number, 5] = strings.add("ROOT" if head is None else "dep")
+    doc.from_array([TAG, POS, MORPH, LEMMA], rows[:, :4])  # type: ignore[arg-type]
     if has_tree:
-        doc.from_array([HEAD, DEP], rows[:, 2:])  # type: ignore[arg-type]
+        doc.from_array([HEAD, DEP], rows[:, 4:])  # type: ignore[arg-type]
     if not has_tree or len(numbers) < len(doc):
         set_sentence_starts(doc, [0])

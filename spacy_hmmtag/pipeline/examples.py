@@ -13,17 +13,19 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_hmmtag.bulk.tagged import SPACE_TAG
-from spacy_hmmtag.pipeline.tokens import DEP, HEAD, ORTH, POS, SENT_START, SPACY, TAG
+from spacy_hmmtag.pipeline.tokens import DEP, HEAD, LEMMA, MORPH, ORTH, POS, SENT_START, SPACY, TAG
 
 _NO_TAG = {0, get_string_id(SPACE_TAG)}
+_NO_MORPHOLOGY = {0, get_string_id("_")}
 _NO_POS = {0, get_string_id("SPACE")}
 
 
 class ExampleKind(Enum):
-    """What an example is annotated with: `tag_`, only `pos_`, or neither."""
+    """What an example has: `tag_`, else `pos_`, else `morph` or `lemma_`, or none."""
 
     TAGGED = auto()
     POS_ONLY = auto()
+    UNTAGGED = auto()
     RAW = auto()
 
 
@@ -54,7 +56,7 @@ def training_docs(examples: Iterable[Example | Doc], *, segments: bool) -> Itera
                 "Make one with Example.from_dict(doc, annotations) or nlp.make_doc(text)."
             )
         doc = example if isinstance(example, Doc) else example.reference
-        values = doc.to_array([ORTH, SENT_START, TAG, POS, HEAD, DEP, SPACY])
+        values = doc.to_array([ORTH, SENT_START, TAG, POS, HEAD, DEP, SPACY, MORPH, LEMMA])
         kind, has_spacing = ExampleKind.RAW, False
         if isinstance(example, Example):
             # `Example.from_dict` copies the spaces that spaCy made up for a Doc of bare words.
@@ -63,6 +65,8 @@ def training_docs(examples: Iterable[Example | Doc], *, segments: bool) -> Itera
                 kind = ExampleKind.TAGGED
             elif not _NO_POS.issuperset(values[:, 3].tolist()):
                 kind = ExampleKind.POS_ONLY
+            elif not _NO_MORPHOLOGY.issuperset(values[:, 7:].ravel().tolist()):
+                kind = ExampleKind.UNTAGGED
             else:
                 has_spacing = has_spacing and _corrects_splitting(example)
         if kind is not ExampleKind.RAW or has_spacing:

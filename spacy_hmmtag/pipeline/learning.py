@@ -34,15 +34,15 @@ def learn(backend: Backend, examples: Iterable[TrainingDoc], iterations: int = 1
                 batches = tagged_batches(_gold_sentences(group, heads=backend.settings.syntax))
                 if kind is ExampleKind.POS_ONLY:
                     for batch in batches:
-                        pos_only.append(replace(batch, tags=batch.upos, upos=None))
-                elif kind is ExampleKind.TAGGED:
-                    yield from batches
-                else:
+                        pos_only.append(batch)
+                elif kind is ExampleKind.RAW:
                     yield from (batch.spacing_alone() for batch in batches)
+                else:
+                    yield from batches
 
         backend.learn(gold_batches())
         if len(pos_only):
-            _learn_pos(backend, pos_only, raw.sentences)
+            _learn_pos(backend, pos_only)
         if raw:
             backend.adapt(raw.batches(), AdaptOptions(iterations=iterations))
 
@@ -67,14 +67,17 @@ def loss(backend: Backend, examples: Iterable[TrainingDoc]) -> float:
             total += len(tokens.words)
             continue
         gold = np.full(len(tokens.words), None)
-        if kind is ExampleKind.RAW:
+        if kind in (ExampleKind.RAW, ExampleKind.UNTAGGED):
             tokens.find_sentences(backend)
         else:
             gold[:] = tokens.tags() if kind is ExampleKind.TAGGED else tokens.upos()
         given = gold.astype(np.bool_)
         expanded = ExpandedTokens(backend, tokens, tokens.batch())
         predicted, _ = expanded.collapse(
-            backend.tag(expanded.words, upos=True, confidence=not given.all())
+            backend.tag(
+                expanded.words,
+                ["upos"] * (kind is ExampleKind.POS_ONLY) + ["confidence"] * (not given.all()),
+            )
         )
         if predicted.upos is None or kind is not ExampleKind.POS_ONLY:
             tags = np.array(predicted.tag_names, object)[predicted.tags]
@@ -105,27 +108,25 @@ def _gold_sentences(examples: Iterable[TrainingDoc], *, heads: bool) -> Iterator
     Sentence ends are never predicted here, because gold counts must not depend on the model.
     """
     for example in examples:
-        extras = ["head"] * heads + ["text"] * example.teaches_spacing
+        extras = ["feats", "lemma"] + ["head"] * heads + ["text"] * example.teaches_spacing
         for sentence in sentences_of(example.doc, extras):
             for word in sentence.words:
                 word.upos = UD_TAG_OF_POS.get(word.upos)
             yield sentence
 
 
-def _learn_pos(backend: Backend, batches: Spool[Batch], raw: Spool[Batch]) -> None:
-    """Learn batches that have only UD tags. If the model uses other tags, add them to `raw`."""
+def _learn_pos(backend: Backend, batches: Spool[Batch]) -> None:
+    """Learn batches that have only UD tags: as the model's own, unless those are another set."""
     summary = backend.summary()
     if summary.has_ud_tags or not summary.tags:
-        backend.learn(batches)
+        backend.learn(replace(batch, tags=batch.upos, upos=None) for batch in batches)
         return
     warnings.warn(
         "Some examples have pos_ but no tag_, while the model's tags are another set "
-        f"({', '.join(summary.tags[:5])} and so on), so they count only as raw text. "
-        "Give them tag_ too, or train a model on UD tags alone.",
+        f"({', '.join(summary.tags[:5])} and so on), so they change pos_ and leave tag_ alone.",
         stacklevel=2,
     )
-    for batch in batches:
-        raw.append(batch.untagged())
+    backend.learn(batches)
 
 
 class RawDocs:
@@ -133,7 +134,7 @@ class RawDocs:
 
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self.sentences = Spool[Batch]()
+        self._sentences = Spool[Batch]()
         self._runs = Spool[Batch]()  # words without sentence ends
         self._texts = Spool[list[str]]()  # for a model that finds its own words
 
@@ -141,11 +142,11 @@ class RawDocs:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for spool in (self.sentences, self._runs, self._texts):
+        for spool in (self._sentences, self._runs, self._texts):
             spool.close()
 
     def __bool__(self) -> bool:
-        return bool(self.sentences or self._runs or self._texts)
+        return bool(self._sentences or self._runs or self._texts)
 
     def add(self, docs: Sequence[Doc]) -> None:
         """Spool the Docs as sentences, as runs of words, or as text for a model that segments."""
@@ -157,13 +158,13 @@ class RawDocs:
             if texts := [text for text in texts if text.strip()]:
                 self._texts.append(texts)
             return
-        for group, spool in (split, self.sentences), (unsplit, self._runs):
+        for group, spool in (split, self._sentences), (unsplit, self._runs):
             if group and (batch := DocTokens(group).batch().listed()).words:
                 spool.append(batch)
 
     def batches(self) -> Iterator[Batch]:
         """Yield all the text as batches, split by the model as it is now."""
-        yield from map(self._expanded, self.sentences)
+        yield from map(self._expanded, self._sentences)
         for runs in self._runs:
             yield self._expanded(replace(runs, lengths=self._backend.sentence_lengths(runs)))
         for texts in self._texts:

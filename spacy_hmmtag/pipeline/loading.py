@@ -27,6 +27,7 @@ def load(model: Model | str | os.PathLike[str] = "en", **config: Any) -> Languag
     else:
         tokenizer = {"@tokenizers": "spacy_hmmtag.Tokenizer.v1", "sentences": True}
         nlp = spacy.blank(hmm.settings.lang or "xx", config={"nlp": {"tokenizer": tokenizer}})
-    config = {"heads": hmm.backend.summary().has_trees} | config
+    summary = hmm.backend.summary()
+    config = {"morph": True, "lemmas": True, "heads": summary.has_trees} | config
     nlp.add_pipe("hmm_tagger", config=config).hmm = hmm  # type: ignore[attr-defined]
     return nlp

@@ -24,15 +24,16 @@ class ExpandedTokens:
     def __init__(self, backend: Backend, tokens: DocTokens, batch: Batch) -> None:
         self._tokens = self.words = batch
         self.mains: Ints | None = None
+        fixed = (batch.tags, batch.upos, batch.feats)
         self._expansions = {
             at: words
             for at, words in backend.find_expansions(batch).items()
             if not tokens.docs[tokens.doc_of_token[tokens.words[at]]].has_unknown_spaces
-            and not any(column and column[at] for column in (batch.tags, batch.upos))
+            and not any(column and column[at] for column in fixed)
         }
         if self._expansions:
             self.words, self._sizes = batch.listed().expanded(self._expansions)
-            self.words.tags, self.words.upos = map(self._repeated, (batch.tags, batch.upos))
+            self.words.tags, self.words.upos, self.words.feats = map(self._repeated, fixed)
 
     def _repeated(self, column: Any) -> Any:
         return column and np.array(column, object).repeat(self._sizes).tolist()

@@ -2,10 +2,11 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
@@ -14,8 +15,19 @@ from spacy_hmmtag.corpus.docs import words_key
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.pipeline import extensions
 from spacy_hmmtag.pipeline.multiword import ExpandedTokens, ListedWords
-from spacy_hmmtag.pipeline.tokens import DEP, HEAD, POS, SENT_START, TAG, DocTokens, Values
-from spacy_hmmtag.util.arrays import Floats, Ids, Ints
+from spacy_hmmtag.pipeline.tokens import (
+    DEP,
+    HEAD,
+    LEMMA,
+    MORPH,
+    ORTH,
+    POS,
+    SENT_START,
+    TAG,
+    DocTokens,
+    Values,
+)
+from spacy_hmmtag.util.arrays import Floats, Ints
 
 _UPOS_IDS = np.array([get_string_id(name) for name in UPOS_NAMES], np.uint64)
 _SPACE_IDS = (get_string_id(SPACE_TAG), get_string_id("SPACE"))
@@ -31,6 +43,18 @@ class Options:
     confidence: bool
     nbest: int
     heads: bool
+    morph: bool = False
+    lemmas: bool = False
+
+    def columns(self) -> list[str]:
+        """Return what to ask of the model besides tags."""
+        flags = {
+            "feats": self.morph,
+            "lemma": self.lemmas,
+            "head": self.heads,
+            "confidence": self.confidence,
+        }
+        return ["upos", *(column for column, is_set in flags.items() if is_set)]
 
 
 @dataclass
@@ -40,6 +64,9 @@ class Prediction:
     doc_lengths: list[int]
     tags: Values  # the string ids of TAG and POS
     strings: list[str] = field(default_factory=list)  # what the ids need in a vocabulary
+    # For MORPH or LEMMA, each token's string, or None where there is none to write.
+    morphology: dict[int, list[str | None]] = field(default_factory=dict)
+    keeps_morphology: bool = True
     trees: Values | None = None  # HEAD, DEP and SENT_START
     confidence: Floats | None = None
     nbest: list[list[extensions.SentencePaths]] | None = None  # for each Doc
@@ -53,17 +80,17 @@ def predict(
     if not docs:
         return Prediction([], np.empty((0, 2), np.uint64))
     backend = model.backend
-    tokens = DocTokens(docs, [TAG, POS] if options.fixed or not options.overwrite else [])
+    tokens = DocTokens(docs, [TAG, POS, MORPH] if options.fixed or not options.overwrite else [])
     tokens.find_sentences(backend)
     batch, words = tokens.batch(), tokens.words
     if options.fixed and (tokens[TAG].any() or tokens[POS].any()):
         batch.tags, batch.upos = tokens.tags(), tokens.upos()
         if backend.summary().has_ud_tags:
             batch.tags = [tag or upos for tag, upos in zip(batch.tags, batch.upos, strict=True)]
+    if options.fixed and (options.morph or options.lemmas) and tokens[MORPH].any():
+        batch.feats = tokens.feats()
     expanded = ExpandedTokens(backend, tokens, batch)
-    predicted, listed = expanded.collapse(
-        backend.tag(expanded.words, upos=True, confidence=options.confidence, heads=options.heads)
-    )
+    predicted, listed = expanded.collapse(backend.tag(expanded.words, options.columns()))
 
     used = np.flatnonzero(np.bincount(predicted.tags)).tolist()
     strings = [predicted.tag_names[tag] for tag in used]
@@ -72,18 +99,19 @@ def predict(
     tags = np.empty((len(tokens), 2), np.uint64)
     tags[:] = np.array(_SPACE_IDS, np.uint64)
     tags[words, 0] = chosen = ids[predicted.tags]
-    tags[words, 1] = 0 if predicted.upos is None else _UPOS_IDS[predicted.upos]
-    if (
-        predicted.upos is not None
-        and not (options.fixed or options.overwrite)
-        and tokens[TAG].any()
-    ):
-        upos = _upos_of_kept_tags(model, tokens, predicted)
-        upos[list(listed)] = predicted.upos[list(listed)]  # the model does not know those tokens
-        tags[words, 1] = _UPOS_IDS[upos]
+    final = predicted  # whose UD tags, features and lemmas suit the tags that the tokens end with
+    if not (options.fixed or options.overwrite) and (tokens[TAG].any() or tokens[POS].any()):
+        final = _given_kept_tags(model, tokens, predicted, list(listed), options)
+    tags[words, 1] = 0 if final.upos is None else _UPOS_IDS[final.upos]
     _apply_precedence(tags, tokens, tag_map, options)
 
     prediction = Prediction(tokens.doc_lengths.tolist(), tags, [*strings, SPACE_TAG])
+    prediction.keeps_morphology = options.fixed or not options.overwrite
+    if options.morph and final.feats is not None:
+        feats = np.array(final.feature_names, object)[final.feats]
+        prediction.morphology[MORPH] = _by_token(tokens, feats)
+    if options.lemmas and final.lemmas is not None:
+        prediction.morphology[LEMMA] = _by_token(tokens, final.lemmas)
     prediction.words = {int(words[at]): value for at, value in listed.items()}
     if predicted.heads is not None:
         prediction.trees = _trees(tokens, predicted.heads, batch.lengths)
@@ -98,11 +126,29 @@ def predict(
     return prediction
 
 
-def _upos_of_kept_tags(model: Model, tokens: DocTokens, tagged: TaggedBatch) -> Ids:
-    """Return UD tags that suit each word's existing tag, or its predicted one if it has none."""
-    batch, chosen = tokens.batch(), tagged.tags.tolist()
-    batch.tags = [tag or tagged.tag_names[i] for tag, i in zip(tokens.tags(), chosen, strict=True)]
-    return cast(Ids, model.backend.tag(batch, upos=True).upos)
+def _given_kept_tags(
+    model: Model, tokens: DocTokens, tagged: TaggedBatch, multiword: list[int], options: Options
+) -> TaggedBatch:
+    """Return the later stages' predictions, given the tags that the tokens have and will keep.
+
+    The model does not know the `multiword` tokens, so they keep what `tagged` has.
+    """
+    batch, kept_tags = tokens.batch(), tokens.tags()
+    batch.tags = [kept or tag for kept, tag in zip(kept_tags, tagged.own_names(), strict=True)]
+    columns = zip(tokens.upos(), kept_tags, tagged.upos_names(), strict=True)
+    batch.upos = [kept or (None if has_tag else upos) for kept, has_tag, upos in columns]
+    final = model.backend.tag(batch, replace(options, heads=False, confidence=False).columns())
+    for name in ("upos", "feats", "lemmas"):
+        if getattr(tagged, name) is not None:
+            getattr(final, name)[multiword] = getattr(tagged, name)[multiword]
+    return final
+
+
+def _by_token(tokens: DocTokens, values: NDArray[np.object_]) -> list[str | None]:
+    """Return the words' values with None put in for each whitespace token."""
+    spread = np.full(len(tokens), None, object)
+    spread[tokens.words] = values
+    return cast(list[str | None], spread.tolist())
 
 
 def _apply_precedence(
@@ -160,6 +206,9 @@ def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> No
     attrs, tags = [TAG, POS], prediction.tags
     for doc, doc_rows in zip(docs, rows, strict=True):
         doc.from_array(attrs, tags[doc_rows])  # type: ignore[arg-type]
+    for attr, values in prediction.morphology.items():
+        for doc, doc_rows in zip(docs, rows, strict=True):
+            _write_morphology(doc, attr, values[doc_rows], keep=prediction.keeps_morphology)
     for row, words in prediction.words.items():
         number = bisect_right(bounds, row) - 1
         docs[number].user_data[words_key(docs[number][row - bounds[number]].idx)] = words
@@ -173,6 +222,18 @@ def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> No
     if prediction.nbest is not None:
         for doc, sentences in zip(docs, prediction.nbest, strict=True):
             extensions.write_nbest(doc, sentences)
+
+
+def _write_morphology(doc: Doc, attr: int, values: list[str | None], *, keep: bool) -> None:
+    """Set MORPH or LEMMA. With `keep`, only where a token has none."""
+    add = doc.vocab.morphology.add if attr == MORPH else doc.vocab.strings.add
+    ids = {value: add(value or "") for value in set(values)}
+    found = np.array([ids[value] for value in values], np.uint64)
+    if attr == LEMMA and None in ids:  # whitespace is its own lemma
+        found = np.where(found, found, doc.to_array(ORTH))
+    if keep:
+        found = np.where(earlier := doc.to_array(attr), earlier, found)
+    doc.from_array([attr], found)  # type: ignore[arg-type]
 
 
 def _write_trees(doc: Doc, trees: Values) -> None:

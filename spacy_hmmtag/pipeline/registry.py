@@ -35,6 +35,8 @@ Reader = Callable[[Language], Iterable[Example]]
         "confidence": False,
         "nbest": 0,
         "heads": False,
+        "morph": False,
+        "lemmas": False,
         "scorer": {"@scorers": "spacy_hmmtag.scorer.v1"},
     },
     default_score_weights={
@@ -56,6 +58,8 @@ def make_tagger(
     confidence: bool,
     nbest: int,
     heads: bool,
+    morph: bool,
+    lemmas: bool,
     scorer: Callable[..., dict[str, Any]] | None,
 ) -> Pipe:
     """Return an `HMMTagger` for a config block. docs/spacy.md describes the keys."""
@@ -75,6 +79,8 @@ def make_tagger(
         confidence=confidence,
         nbest=nbest,
         heads=heads,
+        morph=morph,
+        lemmas=lemmas,
         scorer=scorer,
     )
 

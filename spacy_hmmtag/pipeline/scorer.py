@@ -26,20 +26,33 @@ def score_tags(
     *,
     known_words: Container[str] = (),
     heads: bool = False,
+    morph: bool = False,
+    lemmas: bool = False,
     **kwargs: Any,
 ) -> dict[str, Any]:
     """Return the accuracy of `tag_` and `pos_`, and that on known and unknown words.
 
-    `heads` adds unlabelled attachment. A score is None if no reference has the annotation for it.
+    `heads`, `morph` and `lemmas` add their scores, under spaCy's names.
+    A score is None if no reference has the annotation for it.
     """
     examples = list(examples)
     scores = {f"{attr}_acc": _accuracy(examples, attr, lambda _: True) for attr in ("tag", "pos")}
     attr = "pos" if scores["tag_acc"] is None else "tag"
     scores["tag_acc_known"] = _accuracy(examples, attr, lambda word: word in known_words)
     scores["tag_acc_unknown"] = _accuracy(examples, attr, lambda word: word not in known_words)
+    if morph:
+        scores["morph_acc"] = _accuracy(examples, "morph", lambda _: True)
+        scores |= Scorer.score_token_attr_per_feat(examples, "morph", getter=_value)
+    if lemmas:
+        scores["lemma_acc"] = _accuracy(examples, "lemma", lambda _: True)
     if heads:
         scores["dep_uas"] = Scorer.score_deps(examples, "dep")["dep_uas"]
     return scores
+
+
+def _value(token: Token, attr: str) -> int:
+    value = getattr(token, attr)
+    return int(value.key if attr == "morph" else value)
 
 
 def _accuracy(examples: Sequence[Example], attr: str, is_scored: Callable[[str], bool]) -> Any:
@@ -47,7 +60,7 @@ def _accuracy(examples: Sequence[Example], attr: str, is_scored: Callable[[str],
 
     def value(token: Token, attr: str) -> int | None:
         word = token.text
-        return getattr(token, attr) if is_scored(word) and not word.isspace() else None
+        return _value(token, attr) if is_scored(word) and not word.isspace() else None
 
     annotated = [example for example in examples if example.reference.has_annotation(attr.upper())]
     return Scorer.score_token_attr(annotated, attr, getter=value)[f"{attr}_acc"]

@@ -14,8 +14,9 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 Values = NDArray[np.uint64]
 
-ORTH, SPACY, SENT_START, TAG, POS, HEAD, DEP = (
-    IDS[name] for name in ("ORTH", "SPACY", "SENT_START", "TAG", "POS", "HEAD", "DEP")
+ORTH, SPACY, SENT_START, TAG, POS, MORPH, LEMMA, HEAD, DEP = (
+    IDS[name]
+    for name in ("ORTH", "SPACY", "SENT_START", "TAG", "POS", "MORPH", "LEMMA", "HEAD", "DEP")
 )
 _MAX_OPENING_MARKS = 4
 # `pos_` also takes SPACE, EOL and this tag of UD 1.
@@ -105,6 +106,10 @@ class DocTokens:
     def upos(self) -> list[str | None]:
         """Return each word's `pos_`, or None."""
         return list(map(UD_TAG_OF_POS.get, self._labels(POS)))
+
+    def feats(self) -> list[str | None]:
+        """Return each word's `morph` as a string, or None."""
+        return self._labels(MORPH)
 
     def _labels(self, attr: int) -> list[str | None]:
         names, index = self._distinct(self[attr])

@@ -1,8 +1,7 @@
 """Compares a model's tags, words and heads with gold ones."""
 
-import unicodedata
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain, pairwise
@@ -10,10 +9,12 @@ from itertools import accumulate, chain, pairwise
 from spacy_hmmtag.backend import Backend, SplitOptions
 from spacy_hmmtag.bulk.batch import Batch, iterate
 from spacy_hmmtag.bulk.tagged import TaggedBatch
+from spacy_hmmtag.counts.folding import compose
 from spacy_hmmtag.model import Model
-from spacy_hmmtag.reports.evaluation import Confusion, Evaluation, TagScore
+from spacy_hmmtag.reports.evaluation import ColumnScore, Confusion, Evaluation, TagScore
 from spacy_hmmtag.reports.from_text import score_from_text
 from spacy_hmmtag.sentence import TaggedSents
+from spacy_hmmtag.util.features import sorted_features, universal
 from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
 
 Tags = Sequence[str | None]
@@ -32,7 +33,10 @@ def evaluate(
         return _on_gold_words(model, tagged_sents)
     sentences = list(iterate(tagged_sents))
     evaluation = _on_gold_words(model, sentences)
-    columns = [evaluation.column, *["upos"] * bool(evaluation.upos)]
+    columns = [
+        evaluation.column,
+        *(name for name in ("upos", "ufeats", "lemmas") if getattr(evaluation, name)),
+    ]
     scores = score_from_text(model.backend, sentences, columns, SplitOptions(lang))
     return replace(evaluation, from_text=scores)
 
@@ -42,15 +46,19 @@ def _on_gold_words(model: Model, tagged_sents: TaggedSents) -> Evaluation:
     summary, own_tags = backend.summary(), set(model.tags)
     results = {"xpos": _Outcomes(), "upos": _Outcomes()}
     attached: Counter[bool] = Counter()
+    morphology: dict[str, Counter[tuple[bool | None, bool]]] = defaultdict(Counter)
     for batch in backend.gold_batches(tagged_sents):
         gold = _gold_columns(batch, summary.column, own_tags)
         words, parses = batch.untagged(), summary.has_trees and bool(batch.heads)
-        predicted = backend.tag(words, upos="upos" in gold, heads=parses)
+        others = ["feats"] * bool(batch.feats) + ["lemma"] * bool(batch.lemmas) + ["head"] * parses
+        predicted = backend.tag(words, [*gold, *others])
         n_tags = backend.count_known_tags(words)
         known, ambiguous = (n_tags > 0).tolist(), (n_tags > 1).tolist()
         for column, tags in gold.items():
             outcomes = zip(tags, _tags_of(predicted, column), known, ambiguous, strict=True)
             results[column].outcomes.update(outcomes)
+        for name, is_right in _morphology_outcomes(batch, predicted):
+            morphology[name].update(zip(is_right, known, strict=True))
         if batch.heads and predicted.heads is not None:
             pairs = zip(batch.heads, predicted.heads.tolist(), strict=True)
             attached.update(head == guess for head, guess in pairs if head is not None)
@@ -65,7 +73,41 @@ def _on_gold_words(model: Model, tagged_sents: TaggedSents) -> Evaluation:
         scored[0],
         attachment=_share(attached[True], attached.total()),
         upos=scored[1] if len(scored) > 1 else None,
+        feats=_column_score(morphology["feats"]),
+        ufeats=_column_score(morphology["ufeats"]),
+        lemmas=_column_score(morphology["lemmas"]),
     )
+
+
+def _morphology_outcomes(
+    gold: Batch, found: TaggedBatch
+) -> Iterator[tuple[str, list[bool | None]]]:
+    """Yield each score's name, and whether each word is right. None means no gold value."""
+    if gold.feats and found.feats is not None:
+        pairs = [
+            (feats, found.feature_names[i])
+            for feats, i in zip(gold.feats, found.feats, strict=True)
+        ]
+        for name, view in ("feats", sorted_features), ("ufeats", universal):
+            yield (
+                name,
+                [None if feats is None else view(feats) == view(guess) for feats, guess in pairs],
+            )
+    if gold.lemmas and found.lemmas is not None:
+        lemmas = zip(gold.lemmas, found.lemmas, strict=True)
+        yield (
+            "lemmas",
+            [None if lemma is None else compose(lemma) == guess for lemma, guess in lemmas],
+        )
+
+
+def _column_score(outcomes: Counter[tuple[bool | None, bool]]) -> ColumnScore | None:
+    """Return the scores, given counts of (is right, is known), or None if no word was scored."""
+    right = [outcomes[True, is_known] for is_known in (True, False)]
+    total = [outcomes[True, is_known] + outcomes[False, is_known] for is_known in (True, False)]
+    if not sum(total):
+        return None
+    return ColumnScore(sum(total), sum(right) / sum(total), *map(_share, right, total))
 
 
 class _Outcomes:
@@ -82,7 +124,7 @@ class _Outcomes:
         right: Counter[str] = Counter()
         for (gold, predicted, is_known, is_ambiguous), tokens in self.outcomes.items():
             if gold is not None:
-                gold = unicodedata.normalize("NFC", gold)
+                gold = compose(gold)
                 pairs[gold, predicted] += tokens
                 groups = ["all", "known" if is_known else "unknown"] + ["ambiguous"] * is_ambiguous
                 for group in groups:
@@ -168,7 +210,7 @@ def _score_segmentation(
     unspaced = ["".join(word.split()) for word in batch.words]
     batches = backend.split("".join(unspaced[span]) for span in batch.spans())
     segmented = Batch.of_lists([words for each in batches for words in each.word_lists()])
-    tagged = backend.tag(segmented, upos="upos" in gold)
+    tagged = backend.tag(segmented, gold)
     for column, tags in gold.items():
         predicted = dict(zip(_spans(segmented.words), _tags_of(tagged, column), strict=True))
         words = results[column].words

@@ -9,6 +9,8 @@ from spacy_hmmtag.reports.layout import Report, Section, html_table, html_text, 
 SHOWN_CONFUSIONS = 10
 HEAT_MAP_TAGS = 30
 TEXT_LABELS = {name.lower(): name for name in ("Tokens", "Sentences", "Words", "UPOS", "XPOS")}
+TEXT_LABELS |= {"ufeats": "UFeats", "lemmas": "Lemmas"}
+COLUMN_LABELS = {"feats": "All features", "ufeats": "Universal features", "lemmas": "Lemmas"}
 
 
 class TagScore(NamedTuple):
@@ -26,6 +28,15 @@ class TextScore(NamedTuple):
     precision: float
     recall: float
     f: float
+
+
+class ColumnScore(NamedTuple):
+    """The accuracy of features or lemmas: overall, and on the words that the model knows or not."""
+
+    tokens: int
+    accuracy: float
+    known_accuracy: float | None
+    unknown_accuracy: float | None
 
 
 class Confusion(NamedTuple):
@@ -60,6 +71,9 @@ class Evaluation(Report):
     attachment: float | None = None
     upos: "Evaluation | None" = None  # if the model and the text both have two columns
     from_text: dict[str, TextScore] | None = None  # under "words", "upos" and so on
+    feats: ColumnScore | None = None
+    ufeats: ColumnScore | None = None  # of the universal features alone, as UD scores them
+    lemmas: ColumnScore | None = None
 
     _title = "Evaluation"
 
@@ -68,10 +82,14 @@ class Evaluation(Report):
         return {spec.name: getattr(self, spec.name) for spec in fields(self)} | {
             "tags": {tag: score._asdict() for tag, score in self.tags.items()},
             "confusions": [confusion._asdict() for confusion in self.confusions],
+            **{name: score._asdict() for name, score in self._morphology().items()},
             "upos": self.upos and self.upos.to_dict(),
             "from_text": {name: row._asdict() for name, row in (self.from_text or {}).items()}
             or None,
         }
+
+    def _morphology(self) -> dict[str, ColumnScore]:
+        return {name: score for name in COLUMN_LABELS if (score := getattr(self, name))}
 
     def _columns(self) -> list["Evaluation"]:
         return [self, self.upos] if self.upos else [self]
@@ -104,6 +122,13 @@ class Evaluation(Report):
         ]
         headings = ["", "Tokens", *(column.column.upper() for column in columns)]
         sections = [Section("Accuracy", headings, "<>" + ">" * len(columns), rows)]
+        if scores := self._morphology():
+            rows = [
+                [COLUMN_LABELS[name], f"{score.tokens:,}", *map(percent, score[1:])]
+                for name, score in scores.items()
+            ]
+            headings = ["", "Tokens", "Overall", "Known words", "Unknown words"]
+            sections.append(Section("Features and lemmas", headings, "<>>>>", rows))
         if self.from_text:
             rows = [[TEXT_LABELS[name], *map(percent, row)] for name, row in self.from_text.items()]
             sections[0] = sections[0]._replace(title="Accuracy on the gold words")

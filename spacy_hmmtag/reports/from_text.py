@@ -9,20 +9,22 @@ from spacy_hmmtag.bulk.spacing import join_clitics
 from spacy_hmmtag.reports.evaluation import TextScore
 from spacy_hmmtag.reports.text_scores import text_scores
 from spacy_hmmtag.sentence import Sentence, Word
+from spacy_hmmtag.util.features import universal
 from spacy_hmmtag.util.text_style import TextStyle, is_split
 
 
 def score_from_text(
-    backend: Backend, gold: Sequence[object], tag_columns: Sequence[str], options: SplitOptions
+    backend: Backend, gold: Sequence[object], columns: Sequence[str], options: SplitOptions
 ) -> dict[str, TextScore]:
-    """Return UD's scores for the model on the text of `gold`, with these of "upos" and "xpos"."""
+    """Return UD's scores for the model on the text of `gold`, with these columns."""
     sentences = _with_text(gold)
     paragraphs = running_text(sentences)
     options = replace(options, style=TextStyle(is_split("\n".join(paragraphs)), is_wrapped=False))
+    asked = [{"ufeats": "feats", "lemmas": "lemma"}.get(name, name) for name in columns]
     found = [
         sentence
         for batch in backend.split(paragraphs, options)
-        for sentence in backend.tag(batch, upos=True).sentences()
+        for sentence in backend.tag(batch, asked).sentences()
     ]
     if backend.split_method(options) == "learned":
         for sentence in found:
@@ -31,8 +33,10 @@ def score_from_text(
     agree: dict[str, Callable[[Word, Word], bool]] = {
         "upos": lambda word, guess: (word.upos if has_upos else word.tag) == guess.upos,
         "xpos": lambda word, guess: normalize("NFC", word.tag or "") == guess.tag,
+        "ufeats": lambda word, guess: universal(word.feats) == universal(guess.feats),
+        "lemmas": lambda word, guess: word.lemma in (None, guess.lemma),
     }
-    return text_scores(sentences, found, {name: agree[name] for name in sorted(tag_columns)})
+    return text_scores(sentences, found, {name: agree[name] for name in agree if name in columns})
 
 
 def running_text(sentences: Sequence[Sentence]) -> list[str]:

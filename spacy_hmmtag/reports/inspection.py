@@ -43,6 +43,27 @@ def describe_model(model: Model, file_bytes: int) -> list[Section]:
 
 
 def describe_word(model: Model, word: str) -> list[Section]:
+    """Return the tables that `hmmtag inspect --word` shows."""
+    return _word_tags(model, word) + _word_morphology(model, word)
+
+
+def _word_morphology(model: Model, word: str) -> list[Section]:
+    """Return a table of the word's features and lemmas or, if it has none, its likely ones."""
+    if not model.backend.summary().morphology:
+        return []
+    analyses = sorted(
+        model.backend.word_analyses(word), key=lambda row: (-(row.gold or 0), row[:4])
+    )
+    rows = [[*row[:4], "lexicon" if row.gold is None else amount(row.gold)] for row in analyses]
+    if not rows:
+        (guess,) = model.annotate_sents([[word]])[0].words
+        tags = [guess.upos, guess.tag] if guess.upos not in (None, guess.tag) else [guess.tag, None]
+        rows = [[each or "" for each in (*tags, guess.feats, guess.lemma, "a guess")]]
+    headings = ["Class", "Tag", "Features", "Lemma", "Gold"]
+    return [Section("Features and lemmas", headings, "<<<<>", rows)]
+
+
+def _word_tags(model: Model, word: str) -> list[Section]:
     """Return a table of the word's counts with each tag or, if it is unknown, its likely tags."""
     gold, raw, listed = (model.backend.word_counts(word, prefix) for prefix in _PREFIXES.values())
     tags = sorted(gold | raw | listed, key=lambda tag: (-gold.get(tag, 0), -raw.get(tag, 0), tag))

@@ -11,19 +11,24 @@ from spacy_hmmtag.counts.forms import Forms
 from spacy_hmmtag.counts.symbols import ABSENT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.settings import Settings
+from spacy_hmmtag.stages.features import tables as features
+from spacy_hmmtag.stages.features.counting import count_features
 from spacy_hmmtag.stages.heads import tables as heads
 from spacy_hmmtag.stages.heads.counting import count_trees
+from spacy_hmmtag.stages.lemmas import tables as lemmas
+from spacy_hmmtag.stages.lemmas.counting import count_lemmas
 from spacy_hmmtag.stages.sentences import tables as sentences
 from spacy_hmmtag.stages.sentences.counting import count_ends, count_places
 from spacy_hmmtag.stages.tags import tables as tags
-from spacy_hmmtag.stages.tags.counting import count_tags
+from spacy_hmmtag.stages.tags.counting import count_tags, count_upos
 from spacy_hmmtag.stages.tokens import tables as tokens
 from spacy_hmmtag.stages.tokens.counting import count_tokens
 from spacy_hmmtag.stages.tokens.unspaced.counting import count_characters
-from spacy_hmmtag.util.arrays import Flags
 from spacy_hmmtag.util.spool import Spool
 
-ALL_TABLES = frozenset((*sentences.TABLES, *tokens.TABLES, *tags.TABLES, *heads.TABLES))
+ALL_TABLES = frozenset(
+    name for stage in (sentences, tokens, tags, features, lemmas, heads) for name in stage.TABLES
+)
 
 
 def count_gold(
@@ -37,7 +42,8 @@ def count_gold(
     forms = Forms(counts.symbols, fold=settings.fold, add=True)
     for batch in batches:
         encoded = encode(batch, forms, lambda names: counts.tag_ids(names, add=True))
-        spaced = [sentence for sentence in batch.spaced or () if sentence and settings.tokenization]
+        given = (settings.tokenization and batch.spaced) or [None] * len(batch.lengths)
+        spaced = list(filter(None, given))
         count_ends(counts, spaced, amount)
         if settings.segmentation:
             count_characters(counts, batch, amount)
@@ -47,17 +53,20 @@ def count_gold(
         count_tags(counts, encoded, amount)
         if settings.syntax:
             count_trees(counts, encoded, batch, amount)
-        unknown = encoded.column(Column.TAG) == ABSENT
-        if partial is not None and (chosen := _to_infer(settings, batch, unknown)).any():
-            partial.append(batch.select(chosen))
+        has_tag = encoded.column(Column.TAG) != ABSENT
+        teaches = np.repeat(list(map(bool, given)), batch.lengths)
+        if batch.upos:
+            count_upos(counts, encoded, batch, amount, only_unpaired=not settings.upos_tagger)
+            teaches |= encoded.column(Column.UPOS) != ABSENT
+        if batch.feats and settings.morphology:
+            count_features(counts, encoded, batch, amount)
+            teaches |= [value is not None for value in batch.feats]
+        if batch.lemmas and settings.lemmas:
+            count_lemmas(counts, encoded, batch, amount)
+            teaches |= [value is not None for value in batch.lemmas]
+        if partial is not None and not has_tag.all():
+            # A sentence with no tag at all is raw text, unless it is there to teach another stage.
+            is_other = batch.any_word(teaches) & ~batch.any_word(has_tag)
+            if (chosen := batch.any_word(~has_tag) & ~is_other).any():
+                partial.append(batch.select(chosen))
     return counts
-
-
-def _to_infer(settings: Settings, batch: Batch, unknown: Flags) -> Flags:
-    """Return which sentences lack a tag, except those that have none and teach another stage."""
-    starts = batch.lengths.cumsum() - batch.lengths
-    teaches = np.zeros(len(starts), np.bool_)
-    if settings.tokenization and batch.spaced:
-        teaches |= np.array([sentence is not None for sentence in batch.spaced])
-    lacks_some: Flags = np.logical_or.reduceat(unknown, starts)
-    return lacks_some & ~(teaches & np.logical_and.reduceat(unknown, starts))

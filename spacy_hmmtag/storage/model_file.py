@@ -14,12 +14,13 @@ import srsly
 
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.engine.engine import ModelState
+from spacy_hmmtag.counts.tag_tables import TagTables
+from spacy_hmmtag.engine.engine import ModelState, no_guessers
 from spacy_hmmtag.limits import MAX_TAGS, MAX_UNPACKED_BYTES
 from spacy_hmmtag.settings import changed
 from spacy_hmmtag.stages.gold import ALL_TABLES
 from spacy_hmmtag.stages.tags.guesser import Guesser
-from spacy_hmmtag.stages.tags.guesser_fitting import FittedGuesser, Guessers
+from spacy_hmmtag.stages.tags.guesser_fitting import FittedGuesser, Guessers, tag_parts
 from spacy_hmmtag.storage.packing import (
     Budget,
     Packed,
@@ -45,13 +46,14 @@ class ModelFileError(ValueError):
 def dump(state: ModelState) -> bytes:
     """Return the bytes of the model file, or raise ValueError if it is too large to reopen."""
     symbols, tags, tables = state.counts.canonical()
-    content = {
+    content: dict[str, Any] = {
         "settings": state.settings.as_dict(),
         "symbols": pack_strings(symbols),
-        "tags": pack_strings(tags),
         "tables": [[name, pack_cells(cells)] for name, cells in tables],
-        "guessers": [_pack_fitted(state.guessers.gold), _pack_fitted(state.guessers.raw)],
     }
+    for prefix, guessers in state.guessers.items():
+        content[prefix + "tags"] = pack_strings(tags[prefix])
+        content[prefix + "guessers"] = [_pack_fitted(guessers.gold), _pack_fitted(guessers.raw)]
     try:
         Budget().spend(count_numbers(list(content.values())))
     except ValueError as error:
@@ -135,23 +137,27 @@ def _unpack_state(content: Any) -> ModelState:
     budget = Budget()
     require(isinstance(content["settings"], dict), "its settings are malformed")
     settings = changed(None, content["settings"])
-    tags = unpack_strings(content["tags"], budget)
-    counts = Counts(tags)
-    require(counts.tags[1:] == tags, "a tag is not in NFC")
+    counts, guessers = Counts(), no_guessers()
+    for prefix in filter(lambda prefix: not prefix or prefix + "tags" in content, schema.TAG_SETS):
+        tags = unpack_strings(content[prefix + "tags"], budget)
+        counts.tag_set(prefix).tag_ids(tags, add=True)
+        require(counts.tag_set(prefix).tags[1:] == tags, "a tag is not in NFC")
+        gold, raw = (_unpack_fitted(each, budget, prefix) for each in content[prefix + "guessers"])
+        guessers[prefix] = Guessers(gold, raw)
     counts.symbols.ids(unpack_strings(content["symbols"], budget), add=True)
     for name, packed in content["tables"]:
         require(name in ALL_TABLES and not len(counts[name]), "a table is foreign")
+        n_tags = len(counts.tag_set(schema.tag_set_of(name)).tags)
         bounds = [
-            schema.bound(column, len(counts.symbols), len(counts.tags))
-            for column, _ in schema.fields(name)
+            schema.bound(field, len(counts.symbols), n_tags) for field, _ in schema.fields(name)
         ]
         counts[name].add_cells(*unpack_cells(packed, budget, bounds))
-    _check_lexicons(counts)
-    gold, raw = (_unpack_fitted(packed, budget) for packed in content["guessers"])
-    return ModelState(settings, counts, Guessers(gold, raw))
+    for prefix in schema.TAG_SETS:
+        _check_lexicons(counts.tag_set(prefix))
+    return ModelState(settings, counts, guessers)
 
 
-def _check_lexicons(counts: Counts) -> None:
+def _check_lexicons(counts: TagTables) -> None:
     """Check what the kernels assume: no lexicon cell has the boundary, or a tag with no total."""
     for prefix in ("", schema.RAW, schema.DICTIONARY):
         fields = counts.cells(prefix + schema.LEXICON).fields
@@ -174,8 +180,8 @@ def _pack_fitted(fitted: FittedGuesser) -> Packed | None:
     ]
 
 
-def _unpack_fitted(packed: Packed | None, budget: Budget) -> FittedGuesser:
-    """Return the guesser that `_pack_fitted` packed."""
+def _unpack_fitted(packed: Packed | None, budget: Budget, prefix: str) -> FittedGuesser:
+    """Return the guesser that `_pack_fitted` packed, for the tag set with this prefix."""
     if packed is None:
         return FittedGuesser()
     allowance, tags, code_deltas, sizes, outcomes, weights = packed
@@ -185,11 +191,12 @@ def _unpack_fitted(packed: Packed | None, budget: Budget) -> FittedGuesser:
     guesser = Guesser(
         names,
         unpack_numbers(code_deltas, budget, 2**32).cumsum().astype(np.uint32),
-        unpack_numbers(sizes, budget, MAX_TAGS + 1).astype(np.uint16),
-        unpack_numbers(outcomes, budget, MAX_TAGS).astype(np.uint16),
+        unpack_numbers(sizes, budget, 2**16).astype(np.uint16),
+        unpack_numbers(outcomes, budget, 2**16).astype(np.uint16),
         unpack_numbers(weights, budget, 2**16)
         .astype(np.uint16)
         .view(np.float16)
         .astype(np.float32),
+        tag_parts(names, prefix),
     )
     return FittedGuesser(guesser, allowance)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_hmmtag.counts.tables import Cells
+from spacy_hmmtag.counts.tag_tables import Cells
 from spacy_hmmtag.limits import MAX_UNPACKED_BYTES
 from spacy_hmmtag.util.arrays import Ints
 

@@ -15,7 +15,7 @@ from loader_fuzz import sound_body, try_seed
 from small_models import answers, random_sents, trained
 
 from spacy_hmmtag import Model, ModelFileError, limits
-from spacy_hmmtag.counts.tables import Cells
+from spacy_hmmtag.counts.tag_tables import Cells
 from spacy_hmmtag.settings import PRESETS
 from spacy_hmmtag.storage import model_file, packing
 from spacy_hmmtag.storage.model_file import FORMAT_VERSION, HEADER, MAGIC, seal

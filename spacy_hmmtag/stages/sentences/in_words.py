@@ -14,7 +14,7 @@ from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.encoded import FIRST, LAST, Column, EncodedBatch
 from spacy_hmmtag.counts.table import UNIT, Table
-from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.counts.tag_tables import TagTables
 from spacy_hmmtag.stages.sentences import tables
 from spacy_hmmtag.util.arrays import Floats, Ids, Ints
 
@@ -31,7 +31,7 @@ WINDOW = 3  # words on each side of a gap that the HMM reads
 
 
 def sentence_lengths(
-    counts: Counts,
+    counts: TagTables,
     runs: Batch,
     encode: Callable[[Batch], EncodedBatch],
     log_probabilities: Callable[[EncodedBatch], Floats],
@@ -55,7 +55,7 @@ def sentence_lengths(
     return np.diff(np.flatnonzero(is_break[1:]) + 1, prepend=0).astype(np.int64)
 
 
-def _log_odds(counts: Counts, types: EncodedBatch, index: Ints) -> tuple[Ints, Floats]:
+def _log_odds(counts: TagTables, types: EncodedBatch, index: Ints) -> tuple[Ints, Floats]:
     """Return the gaps that may be breaks, and their log odds.
 
     The text is the words of `types` in the order of `index`. A gap has the number of the word after

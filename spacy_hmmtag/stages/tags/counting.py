@@ -1,6 +1,6 @@
 """From tagged sentences and dictionaries to the counts of the tag stage."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,17 +11,46 @@ from spacy_hmmtag.counts.counting import count_words
 from spacy_hmmtag.counts.encoded import Column, EncodedBatch
 from spacy_hmmtag.counts.symbols import ABSENT
 from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.counts.tag_tables import TagTables
 from spacy_hmmtag.stages.tags import tables
 
 Dictionary = Mapping[str, Iterable[str] | str]
 
 
-def count_tags(counts: Counts, encoded: EncodedBatch, amount: int) -> None:
+def count_tags(counts: TagTables, encoded: EncodedBatch, amount: int) -> None:
     """Add `amount` to the tag stage's tables, for every event whose tags are all given."""
     count_words(counts, encoded, tables.WORD_TABLES, amount)
     count_words(counts, encoded, schema.NGRAMS, amount, ends=True)
     if (encoded.column(Column.UPOS) != ABSENT).any():
         count_words(counts, encoded, tables.UPOS_TABLES, amount)
+
+
+def count_upos(
+    counts: Counts, encoded: EncodedBatch, batch: Batch, amount: int, *, only_unpaired: bool
+) -> None:
+    """Count the UD tags as a tag set of their own. It overwrites the column TAG.
+
+    With `only_unpaired`, that is done only for sentences in which some word has no other tag.
+    """
+    upos = batch.upos or ()
+    if only_unpaired:
+        is_alone = (encoded.column(Column.TAG) == ABSENT) & (encoded.column(Column.UPOS) != ABSENT)
+        chosen = batch.any_word(is_alone).repeat(batch.lengths).tolist()
+        upos = [tag if is_chosen else None for tag, is_chosen in zip(upos, chosen, strict=True)]
+    count_tag_set(counts.tag_set(schema.UPOS), encoded, upos, amount, tables.UD_WORD_TABLES)
+
+
+def count_tag_set(
+    counts: TagTables,
+    encoded: EncodedBatch,
+    tags: Sequence[str | None],
+    amount: int,
+    word_tables: Sequence[str],
+) -> None:
+    """Count the words with these tags of another tag set. It overwrites the column TAG."""
+    encoded.set_column(Column.TAG, counts.tag_ids(tags, add=True))
+    count_words(counts, encoded, word_tables, amount)
+    count_words(counts, encoded, schema.NGRAMS, amount, ends=True)
 
 
 def dictionary_batch(dictionary: Dictionary) -> Batch:

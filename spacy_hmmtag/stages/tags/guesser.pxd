@@ -1,4 +1,4 @@
-from libc.stdint cimport uint16_t, uint32_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
 from spacy_hmmtag.stages.tags.word_features cimport Feature
 
@@ -16,10 +16,19 @@ cdef class Guesser:
     cdef const uint16_t[::1] outcome_view
     cdef float[::1] weight_view
     cdef WeightRange* spans  # a hash table, keyed on `code`
-    cdef size_t mask, n_tags
+    cdef size_t mask, n_tags, n_outcomes
+    cdef readonly size_t room  # the floats that `predict` needs
+    cdef const uint32_t[::1] parts, part_bounds  # empty if each tag is one outcome
 
     cdef const WeightRange* span_of(self, uint32_t code) noexcept nogil
     cdef void add_scores(self, const WeightRange* span, float value, float* scores) noexcept nogil
+    cdef void score_tags(self, float* scores, const uint8_t* allowed) noexcept nogil
     cdef size_t predict(
-        self, const Feature* features, size_t size, float beam, uint32_t* outcomes, float* shares
+        self,
+        const Feature* features,
+        size_t size,
+        const uint8_t* allowed,
+        float beam,
+        uint32_t* tags,
+        float* shares,
     ) noexcept nogil

@@ -17,5 +17,6 @@ class Guesser:
         sizes: NDArray[np.uint16],
         outcomes: NDArray[np.uint16],
         weights: NDArray[np.float32],
+        parts: list[list[int]] | None = None,
     ) -> None: ...
     def fit(self, examples: GuesserExamples, passes: int, rate: float, damping: float) -> None: ...

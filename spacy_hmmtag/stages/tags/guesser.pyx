@@ -3,7 +3,7 @@
 Equation 8 of docs/models.md.
 """
 
-from libc.math cimport expf, fabsf, logf, sqrtf
+from libc.math cimport INFINITY, expf, fabsf, logf, sqrtf
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
@@ -47,18 +47,24 @@ cdef size_t softmax(float* scores, size_t size, float beam, uint32_t* kept) noex
 cdef class Guesser:
     """The regression's weights, stored sparsely.
 
-    The feature `codes[i]` has `sizes[i]` entries in `outcomes`, which are indices of `tags`, and as
-    many in `weights`. A feature needs weights only for the tags that it was seen with, so hundreds
-    of tags cost little.
+    The feature `codes[i]` has `sizes[i]` entries in `outcomes`, and as many in `weights`. A feature
+    needs weights only for the outcomes that it was seen with, so hundreds of tags cost little.
+
+    An outcome is an index of `tags`, unless `parts` lists several outcomes for each tag. A tag's
+    score is then the sum of theirs, so that all tags with `Case=Acc` share what signals it.
     """
 
-    def __init__(self, list tags, codes, sizes, outcomes, weights):
+    def __init__(self, list tags, codes, sizes, outcomes, weights, list parts=None):
+        self.n_outcomes = max(map(max, parts)) + 1 if parts else len(tags)
+        self.room = len(tags) + self.n_outcomes * bool(parts)
+        self.parts = np.array([part for own in parts or () for part in own], np.uint32)
+        self.part_bounds = np.cumsum([0, *map(len, parts or ())], dtype=np.uint32)
         if not (
             tags
             and len(codes) == len(sizes)
             and sizes.min(initial=1) > 0
             and sizes.sum(dtype=np.int64) == len(outcomes) == len(weights)
-            and outcomes.max(initial=0) < len(tags)
+            and outcomes.max(initial=0) < self.n_outcomes
             and np.isfinite(weights).all()
         ):
             raise ValueError("the guesser's arrays do not agree")
@@ -90,28 +96,50 @@ cdef class Guesser:
         return self.spans + slot
 
     cdef void add_scores(self, const WeightRange* span, float value, float* scores) noexcept nogil:
-        """Add one feature's weights, times its `value`, to the tags' scores."""
+        """Add one feature's weights, times its `value`, to the outcomes' scores."""
         cdef const float* weights = &self.weight_view[span.start]
         cdef const uint16_t* outcomes = &self.outcome_view[span.start]
         cdef size_t i, size = span.size
-        if size == self.n_tags:  # no indirection, so the compiler can vectorise it
+        if size == self.n_outcomes:  # no indirection, so the compiler can vectorise it
             for i in range(size):
                 scores[i] += value * weights[i]
         else:
             for i in range(size):
                 scores[outcomes[i]] += value * weights[i]
 
-    cdef size_t predict(
-        self, const Feature* features, size_t size, float beam, uint32_t* outcomes, float* shares
-    ) noexcept nogil:
-        """Compute equation 8 for `size` features, and return the number of likely outcomes.
+    cdef void score_tags(self, float* scores, const uint8_t* allowed) noexcept nogil:
+        """Write the tags' scores to the start of `scores`, given the outcomes' at its end.
 
-        They are written to `outcomes`, and their probabilities to `shares`. Both need room for all
-        tags.
+        A tag that `allowed` does not flag gets -inf. With NULL, all are allowed.
+        """
+        cdef const float* outcomes = scores + self.room - self.n_outcomes
+        cdef size_t tag, i
+        for tag in range(self.n_tags if allowed or outcomes != scores else 0):
+            if allowed and not allowed[tag]:
+                scores[tag] = -INFINITY
+            elif outcomes != scores:
+                scores[tag] = 0
+                for i in range(self.part_bounds[tag], self.part_bounds[tag + 1]):
+                    scores[tag] += outcomes[self.parts[i]]
+
+    cdef size_t predict(
+        self,
+        const Feature* features,
+        size_t size,
+        const uint8_t* allowed,
+        float beam,
+        uint32_t* tags,
+        float* shares,
+    ) noexcept nogil:
+        """Compute equation 8 for `size` features, and return the number of likely tags.
+
+        Their indices are written to `tags`, and their probabilities to `shares`. Both need `room`.
+        `allowed` is NULL, or flags at least one tag.
         """
         cdef const WeightRange* spans[BLOCK]
+        cdef float* scores = shares + self.room - self.n_outcomes
         cdef size_t i, block
-        memset(shares, 0, self.n_tags * sizeof(float))
+        memset(scores, 0, self.n_outcomes * sizeof(float))
         for i in range(size):
             prefetch(self.spans + (features[i].code & self.mask))
         while size:
@@ -121,9 +149,10 @@ cdef class Guesser:
                 prefetch(&self.weight_view[spans[i].start])
                 prefetch(&self.outcome_view[spans[i].start])
             for i in range(block):
-                self.add_scores(spans[i], features[i].value, shares)
+                self.add_scores(spans[i], features[i].value, scores)
             features, size = features + block, size - block
-        return softmax(shares, self.n_tags, beam, outcomes)
+        self.score_tags(shares, allowed)
+        return softmax(shares, self.n_tags, beam, tags)
 
     def fit(self, examples, int passes, float rate, float damping):
         """Fit the weights to `GuesserExamples`, by AdaGrad on the cross-entropy.
@@ -137,8 +166,10 @@ cdef class Guesser:
         cdef const int64_t[::1] feature_bounds = examples.feature_bounds
         cdef const int64_t[::1] target_bounds = examples.target_bounds
         cdef float[::1] squares = np.full(len(self.weights), damping, np.float32)
-        cdef float[::1] errors = np.empty(self.n_tags, np.float32)
-        cdef float[::1] scores = errors.base.copy()
+        cdef const uint8_t[:, ::1] rivals = examples.rivals
+        cdef const uint16_t[::1] group_of_tag = examples.group_of_tag
+        cdef float[::1] errors = np.empty(self.room, np.float32), scores = errors.base.copy()
+        cdef size_t first = self.room - self.n_outcomes  # where the outcomes lie in those two
         cdef uint32_t[::1] likely = np.empty(self.n_tags, np.uint32)
         cdef WeightRange[::1] spans = np.empty(len(codes), "u4,u4,u4")
         cdef Py_ssize_t example, i, j, n_examples = len(feature_bounds) - 1
@@ -150,10 +181,12 @@ cdef class Guesser:
                 spans[i] = self.span_of(codes[i])[0]
             for example in range(passes * n_examples):
                 example %= n_examples
-                memset(&scores[0], 0, self.n_tags * sizeof(float))
-                memset(&errors[0], 0, self.n_tags * sizeof(float))
+                memset(&scores[0], 0, self.room * sizeof(float))
+                memset(&errors[0], 0, self.room * sizeof(float))
                 for i in range(feature_bounds[example], feature_bounds[example + 1]):
-                    self.add_scores(&spans[i], values[i], &scores[0])
+                    self.add_scores(&spans[i], values[i], &scores[first])
+                i = group_of_tag[targets[target_bounds[example]]]
+                self.score_tags(&scores[0], &rivals[i, 0] if rivals.shape[0] > 1 else NULL)
                 weight = worst = 0
                 for i in range(target_bounds[example], target_bounds[example + 1]):
                     weight += shares[i]
@@ -164,15 +197,18 @@ cdef class Guesser:
                     worst = max(worst, fabsf(errors[targets[i]]))
                 if worst < NEGLIGIBLE_ERROR:
                     continue
+                for i in range(first):
+                    for j in range(self.part_bounds[i], self.part_bounds[i + (errors[i] != 0)]):
+                        errors[first + self.parts[j]] += errors[i]
                 for i in range(feature_bounds[example], feature_bounds[example + 1]):
                     start = spans[i].start
-                    if spans[i].size == self.n_tags:
-                        for j in range(self.n_tags):
-                            gradient = errors[j] * values[i]
+                    if spans[i].size == self.n_outcomes:
+                        for j in range(self.n_outcomes):
+                            gradient = errors[first + j] * values[i]
                             adagrad_step(weights + start + j, &squares[start + j], gradient, rate)
                     else:
                         for j in range(start, start + spans[i].size):
-                            gradient = errors[self.outcome_view[j]] * values[i]
+                            gradient = errors[first + self.outcome_view[j]] * values[i]
                             adagrad_step(weights + j, &squares[j], gradient, rate)
 
 

@@ -11,7 +11,7 @@ from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.encoded import EncodedBatch
 from spacy_hmmtag.counts.forms import Forms
 from spacy_hmmtag.counts.statistics import Statistics
-from spacy_hmmtag.counts.tables import Cells, Counts
+from spacy_hmmtag.counts.tag_tables import Cells, TagTables
 from spacy_hmmtag.stages.tags import tables
 from spacy_hmmtag.stages.tags.word_features import WordFeatures
 from spacy_hmmtag.util.arrays import Ids, Ints
@@ -27,6 +27,8 @@ class GuesserExamples(NamedTuple):
 
     Word i has the `codes` and `values` from `feature_bounds[i]` to `feature_bounds[i + 1]`. In the
     same way, `target_bounds` gives its tags in `targets` and their shares of its count in `shares`.
+
+    Tags compete only within a group, and each row of `rivals` flags one group's tags.
     """
 
     codes: Ids
@@ -35,10 +37,17 @@ class GuesserExamples(NamedTuple):
     targets: NDArray[np.uint16]
     shares: NDArray[np.float32]
     target_bounds: Ints
+    group_of_tag: NDArray[np.uint16]
+    rivals: NDArray[np.uint8]
 
 
-def examples_of(statistics: Statistics, tag_ids: Ids, with_raw_features: bool) -> GuesserExamples:
-    """Return an example for each rare word. Its targets are indices of `tag_ids`."""
+def examples_of(
+    statistics: Statistics, tag_ids: Ids, groups: list[str], with_raw_features: bool
+) -> GuesserExamples:
+    """Return an example for each rare word and group. Its targets are indices of `tag_ids`.
+
+    `groups` names the group of each of those tags.
+    """
     counts = statistics.counts
     cells = statistics.rare_words(GUESSER_MAX_COUNT)
     weights = np.ones(len(cells.counts))
@@ -46,9 +55,15 @@ def examples_of(statistics: Statistics, tag_ids: Ids, with_raw_features: bool) -
         raw = _raw_examples(counts, tag_ids)
         cells = Cells(np.vstack([cells.fields, raw.fields]), np.append(cells.counts, raw.counts))
         weights = np.append(weights, np.full(len(raw.counts), RAW_EXAMPLE_WEIGHT))
-    symbols, word_of_cell = np.unique(cells.fields[:, 0], return_inverse=True)
+    outcome_of_tag = np.zeros(len(counts.tags), np.uint16)
+    outcome_of_tag[tag_ids] = np.arange(len(tag_ids))
+    names, group_of_tag = np.unique(groups, return_inverse=True)
+    group_of_cell = group_of_tag[outcome_of_tag[cells.fields[:, 1]]]
+    pairs, word_of_cell = np.unique(
+        cells.fields[:, 0].astype(np.int64) * len(names) + group_of_cell, return_inverse=True
+    )
     # A shuffle that depends on the words alone, and not on their order of arrival.
-    strings = counts.symbols.strings(symbols)
+    strings = counts.symbols.strings((pairs // len(names)).astype(np.uint32))
     keys = [(zlib.crc32(word.encode("utf-8", "surrogatepass")), word) for word in strings]
     shuffle = sorted(range(len(keys)), key=keys.__getitem__)
     word_of_cell = np.argsort(shuffle)[word_of_cell]
@@ -59,8 +74,6 @@ def examples_of(statistics: Statistics, tag_ids: Ids, with_raw_features: bool) -
     )
     codes, values, ends = WordFeatures(forms, counts).of_words(batch, with_raw_features)
 
-    outcome_of_tag = np.zeros(len(counts.tags), np.uint16)
-    outcome_of_tag[tag_ids] = np.arange(len(tag_ids))
     shares = weights * cells.counts / np.bincount(word_of_cell, cells.counts)[word_of_cell]
     by_word = np.argsort(word_of_cell)
     return GuesserExamples(
@@ -70,10 +83,12 @@ def examples_of(statistics: Statistics, tag_ids: Ids, with_raw_features: bool) -
         outcome_of_tag[cells.fields[by_word, 1]],
         shares[by_word].astype(np.float32),
         np.append(0, np.bincount(word_of_cell).cumsum()),
+        group_of_tag.astype(np.uint16),
+        (group_of_tag == np.arange(len(names))[:, None]).astype(np.uint8),
     )
 
 
-def _raw_examples(counts: Counts, tag_ids: Ids) -> Cells:
+def _raw_examples(counts: TagTables, tag_ids: Ids) -> Cells:
     """Return a cell for each of the commonest words that were seen only in raw text.
 
     The cell is that of the tag with over half of the word's count. A word without one is left out.

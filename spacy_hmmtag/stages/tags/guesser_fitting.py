@@ -1,14 +1,17 @@
 """Fits the guessers to the lexicon, and decides when they need to be fitted again."""
 
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
+from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.statistics import Statistics
-from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.counts.tag_tables import TagTables
 from spacy_hmmtag.stages.tags import tables
 from spacy_hmmtag.stages.tags.guesser import Guesser
 from spacy_hmmtag.stages.tags.guesser_examples import LEXICONS, GuesserExamples, examples_of
+from spacy_hmmtag.util.features import split_full_tag
 
 # Passes, rate and damping. Raw-text features are noisy, so their guesser is damped more.
 GOLD_FIT = (4, 0.18, 0.7)
@@ -66,7 +69,7 @@ class Guessers:
         return Guessers(gold, raw)
 
 
-def turnover(counts: Counts) -> tuple[int, int]:
+def turnover(counts: TagTables) -> tuple[int, int]:
     """Return how many cells were ever created or deleted in the tables of each guesser."""
     lexicon = sum(counts[name].turnover for name in LEXICONS)
     return lexicon, lexicon + sum(counts[name].turnover for name in tables.RAW_FEATURE_TABLES)
@@ -88,16 +91,33 @@ def _fit(statistics: Statistics, *, with_raw_features: bool) -> FittedGuesser:
     tag_ids = statistics.live_tags[has_counts[statistics.live_tags]]
     if not len(tag_ids):
         return FittedGuesser()
-    examples = examples_of(statistics, tag_ids, with_raw_features)
-    guesser = _untrained([counts.tags[tag] for tag in tag_ids], examples)
+    tags = [counts.tags[tag] for tag in tag_ids]
+    parts = tag_parts(tags, counts.prefix)
+    groups = [split_full_tag(tag)[0] if parts else "" for tag in tags]
+    examples = examples_of(statistics, tag_ids, groups, with_raw_features)
+    guesser = _untrained(tags, parts, examples)
     guesser.fit(examples, *(RAW_FIT if with_raw_features else GOLD_FIT))
     guesser.weights[:] = guesser.weights.astype(np.float16)  # as in the file, so both tag alike
     sources = LEXICONS + tables.RAW_FEATURE_TABLES if with_raw_features else LEXICONS
     return FittedGuesser(guesser, int(STALE_SHARE * sum(len(counts[name]) for name in sources)))
 
 
-def _untrained(tags: list[str], examples: GuesserExamples) -> Guesser:
-    """Return a guesser with a weight of 0 for each pair of feature and tag that is to have one."""
+def tag_parts(tags: list[str], prefix: str) -> list[list[int]] | None:
+    """Return each full tag's outcomes: one for itself, and one for each of its features.
+
+    For any other tag set, return None. Saved weights rely on this numbering.
+    """
+    if prefix != schema.FEATURES:
+        return None
+    features = [split_full_tag(tag)[1].split("|") for tag in tags]
+    numbers = {name: i for i, name in enumerate(sorted({*chain(*features)}), len(tags))}
+    return [[i, *map(numbers.__getitem__, own)] for i, own in enumerate(features)]
+
+
+def _untrained(
+    tags: list[str], parts: list[list[int]] | None, examples: GuesserExamples
+) -> Guesser:
+    """Return a guesser with a weight of 0 for each feature and outcome that is to have one."""
     n_features = np.diff(examples.feature_bounds)
     word_of_target = np.repeat(np.arange(len(n_features)), np.diff(examples.target_bounds))
     repeats = n_features[word_of_target]
@@ -106,17 +126,23 @@ def _untrained(tags: list[str], examples: GuesserExamples) -> Guesser:
     # A pair is one number: the feature's code, and the tag in the low 16 bits.
     pairs = examples.codes[features].astype(np.int64) << 16 | np.repeat(examples.targets, repeats)
     pairs, uses = np.unique(pairs, return_counts=True)
-    codes, firsts, sizes = np.unique(pairs >> 16, return_index=True, return_counts=True)
-    kept = np.add.reduceat(uses, firsts) >= MIN_FEATURE_COUNT if len(codes) else sizes > 0
-    dense = kept & (sizes >= DENSE_SHARE * len(tags))
-    if len(codes) * len(tags) <= MAX_FULL_WEIGHTS:
+    codes, firsts = np.unique(pairs >> 16, return_index=True)
+    kept = np.add.reduceat(uses, firsts) >= MIN_FEATURE_COUNT if len(codes) else firsts > 0
+    n_outcomes = max(map(max, parts)) + 1 if parts else len(tags)
+    if parts:
+        table = np.array([own + own[:1] * (max(map(len, parts)) - len(own)) for own in parts])
+        pairs = np.unique((pairs & ~0xFFFF)[:, None] | table[pairs & 0xFFFF])
+    sizes = np.unique(pairs >> 16, return_counts=True)[1]
+    dense = kept & (sizes >= DENSE_SHARE * n_outcomes)
+    if len(codes) * n_outcomes <= MAX_FULL_WEIGHTS:
         kept = dense = sizes > 0
-    every_tag = (codes[dense, None] << 16 | np.arange(len(tags))).ravel()
-    pairs = np.sort(np.append(pairs[np.repeat(kept & ~dense, sizes)], every_tag))
+    every_outcome = (codes[dense, None] << 16 | np.arange(n_outcomes)).ravel()
+    pairs = np.sort(np.append(pairs[np.repeat(kept & ~dense, sizes)], every_outcome))
     return Guesser(
         tags,
         codes[kept].astype(np.uint32),
-        np.where(dense, len(tags), sizes)[kept].astype(np.uint16),
+        np.where(dense, n_outcomes, sizes)[kept].astype(np.uint16),
         (pairs & 0xFFFF).astype(np.uint16),
         np.zeros(len(pairs), np.float32),
+        parts,
     )

@@ -48,3 +48,15 @@ cdef class Lexicon:
     cdef int fill_joint(self, const uint32_t* line) except -1 nogil
     cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil
     cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil
+
+
+cdef class SmoothedLexicon(Lexicon):
+    cdef Store* caseless
+    cdef Store* neighbour_tags[2]
+    cdef const double[::1] totals
+    cdef double established
+
+    cdef bint has_new_tag(self, const Row* gold) noexcept nogil
+    cdef double seen(self, const Row* gold) noexcept nogil
+    cdef void add_raw(self, uint32_t word) noexcept nogil
+    cdef void borrow(self, const Row* casings, const Row* gold) noexcept nogil

@@ -227,11 +227,6 @@ cdef class EmissionLexicon(Lexicon):
 cdef class SmoothedLexicon(Lexicon):
     """The default model's lexicon: a word's gold counts, plus a few from other sources."""
 
-    cdef Store* caseless
-    cdef Store* neighbour_tags[2]
-    cdef const double[::1] totals
-    cdef double established
-
     def __init__(self, statistics, forms, unknown, beam):
         super().__init__(statistics, forms, unknown, beam)
         self.caseless = store_of(self.counts, schema.CASELESS)
@@ -258,8 +253,8 @@ cdef class SmoothedLexicon(Lexicon):
         """Fill `joint` with m(t) of equation 7."""
         cdef uint32_t word = form.spellings[<int>WORD]
         cdef const Row* gold = find1(self.gold, word)
-        cdef double seen = gold.total / <double>UNIT
-        if seen <= GUESS_LIMIT and not self.has_new_tag(gold):
+        cdef double seen = self.seen(gold)
+        if seen <= GUESS_LIMIT and not (seen and self.has_new_tag(gold)):
             self.unknown.guess(form, &self.joint, GUESSED, min(0.01, beam * max(1.0, seen)))
         self.add_row(gold, 1)
         self.add_row(find1(self.dictionary, word), self.dictionary_weight)
@@ -268,6 +263,10 @@ cdef class SmoothedLexicon(Lexicon):
         if form.case == ALL_CAPITALS or initial and form.case != UNCAPITALISED:
             self.borrow(find1(self.caseless, form.spellings[<int>LOWER]), gold)
         return 0
+
+    cdef double seen(self, const Row* gold) noexcept nogil:
+        """Return how often the gold text has the word with a tag that it may take here."""
+        return gold.total / <double>UNIT
 
     cdef void add_raw(self, uint32_t word) noexcept nogil:
         """Add raw(t) of equation 7.

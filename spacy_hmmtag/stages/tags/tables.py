@@ -9,10 +9,13 @@ from spacy_hmmtag.counts.schema import (
     NGRAMS,
     RAW,
     UNIGRAMS,
+    UPOS,
     UPOS_OF_TAG,
     UPOS_OF_WORD,
     WORD_PAIR,
+    in_tag_set,
 )
+from spacy_hmmtag.weights import UPOS_WEIGHTS
 
 TAG_BEFORE = "word tag > tag-1"
 TAG_AFTER = "word tag > tag+1"
@@ -55,9 +58,11 @@ UPOS_CONTEXT_TABLES = (
     ContextTable("tag lower tag+1 > upos", UPOS_OF_WORD, 2),
     ContextTable("tag-1 tag lower > upos", UPOS_OF_WORD, 3),
 )
-UPOS_WEIGHTS = {UPOS_OF_WORD: 1, "tag lower tag+1 > upos": 1, "tag-1 tag lower > upos": 0.7}
+CORRECTION_TABLES = (CASELESS, "lower-1 lower > tag", WORD_PAIR)  # of equation 30
+IMPLIED_WEIGHTS = {UPOS_OF_WORD: 1, "tag lower tag+1 > upos": 1, "tag-1 tag lower > upos": 0.7}
 
 WORD_TABLES = (LEXICON, CASELESS, TAG_BEFORE, TAG_AFTER, *(table.name for table in CONTEXT_TABLES))
+UD_WORD_TABLES = tuple(name for name in WORD_TABLES if name == CASELESS or name in UPOS_WEIGHTS)
 UPOS_TABLES = (UPOS_OF_TAG, *(table.name for table in UPOS_CONTEXT_TABLES))
 DICTIONARY_TABLES = (DICTIONARY + LEXICON, DICTIONARY + UNIGRAMS)
 RAW_LEXICON = RAW + LEXICON
@@ -74,4 +79,5 @@ RAW_FEATURE_TABLES = (*NEIGHBOUR_WORDS, *NEIGHBOUR_TAGS, CASINGS, ENDINGS)
 TABLES = (
     *(*WORD_TABLES, *NGRAMS, *UPOS_TABLES, *DICTIONARY_TABLES),
     *(RAW_LEXICON, *RAW_NGRAMS, *RAW_FEATURE_TABLES),
+    *(in_tag_set(name, UPOS) for name in (*UD_WORD_TABLES, *NGRAMS)),
 )

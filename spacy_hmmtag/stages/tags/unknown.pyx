@@ -3,7 +3,7 @@
 The affix model is Equation 5 of docs/models.md, and the guesser is Equation 8.
 """
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from spacy_hmmtag.counts.encoded cimport FORM, EncodedBatch
 from spacy_hmmtag.counts.forms cimport Forms
@@ -116,6 +116,7 @@ cdef class Guesses(UnknownWords):
     cdef const uint32_t[::1] gold_tags, raw_tags
     cdef uint32_t[::1] outcomes
     cdef float[::1] shares
+    cdef uint8_t[::1] allowed
 
     def __init__(self, statistics, Forms forms, Guesser gold not None, Guesser raw):
         super().__init__(statistics)
@@ -123,7 +124,8 @@ cdef class Guesses(UnknownWords):
         self.gold, self.raw = gold, raw
         self.gold_tags = statistics.live_ids(gold.tags)
         self.raw_tags = statistics.live_ids([] if raw is None else raw.tags)
-        self.shares = np.empty(max(len(self.gold_tags), len(self.raw_tags)), np.float32)
+        self.shares = np.empty(max(gold.room, raw.room if raw else 0), np.float32)
+        self.allowed = np.empty(len(self.shares), np.uint8)
         self.outcomes = np.empty(len(self.shares), np.uint32)
 
     cdef int guess(
@@ -144,9 +146,19 @@ cdef class Guesses(UnknownWords):
         self, Guesser guesser, const uint32_t* tags, TagVector* vector, double mass, double beam
     ) noexcept nogil:
         """Add `mass` times one guesser's prediction. `tags` maps its outcomes to tag ids."""
-        cdef size_t i, size = guesser.predict(
-            self.features.items, self.features.size, beam, &self.outcomes[0], &self.shares[0]
-        )
+        cdef size_t i, size = self.factors == NULL
+        for i in range(guesser.n_tags * (self.factors != NULL)):
+            self.allowed[i] = tags[i] != ABSENT and self.factors[tags[i]] > 0
+            size += self.allowed[i]
+        if size:
+            size = guesser.predict(
+                self.features.items,
+                self.features.size,
+                &self.allowed[0] if self.factors else NULL,
+                beam,
+                &self.outcomes[0],
+                &self.shares[0],
+            )
         for i in range(size):
             if tags[self.outcomes[i]] != ABSENT:
                 add_mass(vector, tags[self.outcomes[i]], mass * self.shares[i])

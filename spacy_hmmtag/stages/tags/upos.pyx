@@ -33,9 +33,9 @@ cdef class UposTagger:
     def __init__(self, statistics):
         counts = statistics.counts
         self.of_tag = statistics.upos_types
-        self.weights = np.array(list(tables.UPOS_WEIGHTS.values()), np.float64)
+        self.weights = np.array(list(tables.IMPLIED_WEIGHTS.values()), np.float64)
         self.context_terms = ContextTerms(
-            counts, (schema.UPOS_OF_TAG,), tables.UPOS_CONTEXT_TABLES, tables.UPOS_WEIGHTS
+            counts, (schema.UPOS_OF_TAG,), tables.UPOS_CONTEXT_TABLES, tables.IMPLIED_WEIGHTS
         )
 
     def fill(self, EncodedBatch batch):

@@ -109,7 +109,9 @@ cdef void describe(const OpenChunk* chunk, Py_ssize_t gap, uint64_t* features) n
     cdef uint64_t two = <uint64_t>(at - 1).kind << 32 | at.kind, cases = 1
     for i in range(-2, 3):
         cases = mix(cases, at[i].cased)
-    features[<int>CATEGORIES] = (at - 1).category << 16 | at.category << 8 | ((at - 1).kind == at.kind)
+    features[<int>CATEGORIES] = (
+        (at - 1).category << 16 | at.category << 8 | ((at - 1).kind == at.kind)
+    )
     features[<int>TWO_CLASSES] = two
     features[<int>FOUR_CLASSES] = mix(mix(mix(1, two), (at - 2).kind), at[1].kind)
     features[<int>FIVE_CASES] = cases

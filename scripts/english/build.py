@@ -8,7 +8,7 @@ from pathlib import Path
 from spacy_hmmtag import Model, read_sentences
 from spacy_hmmtag.model import BUNDLED
 
-MAX_BYTES = 4_000_000
+MAX_BYTES = 10_000_000
 PHONE_DIGITS = 7
 PHONE_PART = re.compile(r"[\d()./+-]+")
 HOUSE_NUMBER = re.compile(r"\d{3,4} [A-Z]")
@@ -40,7 +40,7 @@ def masked(sentence):
 
 
 def main(corpora):
-    model = Model(lang="en", split_by_lang=False)
+    model = Model(lang="en", split_by_lang=False, upos_tagger=False)
     model.learn(map(masked, read_sentences(corpora / "en_ewt-ud-train.conllu")))
     size = len(model.to_bytes())
     if size > MAX_BYTES:

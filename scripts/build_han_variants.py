@@ -1,4 +1,4 @@
-"""Rebuilds the list of Han variants: python benchmarks/build_han_variants.py Unihan_Variants.txt
+"""Rebuilds the list of Han variants: python scripts/build_han_variants.py Unihan_Variants.txt
 
 That file is in Unicode's Unihan.zip, and in Debian's package unicode-data.
 """

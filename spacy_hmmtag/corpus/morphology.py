@@ -1,0 +1,54 @@
+"""The columns of features and lemmas, in which `_` may mean none, unknown, or itself."""
+
+import logging
+from collections.abc import Iterable, Sequence
+
+from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.line_format import MISSING, STRICT, Extras
+from spacy_hmmtag.corpus.lines import Lines
+from spacy_hmmtag.util.features import sorted_features
+
+logger = logging.getLogger("spacy_hmmtag")
+_BLANK = frozenset((MISSING, "", None))
+
+
+def read_features(
+    values: Sequence[str | None], numbers: Iterable[int], lines: Lines, extras: Extras
+) -> list[str | None] | None:
+    """Return one sentence's features, or None if it has none or they are not among the extras.
+
+    `_` means that a word has no features, unless every word has it. `numbers` are the words' lines.
+    """
+    if "feats" not in extras or _BLANK.issuperset(values):
+        return None
+    found: list[str | None] = []
+    for number, value in zip(numbers, values, strict=False):
+        try:
+            found.append(None if value is None else sorted_features(value))
+        except ValueError:
+            problem = f"expected features such as Case=Nom|Number=Sing, found {excerpt(str(value))}"
+            leave_out(problem, number, lines, extras)
+            found.append(None)
+    return found if any(found) else None
+
+
+def leave_out(problem: str, number: int, lines: Lines, extras: Extras) -> None:
+    """Raise for malformed features or lemmas with STRICT, and otherwise warn once for the file."""
+    if STRICT in extras:
+        raise lines.error(number, problem, "Correct them, or write _") from None
+    if not lines.has_warned:
+        logger.warning("%s", lines.error(number, problem, "All such values are left out"))
+    lines.has_warned = True
+
+
+def read_lemmas(
+    values: Sequence[str | None], forms: Sequence[str], extras: Extras
+) -> list[str | None] | None:
+    """Return one sentence's lemmas, or None if it has none or they are not among the extras.
+
+    `_` is unknown, except as the lemma of the word `_` beside other lemmas.
+    """
+    if "lemma" not in extras or _BLANK.issuperset(values):
+        return None
+    pairs = zip(values, forms, strict=True)
+    return [None if value in _BLANK and value != form else value for value, form in pairs]

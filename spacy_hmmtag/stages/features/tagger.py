@@ -1,0 +1,84 @@
+"""Chooses each word's features, once its tag and its UD tag are known.
+
+Equation 31 of docs/models.md.
+"""
+
+import math
+
+import numpy as np
+
+from spacy_hmmtag.bulk.tagged import UPOS_NAMES, TaggedBatch
+from spacy_hmmtag.counts.encoded import EncodedBatch
+from spacy_hmmtag.counts.forms import Forms
+from spacy_hmmtag.counts.symbols import ABSENT
+from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.stages.features import tables
+from spacy_hmmtag.stages.features.counting import full_tag_of
+from spacy_hmmtag.stages.tags.guided_tagger import GuidedTagger
+from spacy_hmmtag.stages.tags.scorer import Scorer
+from spacy_hmmtag.util.arrays import Floats, Ids
+from spacy_hmmtag.util.features import sorted_features, split_full_tag
+
+OWN_TAG_WEIGHT = 0.3
+OWN_TAG_STRENGTH = 3  # pseudo-counts
+MIN_FACTOR = 0.1  # so that a correction can still outweigh the word's own tag
+
+
+class FeatureTagger:
+    """Predicts features for one thread. `own_tags` names the model's own tags by id."""
+
+    def __init__(self, scorer: Scorer, forms: Forms, own_tags: list[str]) -> None:
+        self._statistics, self._own_tags = scorer.statistics, own_tags
+        self.tagger = GuidedTagger(scorer, forms, self._guide)
+        classes, features = zip(*map(split_full_tag, self._statistics.counts.tags), strict=True)
+        self._features = list(features)
+        self._is_live = self._statistics.ranks != ABSENT
+        self._classes = np.array(classes, object)
+        self._classes[~self._is_live] = None
+        self._lacking: set[int] = set()  # the keys of the classes that have no full tag
+
+    def fill(self, encoded: EncodedBatch, tagged: TaggedBatch) -> None:
+        """Set `tagged.feats` and `feature_names`. Features that its batch gives are kept."""
+        upos = len(UPOS_NAMES) - 1 if tagged.upos is None else tagged.upos
+        tags = np.where(tagged.tags < len(self._own_tags), tagged.tags, 0)
+        keys = tags.astype(np.int64) * len(UPOS_NAMES) + upos
+        given = tagged.batch.feats
+        found = self.tagger.tag(encoded, keys, self._fixed(tagged) if given else None)
+        if self._lacking:
+            found[np.isin(keys, list(self._lacking))] = 0  # the boundary, which has no features
+        names = self._features
+        if given:
+            places = [at for at, feats in enumerate(given) if feats is not None]
+            found[places] = np.arange(len(names), len(names) + len(places))
+            names = names + [sorted_features(given[at]) for at in places]
+        tagged.feats, tagged.feature_names = found, names
+
+    def _fixed(self, tagged: TaggedBatch) -> Ids:
+        """Return the id of each word's given full tag, or ABSENT if the model lacks it."""
+        columns = zip(
+            tagged.upos_names(), tagged.own_names(), tagged.batch.feats or (), strict=True
+        )
+        return self._statistics.live_ids([full_tag_of(*word) for word in columns])
+
+    def _guide(self, key: int) -> Floats:
+        """Return the factors for the words with the pair of tags that `key` stands for."""
+        counts = self._statistics.counts
+        tag, upos = self._own_tags[key // len(UPOS_NAMES)], UPOS_NAMES[key % len(UPOS_NAMES)]
+        is_classed = (self._classes == (upos or tag)) | (self._classes == tag)
+        is_allowed = is_classed | (self._classes == "")
+        if not is_allowed.any():
+            self._lacking.add(key)
+            return np.array(self._is_live, np.float64)
+        factors = np.array(is_allowed, np.float64)
+        row = counts[tables.OWN_TAG].row(int(counts.symbols.ids([tag])[0]))
+        with_tag = np.zeros(len(factors))
+        with_tag[list(row)] = list(row.values())
+        with_tag, overall = with_tag[is_classed] / UNIT, self._statistics.gold[is_classed]
+        if with_tag.any():
+            shares = overall / math.fsum(overall)
+            smoothed = (with_tag + OWN_TAG_STRENGTH * shares) / (
+                math.fsum(with_tag) + OWN_TAG_STRENGTH
+            )
+            ratios = (smoothed / shares) ** OWN_TAG_WEIGHT
+            factors[is_classed] = np.maximum(ratios / ratios.max(), MIN_FACTOR)
+        return factors

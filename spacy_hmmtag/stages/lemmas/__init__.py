@@ -1,0 +1,1 @@
+"""Lemmas: looked up for a known word, and made by an edit rule for any other."""

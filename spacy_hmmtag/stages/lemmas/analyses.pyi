@@ -1,0 +1,13 @@
+class Edit:
+    def apply(self, word: str, plain_word: str) -> str: ...
+
+class Analysis:
+    word_class: str
+    tag: str
+    feats: str
+    spelling: int
+    edit: Edit
+    def __init__(self, text: str) -> None: ...
+
+def analysis_text(word: str, lemma: str, word_class: str, tag: str, feats: str) -> str: ...
+def plain(word: str) -> str: ...

@@ -1,0 +1,10 @@
+"""The tables of the lemma stage. `analyses.py` describes an analysis."""
+
+from spacy_hmmtag.counts.schema import DICTIONARY, LEMMAS
+
+ANALYSES = LEMMAS + "lower > analysis"
+LISTED_ANALYSES = DICTIONARY + ANALYSES  # from full-form lexicons
+# For the words that came with a lemma and no tag, which only their neighbours can tell apart.
+IN_CONTEXT = LEMMAS + "lower-1 lower lower+1 > analysis"
+
+TABLES = (ANALYSES, LISTED_ANALYSES, IN_CONTEXT)

@@ -23,7 +23,7 @@ from spacy_hmmtag.sentence import Sentence, TaggedSents
 from spacy_hmmtag.settings import Settings
 from spacy_hmmtag.stages.gold import count_gold
 from spacy_hmmtag.stages.lemmas.counting import count_lexicon
-from spacy_hmmtag.stages.tags.counting import Dictionary
+from spacy_hmmtag.stages.tags.counting import Dictionary, Hints, count_hints
 from spacy_hmmtag.storage import model_file
 from spacy_hmmtag.util.arrays import Ints
 from spacy_hmmtag.util.spool import Spool
@@ -148,6 +148,14 @@ class Backend:
     def add_lexicon(self, entries: Iterable[Sequence[str | None]]) -> None:
         """Do what `Model.add_lexicon` does with a list."""
         self._engine.add(count_lexicon(entries, folds=self.settings.fold))
+
+    def add_hints(self, hints: Hints) -> None:
+        """Do what `Model.add_hints` does with a mapping."""
+        self._engine.add(count_hints(hints, folds=self.settings.fold))
+
+    def forget_hints(self, hints: Hints | None) -> None:
+        """Do what `Model.forget_hints` does with a mapping, or with None."""
+        forgetting.forget_hints(self._engine, hints)
 
     def adapt(self, batches: Iterable[Batch], options: AdaptOptions) -> AdaptReport:
         """Do what `Model.adapt` does, on batches."""

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -18,13 +19,14 @@ from spacy_hmmtag.operations import (
     annotating,
     forgetting,
     learning,
+    pruning,
     segmenting,
     tagging,
     tuning,
 )
 from spacy_hmmtag.operations.adaptation import AdaptReport
 from spacy_hmmtag.operations.annotating import ALL_COLUMNS, checked_columns
-from spacy_hmmtag.operations.splitting import SplitOptions
+from spacy_hmmtag.operations.splitting import SplitOptions, raw_text_batches
 from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents
 from spacy_hmmtag.settings import Settings, changed, of_preset
 from spacy_hmmtag.stages.lemmas.counting import count_lexicon
@@ -32,6 +34,7 @@ from spacy_hmmtag.stages.tags.counting import Dictionary
 from spacy_hmmtag.storage import model_file
 from spacy_hmmtag.util.atomic import write_atomically
 from spacy_hmmtag.util.plurals import counted
+from spacy_hmmtag.util.progress import progress_bar
 
 BUNDLED = {"en": Path(__file__).parent / "data" / "en.hmm"}
 
@@ -110,29 +113,48 @@ class Model:
         counts = count_lexicon(_entries(lexicon), folds=self.settings.fold)
         self._engine.subtract(counts, "the same lexicon that it was given")
 
+    def add_hints(self, hints: Any) -> None:
+        """Add labels on words, from which the guesser learns what they say about tags.
+
+        `hints` maps words to their labels, or is the path of a file of them, of a word list, of
+        Brown clusters or of word vectors. It may also be a spaCy `Vocab` with vectors.
+        """
+        from spacy_hmmtag.corpus import hints_of
+
+        self.backend.add_hints(hints_of(hints))
+
+    def forget_hints(self, hints: Any = None) -> None:
+        """Subtract what `add_hints` added for these hints, or by default drop all hints."""
+        from spacy_hmmtag.corpus import hints_of
+
+        self.backend.forget_hints(None if hints is None else hints_of(hints))
+
     def adapt(
         self,
         raw_sents: RawSents,
         weight: float = 1,
         *,
-        iterations: int = 1,
+        iterations: int | None = None,
         tolerance: float = 1e-4,
         held_out: TaggedSents | None = None,
+        progress: bool = False,
     ) -> AdaptReport:
         """Learn from untagged sentences, and return a report of what was done.
 
         The model adds the expected counts of Baum-Welch, and the words' raw-text features. Each
         iteration replaces the counts of the one before. The last is number `iterations`, or the
-        first that moves the log-likelihood by less than `tolerance` per token.
+        first that moves the log-likelihood by less than `tolerance` per token. By default there
+        are three for much raw text and one for little. The default model also counts the text with
+        its best tags. `progress` shows a bar.
 
         Given `held_out` tagged sentences, the model keeps the iteration that tags them best, or
-        none if none helps. A model that has learned to split text also takes strings of it.
+        none if none helps. A model that can split text also takes strings of it.
         """
         options = adaptation.AdaptOptions(weight, iterations, tolerance, held_out)
-        splits = self.backend.split_method(SplitOptions()) == "learned"
-        takes_text = splits and isinstance(raw_sents, Iterable) and not isinstance(raw_sents, str)
-        batches = self.backend.split(raw_sents) if takes_text else raw_batches(raw_sents)
-        return adaptation.adapt(self._engine, batches, options)
+        with progress_bar(options.progress.state) if progress else nullcontext():
+            return adaptation.adapt(
+                self._engine, raw_text_batches(self._engine, raw_sents), options
+            )
 
     def forget_raw(self) -> None:
         """Drop all that was learned from raw text or inferred in partly tagged sentences."""
@@ -144,7 +166,15 @@ class Model:
             raise TypeError(f"merge() takes a Model, not {other!r:.60}. Open it with Model.load().")
         learning.merge(self._engine, other._engine)
 
-    # Changing the guessers and the settings
+    # Changing the size, the guessers and the settings
+
+    def prune(self, max_count: float = 1) -> None:
+        """Drop the rows of the two-word tables whose total count is at most `max_count`.
+
+        The model gets much smaller and tags nearly as well. `forget` then takes from those tables
+        what is still there.
+        """
+        pruning.prune(self._engine, max_count)
 
     def refit(self) -> None:
         """Refit the guessers now. After that, equal counts and settings give equal tags."""

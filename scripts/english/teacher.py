@@ -87,7 +87,9 @@ class Teacher(torch.nn.Module):
     def tag(self, sents):
         """Return each list of words as `(word, xpos, upos)`, with pairs that the gold text has."""
         self.eval()
-        indices = [[tags.index(pair[i]) for pair in self.pairs] for i, tags in enumerate(self.columns)]
+        indices = [
+            [tags.index(pair[i]) for pair in self.pairs] for i, tags in enumerate(self.columns)
+        ]
         tagged = [None] * len(sents)
         for batch in by_length(sents, 2 * BATCH_WORDS):
             xpos, upos = self([sents[i] for i in batch])
@@ -98,7 +100,7 @@ class Teacher(torch.nn.Module):
 
 
 def by_length(sents, n_words):
-    """Return lists of the sentences' indices, each with about `n_words` in sentences of one size."""
+    """Return lists of the sentences' indices, each with about `n_words` in similar lengths."""
     batches, size = [[]], 0
     for i in sorted(range(len(sents)), key=lambda i: len(sents[i])):
         if size >= n_words:
@@ -109,17 +111,22 @@ def by_length(sents, n_words):
 
 
 def teach(work, names):
-    """Fit a teacher to `gold.json` in the folder `work`, and write `NAME.tagged.json` for each name.
+    """Fit a teacher to `gold.json` in the folder `work`, and write each `NAME.tagged.json`.
 
     `NAME.json` holds lists of words. The weights are kept in the folder, so a rerun goes on.
     """
     torch.manual_seed(0)
     gold = json.loads((work / "gold.json").read_text("utf-8"))
     pairs = Counter((xpos, upos) for sent in gold for _, xpos, upos in sent)
-    teacher, weights = Teacher(sorted(pair for pair in pairs if pairs[pair] > 2)), work / "teacher.pt"
+    teacher, weights = (
+        Teacher(sorted(pair for pair in pairs if pairs[pair] > 2)),
+        work / "teacher.pt",
+    )
     known = [set(tags) for tags in teacher.columns]
     if not weights.exists():
-        teacher.fit([sent for sent in gold if all(x in known[0] and u in known[1] for _, x, u in sent)])
+        teacher.fit(
+            [sent for sent in gold if all(x in known[0] and u in known[1] for _, x, u in sent)]
+        )
         torch.save(teacher.state_dict(), weights)
     teacher.load_state_dict(torch.load(weights))
     for name in names:

@@ -69,6 +69,10 @@ DictionaryOption = Annotated[
 LexiconOption = Annotated[
     list[Path] | None, flag("--lexicon", "FILE", "Forms with their lemmas and tags. Repeatable.")
 ]
+HintsOption = Annotated[
+    list[Path] | None,
+    flag("--hints", "FILE", "Words with labels, a word list, clusters or vectors. Repeatable."),
+]
 DevOption = Annotated[
     list[Path] | None, flag("--dev", "FILE", "Tagged text to tune the mixing weights on.")
 ]
@@ -77,7 +81,8 @@ HeldOutOption = Annotated[
     flag("--held-out", "FILE", "Tagged text that picks the best iteration on raw text, or none."),
 ]
 IterationsOption = Annotated[
-    int, flag("--iterations", "N", "The most passes over raw text.", min=1)
+    int | None,
+    flag("--iterations", "N", "The most passes over raw text. Automatic by default.", min=1),
 ]
 ToleranceOption = Annotated[
     float,

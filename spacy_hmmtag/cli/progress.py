@@ -1,51 +1,33 @@
 """A progress bar for reading files, on a terminal only."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, Task, TaskProgressColumn, TimeElapsedColumn
-from rich.progress_bar import ProgressBar
+from contextlib import AbstractContextManager, nullcontext
 
 from spacy_hmmtag.corpus import Corpus
+from spacy_hmmtag.util.progress import Passes, progress_bar
 
 
-@contextmanager
 def progress(
-    description: str, corpora: list[Corpus] | None = None, *, hidden: bool = False
-) -> Iterator[None]:
-    """Show a bar of how much of the corpora has been read while the block runs.
+    description: str,
+    corpora: list[Corpus] | None = None,
+    *,
+    hidden: bool = False,
+    passes: Passes | None = None,
+) -> AbstractContextManager[None]:
+    """Show a bar of how much of the corpora has been read, and then of any further `passes`.
 
     Without corpora, or with a pipe among them, the total is unknown and the bar only pulses.
     """
     sizes = [corpus.size for corpus in corpora or ()]
     is_typed = None in sizes and sys.stdin is not None and sys.stdin.isatty()
     if hidden or is_typed or not sys.stderr.isatty():
-        yield
-        return
-    bar = Progress(
-        description,
-        _ReadingBar(corpora or []),
-        TaskProgressColumn(),
-        TimeElapsedColumn(),
-        console=Console(file=sys.stderr),
-        transient=True,
-        redirect_stdout=False,
-        refresh_per_second=4,
-    )
-    bar.add_task(description, total=None if None in sizes else sum(filter(None, sizes)) or None)
-    with bar:
-        yield
+        return nullcontext()
+    total = 0 if None in sizes else sum(filter(None, sizes))
 
+    def state() -> tuple[str, float | None]:
+        label, share = passes.state() if passes and passes.number > 1 else (description, None)
+        if share is None and total:
+            share = sum(corpus.bytes_read for corpus in corpora or ()) / total
+        return label, share
 
-class _ReadingBar(BarColumn):
-    """A bar that reads the corpora's progress when it is drawn, so jobs need not report it."""
-
-    def __init__(self, corpora: list[Corpus]) -> None:
-        super().__init__()
-        self._corpora = corpora
-
-    def render(self, task: Task) -> ProgressBar:
-        task.completed = sum(corpus.bytes_read for corpus in self._corpora)
-        return super().render(task)
+    return progress_bar(state)

@@ -24,8 +24,9 @@ def train(
     dev: options.DevOption = None,
     dictionary: options.DictionaryOption = None,
     lexicon: options.LexiconOption = None,
+    hints: options.HintsOption = None,
     weight: options.WeightOption = 1,
-    iterations: options.IterationsOption = 1,
+    iterations: options.IterationsOption = None,
     tolerance: options.ToleranceOption = 1e-4,
     held_out: options.HeldOutOption = None,
     format: options.FormatOption = None,
@@ -50,8 +51,9 @@ def update(
     dev: options.DevOption = None,
     dictionary: options.DictionaryOption = None,
     lexicon: options.LexiconOption = None,
+    hints: options.HintsOption = None,
     weight: options.WeightOption = 1,
-    iterations: options.IterationsOption = 1,
+    iterations: options.IterationsOption = None,
     tolerance: options.ToleranceOption = 1e-4,
     held_out: options.HeldOutOption = None,
     format: options.FormatOption = None,
@@ -76,8 +78,9 @@ def _train(
     dev: list[Path] | None,
     dictionary: list[Path] | None,
     lexicon: list[Path] | None,
+    hints: list[Path] | None,
     weight: float,
-    iterations: int,
+    iterations: int | None,
     tolerance: float,
     held_out: list[Path] | None,
     format: str | None,
@@ -94,7 +97,9 @@ def _train(
     from spacy_hmmtag.jobs.reading import RawReader
     from spacy_hmmtag.model import Model
 
-    if not (files or dictionary or lexicon or (model and (dev or preset or settings or lang))):
+    if not (
+        files or dictionary or lexicon or hints or (model and (dev or preset or settings or lang))
+    ):
         raise ValueError(
             "There is nothing to learn. Give files, - for standard input, or a --dictionary."
         )
@@ -102,6 +107,7 @@ def _train(
         files=files or [],
         dictionaries=dictionary or [],
         lexicons=lexicon or [],
+        hints=hints or [],
         dev=dev or [],
         held_out=held_out or [],
         adapt_options=AdaptOptions(weight, iterations, tolerance),
@@ -134,6 +140,7 @@ def forget(
         bool, options.flag("--raw", None, "Forget all that was learned from raw text.")
     ] = False,
     lexicon: options.LexiconOption = None,
+    hints: options.HintsOption = None,
     output: options.ChangedModelOption = None,
     weight: Annotated[
         float, options.flag("--weight", "NUMBER", "The weight that they were learned with.")
@@ -146,11 +153,11 @@ def forget(
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.cli.progress import progress
     from spacy_hmmtag.cli.training import save
-    from spacy_hmmtag.corpus import read_lexicon
+    from spacy_hmmtag.corpus import read_hints, read_lexicon
     from spacy_hmmtag.jobs.reading import GoldReader, open_all
 
-    if not (files or raw or lexicon):
-        raise ValueError("There is nothing to forget. Give tagged files, a --lexicon, or --raw.")
+    if not (files or raw or lexicon or hints):
+        raise ValueError("There is nothing to forget. Give tagged files, a word list, or --raw.")
     corpora = open_all(files or [], format, encoding)
     for corpus in corpora:
         if not corpus.is_annotated:
@@ -165,6 +172,8 @@ def forget(
             trained.forget_raw()
         if lexicon:
             trained.forget_lexicon(read_lexicon(lexicon, encoding=encoding))
+        if hints:
+            trained.backend.forget_hints(read_hints(hints, encoding=encoding))
         if corpora:
             with progress("Forgetting", corpora):
                 reader = GoldReader.suited_to(trained.backend, column)
@@ -195,3 +204,24 @@ def merge(
                 merged.merge(resources.open_model(path))
             merged.refit()
         save(merged, target, models)
+
+
+def prune(
+    model: options.ModelArgument,
+    *,
+    max_count: Annotated[
+        float, options.flag("--max-count", "NUMBER", "Drop the pairs seen at most this often.")
+    ] = 1,
+    output: options.ChangedModelOption = None,
+) -> None:
+    """Make a large model smaller, by dropping its rare pairs of words."""
+    from spacy_hmmtag.cli import resources
+    from spacy_hmmtag.cli.progress import progress
+    from spacy_hmmtag.cli.training import save
+
+    target = resources.destination(model, output)
+    with resources.locked(target):
+        with progress("Pruning"):
+            pruned = resources.open_model(model)
+            pruned.prune(max_count)
+        save(pruned, target, [model])

@@ -11,7 +11,7 @@ from spacy_hmmtag.backend import AdaptOptions
 from spacy_hmmtag.cli.messages import say
 from spacy_hmmtag.cli.progress import progress
 from spacy_hmmtag.cli.resources import is_model_file
-from spacy_hmmtag.corpus import Corpus, read_dictionary, read_lexicon
+from spacy_hmmtag.corpus import Corpus, read_dictionary, read_hints, read_lexicon
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all
 from spacy_hmmtag.jobs.runner import Runner
 from spacy_hmmtag.model import BUNDLED, Model
@@ -32,6 +32,7 @@ class TrainingJob:
     files: list[Path]
     dictionaries: list[Path]
     lexicons: list[Path]
+    hints: list[Path]
     dev: list[Path]
     held_out: list[Path]
     adapt_options: AdaptOptions
@@ -64,6 +65,10 @@ class TrainingJob:
                 say(f"Added {counted(len(dictionary), 'dictionary word')}.")
             else:
                 say("Warning: the dictionary has no words, so nothing was added from it.")
+        for path in self.hints:
+            hints = read_hints(path, encoding=self.encoding)
+            model.add_hints(hints)
+            say(f"Added hints for {counted(len(hints), 'word')} from {path}.")
         if self.lexicons:
             entries = list(read_lexicon(self.lexicons, encoding=self.encoding))
             model.add_lexicon(entries)
@@ -79,7 +84,7 @@ class TrainingJob:
             options = replace(
                 self.adapt_options, held_out=self._gold_sents(model, held_out) or None
             )
-            with progress("Adapting", raw):
+            with progress("Adapting", raw, passes=options.progress):
                 report = runner.adapt(backend, raw, self.raw_reader, options)
             if report.tokens:
                 say(f"Read {_named(raw)} as raw text: {report}")

@@ -11,6 +11,7 @@ from spacy_hmmtag.corpus.corpus import COLUMNS, Corpus, fill_conllu
 from spacy_hmmtag.corpus.detect import FORMATS
 from spacy_hmmtag.corpus.dictionary import read_dictionary
 from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.hints import hints_of, read_hints
 from spacy_hmmtag.corpus.inline import format_slash, format_tagged
 from spacy_hmmtag.corpus.jsonl import format_json
 from spacy_hmmtag.corpus.lexicon import read_lexicon
@@ -34,8 +35,10 @@ __all__ = [
     "CorpusError",
     "fill_conllu",
     "format_tagged",
+    "hints_of",
     "open_corpora",
     "read_dictionary",
+    "read_hints",
     "read_lexicon",
     "read_raw",
     "read_sentences",

@@ -26,17 +26,23 @@ def read_dictionary(sources: Paths, *, encoding: str | None = None) -> dict[str,
     dictionary: dict[str, dict[str, None]] = {}
     for source in find_sources(sources):
         codec = choose_encoding(source, source.head(), encoding)
-        for word, tags in _entries(Lines(source.read(), source.name, codec)):
+        lines = Lines(source.read(), source.name, codec)
+        for word, tags in entries_in(
+            ((at, line) for at, line in lines if not is_blank(line)), lines
+        ):
             dictionary.setdefault(word, {}).update(dict.fromkeys(tags))
     return {word: list(tags) for word, tags in dictionary.items()}
 
 
-def _entries(lines: Lines) -> _Entries:
-    """Yield a file's `(word, tags)` entries. Its first line shows whether it is JSON."""
-    non_blank = ((number, line) for number, line in lines if not is_blank(line))
+def starts_json(line: str) -> bool:
+    return bool(_JSON_OBJECT_START.match(line))
+
+
+def entries_in(non_blank: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
+    """Yield `(word, tags)` from a file's numbered lines. The first shows whether it is JSON."""
     first = next(non_blank, None)
     if first is not None:
-        read = _json_entries if _JSON_OBJECT_START.match(first[1]) else _line_entries
+        read = _json_entries if starts_json(first[1]) else _line_entries
         yield from read(chain([first], non_blank), lines)
 
 

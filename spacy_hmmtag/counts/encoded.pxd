@@ -13,6 +13,7 @@ cpdef enum:
     MARGIN = 2  # boundary lines around each sentence: as far as any table looks
     FIRST = 1  # the bits of PLACE
     LAST = 2
+    RECASED = 4  # only in a batch to tag: the case in which the word was written is no evidence
 
 
 cdef struct EncodedSentence:

@@ -17,6 +17,7 @@ cdef struct Form:
     size_t start  # in Forms.text: the folded word, and straight after it its lower case
     uint32_t length
     Case case
+    uint32_t capitalised  # for a recased word that is unknown, 1 + the form of its title case
     uint64_t shape_hash
 
 
@@ -30,6 +31,7 @@ cdef class Forms:
     cdef size_t size, n_described, text_size
 
     cdef uint32_t number(self, word) except? 0
+    cdef str spelling(self, uint32_t form)
     cdef int describe_new(self) except -1 nogil
     cdef int describe(self, Form* form) except -1 nogil
     cdef uint32_t symbol(self, const uint32_t* text, size_t length) except 0 nogil

@@ -2,6 +2,7 @@
 
 from cpython.dict cimport PyDict_GetItemWithError
 from cpython.object cimport PyObject
+from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 
 from spacy_hmmtag.counts.symbols cimport write_text
 from spacy_hmmtag.util.hashing cimport hash_text
@@ -75,11 +76,16 @@ cdef bint may_need_folding(str word) noexcept:
     return digits >= LONG_NUMBER_DIGITS
 
 
+cdef inline bint may_be_respelled(str word) noexcept:
+    """Return whether the word starts with a mark, or may be Han. This is a quick test."""
+    return not word[0].isalnum() or is_wide(word[0]) or is_wide(word[len(word) - 1])
+
+
 cdef class Forms:
     """Numbers distinct words, and keeps a `Form` for each.
 
     With `add`, new spellings are added to `symbols`, as counting needs. Without it they are ABSENT.
-    `respell`, if given, turns a folded word into the one to score in its place.
+    `respell`, if given, turns a folded mark or Han word into the one to score in its place.
     """
 
     def __init__(self, Symbols symbols, *, bint fold, bint add=False, respell=None):
@@ -113,17 +119,23 @@ cdef class Forms:
             )
         if may_need_folding(folded):
             folded = folding.fold(folded) if self.folds else folding.compose(folded)
-        if self.respell is not None:
+        if self.respell is not None and folded and may_be_respelled(folded):
             folded = self.respell(folded)
         cdef size_t length = len(folded)
         self.items = <Form*>grow(self.items, (self.size + 1) * sizeof(Form))
         self.text = <uint32_t*>grow(self.text, (self.text_size + 2 * length) * sizeof(uint32_t))
         write_text(folded, self.text, self.text_size)
         self.items[self.size].start, self.items[self.size].length = self.text_size, length
+        self.items[self.size].capitalised = 0
         self.numbers[word] = self.size
         self.text_size += 2 * length
         self.size += 1
         return self.size - 1
+
+    cdef str spelling(self, uint32_t form):
+        """Return a form's folded word."""
+        cdef const Form* item = self.items + form
+        return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, self.text + item.start, item.length)
 
     cdef int describe_new(self) except -1 nogil:
         """Complete the forms of the words that were numbered since the last call."""

@@ -66,6 +66,7 @@ BIGRAMS = "tag-1 > tag"
 TRIGRAMS = "tag-2 tag-1 > tag"
 NGRAMS = (UNIGRAMS, BIGRAMS, TRIGRAMS)  # these also count the boundary that ends a sentence
 WORD_PAIR = "lower lower+1 > tag"
+HINTS = "hints: word > hint"  # which all tag sets share
 UPOS_OF_TAG = "tag > upos"
 UPOS_OF_WORD = "tag lower > upos"
 
@@ -76,7 +77,7 @@ _WORD_COLUMNS = tuple(column.name.lower() for column in Column if column < Colum
 def in_tag_set(name: str, prefix: str) -> str:
     """Return the name of a table's copy for one of the TAG_SETS."""
     source, colon, rest = name.rpartition(": ")
-    return source + colon + prefix + rest
+    return name if name == HINTS else source + colon + prefix + rest
 
 
 @cache

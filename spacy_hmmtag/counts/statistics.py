@@ -16,6 +16,11 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
 COMMON_WORDS = 200
 OPEN_CLASS_SHARE = 0.005  # of the rarest words, which a tag must cover to count as open
 RAW_TRANSITION_SHARE = 0.3  # the default model scales raw tokens down to this share of gold ones
+SELF_TRAINED_WEIGHT = 0.6
+FULL_WEIGHT_RATIO = 3  # raw text gets that weight once it has this many tokens for each gold one
+# By Heaps's law, text with n cells in VARIETY_TABLE has about n (n / CELLS) ^ EXPONENT tokens.
+HEAPS_CELLS, HEAPS_EXPONENT = 2000, 0.27
+VARIETY_TABLE = "lower-1 suffix > tag"
 
 
 class Statistics:
@@ -41,7 +46,7 @@ class Statistics:
         self.raw_weight = settings.raw_weight
         gold_tokens, raw_tokens = self._sum(self.gold), self._sum(raw)
         if settings.scoring == "context" and gold_tokens and raw_tokens:
-            self.raw_weight *= min(1, RAW_TRANSITION_SHARE * gold_tokens / raw_tokens)
+            self.raw_weight *= min(1, RAW_TRANSITION_SHARE * gold_tokens / raw_tokens) * self._variety**2
         self.totals = (
             self.gold + self.raw_weight * raw + settings.dictionary_weight * self.dictionary
         )
@@ -58,6 +63,23 @@ class Statistics:
 
     def _sum(self, values: Floats) -> float:
         return float(values[self.live_tags].sum())
+
+    @cached_property
+    def self_trained_weight(self) -> float:
+        """The weight of raw counts in the context tables: 0 if there are none.
+
+        It is lower for a little raw text beside much gold, and for text that repeats itself.
+        """
+        tokens = self._variety * self.counts[schema.RAW + VARIETY_TABLE].total
+        enough = max(tokens, FULL_WEIGHT_RATIO * self.counts[schema.LEXICON].total, 1)
+        return self.settings.raw_weight * SELF_TRAINED_WEIGHT * self._variety**2 * tokens / enough
+
+    @property
+    def _variety(self) -> float:
+        """The raw text's distinct contexts, as a share of what text without repeats would have."""
+        sample = self.counts[schema.RAW + VARIETY_TABLE]
+        tokens = len(sample) * max(1, len(sample) / HEAPS_CELLS) ** HEAPS_EXPONENT
+        return float(min(1, 1.5 * tokens * UNIT / sample.total) if sample else 1)
 
     @cached_property
     def ranks(self) -> Ids:

@@ -71,7 +71,7 @@ class Counts(TagTables):
         """Add the other's counts. If that fails, no count changes."""
         known = self.all_tags()
         try:
-            self._apply(self._translated(other, add=True), +1)
+            self._apply(self.translated(other, add=True), +1)
         except BaseException:
             for prefix, tags in known.items():
                 self.tag_set(prefix).keep_tags(len(tags) + 1)
@@ -81,13 +81,13 @@ class Counts(TagTables):
         """Return the names of the other's tables that would take one of our counts below 0."""
         return [
             name
-            for name, cells in self._translated(other, add=False)
+            for name, cells in self.translated(other, add=False)
             if (self[name].look_up(cells.fields)[0] < cells.counts).any()
         ]
 
     def subtract(self, other: "Counts") -> None:
         """Subtract the other's counts, of which none is `lacking`. A failure changes nothing."""
-        self._apply(self._translated(other, add=False), -1)
+        self._apply(self.translated(other, add=False), -1)
 
     def drop(self, prefix: str) -> None:
         """Remove all tables whose names start with `prefix`."""
@@ -108,7 +108,7 @@ class Counts(TagTables):
         copy._apply(tables, +1)
         return copy
 
-    def _translated(self, other: "Counts", *, add: bool) -> Iterator[tuple[str, Cells]]:
+    def translated(self, other: "Counts", *, add: bool) -> Iterator[tuple[str, Cells]]:
         """Return the name and the cells of each of the other's tables, in our ids."""
         symbols = self.symbols.translate(other.symbols, add=add)
         return other._renumbered(symbols, self.ids_of(other.all_tags(), add=add))

@@ -9,6 +9,7 @@ def add_expected(
     batch: EncodedBatch,
     counted: EncodedBatch,
     lexicon: Table,
+    caseless: Table | None,
     ngrams: Sequence[Table],
     amount: float,
     floor: float,

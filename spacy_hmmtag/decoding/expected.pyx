@@ -5,7 +5,7 @@ Equation 15 of docs/models.md.
 
 from libc.stdint cimport int64_t, uint32_t
 
-from spacy_hmmtag.counts.encoded cimport TAG, WORD, EncodedBatch, EncodedSentence, line_of
+from spacy_hmmtag.counts.encoded cimport LOWER, TAG, WORD, EncodedBatch, EncodedSentence, line_of
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport Key, Store, Table, add_count
 from spacy_hmmtag.decoding.decoder cimport Decoder
@@ -15,6 +15,7 @@ from spacy_hmmtag.decoding.trellis cimport State
 
 cdef struct ExpectedTables:
     Store* lexicon
+    Store* caseless  # or NULL
     Store* ngrams[3]
     double amount  # what one whole occurrence adds
     double floor  # smaller probabilities are not counted
@@ -60,6 +61,9 @@ cdef int count_sentence(
             if untagged and word < length:
                 left = line_of(counted, word)[<int>WORD]
                 add_event(tables, tables.lexicon, left, 0, nodes[node].tag, probability)
+            if untagged and word < length and tables.caseless:
+                left = line_of(counted, word)[<int>LOWER]
+                add_event(tables, tables.caseless, left, 0, nodes[node].tag, probability)
         for state in range(decoder.trellis.starts[word + 1], decoder.trellis.starts[word + 2]):
             if decoder.posteriors.of_state[state] < tables.floor:
                 continue
@@ -75,13 +79,13 @@ cdef int count_sentence(
 
 
 def add_expected(
-    Decoder decoder, EncodedBatch batch, EncodedBatch counted, Table lexicon, ngrams,
-    double amount, double floor,
+    Decoder decoder, EncodedBatch batch, EncodedBatch counted, Table lexicon, Table caseless,
+    ngrams, double amount, double floor,
 ):
-    """Add the batch's expected counts to `lexicon` and `ngrams`, and write its likeliest tags.
+    """Add the batch's expected counts to these tables, and write its likeliest tags.
 
-    `counted` is the same batch, encoded with the symbols of those tables. An event adds `amount`
-    times its probability, if the probability is at least `floor`.
+    `counted` is the same batch, encoded with their symbols. `caseless` may be None. An event adds
+    `amount` times its probability, if the probability is at least `floor`.
 
     Return the sum of the sentences' log Z, which under a generative model is the log-likelihood.
     """
@@ -90,6 +94,7 @@ def add_expected(
     cdef double log_total = 0
     cdef size_t s
     tables.lexicon, tables.amount, tables.floor = &lexicon.store, amount, floor
+    tables.caseless = NULL if caseless is None else &caseless.store
     for s in range(3):
         tables.ngrams[s] = &(<Table?>ngrams[s]).store
     with nogil:

@@ -61,7 +61,7 @@ class Cluster:
         sources: Paths,
         weight: float = 1,
         *,
-        iterations: int = AdaptOptions.iterations,
+        iterations: int | None = None,
         tolerance: float = AdaptOptions.tolerance,
         held_out: TaggedSents | None = None,
         format: str | None = None,

@@ -3,6 +3,7 @@
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from distributed import Client, Future, KilledWorker
@@ -51,8 +52,10 @@ class DaskRunner(Runner):
     def adapt(
         self, backend: Backend, corpora: list[Corpus], reader: RawReader, options: AdaptOptions
     ) -> AdaptReport:
+        if options.iterations is None and any(corpus.size is None for corpus in corpora):
+            options = replace(options, iterations=1)
         for corpus in corpora:
-            if options.iterations > 1 and corpus.size is None:
+            if options.iterations != 1 and corpus.size is None:
                 raise ValueError(
                     f"A cluster reads its text again in each iteration, and {corpus.name} can be "
                     "read only once. Save it to a file."
@@ -62,9 +65,10 @@ class DaskRunner(Runner):
         def run_pass(current: Backend) -> ExpectedCounts:
             expected, sent = ExpectedCounts(), first if current is backend else self._send(current)
             results = self._map(tasks.expect, corpora, reader, first, sent, options.weight)
-            for counts, tokens, log_likelihood in results:
+            for counts, tokens, foreign_tokens, log_likelihood in results:
                 counts.add_to(expected.counts)
                 expected.tokens += tokens
+                expected.foreign_tokens += foreign_tokens
                 expected.log_likelihood += log_likelihood
             return expected
 

@@ -45,13 +45,13 @@ def expect(
     first: SerialisedModel,
     current: SerialisedModel,
     weight: float,
-) -> tuple[SerialisedCounts, int, float]:
-    """Return the expected counts, the number of words and the log-likelihood under `current`.
+) -> tuple[SerialisedCounts, int, int, float]:
+    """Return the expected counts, the numbers of all and foreign words, and the log-likelihood.
 
     The `first` model splits the text, so that every iteration sees the same words.
     """
     expected = current.backend.count_expected(reader.batches(first.backend, blocks), weight)
-    return SerialisedCounts(expected.counts), expected.tokens, expected.log_likelihood
+    return SerialisedCounts(expected.counts), expected.tokens, expected.foreign_tokens, expected.log_likelihood
 
 
 def tag(blocks: list[Corpus], job: TagJob, model: SerialisedModel) -> RecordedOutput:

@@ -170,6 +170,8 @@ class Engine:
             prefix: guessers.aged(before[prefix], turnover(state.counts.tag_set(prefix)))
             for prefix, guessers in state.guessers.items()
         }
+        if counts[schema.HINTS]:  # every word's features may have changed
+            state.guessers = no_guessers()
         if rules is not None:
             rules.follow(counts)
             self._edit_rules = rules

@@ -1,7 +1,7 @@
 """One thread's decoders, and their caches of words and transitions."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar, cast
 
 from spacy_hmmtag.bulk.batch import Batch
@@ -15,6 +15,8 @@ from spacy_hmmtag.decoding.trellis import LatticeTooLarge, Trellis
 from spacy_hmmtag.stages.features.tagger import FeatureTagger
 from spacy_hmmtag.stages.lemmas.lemmatizer import Lemmatizer
 from spacy_hmmtag.stages.lemmas.rules import EditRules
+from spacy_hmmtag.stages.tags.casing import Recaser
+from spacy_hmmtag.stages.tags.marks import Marks
 from spacy_hmmtag.stages.tags.scorer import Scorer
 from spacy_hmmtag.stages.tags.ud_tags import UdTagger
 from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
@@ -40,7 +42,10 @@ class Workspace:
         self._decoders: dict[tuple[str, bool, bool], Decoder] = {}
         self._parts: dict[object, object] = {}
         self._fixed_tokens = self._largest_batch = 0
-        respell = self.part(Variants).in_word if self.statistics.has_characters else None
+        variants = self.part(Variants) if self.statistics.has_characters else None
+        respell = (
+            partial(_respelled, variants, Marks(self.statistics)) if self.settings.fold else None
+        )
         self.forms = Forms(self.counts.symbols, fold=self.settings.fold, respell=respell)
 
     @property
@@ -80,9 +85,14 @@ class Workspace:
         assert self.edit_rules is not None
         return Lemmatizer(self.counts, self.edit_rules)
 
-    def encode(self, batch: Batch) -> EncodedBatch:
-        """Return the batch in the model's ids. A tag that the model lacks is ABSENT."""
+    def encode(self, batch: Batch, *, recase: bool = False) -> EncodedBatch:
+        """Return the batch in the model's ids. A tag that the model lacks is ABSENT.
+
+        With `recase`, a sentence that is all in one case gets its words' usual cases.
+        """
         encoded = encode(batch, self.forms, self.statistics.live_ids)
+        if recase and self.settings.fold:
+            self.part(Recaser).apply(encoded)
         self._largest_batch = max(self._largest_batch, encoded.n_tokens)
         if batch.tags is not None or batch.upos is not None or batch.feats is not None:
             self._fixed_tokens += encoded.n_tokens
@@ -118,3 +128,8 @@ class Workspace:
             return search(self.decoder(scoring, strict=True))
         finally:
             self._largest_batch = max(self._largest_batch, decoder.most_arcs // ARCS_PER_TOKEN)
+
+
+def _respelled(variants: Variants | None, marks: Marks, word: str) -> str:
+    word = variants.in_word(word) if variants else word
+    return word if word[0].isalnum() else marks.stand_in(word)

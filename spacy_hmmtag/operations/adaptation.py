@@ -1,8 +1,10 @@
 """Learn from raw text by Baum-Welch, adding to the model's counts (Wang et al. 1997)."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
 from numbers import Integral, Real
 
 import numpy as np
@@ -10,16 +12,25 @@ import numpy as np
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.counting import amount_of
+from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import EmptyModelError, Engine
 from spacy_hmmtag.operations.columns import gold_batches
 from spacy_hmmtag.operations.expectation import ExpectedCounts, drop_negligible, expected_counts
+from spacy_hmmtag.operations.self_training import drop_self_trained
 from spacy_hmmtag.operations.tagging import tag
 from spacy_hmmtag.sentence import TaggedSents
 from spacy_hmmtag.stages.tags.guesser_fitting import Guessers
 from spacy_hmmtag.stages.tags.tables import RAW_LEXICON
 from spacy_hmmtag.util.plurals import counted
+from spacy_hmmtag.util.progress import Passes
 from spacy_hmmtag.util.spool import Spool
+
+# By default, the default model iterates over raw text that is at least this share of the gold text.
+# Each iteration copies the model and fits a guesser, which a small update would not repay.
+ITERATED_SHARE = 0.5
+MIN_ITERATED_WORDS = 1000
+AUTOMATIC_ITERATIONS = 3
 
 
 @dataclass(frozen=True)
@@ -31,9 +42,12 @@ class AdaptReport:
     log_likelihoods: tuple[float, ...]  # of the raw text, as each iteration found it
     accuracies: tuple[float, ...]  # on held-out text: at the start, then after each iteration
     kept: int  # the iteration whose counts were added, from 1; 0 if the model is unchanged
+    foreign_tokens: int = 0  # those that were left out, as being in another language
 
     def __str__(self) -> str:
         summary = f"{counted(self.tokens, 'raw token')}, {counted(self.new_words, 'new word')}"
+        if self.foreign_tokens:
+            summary += f", {self.foreign_tokens:,} left out as another language"
         if not self.accuracies:
             return f"{summary}; iterations: {self.kept}."
         start = f"held-out accuracy {self.accuracies[0]:.2%}"
@@ -49,13 +63,17 @@ class AdaptOptions:
     """The validated options of `Model.adapt`, which describes them."""
 
     weight: float = 1
-    iterations: int = 1
+    iterations: int | None = None
     tolerance: float = 1e-4
     held_out: TaggedSents | None = None
+    progress: Passes = field(default_factory=Passes, compare=False)  # which `adapt` updates
 
     def __post_init__(self) -> None:
         amount_of(self.weight)
-        if not isinstance(self.iterations, Integral) or self.iterations < 1:
+        if not (
+            self.iterations is None
+            or (isinstance(self.iterations, Integral) and self.iterations > 0)
+        ):
             raise ValueError(f"iterations must be a whole number from 1, not {self.iterations!r}.")
         if not (isinstance(self.tolerance, Real) and self.tolerance >= 0):
             raise ValueError(f"tolerance must be a number from 0, not {self.tolerance!r}.")
@@ -64,19 +82,23 @@ class AdaptOptions:
 def adapt(engine: Engine, batches: Iterable[Batch], options: AdaptOptions) -> AdaptReport:
     """Add the expected counts of raw batches to the model, and return a report.
 
-    For more than one iteration the batches are spooled, since they may be readable only once.
+    They are spooled during the first pass if there may be another, since they may be readable only
+    once.
     """
     if not engine.prepare():
         raise EmptyModelError
-    if options.iterations == 1:
-        return iterate(
-            engine, lambda current: expected_counts(current, batches, options.weight), options
-        )
     with Spool[Batch]() as spool:
-        for batch in batches:
-            spool.append(batch)
+
+        def one_pass() -> Iterator[Batch]:
+            is_first = options.progress.number == 1
+            for batch in batches if is_first else spool:
+                if is_first and options.iterations != 1:
+                    spool.append(replace(batch, spacing=None))
+                yield batch
+                options.progress.words += len(batch.words)
+
         return iterate(
-            engine, lambda current: expected_counts(current, spool, options.weight), options
+            engine, lambda current: expected_counts(current, one_pass(), options.weight), options
         )
 
 
@@ -86,33 +108,55 @@ def iterate(
     """Run the iterations of Baum-Welch, add the best one's counts, and return a report.
 
     `run_pass` takes an engine and returns the text's expected counts under it. Each iteration after
-    the first runs on a copy of the model plus the previous iteration's counts. So the model itself
-    changes once, at the end, or not at all. Without held-out text, the last iteration is the best.
+    the first runs on a copy of the model plus the previous one's expected counts. So the model
+    itself changes once, at the end, or not at all. Without held-out text, the last one is the best.
     """
     held_out = [] if options.held_out is None else list(gold_batches(engine, options.held_out))
     accuracies = [] if options.held_out is None else [_accuracy(engine, held_out)]
     likelihoods: list[float] = []
-    current, best, kept = engine, None, 0
-    for iteration in range(1, options.iterations + 1):
+    current, best, kept, last = engine, None, 0, options.iterations
+    for iteration in count(1):
+        options.progress.start(iteration)
         expected = run_pass(current)
         if iteration == 1:
             new_words = _count_new_words(engine, expected.counts)
+            last = last or _automatic_iterations(engine, (expected.tokens - expected.foreign_tokens) * options.weight)
+            options.progress.total = expected.tokens
         drop_negligible(expected.counts, engine.settings.min_expected * options.weight)
         gain = expected.log_likelihood - (likelihoods[-1] if likelihoods else -math.inf)
         likelihoods.append(float(expected.log_likelihood))
-        is_last = iteration == options.iterations or abs(gain) < options.tolerance * expected.tokens
-        if held_out or not is_last:
-            current = engine.copy()
-            current.add(expected.counts)
         if held_out:
-            accuracies.append(_accuracy(current, held_out))
+            accuracies.append(_accuracy(_plus(engine, expected.counts), held_out))
         if expected.counts.names() and (not held_out or accuracies[-1] > accuracies[kept]):
             best, kept = expected.counts, iteration
-        if is_last:
+        if iteration == last or abs(gain) < options.tolerance * expected.tokens:
             break
+        counts = expected.counts.copy() if held_out else expected.counts
+        drop_self_trained(counts)  # with them, the next pass would only repeat this one's tags
+        current = _plus(engine, counts)
+    if 2 * expected.foreign_tokens > expected.tokens:
+        warnings.warn(
+            f"{expected.foreign_tokens / expected.tokens:.0%} of the raw text was left out, as the "
+            "model knows too few of its words. Is it in another language, or badly split?",
+            stacklevel=4,
+        )
     if best is not None:
         engine.add(best)
-    return AdaptReport(expected.tokens, new_words, tuple(likelihoods), tuple(accuracies), kept)
+    return AdaptReport(expected.tokens, new_words, tuple(likelihoods), tuple(accuracies), kept, expected.foreign_tokens)
+
+
+def _automatic_iterations(engine: Engine, raw_words: float) -> int:
+    with engine.reading() as state:
+        gold_words = state.counts[schema.LEXICON].total / UNIT
+    is_large = raw_words >= max(ITERATED_SHARE * gold_words, MIN_ITERATED_WORDS)
+    return AUTOMATIC_ITERATIONS if is_large and engine.settings.scoring == "context" else 1
+
+
+def _plus(engine: Engine, counts: Counts) -> Engine:
+    """Return a copy of the model with these counts added."""
+    copy = engine.copy()
+    copy.add(counts)
+    return copy
 
 
 def forget_raw(engine: Engine) -> None:

@@ -16,8 +16,10 @@ from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.decoding.expected import add_expected
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.workspace import Workspace
+from spacy_hmmtag.operations.self_training import count_self_trained
 from spacy_hmmtag.stages.tags import tables
 from spacy_hmmtag.stages.tags.guesser_examples import GUESSER_MAX_COUNT
+from spacy_hmmtag.stages.tags.language import LanguageCheck
 from spacy_hmmtag.stages.tags.tables import RAW_LEXICON, RAW_NGRAMS
 
 LONGEST_INFLECTED = 50  # in characters; a longer word is not cut into a stem and an ending
@@ -30,11 +32,8 @@ class ExpectedCounts:
     counts: Counts = field(default_factory=Counts)
     tokens: int = 0
     log_likelihood: float = 0.0
+    foreign_tokens: int = 0  # those of `tokens` that were left out, as another language
 
-    def add(self, other: "ExpectedCounts") -> None:
-        self.counts.add(other.counts)
-        self.tokens += other.tokens
-        self.log_likelihood += other.log_likelihood
 
 
 def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> ExpectedCounts:
@@ -47,7 +46,7 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
     counts = expected.counts
     forms = Forms(counts.symbols, fold=engine.settings.fold, add=True)
     for batch in batches:
-        with engine.workspace() as workspace:
+        with engine.workspace([schema.UPOS]) as workspace:
             settings = workspace.settings
             # `counts` must number tags as the model does, which another thread may have changed.
             model_tags = workspace.counts.tags[1:]
@@ -56,7 +55,14 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
                 expected.counts.add(counts)
                 counts = expected.counts
                 forms = Forms(counts.symbols, fold=settings.fold, add=True)
-            encoded, counted = workspace.encode(batch), EncodedBatch(forms, batch)
+            encoded = workspace.encode(batch, recase=True)
+            expected.tokens += encoded.n_tokens
+            self_trains = settings.scoring == "context" and batch.tags is None
+            if self_trains and (foreign := workspace.part(LanguageCheck).is_foreign(batch, encoded)).any():
+                expected.foreign_tokens += int(batch.lengths[foreign].sum())
+                batch = batch.listed().select(~foreign)
+                encoded = workspace.encode(batch, recase=True)
+            counted = EncodedBatch(forms, batch)
             is_generative = settings.scoring == workspace.generative_scoring
             if not is_generative:
                 generative = workspace.decoder(workspace.generative_scoring)
@@ -66,12 +72,14 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
                 encoded,
                 counted,
                 counts[RAW_LEXICON],
+                counts[tables.RAW_CASELESS] if self_trains else None,
                 [counts[name] for name in RAW_NGRAMS],
                 amount,
                 settings.min_expected / 10,
             )
             expected.log_likelihood += log_total if is_generative else 0
-            expected.tokens += encoded.n_tokens
+            if self_trains:
+                count_self_trained(workspace, encoded, counted, counts, amount)
             if settings.unknown == "guesser" and batch.tags is None:
                 _count_raw_features(workspace, encoded, counted, counts, amount)
     _count_endings(counts)
@@ -116,7 +124,7 @@ def _count_raw_features(
 
 def drop_negligible(counts: Counts, floor: float) -> None:
     """Drop the expected counts below `floor`, keeping tag totals equal to the lexicon's."""
-    for name in (RAW_LEXICON, *RAW_NGRAMS[1:]):
+    for name in (RAW_LEXICON, tables.RAW_CASELESS, *RAW_NGRAMS[1:]):
         fields, values = counts.cells(name)
         small = values < floor * UNIT
         counts[name].add_cells(fields[small], -values[small])

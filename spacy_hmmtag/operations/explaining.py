@@ -37,7 +37,7 @@ def score_tags(engine: Engine, sentence: Batch) -> list[dict[str, ScoredTag]]:
     A textbook model's only term is its emission.
     """
     with engine.workspace() as workspace:
-        encoded, decoder = workspace.encode(sentence), workspace.decoder()
+        encoded, decoder = workspace.encode(sentence, recase=True), workspace.decoder()
         columns = decoder.columns(encoded)
         if workspace.settings.scoring == "context":
             names = workspace.scorer.terms
@@ -57,7 +57,7 @@ def score_tags(engine: Engine, sentence: Batch) -> list[dict[str, ScoredTag]]:
 def score_path(engine: Engine, words: list[str], tags: list[str]) -> list[tuple[float, float]]:
     """Return, for each word, the score of its tag and that of the transition into it."""
     with engine.workspace() as workspace:
-        encoded = workspace.encode(one_sentence(words, "score_path", tags))
+        encoded = workspace.encode(one_sentence(words, "score_path", tags), recase=True)
         steps = workspace.decoder().steps(encoded, encoded.column(Column.TAG).tolist())
     return [(node_score, transition) for node_score, _, transition in steps[:-1]]
 

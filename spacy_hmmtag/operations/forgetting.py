@@ -1,4 +1,4 @@
-"""Subtract gold sentences from a model."""
+"""Subtract gold sentences or hints from a model."""
 
 import warnings
 from collections.abc import Iterable
@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
-from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.engine.engine import Engine, no_guessers
+from spacy_hmmtag.operations.pruning import limit_to_held
 from spacy_hmmtag.stages.gold import count_gold
+from spacy_hmmtag.stages.tags.counting import Hints, count_hints
 
 # The stages that a sentence may have been learned without: what each knows, the setting that counts
 # it, and the prefixes of its tables.
@@ -39,6 +41,7 @@ def forget(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
                 settings = replace(settings, **{setting: True})  # type: ignore[arg-type]
     counts = count_gold(settings, batches, weight)
     with engine.reading() as state:
+        limit_to_held(counts, state.counts)
         lacking = state.counts.lacking(counts)
     left = [
         stage
@@ -59,3 +62,15 @@ def forget(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
             "counts are left as they were. The rest is forgotten.",
             stacklevel=3,
         )
+
+
+def forget_hints(engine: Engine, hints: Hints | None) -> None:
+    """Subtract these hints, or with None drop them all."""
+    if hints is not None:
+        counts = count_hints(hints, folds=engine.settings.fold)
+        engine.subtract(counts, "the same hints that it was given")
+        return
+    with engine.changing() as state:
+        if state.counts[schema.HINTS]:
+            state.counts.drop(schema.HINTS)
+            state.guessers = no_guessers()

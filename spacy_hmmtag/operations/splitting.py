@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby, islice
 from typing import Literal
 
 from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch, Expansions, raw_batches
@@ -11,7 +11,7 @@ from spacy_hmmtag.engine.engine import EmptyModelError, Engine
 from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.limits import MAX_WORD_LENGTH
 from spacy_hmmtag.operations.segmenting import best_words
-from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.sentence import RawSents, Sentence
 from spacy_hmmtag.stages.sentences import in_words
 from spacy_hmmtag.stages.text.composing import split_composed
 from spacy_hmmtag.stages.tokens.expanding import Expander
@@ -20,10 +20,12 @@ from spacy_hmmtag.stages.tokens.rules import Splitter, rule_splitter
 from spacy_hmmtag.stages.tokens.spaces import split_at_spaces
 from spacy_hmmtag.stages.tokens.tables import RULES
 from spacy_hmmtag.util.arrays import Ints
+from spacy_hmmtag.util.scripts import is_mostly_unspaced
 from spacy_hmmtag.util.text_style import TextStyle, is_split, unwrapped
 
 BATCH_CHARACTERS = 4 * BATCH_WORDS
 CHARACTERS_PER_TOKEN = 8  # of the splitter's cache, which take as much memory as a tagged token
+ITEMS_TO_TELL_TEXT = 100
 
 SplitMethod = Literal["learned", "rules", "spaces"]
 
@@ -92,6 +94,26 @@ def split_batches(
                 texts, size = [], 0
         if texts:
             yield split(texts)
+
+
+def raw_text_batches(engine: Engine, items: RawSents) -> Iterator[Batch]:
+    """Yield raw sentences as batches. A model that can split text also takes strings."""
+    if (
+        isinstance(items, str)
+        or not isinstance(items, Iterable)
+        or split_method(engine, SplitOptions()) == "spaces"
+    ):
+        return raw_batches(items)
+    remaining = iter(items)
+    first = list(islice(remaining, ITEMS_TO_TELL_TEXT))
+    # One sentence's words, given in place of a list of sentences, must still be refused.
+    is_words = all(
+        isinstance(item, str) and len(item.split()) == 1 and not is_mostly_unspaced(item)
+        for item in first
+    )
+    if is_words and not engine.settings.segmentation:
+        return raw_batches(chain(first, remaining))
+    return split_batches(engine, chain(first, remaining), SplitOptions())
 
 
 def _splitter(engine: Engine, method: SplitMethod, options: SplitOptions) -> Splitter:

@@ -49,7 +49,7 @@ def tag(engine: Engine, batch: Batch, columns: Collection[str] = ()) -> TaggedBa
     """Return the batch's tags, and the other columns that `Backend.tag` describes."""
     n_stages = 3 if "lemma" in columns else 2 if "feats" in columns else int("upos" in columns)
     with engine.workspace(LATER_STAGES[:n_stages]) as workspace:
-        statistics, encoded = workspace.statistics, workspace.encode(batch)
+        statistics, encoded = workspace.statistics, workspace.encode(batch, recase=True)
         foreign = ForeignTags(workspace, batch, encoded)
         has_fixed_tag = None if batch.tags is None else encoded.column(Column.TAG) != ABSENT
         confidence, heads = _decode(workspace, encoded, "confidence" in columns, "head" in columns)
@@ -99,7 +99,7 @@ def count_known_tags(engine: Engine, batch: Batch) -> Ints:
 def marginals(engine: Engine, sentence: Batch) -> list[dict[str, float]]:
     """Return, for each word, its tags with their probabilities, the highest first."""
     with engine.workspace() as workspace:
-        encoded = workspace.encode(sentence)
+        encoded = workspace.encode(sentence, recase=True)
         foreign = ForeignTags(workspace, sentence, encoded)
         columns = workspace.decoder().columns(encoded)
     rows = []
@@ -119,7 +119,7 @@ def nbest(engine: Engine, sentence: Batch, n: int) -> list[tuple[list[str], floa
     A fixed tag that the model lacks is scored as the tag that the model would choose there.
     """
     with engine.workspace() as workspace:
-        encoded = workspace.encode(sentence)
+        encoded = workspace.encode(sentence, recase=True)
         foreign = ForeignTags(workspace, sentence, encoded)
         if positions := list(foreign.ids):
             fixed = encoded.column(Column.TAG)

@@ -40,7 +40,7 @@ class Objective:
         words = [word for batch in batches for word in batch.words]
         lengths = np.concatenate([batch.lengths for batch in batches])
         gold = workspace.counts.tag_ids([tag for batch in batches for tag in batch.tags or ()])
-        encoded = workspace.encode(Batch(words, lengths))
+        encoded = workspace.encode(Batch(words, lengths), recase=True)
         return cls(workspace.decoder(), private.weights, encoded, gold, lengths)
 
     def gradient(self, weights: Floats) -> Floats:

@@ -15,7 +15,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_hmmtag.backend import EmptyModelError
-from spacy_hmmtag.corpus import read_dictionary, read_lexicon
+from spacy_hmmtag.corpus import hints_of, read_dictionary, read_lexicon
 from spacy_hmmtag.limits import MAX_NBEST
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.pipeline import extensions, learning, prediction, saving
@@ -163,11 +163,13 @@ class HMMTagger(Pipe):
         nlp: Language | None = None,
         dictionary: str | None = None,
         lexicon: str | None = None,
-        iterations: int = 1,
+        hints: str | list[str] | None = None,
+        iterations: int | None = None,
     ) -> None:
         """Count the examples. A later call replaces all that was learned since the first.
 
         `dictionary` is the path of a tag dictionary, and `lexicon` that of a full-form lexicon.
+        `hints` has paths of hints, or "vectors" for the vocabulary's vectors.
         `iterations` is the most Baum-Welch iterations to run on raw examples.
         """
         if not callable(get_examples):
@@ -179,7 +181,7 @@ class HMMTagger(Pipe):
         first = list(islice(examples, 2))
         if len(first) == 1 and _is_placeholder(first[0]):
             first = []
-        if not first and dictionary is None and lexicon is None:
+        if not first and dictionary is None and lexicon is None and not hints:
             return
         start = self.hmm.copy() if self._before_initialize is None else self._before_initialize
         counted = CountedDocs()
@@ -187,6 +189,9 @@ class HMMTagger(Pipe):
             if dictionary is not None:
                 is_path = isinstance(dictionary, str | os.PathLike)
                 trial.add_dictionary(read_dictionary(dictionary) if is_path else dictionary)  # type: ignore[arg-type]
+            for source in [hints] if isinstance(hints, str | os.PathLike) else hints or ():
+                vocab = self.vocab if nlp is None else nlp.vocab
+                trial.add_hints(hints_of(vocab if source == "vectors" else source))
             if lexicon is not None:
                 trial.add_lexicon(read_lexicon(lexicon))
             try:

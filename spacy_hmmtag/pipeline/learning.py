@@ -18,7 +18,7 @@ from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.util.spool import Spool
 
 
-def learn(backend: Backend, examples: Iterable[TrainingDoc], iterations: int = 1) -> None:
+def learn(backend: Backend, examples: Iterable[TrainingDoc], iterations: int | None = None) -> None:
     """Add the examples to the model, reading them only once.
 
     Tagged examples are learned first, then those with only `pos_`. Raw text comes last, so that its

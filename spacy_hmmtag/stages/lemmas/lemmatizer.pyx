@@ -7,7 +7,7 @@ that decides nothing, the edit rules of equation 33 vote too.
 from libc.math cimport log2
 from libc.stdint cimport int64_t, uint32_t
 
-from spacy_hmmtag.counts.encoded cimport FORM, LOWER, N_COLUMNS, EncodedBatch
+from spacy_hmmtag.counts.encoded cimport FORM, LOWER, N_COLUMNS, PLACE, RECASED, EncodedBatch
 from spacy_hmmtag.counts.table cimport (
     UNIT,
     Key,
@@ -69,6 +69,10 @@ cdef class Lemmatizer:
             word = words[i if index is None else index[i]]
             key = Key(line[<int>FORM], tags[i], 0, len(UPOS_NAMES) - 1 if upos is None else upos[i])
             key.c = 0 if feats is None else feats[i] + 1
+            if line[<int>PLACE] & RECASED:  # the lemma is of the usual case, if the word has one
+                if word.isalpha() and not encoded.forms.items[key.a].capitalised:
+                    word = encoded.forms.spelling(key.a)
+                key.a = encoded.forms.number(word)
             if not find_key(&cached.store, key).size:
                 features = tagged.feature_names[key.c - 1] if key.c else "?"
                 names = UPOS_NAMES[key.d], tagged.tag_names[key.b], features

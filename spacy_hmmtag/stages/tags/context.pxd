@@ -13,6 +13,8 @@ cdef struct NeighbourRows:
     # The tags seen before and after a word with one of its tags.
     const Row* before
     const Row* after
+    const Row* raw_before  # the same in raw text
+    const Row* raw_after
 
 
 cdef class ContextLattice(Lattice):
@@ -23,6 +25,9 @@ cdef class ContextLattice(Lattice):
     cdef void* context_terms[<int>N_BANDS]  # a ContextTerms for each frequency band
     cdef Store* tags_before
     cdef Store* tags_after
+    cdef Store* raw_before
+    cdef Store* raw_after
+    cdef float raw_weight
     cdef NeighbourRows* neighbours  # for each of the pruner's `options`
     cdef const Row** bigrams  # by the left tag
     cdef const double[::1] totals

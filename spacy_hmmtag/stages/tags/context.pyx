@@ -15,12 +15,13 @@ from spacy_hmmtag.counts.table cimport (
     fetch_cells,
     find1,
     find_from,
+    find_key,
     home,
     store_of,
 )
 from spacy_hmmtag.util.logarithm cimport quick_log
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
-from spacy_hmmtag.stages.tags.context_terms cimport ContextTerms, root_of
+from spacy_hmmtag.stages.tags.context_terms cimport ContextTerms, raw_size, root_of
 from spacy_hmmtag.stages.tags.lexicon cimport FREQUENT, UNKNOWN, TagCandidate
 from spacy_hmmtag.counts.transitions cimport log_transition
 
@@ -57,14 +58,17 @@ cdef class ContextLattice(Lattice):
             tag_after=terms.index(tables.TAG_AFTER),
         )
         roots = (schema.LEXICON, schema.UNIGRAMS)
+        raw_weight = self.raw_weight = statistics.self_trained_weight
         self.owned_terms = [
-            ContextTerms(counts, roots, tables.CONTEXT_TABLES, dict(zip(terms, row)))
+            ContextTerms(counts, roots, tables.CONTEXT_TABLES, dict(zip(terms, row)), raw_weight)
             for row in weights.tolist()
         ]
         for band, context_terms in enumerate(self.owned_terms):
             self.context_terms[band] = <void*>context_terms
         self.tags_before = store_of(counts, tables.TAG_BEFORE)
         self.tags_after = store_of(counts, tables.TAG_AFTER)
+        self.raw_before = store_of(counts, schema.RAW + tables.TAG_BEFORE)
+        self.raw_after = store_of(counts, schema.RAW + tables.TAG_AFTER)
         cdef const Store* bigrams = store_of(counts, schema.BIGRAMS)
         self.bigrams = <const Row**>grow(NULL, len(counts.tags) * sizeof(Row*))
         for tag in range(len(counts.tags)):
@@ -119,7 +123,7 @@ cdef class ContextLattice(Lattice):
             option = self.pruner.starts[word + 1]
             for option in range(option, option + sizes[word]):
                 key = neighbour_key(self, option)
-                self.neighbours[option] = NeighbourRows(NULL, NULL)
+                self.neighbours[option] = NeighbourRows(NULL, NULL, NULL, NULL)
                 if key.a != ABSENT and sizes[word] + self.pruner.sizes[word] > 2:
                     self.neighbours[option].before = home(self.tags_before, key)
                     prefetch(self.neighbours[option].before)
@@ -149,6 +153,10 @@ cdef class ContextLattice(Lattice):
                         self.tags_after, neighbours.after, neighbour_key(self, option)
                     )
                     fetch_cells(neighbours.after)
+                if self.raw_weight and neighbours.before != NULL:
+                    neighbours.raw_before = find_key(self.raw_before, neighbour_key(self, option))
+                if self.raw_weight and neighbours.after != NULL:
+                    neighbours.raw_after = find_key(self.raw_after, neighbour_key(self, option))
 
     cdef int score_word(self, size_t word, Node* nodes, float* terms) except -1 nogil:
         """Write a node for each of the word's candidates that bigram pruning kept.
@@ -216,15 +224,14 @@ cdef class ContextLattice(Lattice):
         `terms[0]` is before() of the right word, and `terms[1]` is after() of the left word.
         """
         cdef float pair = count_of(self.bigrams[left.tag], right.tag)
+        cdef const NeighbourRows* rows
         terms[0] = terms[1] = 0
         if right.tag != BOUNDARY:
-            terms[0] = neighbour_term(
-                self.neighbours[right.candidate].before, left.tag, pair, self.totals[right.tag]
-            )
+            rows = self.neighbours + right.candidate
+            terms[0] = neighbour_term(self, rows.before, rows.raw_before, left.tag, right.tag, pair)
         if left.tag != BOUNDARY:
-            terms[1] = neighbour_term(
-                self.neighbours[left.candidate].after, right.tag, pair, self.totals[left.tag]
-            )
+            rows = self.neighbours + left.candidate
+            terms[1] = neighbour_term(self, rows.after, rows.raw_after, right.tag, left.tag, pair)
 
 
 cdef inline Key neighbour_key(ContextLattice lattice, size_t option) noexcept nogil:
@@ -236,16 +243,22 @@ cdef inline Key neighbour_key(ContextLattice lattice, size_t option) noexcept no
 
 
 cdef inline float neighbour_term(
-    const Row* row, uint32_t other, float pair, float total
+    ContextLattice lattice, const Row* row, const Row* raw, uint32_t other, uint32_t tag, float pair
 ) noexcept nogil:
     """Return log (P(other | word, tag) / P(other | tag)), one term of equation 10.
 
     The numerator is smoothed towards the denominator. `row` counts the tags beside this word with
-    this tag, `pair` is the count of the two tags together, and `total` is the count of the word's
-    tag.
+    this tag, and `raw`, unless NULL, does so in raw text. `pair` is the gold count of the two tags
+    together.
     """
-    if row == NULL or not row.size:
+    if row == NULL:
         return 0
-    cdef float pseudo_count = NEIGHBOUR_STRENGTH * row.size
-    cdef float scaled_count = count_of(row, other) * total / max(pair, <float>1)
-    return quick_log((scaled_count + pseudo_count) / (row.total + pseudo_count))
+    cdef float count = count_of(row, other), seen = row.total, size = row.size
+    if raw != NULL and raw.size:
+        count += lattice.raw_weight * count_of(raw, other) * (pair > 0)
+        seen += lattice.raw_weight * raw.total
+        size = max(size, raw_size(raw, lattice.raw_weight))
+    if not size:
+        return 0
+    cdef float pseudo_count = NEIGHBOUR_STRENGTH * size, total = lattice.totals[tag]
+    return quick_log((count * total / max(pair, <float>1) + pseudo_count) / (seen + pseudo_count))

@@ -1,11 +1,12 @@
 from libc.stdint cimport uint32_t
 
-from spacy_hmmtag.counts.table cimport Key, Pattern, Row, Store
+from spacy_hmmtag.counts.table cimport UNIT, Key, Pattern, Row, Store
 from spacy_hmmtag.decoding.lattice cimport Node
 
 
 cdef struct BoundTable:
     Store* store
+    Store* raw  # its counts from raw text, or NULL
     Pattern pattern
     size_t term  # its index in the weights
     size_t parent  # its parent's index in `estimates`
@@ -16,6 +17,7 @@ cdef struct BoundTable:
 cdef struct Query:
     Key key
     const Row* row
+    const Row* raw
 
 
 cdef struct Quad:
@@ -27,6 +29,7 @@ cdef class ContextTerms:
     cdef object counts
     cdef BoundTable* items
     cdef size_t size, n_roots
+    cdef float raw_weight
     cdef Query* queries  # `size` for each token
     cdef size_t n_prefetched, n_scored
     cdef Quad** estimates  # each node's probability under each root, and then under each table
@@ -45,3 +48,8 @@ cdef class ContextTerms:
 cdef inline float* root_of(ContextTerms tables, size_t root) noexcept nogil:
     """Return where the caller writes a root's probability for each node, after `make_room`."""
     return <float*>tables.estimates[root]
+
+
+cdef inline float raw_size(const Row* row, float weight) noexcept nogil:
+    """Return the number of a raw row's outcomes, or its weighted total if less, but at least 1."""
+    return max(<float>1, min(<float>row.size, weight * row.total / <float>UNIT))

@@ -37,12 +37,13 @@ cdef class ContextTerms:
     order. Each step prefetches what the next will read.
     """
 
-    def __init__(self, counts, roots, tables, dict weights):
+    def __init__(self, counts, roots, tables, dict weights, float raw_weight=0):
         """Set up the `tables`, each of which is a `ContextTable`.
 
         `roots` names the parents whose probabilities the caller supplies. `weights` is keyed on
         table name, and a table with a weight of 0 is not read unless it is a parent. `add_scores`
-        takes the weights again, in the order of this dict.
+        takes the weights again, in the order of this dict. Counts from raw text are multiplied by
+        `raw_weight`.
         """
         parents, used = set(), []
         for table in reversed(tables):
@@ -54,9 +55,11 @@ cdef class ContextTerms:
         self.estimates = <Quad**>grow(NULL, (self.n_roots + self.size) * sizeof(Quad*))
         self.places = np.zeros(max(len(counts.tags), schema.bound("upos", 0, 0)), np.uint32)
         estimates, terms = [*roots, *[table.name for table in used]], list(weights)
+        self.raw_weight = raw_weight
         for i, table in enumerate(used):
             self.items[i] = BoundTable(
                 store_of(counts, table.name),
+                NULL,
                 as_pattern(schema.offsets(table.name)),
                 terms.index(table.name),
                 estimates.index(table.parent),
@@ -64,6 +67,8 @@ cdef class ContextTerms:
                 table.name in parents,
                 table.strength * UNIT,
             )
+            if raw_weight and counts[schema.RAW + table.name]:
+                self.items[i].raw = store_of(counts, schema.RAW + table.name)
 
     def __dealloc__(self):
         release(self.items)
@@ -84,6 +89,9 @@ cdef class ContextTerms:
             queries[c].key = key_at(&self.items[c].pattern, line)
             queries[c].row = home(self.items[c].store, queries[c].key)
             prefetch(queries[c].row)
+            if self.items[c].raw:
+                queries[c].raw = home(self.items[c].raw, queries[c].key)
+                prefetch(queries[c].raw)
         self.n_prefetched += 1
         return 0
 
@@ -95,6 +103,9 @@ cdef class ContextTerms:
             for c in range(self.size):
                 query.row = find_from(self.items[c].store, query.row, query.key)
                 fetch_cells(query.row)
+                if self.items[c].raw:
+                    query.raw = find_from(self.items[c].raw, query.raw, query.key)
+                    fetch_cells(query.raw)
                 query += 1
 
     cdef int make_room(self, size_t n_nodes) except -1 nogil:
@@ -129,25 +140,33 @@ cdef class ContextTerms:
         cdef const Quad* parent
         cdef const BoundTable* table
         cdef const Row* row
-        cdef float pseudo_count
+        cdef float pseudo_count, total, size
         cdef Quad term
         self.n_scored += 1
         for i in range(n_quads):
             scores[i] = counts[i] = ZEROS
+        (counts - 1)[0] = ZEROS
         for i in range(n_nodes):
             places[nodes[i].tag] = i + 1
         for c in range(self.size):
             table, row = self.items + c, queries[c].row
             parent = estimates[c] = self.estimates[table.parent]
-            if not row.size:
+            total, size = row.total, row.size
+            if row.size:
+                gather_counts(row, 1, nodes, n_nodes, places, <float*>counts - 1)
+            if table.raw and queries[c].raw.size:
+                row = queries[c].raw
+                gather_counts(row, self.raw_weight, nodes, n_nodes, places, <float*>counts - 1)
+                total += self.raw_weight * row.total
+                size = max(size, raw_size(row, self.raw_weight))
+            if not size:
                 continue
-            gather_counts(row, nodes, n_nodes, places, <float*>counts - 1)
-            pseudo_count = table.strength * row.size
+            pseudo_count = table.strength * size
             if table.is_parent:
                 estimates[c] = self.scratch + (self.n_roots + c) * n_quads
                 for i in range(n_quads):
                     estimates[c][i] = smoothed(
-                        counts[i], parent[i], pseudo_count, row.total + pseudo_count
+                        counts[i], parent[i], pseudo_count, total + pseudo_count
                     )
             for i in range(n_quads):
                 if table.has_weight:
@@ -162,23 +181,28 @@ cdef class ContextTerms:
 
 
 cdef inline void gather_counts(
-    const Row* row, const Node* nodes, size_t n_nodes, const uint32_t* places, float* counts
+    const Row* row,
+    float weight,
+    const Node* nodes,
+    size_t n_nodes,
+    const uint32_t* places,
+    float* counts,
 ) noexcept nogil:
-    """Write the row's count for node i to `counts[i + 1]`.
+    """Add the row's count for node i, times `weight`, to `counts[i + 1]`.
 
     It loops over the row's cells or over the nodes, whichever is quicker.
     """
     cdef const Cell* cells
     cdef size_t i
     if row.size == 1:
-        counts[places[row.outcomes.only]] = row.total
+        counts[places[row.outcomes.only]] += weight * row.total
     elif row.size <= 4 * n_nodes:
         cells = cells_of(row)
         for i in range(row.size):
-            counts[places[cells[i].outcome]] = cells[i].count
+            counts[places[cells[i].outcome]] += weight * cells[i].count
     else:
         for i in range(n_nodes):
-            counts[i + 1] = count_of(row, nodes[i].tag)
+            counts[i + 1] += weight * count_of(row, nodes[i].tag)
 
 
 cdef inline Quad smoothed(Quad counts, Quad parent, float pseudo_count, float total) noexcept nogil:

@@ -1,6 +1,7 @@
 """From tagged sentences and dictionaries to the counts of the tag stage."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,15 @@ from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.counting import count_words
 from spacy_hmmtag.counts.encoded import Column, EncodedBatch
+from spacy_hmmtag.counts.forms import Forms
 from spacy_hmmtag.counts.symbols import ABSENT
+from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.tag_tables import TagTables
 from spacy_hmmtag.stages.tags import tables
 
 Dictionary = Mapping[str, Iterable[str] | str]
+Hints = Mapping[str, Iterable[str] | str]
 
 
 def count_tags(counts: TagTables, encoded: EncodedBatch, amount: int) -> None:
@@ -51,6 +55,28 @@ def count_tag_set(
     encoded.set_column(Column.TAG, counts.tag_ids(tags, add=True))
     count_words(counts, encoded, word_tables, amount)
     count_words(counts, encoded, schema.NGRAMS, amount, ends=True)
+
+
+def count_hints(hints: Hints, *, folds: bool) -> Counts:
+    """Return new tables with one count for each word and label."""
+    words: list[str] = []
+    labels: list[str] = []
+    for word, entry in hints.items():
+        own = [entry] if isinstance(entry, str) or not isinstance(entry, Iterable) else list(entry)
+        if not own or not all(isinstance(label, str | Integral) and label != "" for label in own):
+            raise ValueError(
+                f"Hints give each word labels, as in {{'quokka': ['animal']}}, but {word!r:.60} "
+                f"has {entry!r:.60}."
+            )
+        distinct = dict.fromkeys(map(str, own))
+        words += [word] * len(distinct)
+        labels += distinct
+    counts = Counts()
+    batch = Batch(words, np.array([len(words)], np.int64))
+    symbols = EncodedBatch(Forms(counts.symbols, fold=folds, add=True), batch).column(Column.WORD)
+    cells = np.stack([symbols, counts.symbols.ids(labels, add=True)], axis=1)
+    counts[schema.HINTS].add_cells(cells, np.full(len(cells), UNIT, np.int64))
+    return counts.compacted()  # without the words' suffixes and shapes
 
 
 def dictionary_batch(dictionary: Dictionary) -> Batch:

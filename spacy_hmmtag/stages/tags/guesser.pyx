@@ -159,6 +159,8 @@ cdef class Guesser:
 
         It updates after each example. `rate` is the learning rate, and `damping` is the starting
         value of each weight's sum of squared gradients.
+
+        Return the loss on the second half of the examples, when each was still new to it.
         """
         cdef const uint32_t[::1] codes = examples.codes
         cdef const float[::1] values = examples.values, shares = examples.shares
@@ -172,15 +174,16 @@ cdef class Guesser:
         cdef size_t first = self.room - self.n_outcomes  # where the outcomes lie in those two
         cdef uint32_t[::1] likely = np.empty(self.n_tags, np.uint32)
         cdef WeightRange[::1] spans = np.empty(len(codes), "u4,u4,u4")
-        cdef Py_ssize_t example, i, j, n_examples = len(feature_bounds) - 1
+        cdef Py_ssize_t step, example, i, j, n_examples = len(feature_bounds) - 1
         cdef float* weights = &self.weight_view[0]
         cdef float gradient, weight, worst
+        cdef double loss = 0
         cdef size_t start
         with nogil:
             for i in range(codes.shape[0]):
                 spans[i] = self.span_of(codes[i])[0]
-            for example in range(passes * n_examples):
-                example %= n_examples
+            for step in range(passes * n_examples):
+                example = step % n_examples
                 memset(&scores[0], 0, self.room * sizeof(float))
                 memset(&errors[0], 0, self.room * sizeof(float))
                 for i in range(feature_bounds[example], feature_bounds[example + 1]):
@@ -193,6 +196,8 @@ cdef class Guesser:
                 for i in range(softmax(&scores[0], self.n_tags, NEGLIGIBLE_IN_FIT, &likely[0])):
                     errors[likely[i]] = weight * scores[i]
                 for i in range(target_bounds[example], target_bounds[example + 1]):
+                    if n_examples <= 2 * step < 2 * n_examples:
+                        loss -= shares[i] * logf(errors[targets[i]] / weight + NEGLIGIBLE_IN_FIT)
                     errors[targets[i]] -= shares[i]
                     worst = max(worst, fabsf(errors[targets[i]]))
                 if worst < NEGLIGIBLE_ERROR:
@@ -210,6 +215,7 @@ cdef class Guesser:
                         for j in range(start, start + spans[i].size):
                             gradient = errors[first + self.outcome_view[j]] * values[i]
                             adagrad_step(weights + j, &squares[j], gradient, rate)
+        return loss
 
 
 cdef inline void adagrad_step(

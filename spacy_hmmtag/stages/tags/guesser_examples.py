@@ -17,7 +17,9 @@ from spacy_hmmtag.stages.tags.word_features import WordFeatures
 from spacy_hmmtag.util.arrays import Ids, Ints
 
 GUESSER_MAX_COUNT = 25  # words seen up to this often stand in for the unknown ones
-RAW_EXAMPLE_WEIGHT = 0.06  # of a word known only from raw text, where a gold word has 1
+# Of a word known only from raw text, where a gold word has 1. It is low until the raw text has been
+# counted in full, so that the iterations before do not confirm their own mistakes.
+RAW_EXAMPLE_WEIGHTS = (0.01, 0.2)
 MAX_RAW_EXAMPLES = 20_000
 LEXICONS = (schema.LEXICON, schema.DICTIONARY + schema.LEXICON)
 
@@ -42,7 +44,11 @@ class GuesserExamples(NamedTuple):
 
 
 def examples_of(
-    statistics: Statistics, tag_ids: Ids, groups: list[str], with_raw_features: bool
+    statistics: Statistics,
+    tag_ids: Ids,
+    groups: list[str],
+    with_raw_features: bool,
+    with_hints: bool,
 ) -> GuesserExamples:
     """Return an example for each rare word and group. Its targets are indices of `tag_ids`.
 
@@ -53,8 +59,9 @@ def examples_of(
     weights = np.ones(len(cells.counts))
     if with_raw_features:
         raw = _raw_examples(counts, tag_ids)
+        weight = RAW_EXAMPLE_WEIGHTS[statistics.self_trained_weight > 0]
         cells = Cells(np.vstack([cells.fields, raw.fields]), np.append(cells.counts, raw.counts))
-        weights = np.append(weights, np.full(len(raw.counts), RAW_EXAMPLE_WEIGHT))
+        weights = np.append(weights, np.full(len(raw.counts), weight))
     outcome_of_tag = np.zeros(len(counts.tags), np.uint16)
     outcome_of_tag[tag_ids] = np.arange(len(tag_ids))
     names, group_of_tag = np.unique(groups, return_inverse=True)
@@ -72,7 +79,7 @@ def examples_of(
     batch = EncodedBatch(
         forms, Batch([strings[i] for i in shuffle], np.array([len(shuffle)], np.int64))
     )
-    codes, values, ends = WordFeatures(forms, counts).of_words(batch, with_raw_features)
+    codes, values, ends = WordFeatures(forms, counts, with_hints).of_words(batch, with_raw_features)
 
     shares = weights * cells.counts / np.bincount(word_of_cell, cells.counts)[word_of_cell]
     by_word = np.argsort(word_of_cell)

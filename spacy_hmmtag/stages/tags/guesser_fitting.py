@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import chain
+from operator import itemgetter
 
 import numpy as np
 
@@ -21,6 +22,7 @@ RAW_FIT = (4, 0.22, 2)
 MAX_FULL_WEIGHTS = 600_000
 MIN_FEATURE_COUNT = 2
 DENSE_SHARE = 0.5
+MIN_WORDS_TO_JUDGE_HINTS = 300
 STALE_SHARE = 0.1  # refit once more than this share of a guesser's cells have come or gone
 NEW_TAG_COUNT = 3  # refit once a tag that the guesser lacks has this count
 
@@ -94,9 +96,16 @@ def _fit(statistics: Statistics, *, with_raw_features: bool) -> FittedGuesser:
     tags = [counts.tags[tag] for tag in tag_ids]
     parts = tag_parts(tags, counts.prefix)
     groups = [split_full_tag(tag)[0] if parts else "" for tag in tags]
-    examples = examples_of(statistics, tag_ids, groups, with_raw_features)
-    guesser = _untrained(tags, parts, examples)
-    guesser.fit(examples, *(RAW_FIT if with_raw_features else GOLD_FIT))
+    fitted = []
+    for with_hints in (False, True) if counts[schema.HINTS] else (False,):
+        examples = examples_of(statistics, tag_ids, groups, with_raw_features, with_hints)
+        guesser = _untrained(tags, parts, examples)
+        fitted.append(
+            (guesser.fit(examples, *(RAW_FIT if with_raw_features else GOLD_FIT)), guesser)
+        )
+    # Hints that say nothing about tags only add noise, but it takes some words to tell.
+    if len(examples.feature_bounds) > MIN_WORDS_TO_JUDGE_HINTS:
+        guesser = min(fitted, key=itemgetter(0))[1]
     guesser.weights[:] = guesser.weights.astype(np.float16)  # as in the file, so both tag alike
     sources = LEXICONS + tables.RAW_FEATURE_TABLES if with_raw_features else LEXICONS
     return FittedGuesser(guesser, int(STALE_SHARE * sum(len(counts[name]) for name in sources)))

@@ -6,8 +6,7 @@ estimate is multiplied. A factor of 0 rules the tag out.
 
 from libc.stdint cimport int64_t, uint32_t
 
-from spacy_hmmtag.counts.encoded cimport FIRST, FORM, GUIDE, PLACE, TAG
-from spacy_hmmtag.counts.forms cimport UNCAPITALISED
+from spacy_hmmtag.counts.encoded cimport FORM, GUIDE, TAG
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport UNIT, Key, Row, Table, add_count, cell_at, find_key
 from spacy_hmmtag.stages.tags.lexicon cimport Entry, SmoothedLexicon
@@ -40,10 +39,7 @@ cdef class GuidedLexicon(SmoothedLexicon):
     cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil:
         if line[<int>TAG] != ABSENT:
             return self.build(line, entry)
-        cdef bint is_capital = self.forms.items[line[<int>FORM]].case != UNCAPITALISED
-        cdef Key key = Key(
-            line[<int>FORM], line[<int>GUIDE], is_capital and line[<int>PLACE] & FIRST, 0
-        )
+        cdef Key key = Key(line[<int>FORM], line[<int>GUIDE], self.case_evidence(line), 0)
         cdef int64_t place = find_key(&self.cached.store, key).total
         if not place:
             self.entries = <Entry*>grow(self.entries, (self.n_entries + 1) * sizeof(Entry))
@@ -66,7 +62,7 @@ cdef class GuidedLexicon(SmoothedLexicon):
         cdef uint32_t tag
         self.factors = self.unknown.factors = &self.guides[line[<int>GUIDE], 0]
         clear(&self.joint)
-        self.estimate(self.forms.items + line[<int>FORM], line[<int>PLACE] & FIRST, self.beam)
+        self.estimate(self.forms.items + line[<int>FORM], self.case_evidence(line), self.beam)
         for i in range(self.joint.size):
             tag = self.joint.tags[i]
             self.joint.mass[tag] *= self.factors[tag] * (self.ranks[tag] != ABSENT)

@@ -10,9 +10,14 @@ cdef enum FrequencyBand:
     UNKNOWN, RARE, FREQUENT, N_BANDS
 
 
+cdef enum CaseEvidence:
+    # What a word's case says: all that it can, little as it opens a sentence, or nothing.
+    OWN_CASE, OPENING_CAPITAL, ANY_CASE, N_CASE_EVIDENCES
+
+
 cdef struct TagCandidate:
     uint32_t tag
-    uint32_t word  # ABSENT if the gold text never has it with this tag
+    uint32_t word  # ABSENT if the text never has it with this tag
     double probability  # P(tag | word)
     float log_probability, log_prior
 
@@ -36,15 +41,17 @@ cdef class Lexicon:
     cdef const uint32_t[::1] live_tags, ranks
     cdef const double[::1] prior, log_prior
     cdef TagVector joint  # the present word's smoothed count with each tag
+    cdef double self_trained_weight
     cdef double beam, raw_weight, dictionary_weight, n_tokens
-    cdef Entry* entries  # two for each form: the second is for a capital that opens a sentence
+    cdef Entry* entries  # for each form and `CaseEvidence`
     cdef TagCandidate* candidates
     cdef size_t n_entries, n_candidates
 
-    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil
+    cdef int estimate(self, const Form* form, CaseEvidence evidence, double beam) except -1 nogil
     cdef void add_row(self, const Row* row, double weight) noexcept nogil
     cdef void restrict(self, const Row* allowed) noexcept nogil
     cdef void restrict_to_upos(self, uint32_t upos) noexcept nogil
+    cdef CaseEvidence case_evidence(self, const uint32_t* line) noexcept nogil
     cdef int fill_joint(self, const uint32_t* line) except -1 nogil
     cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil
     cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil
@@ -52,6 +59,7 @@ cdef class Lexicon:
 
 cdef class SmoothedLexicon(Lexicon):
     cdef Store* caseless
+    cdef Store* raw_caseless
     cdef Store* neighbour_tags[2]
     cdef const double[::1] totals
     cdef double established

@@ -6,7 +6,7 @@ Equation 1.
 
 from libc.string cimport memset
 
-from spacy_hmmtag.counts.encoded cimport FIRST, FORM, LOWER, PLACE, TAG, UPOS, WORD
+from spacy_hmmtag.counts.encoded cimport FIRST, FORM, LOWER, PLACE, RECASED, TAG, UPOS, WORD
 from spacy_hmmtag.counts.forms cimport ALL_CAPITALS, UNCAPITALISED
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport UNIT, Cell, cell_at, count_of, find1, store_of
@@ -24,6 +24,7 @@ cdef double RARE_BAND_MAX_COUNT = 5  # a known word seen at most this often is i
 
 # The most pseudo-counts that a word gets from the guesser, raw text and its other casings.
 cdef double GUESSED = 1, FROM_RAW = 1, BORROWED = 2
+cdef double CAPITALISED_SHARE = 0.35  # of the guess for an unknown word whose case is no evidence
 # Above these gold counts, the guess and the raw counts matter too little to be computed.
 cdef double GUESS_LIMIT = 10, RAW_LIMIT = 25
 
@@ -52,6 +53,7 @@ cdef class Lexicon:
         self.joint.mass = <double*>memset(grow(NULL, size), 0, size)
         self.joint.tags = <uint32_t*>grow(NULL, size)
         self.raw_weight = statistics.settings.raw_weight
+        self.self_trained_weight = statistics.self_trained_weight
         self.dictionary_weight = statistics.settings.dictionary_weight
 
     def __dealloc__(self):
@@ -60,11 +62,10 @@ cdef class Lexicon:
         release(self.joint.mass)
         release(self.joint.tags)
 
-    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
+    cdef int estimate(self, const Form* form, CaseEvidence evidence, double beam) except -1 nogil:
         """Add P(word, tag) times the number of tokens to `joint`, which starts empty.
 
-        `initial` says whether the word opens its sentence. Guessed tags below `beam` times the best
-        may be left out.
+        Guessed tags below `beam` times the best may be left out.
         """
         return 0
 
@@ -100,19 +101,22 @@ cdef class Lexicon:
             self.joint.mass[tag] *= count_of(find1(self.upos, tag), upos) > 0
         drop_zeros(&self.joint)
 
+    cdef CaseEvidence case_evidence(self, const uint32_t* line) noexcept nogil:
+        if line[<int>PLACE] & RECASED:
+            return ANY_CASE
+        cdef bint is_capital = self.forms.items[line[<int>FORM]].case != UNCAPITALISED
+        return OPENING_CAPITAL if is_capital and line[<int>PLACE] & FIRST else OWN_CASE
+
     cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil:
         """Write the entry of the word at this line. It is cached unless a tag is fixed."""
         if line[<int>TAG] != ABSENT or line[<int>UPOS] != ABSENT:
             return self.build(line, entry)
-        cdef size_t needed = 2 * self.forms.size
+        cdef size_t needed = <int>N_CASE_EVIDENCES * self.forms.size
         if self.n_entries < needed:
             self.entries = <Entry*>grow(self.entries, needed * sizeof(Entry))
             memset(self.entries + self.n_entries, 0, (needed - self.n_entries) * sizeof(Entry))
             self.n_entries = needed
-        # A capital means less at the start of a sentence, so it gets an entry of its own there.
-        cdef size_t index = 2 * line[<int>FORM]
-        if line[<int>PLACE] & FIRST and self.forms.items[line[<int>FORM]].case != UNCAPITALISED:
-            index += 1
+        cdef size_t index = <size_t>N_CASE_EVIDENCES * line[<int>FORM] + self.case_evidence(line)
         if not self.entries[index].size:
             self.build(line, entry)
             self.entries[index] = entry[0]
@@ -128,7 +132,7 @@ cdef class Lexicon:
         clear(&self.joint)
         self.estimate(
             self.forms.items + line[<int>FORM],
-            line[<int>PLACE] & FIRST,
+            self.case_evidence(line),
             self.beam if unrestricted else 0,
         )
         if allowed.size:
@@ -147,7 +151,11 @@ cdef class Lexicon:
         cdef const Row* gold = find1(self.gold, word)
         cdef double total = 0, best = 0
         cdef TagCandidate* candidate
+        cdef bint is_seen
         cdef size_t i
+        # A word's contexts in raw text make it better known.
+        cdef const Row* raw = find1(self.raw, word if self.self_trained_weight else ABSENT)
+        cdef double seen = gold.total + self.self_trained_weight * raw.total
         self.fill_joint(line)
         for i in range(self.joint.size):
             total += self.joint.mass[self.joint.tags[i]]
@@ -155,8 +163,8 @@ cdef class Lexicon:
         entry[0] = Entry(
             self.n_candidates,
             0,
-            UNKNOWN if not gold.size
-            else RARE if gold.total <= RARE_BAND_MAX_COUNT * UNIT
+            UNKNOWN if not gold.size and 2 * seen < UNIT
+            else RARE if seen <= RARE_BAND_MAX_COUNT * UNIT
             else FREQUENT,
             total / self.n_tokens,
         )
@@ -174,7 +182,8 @@ cdef class Lexicon:
                 candidate.tag, candidate.probability = tag, self.joint.mass[tag] / total
                 candidate.log_probability = quick_log(max(candidate.probability, TINY))
                 candidate.log_prior = self.log_prior[tag]
-                candidate.word = word if count_of(gold, tag) else <uint32_t>ABSENT
+                is_seen = count_of(gold, tag) or count_of(raw, tag)
+                candidate.word = word if is_seen else <uint32_t>ABSENT
                 entry.size += 1
         self.n_candidates += entry.size
         return 0
@@ -197,7 +206,7 @@ cdef class EmissionLexicon(Lexicon):
             self.k, self.n_words = settings.emission_k, statistics.n_words
             self.guesses = settings.unknown != "all"
 
-    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
+    cdef int estimate(self, const Form* form, CaseEvidence evidence, double beam) except -1 nogil:
         """Fill `joint` with P(word | tag) P(tag) times the number of tokens."""
         cdef uint32_t tag, word = form.spellings[<int>WORD]
         cdef const Row* gold = find1(self.gold, word)
@@ -230,6 +239,7 @@ cdef class SmoothedLexicon(Lexicon):
     def __init__(self, statistics, forms, unknown, beam):
         super().__init__(statistics, forms, unknown, beam)
         self.caseless = store_of(self.counts, schema.CASELESS)
+        self.raw_caseless = store_of(self.counts, tables.RAW_CASELESS)
         for side, name in enumerate(tables.NEIGHBOUR_TAGS):
             self.neighbour_tags[side] = store_of(self.counts, name)
         self.totals = statistics.gold
@@ -249,19 +259,31 @@ cdef class SmoothedLexicon(Lexicon):
                 return False
         return gold.size > 0
 
-    cdef int estimate(self, const Form* form, bint initial, double beam) except -1 nogil:
+    cdef int estimate(self, const Form* form, CaseEvidence evidence, double beam) except -1 nogil:
         """Fill `joint` with m(t) of equation 7."""
         cdef uint32_t word = form.spellings[<int>WORD]
         cdef const Row* gold = find1(self.gold, word)
-        cdef double seen = self.seen(gold)
+        cdef const Row* casings
+        if evidence == ANY_CASE:
+            gold = find1(self.caseless, form.spellings[<int>LOWER])
+        cdef double seen = self.seen(gold), mass = GUESSED
         if seen <= GUESS_LIMIT and not (seen and self.has_new_tag(gold)):
-            self.unknown.guess(form, &self.joint, GUESSED, min(0.01, beam * max(1.0, seen)))
+            beam = min(0.01, beam * max(1.0, seen))
+            if evidence == ANY_CASE and form.capitalised:
+                mass = GUESSED * CAPITALISED_SHARE
+                self.unknown.guess(self.forms.items + form.capitalised - 1, &self.joint, mass, beam)
+                mass = GUESSED - mass
+            self.unknown.guess(form, &self.joint, mass, beam)
         self.add_row(gold, 1)
         self.add_row(find1(self.dictionary, word), self.dictionary_weight)
         if seen <= RAW_LIMIT and self.raw.n_rows:
             self.add_raw(word)
-        if form.case == ALL_CAPITALS or initial and form.case != UNCAPITALISED:
-            self.borrow(find1(self.caseless, form.spellings[<int>LOWER]), gold)
+        if evidence == OPENING_CAPITAL or evidence == OWN_CASE and form.case == ALL_CAPITALS:
+            casings = find1(self.caseless, form.spellings[<int>LOWER])
+            if not casings.size and self.self_trained_weight:
+                casings = find1(self.raw_caseless, form.spellings[<int>LOWER])
+                gold = find1(self.raw, word)
+            self.borrow(casings, gold)
         return 0
 
     cdef double seen(self, const Row* gold) noexcept nogil:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from spacy_hmmtag.counts.schema import (
     CASELESS,
     DICTIONARY,
+    HINTS,
     LEXICON,
     NGRAMS,
     RAW,
@@ -62,11 +63,27 @@ CORRECTION_TABLES = (CASELESS, "lower-1 lower > tag", WORD_PAIR)  # of equation 
 IMPLIED_WEIGHTS = {UPOS_OF_WORD: 1, "tag lower tag+1 > upos": 1, "tag-1 tag lower > upos": 0.7}
 
 WORD_TABLES = (LEXICON, CASELESS, TAG_BEFORE, TAG_AFTER, *(table.name for table in CONTEXT_TABLES))
+TWO_WORD_TABLES = tuple(each.name for each in CONTEXT_TABLES if each.name.count("lower") > 1)
+PRUNED = "pruned: > cut"  # it has a count if any of those has lost rows
 UD_WORD_TABLES = tuple(name for name in WORD_TABLES if name == CASELESS or name in UPOS_WEIGHTS)
 UPOS_TABLES = (UPOS_OF_TAG, *(table.name for table in UPOS_CONTEXT_TABLES))
 DICTIONARY_TABLES = (DICTIONARY + LEXICON, DICTIONARY + UNIGRAMS)
 RAW_LEXICON = RAW + LEXICON
 RAW_NGRAMS = tuple(RAW + name for name in NGRAMS)
+
+RAW_CASELESS = RAW + CASELESS
+# Raw text is also counted, with the model's best tags, into the tables with at most one
+# word in their key. The others would grow with the text, and not with its vocabulary.
+SELF_TRAINED_TABLES = (
+    TAG_BEFORE,
+    TAG_AFTER,
+    *(each.name for each in CONTEXT_TABLES if each.name not in TWO_WORD_TABLES),
+)
+UD_SELF_TRAINED_TABLES = (
+    LEXICON,
+    CASELESS,
+    *(name for name in SELF_TRAINED_TABLES if name in UD_WORD_TABLES),
+)
 
 # Raw-text features of a rare word: its neighbours, its casings, and its stem's other endings.
 WORDS_BEFORE, WORDS_AFTER = NEIGHBOUR_WORDS = ("raw: word > lower-1", "raw: word > lower+1")
@@ -77,7 +94,9 @@ LONGEST_ENDING = 3
 RAW_FEATURE_TABLES = (*NEIGHBOUR_WORDS, *NEIGHBOUR_TAGS, CASINGS, ENDINGS)
 
 TABLES = (
-    *(*WORD_TABLES, *NGRAMS, *UPOS_TABLES, *DICTIONARY_TABLES),
-    *(RAW_LEXICON, *RAW_NGRAMS, *RAW_FEATURE_TABLES),
+    *(*WORD_TABLES, *NGRAMS, *UPOS_TABLES, *DICTIONARY_TABLES, HINTS, PRUNED),
+    *(RAW_LEXICON, RAW_CASELESS, *RAW_NGRAMS, *RAW_FEATURE_TABLES),
+    *(RAW + name for name in SELF_TRAINED_TABLES),
+    *(in_tag_set(RAW + name, UPOS) for name in (*UD_SELF_TRAINED_TABLES, *NGRAMS)),
     *(in_tag_set(name, UPOS) for name in (*UD_WORD_TABLES, *NGRAMS)),
 )

@@ -19,18 +19,21 @@ cdef class WordFeatures:
     cdef Forms forms
     cdef Store* lexicon
     cdef Store* caseless
+    cdef Store* hints
     cdef Store* raw_tables[<int>N_RAW_TABLES]
     cdef size_t longest_ending, n_ending_codes
     cdef const uint32_t[::1] tag_codes
     cdef Feature* items
     cdef size_t size
 
-    cdef void extract(self, const Form* form) noexcept nogil
+    cdef int extract(self, const Form* form) except -1 nogil
     cdef int add_raw_features(self, const Form* form) except -1 nogil
     cdef double raw_reliability(self, const Form* form) noexcept nogil
     cdef void add(self, uint64_t kind, uint64_t value) noexcept nogil
     cdef void add_spelling(self, const Form* form) noexcept nogil
     cdef void add_relatives(self, const Form* form) noexcept nogil
+    cdef int add_hints(self, const Form* form) except -1 nogil
+    cdef bint add_hints_of(self, uint32_t word, uint64_t relation) except -1 nogil
     cdef int add_neighbours(self, const Form* form) except -1 nogil
     cdef int add_endings(self, const Form* form) except -1 nogil
     cdef Py_ssize_t make_room(self, size_t extra) except -1 nogil

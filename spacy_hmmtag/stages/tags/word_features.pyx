@@ -27,7 +27,8 @@ cdef enum FeatureKind:
     # These numbers are part of the features' saved hashes.
     BIAS, SHAPE, LENGTH, SUFFIX, PREFIX, CASED_SUFFIX, CHARACTER, SIZED_FIRST, SIZED_LAST, REPEATS
     OTHER_CASING, STEM, STEM_AND_SUFFIX, TAIL, LAST_PART, STEM_AND_TAIL, INNER, LONGEST_STEM
-    RAW
+    RAW  # and a number after it for each `RawTable`
+    HINT = 32, NO_HINT
 
 
 cdef enum:
@@ -40,6 +41,7 @@ cdef enum:
 
 # The norm of one raw-text table's features, at most. A spelling feature has the value 1.
 cdef double RAW_VECTOR_LENGTH = 2
+cdef double HINT_WEIGHT = 0.9  # the same for one word's hints, as a share of that
 
 
 cdef int by_code(const void* left, const void* right) noexcept nogil:
@@ -50,10 +52,12 @@ cdef int by_code(const void* left, const void* right) noexcept nogil:
 cdef class WordFeatures:
     """Extracts the features of one word at a time, into the first `size` places of `items`."""
 
-    def __init__(self, Forms forms, counts):
+    def __init__(self, Forms forms, counts, bint with_hints=True):
         self.forms, self.counts = forms, counts
         self.lexicon = store_of(counts, schema.LEXICON)
         self.caseless = store_of(counts, schema.CASELESS)
+        if with_hints:
+            self.hints = store_of(counts, schema.HINTS)
         self.raw_tables[<int>WORDS_BEFORE] = store_of(counts, tables.WORDS_BEFORE)
         self.raw_tables[<int>WORDS_AFTER] = store_of(counts, tables.WORDS_AFTER)
         self.raw_tables[<int>TAGS_BEFORE] = store_of(counts, tables.TAGS_BEFORE)
@@ -69,11 +73,12 @@ cdef class WordFeatures:
     def __dealloc__(self):
         release(self.items)
 
-    cdef void extract(self, const Form* form) noexcept nogil:
+    cdef int extract(self, const Form* form) except -1 nogil:
         """Replace `items` with the word's features for the gold guesser."""
         self.size = 0
         self.add_spelling(form)
         self.add_relatives(form)
+        return self.add_hints(form) if self.hints and self.hints.n_rows else 0
 
     cdef int add_raw_features(self, const Form* form) except -1 nogil:
         """Append the word's raw-text features, after `extract`."""
@@ -181,6 +186,33 @@ cdef class WordFeatures:
             if count > most or count == most and code < best:
                 most, best = count, code
         return best
+
+    cdef int add_hints(self, const Form* form) except -1 nogil:
+        """Append the hints of the word, of its lower case and of its stems."""
+        cdef size_t cut, length = form.length
+        cdef const uint32_t* lower = self.forms.text + form.start + length
+        cdef uint64_t ending
+        cdef bint found = self.add_hints_of(form.spellings[<int>WORD], 1 + (form.case > 0))
+        if form.spellings[<int>LOWER] != form.spellings[<int>WORD]:
+            found |= self.add_hints_of(form.spellings[<int>LOWER], 3)
+        for cut in range(1, MAX_CUT + 1 if length else 0):
+            if length < cut + (1 if is_wide(lower[0]) else 3):
+                break
+            ending = hash_text(lower + length - cut, cut)
+            found |= self.add_hints_of(self.forms.symbols.find(lower, length - cut), ending)
+        self.make_room(1)
+        if not found:
+            self.add(NO_HINT, form.case)
+        return 0
+
+    cdef bint add_hints_of(self, uint32_t word, uint64_t relation) except -1 nogil:
+        """Append a symbol's hints, marked with its relation to the word. Return if it has any."""
+        cdef const Row* row = find1(self.hints, word)
+        cdef size_t i, first = self.make_room(row.size)
+        for i in range(row.size):
+            self.add(HINT, mix(relation << 32, self.forms.symbols.hash_of(cell_at(row, i).outcome)))
+        self.scale(first, HINT_WEIGHT)
+        return row.size > 0
 
     cdef int add_neighbours(self, const Form* form) except -1 nogil:
         """Append the word's neighbouring words and tags, and its casings, in raw text."""

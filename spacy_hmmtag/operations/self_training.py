@@ -1,0 +1,42 @@
+"""Counts raw text with the model's own best tags, into the raw copies of the context tables."""
+
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.counting import count_words
+from spacy_hmmtag.counts.encoded import Column, EncodedBatch
+from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.engine.workspace import Workspace
+from spacy_hmmtag.stages.tags import tables
+from spacy_hmmtag.util.tag_sets import UD_TAGS
+
+_OWN = [schema.RAW + name for name in tables.SELF_TRAINED_TABLES]
+_UD = [schema.RAW + name for name in tables.UD_SELF_TRAINED_TABLES]
+
+
+def count_self_trained(
+    workspace: Workspace, encoded: EncodedBatch, counted: EncodedBatch, counts: Counts, amount: int
+) -> None:
+    """Add a raw batch to `counts`, with its own tags and, if the model tags them apart, UD tags.
+
+    `encoded` is the tagged batch in the model's ids. `counted` is the same batch in the ids of
+    `counts`, and its column TAG is overwritten.
+    """
+    tags = encoded.column(Column.TAG)
+    counted.set_column(Column.TAG, tags)
+    count_words(counts, counted, _OWN, amount)
+    if workspace.statistics.tag_columns != "both" or workspace.ud_tagger.tagger is None:
+        return
+    # Only the own tags have raw-text features, so they know more about a new word.
+    is_new = workspace.counts[schema.UPOS + schema.LEXICON].sizes(encoded.column(Column.WORD)) == 0
+    upos = workspace.ud_tagger.tag(encoded, is_new)
+    encoded.set_column(Column.TAG, tags)
+    direct = counts.tag_set(schema.UPOS)
+    ids = direct.tag_ids([*UD_TAGS, None], add=True)
+    counted.set_column(Column.TAG, ids[upos])
+    count_words(direct, counted, _UD, amount)
+    count_words(direct, counted, tables.RAW_NGRAMS, amount, ends=True)
+
+
+def drop_self_trained(counts: Counts) -> None:
+    """Remove what `count_self_trained` added, and keep the expected counts."""
+    for name in (*_OWN, schema.RAW + schema.UPOS):
+        counts.drop(name)

@@ -1,47 +1,76 @@
-"""Rebuilds the bundled English model: python benchmarks/build_english.py CORPORA"""
+"""Rebuilds the bundled English model: python scripts/english/build.py CORPORA WORDNET WORK
 
-import itertools
-import re
+CORPORA is the folder that docs/benchmarks.md describes, and WORDNET has WordNet 3.0's database, as
+in /usr/share/wordnet. The teacher keeps its results in the folder WORK. It needs PyTorch, which
+`pip install -r scripts/english/requirements.txt` brings, and about half an hour on two cores.
+"""
+
+import json
 import sys
 from pathlib import Path
 
-from spacy_hmmtag import Model, read_sentences
+import sources
+from masking import masked, masked_forms
+
+from spacy_hmmtag import Model, read_sentences, read_tagged
 from spacy_hmmtag.model import BUNDLED
 
 MAX_BYTES = 10_000_000
-PHONE_DIGITS = 7
-PHONE_PART = re.compile(r"[\d()./+-]+")
-HOUSE_NUMBER = re.compile(r"\d{3,4} [A-Z]")
+WEIGHTS = {"masc": 0.2, "union": 0.1, "glosses": 0.05}
+MAX_PRUNED = 0.9  # below 1, so that all of the treebank's own rows stay
+# Against so many counts, one correction needs more help from the two-word terms, and a wider beam.
+SETTINGS = {
+    "beam": 0.01,
+    "weights": {
+        "lower-1 lower > tag": (0, 0.3, 0.3),
+        "lower lower+1 > tag": (0, 0.3, 0.3),
+        "lower+1 lower+2 > tag": (0.15, 0.33, 0.15),
+    },
+}
 
 
-def masked(sentence):
-    """Return the sentence with its phone numbers, house numbers and @names masked.
-
-    Folding already hides long numbers and addresses that are one token, but not those in several.
-    """
-    forms = []
-    for is_numeric, run in itertools.groupby(
-        sentence.forms, lambda x: bool(PHONE_PART.fullmatch(x))
-    ):
-        run = list(run)
-        is_phone = is_numeric and sum(map(str.isdigit, "".join(run))) >= PHONE_DIGITS
-        forms += [re.sub(r"\d", "0", form) if is_phone else form for form in run]
-    for i, form in enumerate(forms):
-        if HOUSE_NUMBER.match(" ".join(forms[i : i + 2])):
-            forms[i] = "0" * len(form)
-        elif re.match(r"@\w", form):
-            forms[i] = "@" + "x" * (len(form) - 1)
-    for word, form in zip(sentence.words, forms, strict=True):
-        if form != word.form:  # which has the same length, so every offset still holds
-            start = sentence.text.index(word.form, word.start)
-            sentence.text = sentence.text[:start] + form + sentence.text[start + len(form) :]
-            word.form, word.lemma = form, form
-    return sentence
+def treebank(corpora, part):
+    return corpora / f"en_ewt-ud-{part}.conllu"
 
 
-def main(corpora):
-    model = Model(lang="en", split_by_lang=False, upos_tagger=False)
-    model.learn(map(masked, read_sentences(corpora / "en_ewt-ud-train.conllu")))
+def run_teacher(model, corpora, wordnet, work):
+    """Write the open text to `work`, split as `model` splits, and have the teacher tag it."""
+    from teacher import teach
+
+    held_out = [
+        each.forms for each in read_sentences([treebank(corpora, part) for part in ("dev", "test")])
+    ]
+    texts = {
+        "masc": sources.masc(corpora, model),
+        "union": sources.state_of_the_union(corpora, model),
+        "glosses": sources.glosses(wordnet, model),
+    }
+    files = {name: sources.without(sents, held_out) for name, sents in texts.items()}
+    files["gold"] = list(read_tagged(treebank(corpora, "train")))
+    work.mkdir(parents=True, exist_ok=True)
+    for name, sents in files.items():
+        (work / f"{name}.json").write_text(json.dumps(sents), "utf-8")
+    teach(work, texts)
+
+
+def taught(work, name):
+    """Yield the sentences of one source with the teacher's tags, masked."""
+    for sent in json.loads((work / f"{name}.tagged.json").read_text("utf-8")):
+        words, xpos, upos = zip(*sent, strict=True)
+        yield list(zip(masked_forms(words), xpos, upos, strict=True))
+
+
+def main(corpora, wordnet, work):
+    # The Penn tags imply the UD tags so well here that a second tagger would only cost space.
+    model = Model(lang="en", split_by_lang=False, upos_tagger=False, **SETTINGS)
+    model.learn(map(masked, read_sentences(treebank(corpora, "train"))))
+    if not all((work / f"{name}.tagged.json").exists() for name in WEIGHTS):
+        run_teacher(model, corpora, wordnet, work)
+    for name, weight in WEIGHTS.items():
+        model.learn(taught(work, name), weight)
+    model.add_hints(sources.categories(wordnet))
+    model.prune(MAX_PRUNED)
+    model.refit()
     size = len(model.to_bytes())
     if size > MAX_BYTES:
         sys.exit(f"The model has {size:,} bytes, and the package allows it {MAX_BYTES:,}.")
@@ -50,6 +79,6 @@ def main(corpora):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) != 4:
         sys.exit(__doc__)
-    main(Path(sys.argv[1]))
+    main(*map(Path, sys.argv[1:]))

@@ -15,7 +15,7 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
 
 COMMON_WORDS = 200
 OPEN_CLASS_SHARE = 0.005  # of the rarest words, which a tag must cover to count as open
-RAW_TRANSITION_SHARE = 0.3  # the default model scales raw tokens down to this share of gold ones
+RAW_TRANSITION_SHARE = 0.3  # of gold tokens, to which expected counts alone are scaled down
 SELF_TRAINED_WEIGHT = 0.6
 FULL_WEIGHT_RATIO = 3  # raw text gets that weight once it has this many tokens for each gold one
 # By Heaps's law, text with n cells in VARIETY_TABLE has about n (n / CELLS) ^ EXPONENT tokens.
@@ -26,8 +26,8 @@ VARIETY_TABLE = "lower-1 suffix > tag"
 class Statistics:
     """The tags' totals, their prior, and other summaries of one set of counts.
 
-    Vectors are indexed by tag id. `gold` and `dictionary` hold each tag's count from that source,
-    and `totals` the weighted sum of those and the raw counts. `live_tags` lists the ids of the tags
+    Vectors are indexed by tag id. `gold`, `raw` and `dictionary` hold each tag's count from that
+    source, and `totals` their weighted sum. `live_tags` lists the ids of the tags
     that have counts, in the order of their names.
 
     Ids follow the order of arrival, which must not affect any result. So sums run over whole
@@ -36,19 +36,23 @@ class Statistics:
 
     def __init__(self, counts: TagTables, settings: Settings) -> None:
         self.counts, self.settings = counts, settings
-        self.gold, raw, self.dictionary = (
+        self.gold, self.raw, self.dictionary = (
             self._tag_totals(prefix) for prefix in ("", schema.RAW, schema.DICTIONARY)
         )
-        raw *= settings.raw_weight > 0
-        live = np.flatnonzero(self.gold + raw + self.dictionary).tolist()
+        self.raw *= settings.raw_weight > 0
+        live = np.flatnonzero(self.gold + self.raw + self.dictionary).tolist()
         self.live_tags: Ids = np.array(sorted(live, key=counts.tags.__getitem__), np.uint32)
 
         self.raw_weight = settings.raw_weight
-        gold_tokens, raw_tokens = self._sum(self.gold), self._sum(raw)
-        if settings.scoring == "context" and gold_tokens and raw_tokens:
-            self.raw_weight *= min(1, RAW_TRANSITION_SHARE * gold_tokens / raw_tokens) * self._variety**2
+        gold_tokens, raw_tokens = self._sum(self.gold), self._sum(self.raw)
+        if settings.scoring == "context" and self.self_trained_weight:
+            self.raw_weight = (
+                self.self_trained_weight
+            )  # so that all tables agree on each tag's total
+        elif settings.scoring == "context" and gold_tokens and raw_tokens:
+            self.raw_weight *= min(1, RAW_TRANSITION_SHARE * gold_tokens / raw_tokens)
         self.totals = (
-            self.gold + self.raw_weight * raw + settings.dictionary_weight * self.dictionary
+            self.gold + self.raw_weight * self.raw + settings.dictionary_weight * self.dictionary
         )
         self.n_tokens = max(self._sum(self.totals), 1)
         padded = self.totals + 0.01

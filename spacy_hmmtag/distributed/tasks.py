@@ -51,7 +51,12 @@ def expect(
     The `first` model splits the text, so that every iteration sees the same words.
     """
     expected = current.backend.count_expected(reader.batches(first.backend, blocks), weight)
-    return SerialisedCounts(expected.counts), expected.tokens, expected.foreign_tokens, expected.log_likelihood
+    return (
+        SerialisedCounts(expected.counts),
+        expected.tokens,
+        expected.foreign_tokens,
+        expected.log_likelihood,
+    )
 
 
 def tag(blocks: list[Corpus], job: TagJob, model: SerialisedModel) -> RecordedOutput:

@@ -108,7 +108,7 @@ def iterate(
     """Run the iterations of Baum-Welch, add the best one's counts, and return a report.
 
     `run_pass` takes an engine and returns the text's expected counts under it. Each iteration after
-    the first runs on a copy of the model plus the previous one's expected counts. So the model
+    the first runs on a copy of the model plus the previous iteration's counts. So the model
     itself changes once, at the end, or not at all. Without held-out text, the last one is the best.
     """
     held_out = [] if options.held_out is None else list(gold_batches(engine, options.held_out))
@@ -120,7 +120,9 @@ def iterate(
         expected = run_pass(current)
         if iteration == 1:
             new_words = _count_new_words(engine, expected.counts)
-            last = last or _automatic_iterations(engine, (expected.tokens - expected.foreign_tokens) * options.weight)
+            last = last or _automatic_iterations(
+                engine, (expected.tokens - expected.foreign_tokens) * options.weight
+            )
             options.progress.total = expected.tokens
         drop_negligible(expected.counts, engine.settings.min_expected * options.weight)
         gain = expected.log_likelihood - (likelihoods[-1] if likelihoods else -math.inf)
@@ -131,8 +133,10 @@ def iterate(
             best, kept = expected.counts, iteration
         if iteration == last or abs(gain) < options.tolerance * expected.tokens:
             break
-        counts = expected.counts.copy() if held_out else expected.counts
-        drop_self_trained(counts)  # with them, the next pass would only repeat this one's tags
+        counts = expected.counts
+        if iteration == 1:  # its tags owe nothing to the raw text, and would only be repeated
+            counts = counts.copy() if held_out else counts
+            drop_self_trained(counts)
         current = _plus(engine, counts)
     if 2 * expected.foreign_tokens > expected.tokens:
         warnings.warn(
@@ -142,7 +146,14 @@ def iterate(
         )
     if best is not None:
         engine.add(best)
-    return AdaptReport(expected.tokens, new_words, tuple(likelihoods), tuple(accuracies), kept, expected.foreign_tokens)
+    return AdaptReport(
+        expected.tokens,
+        new_words,
+        tuple(likelihoods),
+        tuple(accuracies),
+        kept,
+        expected.foreign_tokens,
+    )
 
 
 def _automatic_iterations(engine: Engine, raw_words: float) -> int:

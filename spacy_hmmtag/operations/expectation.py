@@ -35,7 +35,6 @@ class ExpectedCounts:
     foreign_tokens: int = 0  # those of `tokens` that were left out, as another language
 
 
-
 def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> ExpectedCounts:
     """Return the batches' expected counts and raw-text features, multiplied by `weight`.
 
@@ -58,7 +57,10 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
             encoded = workspace.encode(batch, recase=True)
             expected.tokens += encoded.n_tokens
             self_trains = settings.scoring == "context" and batch.tags is None
-            if self_trains and (foreign := workspace.part(LanguageCheck).is_foreign(batch, encoded)).any():
+            if (
+                self_trains
+                and (foreign := workspace.part(LanguageCheck).is_foreign(batch, encoded)).any()
+            ):
                 expected.foreign_tokens += int(batch.lengths[foreign].sum())
                 batch = batch.listed().select(~foreign)
                 encoded = workspace.encode(batch, recase=True)

@@ -8,10 +8,20 @@ from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import Engine
-from spacy_hmmtag.stages.tags.tables import PRUNED, TWO_WORD_TABLES
+from spacy_hmmtag.stages.tags.tables import CONTEXT_TABLES, PRUNED, UPOS_CONTEXT_TABLES
+
+
+def _is_about_two_words(name: str) -> bool:
+    """Return whether a table's key has a word, and something of a word at another place."""
+    key = schema.fields(name)[:-1]
+    return len({shift for _, shift in key}) > 1 and any(field == "lower" for field, _ in key)
+
 
 PRUNED_TABLES = [
-    schema.in_tag_set(name, prefix) for prefix in schema.TAG_SETS for name in TWO_WORD_TABLES
+    schema.in_tag_set(table.name, prefix)
+    for prefix in schema.TAG_SETS
+    for table in (*CONTEXT_TABLES, *UPOS_CONTEXT_TABLES)
+    if _is_about_two_words(table.name)
 ]
 
 

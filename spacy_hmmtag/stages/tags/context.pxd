@@ -30,6 +30,7 @@ cdef class ContextLattice(Lattice):
     cdef float raw_weight
     cdef NeighbourRows* neighbours  # for each of the pruner's `options`
     cdef const Row** bigrams  # by the left tag
+    cdef const Row** raw_bigrams
     cdef const double[::1] totals
     cdef const double[:, ::1] weights  # by frequency band and term
     cdef TermColumns columns

@@ -70,11 +70,13 @@ cdef class ContextLattice(Lattice):
         self.raw_before = store_of(counts, schema.RAW + tables.TAG_BEFORE)
         self.raw_after = store_of(counts, schema.RAW + tables.TAG_AFTER)
         cdef const Store* bigrams = store_of(counts, schema.BIGRAMS)
+        cdef const Store* raw_bigrams = store_of(counts, schema.RAW + schema.BIGRAMS)
         self.bigrams = <const Row**>grow(NULL, len(counts.tags) * sizeof(Row*))
+        self.raw_bigrams = <const Row**>grow(NULL, len(counts.tags) * sizeof(Row*))
         for tag in range(len(counts.tags)):
-            self.bigrams[tag] = find1(bigrams, tag)
+            self.bigrams[tag], self.raw_bigrams[tag] = find1(bigrams, tag), find1(raw_bigrams, tag)
         self.order, self.weights = statistics.settings.order, weights
-        self.totals = statistics.gold * UNIT
+        self.totals = (statistics.gold + self.raw_weight * statistics.raw) * UNIT
         self.is_relative = beam > 0
         self.margin = -log(beam)
         self.pruner = BigramPruner(lexicon, self.transitions, weights, -log(beam / 2))
@@ -84,6 +86,7 @@ cdef class ContextLattice(Lattice):
         release(self.entries)
         release(self.neighbours)
         release(self.bigrams)
+        release(self.raw_bigrams)
 
     cdef int fill(self, EncodedSentence sentence) except -1 nogil:
         """Look up each word's candidates, prune them by bigrams, and score those that remain."""
@@ -225,6 +228,8 @@ cdef class ContextLattice(Lattice):
         """
         cdef float pair = count_of(self.bigrams[left.tag], right.tag)
         cdef const NeighbourRows* rows
+        if self.raw_weight:
+            pair += self.raw_weight * count_of(self.raw_bigrams[left.tag], right.tag)
         terms[0] = terms[1] = 0
         if right.tag != BOUNDARY:
             rows = self.neighbours + right.candidate
@@ -248,7 +253,7 @@ cdef inline float neighbour_term(
     """Return log (P(other | word, tag) / P(other | tag)), one term of equation 10.
 
     The numerator is smoothed towards the denominator. `row` counts the tags beside this word with
-    this tag, and `raw`, unless NULL, does so in raw text. `pair` is the gold count of the two tags
+    this tag, and `raw`, unless NULL, does so in raw text. `pair` is the count of the two tags
     together.
     """
     if row == NULL:

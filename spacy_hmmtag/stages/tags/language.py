@@ -22,11 +22,13 @@ class LanguageCheck:
         self._known_share = 0.0
         if (total := self._counts[schema.CASELESS].total) >= MIN_GOLD_WORDS * UNIT:
             # Good-Turing: a new word is as likely as one that was seen once.
-            totals = self._counts[schema.CASELESS].totals(self._counts.cells(schema.CASELESS).fields[:, 0])
+            totals = self._counts[schema.CASELESS].totals(
+                self._counts.cells(schema.CASELESS).fields[:, 0]
+            )
             self._known_share = 1 - totals[totals == totals.min()].sum() / total
 
     def is_foreign(self, batch: Batch, encoded: EncodedBatch) -> Flags:
-        """Return whether each sentence has far too few known words. Marks and numbers do not count."""
+        """Return whether each sentence has far too few known words, besides marks and numbers."""
         is_word = np.array([_is_telling(word) for word in batch.listed().words], np.bool_)
         gold = self._counts[schema.CASELESS].sizes(encoded.column(Column.LOWER))
         listed = self._counts[schema.DICTIONARY + schema.LEXICON].sizes(encoded.column(Column.WORD))
@@ -35,7 +37,9 @@ class LanguageCheck:
             np.bincount(sentences[flags], minlength=len(batch.lengths))
             for flags in (is_word, is_word & (gold + listed > 0))
         )
-        is_foreign: Flags = (n_words >= MIN_WORDS) & (n_known < MIN_SHARE * self._known_share * n_words)
+        is_foreign: Flags = (n_words >= MIN_WORDS) & (
+            n_known < MIN_SHARE * self._known_share * n_words
+        )
         return is_foreign
 
 

@@ -267,7 +267,9 @@ cdef class SmoothedLexicon(Lexicon):
         if evidence == ANY_CASE:
             gold = find1(self.caseless, form.spellings[<int>LOWER])
         cdef double seen = self.seen(gold), mass = GUESSED
-        if seen <= GUESS_LIMIT and not (seen and self.has_new_tag(gold)):
+        cdef const Row* raw = find1(self.raw, word if self.raw.n_rows else ABSENT)
+        cdef double raw_seen = self.self_trained_weight * self.seen(raw)
+        if seen + raw_seen <= GUESS_LIMIT and not (seen and self.has_new_tag(gold)):
             beam = min(0.01, beam * max(1.0, seen))
             if evidence == ANY_CASE and form.capitalised:
                 mass = GUESSED * CAPITALISED_SHARE
@@ -294,13 +296,14 @@ cdef class SmoothedLexicon(Lexicon):
         """Add raw(t) of equation 7.
 
         Expected counts only repeat what the word's contexts suggested, so they are trusted as far
-        as those contexts vary.
+        as those contexts vary, or as far as the raw text's other counts are.
         """
         cdef const Row* raw = find1(self.raw, word)
         cdef double variety = neighbour_variety(self.neighbour_tags, word)
         cdef double mass = FROM_RAW * (variety / (variety + 2) if variety >= 0 else 1)
         if raw.size:
-            self.add_row(raw, self.raw_weight * min(1.0, mass * UNIT / raw.total))
+            mass = self.raw_weight * min(1.0, mass * UNIT / raw.total)
+            self.add_row(raw, max(mass, self.self_trained_weight))
 
     cdef void borrow(self, const Row* casings, const Row* gold) noexcept nogil:
         """Add borrowed(t) of equation 7: the counts of all `casings`, less the word's own."""

@@ -63,8 +63,7 @@ CORRECTION_TABLES = (CASELESS, "lower-1 lower > tag", WORD_PAIR)  # of equation 
 IMPLIED_WEIGHTS = {UPOS_OF_WORD: 1, "tag lower tag+1 > upos": 1, "tag-1 tag lower > upos": 0.7}
 
 WORD_TABLES = (LEXICON, CASELESS, TAG_BEFORE, TAG_AFTER, *(table.name for table in CONTEXT_TABLES))
-TWO_WORD_TABLES = tuple(each.name for each in CONTEXT_TABLES if each.name.count("lower") > 1)
-PRUNED = "pruned: > cut"  # it has a count if any of those has lost rows
+PRUNED = "pruned: > cut"  # it has a count once `Model.prune` has dropped rows
 UD_WORD_TABLES = tuple(name for name in WORD_TABLES if name == CASELESS or name in UPOS_WEIGHTS)
 UPOS_TABLES = (UPOS_OF_TAG, *(table.name for table in UPOS_CONTEXT_TABLES))
 DICTIONARY_TABLES = (DICTIONARY + LEXICON, DICTIONARY + UNIGRAMS)
@@ -77,7 +76,7 @@ RAW_CASELESS = RAW + CASELESS
 SELF_TRAINED_TABLES = (
     TAG_BEFORE,
     TAG_AFTER,
-    *(each.name for each in CONTEXT_TABLES if each.name not in TWO_WORD_TABLES),
+    *(each.name for each in CONTEXT_TABLES if each.name.count("lower") < 2),
 )
 UD_SELF_TRAINED_TABLES = (
     LEXICON,

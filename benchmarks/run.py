@@ -8,7 +8,18 @@ from pathlib import Path
 import cache
 from measuring import DOCS
 
-PARTS = ("accuracy", "speed", "scaling", "raw_text", "wang", "presets", "chinese", "syntax")
+PARTS = (
+    "running_text",
+    "english",
+    "accuracy",
+    "speed",
+    "scaling",
+    "raw_text",
+    "wang",
+    "presets",
+    "chinese",
+    "syntax",
+)
 
 
 def publish(name, text):

@@ -1,8 +1,11 @@
 import os
 from pathlib import Path
 
+import french as french_treebank
 import pytest
 from hypothesis import HealthCheck, settings
+
+from spacy_hmmtag import Model
 
 settings.register_profile(
     "quick",
@@ -46,3 +49,22 @@ def corpora():
     if not os.environ.get("HMMTAG_CORPORA"):
         pytest.skip("set HMMTAG_CORPORA to the folder of corpora")
     return Path(os.environ["HMMTAG_CORPORA"]).resolve()
+
+
+@pytest.fixture
+def french():
+    """A model with every stage."""
+    return french_treebank.model()
+
+
+@pytest.fixture
+def french_file(tmp_path):
+    path = tmp_path / "french.conllu"
+    path.write_text(french_treebank.conllu(), "utf-8")
+    return path
+
+
+@pytest.fixture(scope="session")
+def bundled():
+    """The English model, which a test must not change."""
+    return Model.load("en")

@@ -9,7 +9,7 @@ import spacy
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_hmmtag import Model, NLTKTagger, nltk_hmm
+from spacy_hmmtag import Model, NLTKTagger, nltk_hmm, read_sentences
 from spacy_hmmtag.storage.model_file import FORMAT_VERSION
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -56,6 +56,20 @@ def test_a_saved_component_opens(version):
         tag for tag, _ in made["parse"]
     ]
     assert component.tag_map == made["tag_map"]
+
+
+def test_a_model_with_every_stage_answers_as_it_did_and_holds_what_it_was_taught():
+    model = Model.load(SAMPLES / "format-2-stages.hmm")
+    made = json.loads((SAMPLES / "format-2-stages.json").read_text("utf-8"))
+    words = [word for sentence in model.annotate(made["text"]) for word in sentence.words]
+    assert [[word.form, word.tag, word.upos, word.feats, word.lemma] for word in words] == made[
+        "words"
+    ]
+    model.forget_raw()
+    model.forget_hints(made["hints"])
+    model.forget_lexicon(made["lexicon"])
+    model.forget(read_sentences(SAMPLES / "format-2-stages.conllu"))
+    assert model.counts == Model().counts
 
 
 def unpickled(name):

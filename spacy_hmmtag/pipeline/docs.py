@@ -1,6 +1,6 @@
 """Makes a Doc from a text and the extents of its tokens, and writes gold words to it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 import numpy as np
@@ -33,6 +33,13 @@ def doc_of(vocab: Vocab, text: str, extents: Iterable[tuple[int, int]]) -> tuple
         words.append(text[done:])
         spaces.append(False)
     return Doc(vocab, words=words, spaces=spaces), numbers
+
+
+def with_spaces(doc: Doc, spaces: Sequence[bool]) -> Doc:
+    """Return a Doc with the same words and annotation, and a space after each flagged token."""
+    attrs = [TAG, POS, MORPH, LEMMA, *([HEAD, DEP] if doc.has_annotation("DEP") else [SENT_START])]
+    spaced = Doc(doc.vocab, [token.text for token in doc], list(spaces))
+    return spaced.from_array(attrs, doc.to_array(attrs))  # type: ignore[arg-type]
 
 
 def set_sentence_starts(doc: Doc, starts: list[int]) -> None:

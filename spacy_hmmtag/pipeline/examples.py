@@ -12,6 +12,7 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from spacy_hmmtag.bulk.alignment import find_tokens
 from spacy_hmmtag.bulk.tagged import SPACE_TAG
 from spacy_hmmtag.pipeline.tokens import DEP, HEAD, LEMMA, MORPH, ORTH, POS, SENT_START, SPACY, TAG
 
@@ -36,6 +37,7 @@ class TrainingDoc(NamedTuple):
     kind: ExampleKind
     fingerprint: int
     teaches_spacing: bool
+    spaces: tuple[bool, ...] = ()  # after each token, if the Doc does not know its own
 
 
 def training_docs(examples: Iterable[Example | Doc], *, segments: bool) -> Iterator[TrainingDoc]:
@@ -58,9 +60,13 @@ def training_docs(examples: Iterable[Example | Doc], *, segments: bool) -> Itera
         doc = example if isinstance(example, Doc) else example.reference
         values = doc.to_array([ORTH, SENT_START, TAG, POS, HEAD, DEP, SPACY, MORPH, LEMMA])
         kind, has_spacing = ExampleKind.RAW, False
+        spaces: tuple[bool, ...] = ()
         if isinstance(example, Example):
             # `Example.from_dict` copies the spaces that spaCy made up for a Doc of bare words.
             has_spacing = not (doc.has_unknown_spaces or example.predicted.has_unknown_spaces)
+            if doc.has_unknown_spaces and not example.predicted.has_unknown_spaces:
+                spaces = _spaces_in(example.predicted.text, doc)
+                has_spacing = not all(spaces[:-1])
             if not _NO_TAG.issuperset(values[:, 2].tolist()):
                 kind = ExampleKind.TAGGED
             elif not _NO_POS.issuperset(values[:, 3].tolist()):
@@ -70,12 +76,18 @@ def training_docs(examples: Iterable[Example | Doc], *, segments: bool) -> Itera
             else:
                 has_spacing = has_spacing and _corrects_splitting(example)
         if kind is not ExampleKind.RAW or has_spacing:
-            yield TrainingDoc(doc, kind, hash(values.tobytes()), has_spacing)
+            yield TrainingDoc(doc, kind, hash((values.tobytes(), spaces)), has_spacing, spaces)
         else:  # a model that splits text cuts the same text differently as it learns
             content = (
                 values[:, 0].tobytes() if doc.has_unknown_spaces and not segments else doc.text
             )
             yield TrainingDoc(doc, kind, hash(content), False)
+
+
+def _spaces_in(text: str, doc: Doc) -> tuple[bool, ...]:
+    """Return whether the text has a space after each of the Doc's tokens, if they spell it."""
+    _, ends = find_tokens([token.text for token in doc], text) or ([], [])
+    return tuple(text[end : end + 1].isspace() for end in ends)
 
 
 def _corrects_splitting(example: Example) -> bool:

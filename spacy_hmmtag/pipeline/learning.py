@@ -11,6 +11,7 @@ from spacy_hmmtag.backend import AdaptOptions, Backend
 from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch, tagged_batches
 from spacy_hmmtag.bulk.tagged import UPOS_NAMES
 from spacy_hmmtag.corpus.docs import sentences_of
+from spacy_hmmtag.pipeline.docs import with_spaces
 from spacy_hmmtag.pipeline.examples import ExampleKind, TrainingDoc
 from spacy_hmmtag.pipeline.multiword import ExpandedTokens
 from spacy_hmmtag.pipeline.tokens import POS, TAG, UD_TAG_OF_POS, DocTokens
@@ -109,7 +110,10 @@ def _gold_sentences(examples: Iterable[TrainingDoc], *, heads: bool) -> Iterator
     """
     for example in examples:
         extras = ["feats", "lemma"] + ["head"] * heads + ["text"] * example.teaches_spacing
-        for sentence in sentences_of(example.doc, extras):
+        doc = example.doc
+        if example.teaches_spacing and example.spaces:
+            doc = with_spaces(doc, example.spaces)
+        for sentence in sentences_of(doc, extras):
             for word in sentence.words:
                 word.upos = UD_TAG_OF_POS.get(word.upos)
             yield sentence

@@ -55,9 +55,17 @@ def test_update_names_new_tags(hmmtag):
 
 def test_ud_tags_are_not_added_beside_penn_unless_asked(hmmtag):
     Path("ud.txt").write_text("the/DET dog/NOUN barks/VERB ./PUNCT\n")
-    (error,) = hmmtag("update", "en", "ud.txt", "-o", "c.hmm", status=1).stderr.splitlines()
-    assert "second tag set" in error
-    assert not Path("c.hmm").exists()
+    before = Model.load("toy.hmm")
+    said = hmmtag("update", "toy.hmm", "ud.txt", "-o", "c.hmm").stderr
+    assert "UD tags of 4 words" in said
+    assert Model.load("c.hmm").tags == before.tags
+    assert Model.load("c.hmm").tag(["the", "dog"], column="upos") == ["DET", "NOUN"]
+    hmmtag("forget", "c.hmm", "ud.txt")
+    assert Model.load("c.hmm").counts == before.counts
+    Path("ud.dict").write_text("the DET\ndog NOUN\n")
+    assert (
+        "second tag set" in hmmtag("update", "toy.hmm", "--dictionary", "ud.dict", status=1).stderr
+    )
     hmmtag("update", "toy.hmm", "ud.txt", "--column", "xpos")
     assert "NOUN" in Model.load("toy.hmm").tags
 

@@ -153,7 +153,7 @@ def test_the_defaults_are_those_of_python():
         ("merge toy.hmm toy.hmm -o en", "./en"),
         ("update toy.hmm --lang zzz", "cannot make a tokenizer"),
         ("update toy.hmm toy.hmm", "hmmtag merge"),
-        ("update toy.hmm gold.conllu --column upos", "second tag set"),
+        ("prune toy.hmm --max-count 0", "above 0"),
         ("tag toy.hmm raw.txt", "found a model"),
         ("tag The dog barks.", "pipe it in"),
         ("tag raw.txt -m toy.hmm --preset chinese", "hmmtag train FILE --preset chinese"),

@@ -4,6 +4,7 @@ import gzip
 import os
 import random
 import socket
+import textwrap
 from pathlib import Path
 
 import dask
@@ -179,3 +180,17 @@ def test_tagging_from_python_writes_what_the_command_does(cluster, model):
     cluster.tag(model, "raw.txt", "out.jsonl", output_format="jsonl")
     expected = hmmtag("tag", "raw.txt", "-m", "m.hmm", "--output-format", "jsonl").stdout
     assert Path("out.jsonl").read_text() == expected != ""
+
+
+def test_every_stage_is_learned_and_written_as_in_one_process(cluster, french, french_file):
+    model = Model()
+    cluster.learn(model, french_file)
+    assert model.counts == french.counts
+    model.save("fr.hmm")
+    paragraph = "Les chats vont au marché, ils parlent de 10 000 ports, il pleut. " * 4
+    Path("prose.txt").write_text("\n" + (textwrap.fill(paragraph, 40) + "\n\n") * 40, "utf-8")
+    cluster.tag(model, "prose.txt", "out.conllu", output_format="conllu")
+    local = CliRunner().invoke(
+        app, ["tag", "prose.txt", "-m", "fr.hmm", "--output-format", "conllu"]
+    )
+    assert Path("out.conllu").read_text("utf-8") == local.stdout

@@ -382,11 +382,12 @@ cdef class WordLattice:
 
 
 cdef void part_scripts(const uint32_t* text, size_t length, Gap* gaps) noexcept nogil:
-    """Make a cut likely between a Latin word and an unspaced one. No new word then spans it.
+    """Make a cut likely between a Latin word and an unspaced one, and unlikely inside it.
 
+    No new word then spans the two.
     Gold text has few Latin words, and most are short ones inside a word, as in `T恤`.
     """
-    cdef size_t i, start = 0
+    cdef size_t i, j, start = 0
     cdef bint has_letter = False
     for i in range(length + 1):
         if i < length and not is_wide(text[i]) and character_class(text[i]) in b"xXd":
@@ -397,6 +398,8 @@ cdef void part_scripts(const uint32_t* text, size_t length, Gap* gaps) noexcept 
                 part_at(gaps + start)
             if i < length and is_wide(text[i]):
                 part_at(gaps + i)
+            for j in range(start + 1, i * (gaps[start].parts_scripts or gaps[i].parts_scripts)):
+                gaps[j].probability = gaps[j].forced or min(gaps[j].probability, 0.005)
         start, has_letter = i + 1, False
 
 

@@ -355,7 +355,8 @@ def expected_counts(tagger, sentences):
 def baum_welch_step(tagger, sentences):
     """The E-step, then the M-step: the raw counts of these sentences replace any earlier ones.
 
-    The package also collects raw-text features for a second guesser, which this file leaves out.
+    The package also collects raw-text features for a second guesser, and counts the text with its
+    best tags into the context tables. This file leaves both out.
     """
     tagger.estimate(raw=expected_counts(tagger, sentences))
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from small_models import without_self_training
 
 from spacy_hmmtag import Model, read_tagged
 
@@ -232,7 +233,8 @@ def test_a_baum_welch_step_has_the_same_expected_counts(pair, table):
 def test_a_baum_welch_step_changes_the_model_alike(pair, times):
     model, tagger = pair
     before = marginals_of(model, LONG_TEXT[0])
-    model.adapt(TEXT * times)
+    model.adapt(TEXT * times, iterations=1)
+    without_self_training(model)
     reference.baum_welch_step(tagger, TEXT * times)
     assert_same_marginals(model, tagger, LONG_TEXT)
     assert np.abs(marginals_of(model, LONG_TEXT[0]) - before).max() > 20 * TOLERANCE

@@ -9,6 +9,7 @@ from spacy_hmmtag import Model
 from spacy_hmmtag.bulk.batch import one_sentence
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.operations.self_training import drop_self_trained
 
 EXACT = {"beam": 0, "max_states": 0}
 TAGS = ("A", "B", "C", "D")
@@ -115,3 +116,9 @@ def answers(model):
     """Enough of what a model says to tell it from any other."""
     sents = random_words(0, 6)
     return model.tags, model.tag_sents(sents), [model.marginals(words) for words in sents]
+
+
+def without_self_training(model):
+    """Leave only Baum-Welch's expected counts, of all that the model took from raw text."""
+    with model._engine.changing() as state:
+        drop_self_trained(state.counts)

@@ -15,6 +15,7 @@ from small_models import (
     shares,
     table,
     trained,
+    without_self_training,
     words_of,
 )
 
@@ -110,6 +111,7 @@ def test_an_iteration_replaces_the_counts_of_the_one_before(preset):
     once.adapt(RAW)
     twice.adapt(iter(RAW), iterations=2, tolerance=0)
     repeated.adapt(RAW)
+    without_self_training(repeated)  # which the second iteration does not see
     repeated.adapt(RAW)
     first, second, added = (table(m, "raw: word > tag") for m in (once, twice, repeated))
     assert second.total() == pytest.approx(sum(map(len, RAW)), abs=1e-2)
@@ -165,7 +167,7 @@ def test_negligible_expected_counts_are_dropped():
 def test_repeating_raw_text_does_not_grow_the_model():
     few, many = (trained(GOLD, min_expected=0) for _ in range(2))
     few.adapt(RAW)
-    many.adapt(words for _ in range(400) for words in RAW)
+    many.adapt((words for _ in range(400) for words in RAW), iterations=1)
     assert repr(many.counts) == repr(few.counts)
     assert table(many, "raw: > tag").total() == pytest.approx(
         400 * table(few, "raw: > tag").total()

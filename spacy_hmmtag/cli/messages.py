@@ -12,13 +12,15 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from spacy_hmmtag.util.escaping import visible
+
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
 
 def say(message: str) -> None:
-    """Print a note, warning or error to standard error."""
-    print(message, file=sys.stderr, flush=True)
+    """Print a note, warning or error to standard error, as one line without control characters."""
+    print(visible(message), file=sys.stderr, flush=True)
 
 
 def show(renderable: "RenderableType") -> None:

@@ -34,11 +34,20 @@ FormatOption = Annotated[
     flag(
         "--format",
         "NAME",
-        "One of conllu, slash, underscore, columns, docbin, jsonl, text. Detected by default.",
+        "One of conllu, jsonl, trees, vertical, rows, slash, underscore, bar, columns, text, "
+        "docbin. Detected by default.",
     ),
 ]
 EncodingOption = Annotated[
     str | None, flag("--encoding", "NAME", "Such as gbk. Detected by default.")
+]
+TagNamesOption = Annotated[
+    str | None,
+    flag(
+        "--tag-names",
+        "NAMES",
+        "For tags that are given as numbers: their names in order, as in NOUN,VERB, or a file.",
+    ),
 ]
 ColumnOption = Annotated[
     str | None,

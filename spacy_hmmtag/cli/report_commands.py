@@ -30,6 +30,7 @@ def evaluate(
     settings: options.SettingsOption = None,
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
+    tag_names: options.TagNamesOption = None,
 ) -> None:
     """Score a model on tagged text."""
     import json
@@ -44,7 +45,7 @@ def evaluate(
     summary = loaded.backend.summary()
     extras = ("head",) * summary.has_trees + ("text",) * from_text + ("feats", "lemma")
     reader = GoldReader(summary.checked_column(column), extras)
-    corpora = open_all(files, format, encoding)
+    corpora = open_all(files, format, encoding, tag_names)
     with progress("Evaluating", corpora):
         gold = reader.sentences(corpora)
         evaluation = reports.evaluate(loaded, gold, from_text=from_text, lang=lang)
@@ -53,6 +54,36 @@ def evaluate(
         write_line(json.dumps(evaluation.to_dict(), indent=2, ensure_ascii=False))
     else:
         show(evaluation)
+
+
+def preview(
+    files: Annotated[list[Path], options.files("Files, folders, or - for standard input.")],
+    *,
+    model: Annotated[
+        str | None, options.flag("--model", "MODEL", "Split raw text as this model does.", "-m")
+    ] = None,
+    format: options.FormatOption = None,
+    encoding: options.EncodingOption = None,
+    tag_names: options.TagNamesOption = None,
+    lang: options.LangOption = None,
+    pretokenized: options.PretokenizedOption = False,
+) -> None:
+    """Show what train would take each file for, without training."""
+    from collections import deque
+
+    from spacy_hmmtag.cli.progress import progress
+    from spacy_hmmtag.jobs.preview import describe_files
+    from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all
+    from spacy_hmmtag.model import Model
+
+    backend = (Model() if model is None else Model.load(model)).backend
+    gold, raw = GoldReader.suited_to(backend, "both"), RawReader(lang, pretokenized)
+    corpora = open_all(files, format, encoding, tag_names, learns=True)
+    with progress("Reading", corpora):
+        deque(gold.sentences(each for each in corpora if each.is_annotated), maxlen=0)
+        deque(raw.batches(backend, (each for each in corpora if not each.is_annotated)), maxlen=0)
+    for line in describe_files(corpora, gold.tally + raw.tally):
+        write_line(line)
 
 
 def inspect(

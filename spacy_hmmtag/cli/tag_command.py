@@ -9,6 +9,15 @@ from typing import Annotated
 from spacy_hmmtag.cli import options
 from spacy_hmmtag.cli.messages import say
 
+_FORMAT_OF_SUFFIX = {
+    ".conllu": "conllu",
+    ".conll": "conllu",
+    ".jsonl": "jsonl",
+    ".json": "jsonl",
+    ".csv": "csv",
+    ".tsv": "columns",
+}
+
 
 def tag(
     files: Annotated[
@@ -24,8 +33,8 @@ def tag(
         options.flag(
             "--output-format",
             "NAME",
-            "slash (word/TAG), conllu or jsonl. By default CoNLL-U is filled in, and the rest "
-            "becomes word/TAG.",
+            "slash (word/TAG), conllu, jsonl, columns or csv. By default CoNLL-U and tables are "
+            "filled in, and the rest becomes word/TAG.",
         ),
     ] = None,
     column: options.ColumnOption = None,
@@ -47,13 +56,12 @@ def tag(
     scheduler: options.SchedulerOption = None,
     workers: options.WorkersOption = None,
 ) -> None:
-    """Tag raw text, or fill in the tags of CoNLL-U."""
+    """Tag raw text, or fill in the tags of CoNLL-U or of a table."""
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.cli.progress import progress
     from spacy_hmmtag.jobs.output import Output
     from spacy_hmmtag.jobs.reading import RawReader, open_raw
     from spacy_hmmtag.jobs.tagging import TagJob, expected_errors
-    from spacy_hmmtag.reports.layout import visible
     from spacy_hmmtag.util.output import replacing
 
     for path in files or ():
@@ -67,15 +75,20 @@ def tag(
     backend = resources.open_model(model, preset, resources.parsed_settings(settings)).backend
     if not files and sys.stdin.isatty():
         say("Type a sentence a line, and end with Ctrl-D (Ctrl-Z on Windows).")
-    corpora = open_raw(files or "-", format, encoding, or_conllu=True)
+    corpora = open_raw(files or "-", format, encoding, to_tag=True)
     job = TagJob.checked(
         backend, corpora, reader, column=column, heads=heads, output_format=output_format
     )
+    implied = _FORMAT_OF_SUFFIX.get(output.suffix.lower()) if output else None
+    if output_format is None and implied not in (None, job.output_format):
+        written = "word/TAG text" if job.output_format == "slash" else job.output_format
+        say(f"Warning: {output} gets {written}. For {implied}, pass --output-format {implied}.")
     with (
         replacing(output) if output else nullcontext(sys.stdout.buffer) as stream,
         resources.runner_for(scheduler, workers) as runner,
     ):
         tagged = Output(stream)
+        job.write_header(corpora if least_sure is None else [], tagged)
         if least_sure is None:
             with progress("Tagging", corpora, hidden=stream.isatty()):
                 runner.tag(backend, corpora, job, tagged)
@@ -87,6 +100,6 @@ def tag(
             weakest = confidences.index(min(confidences))
             say(
                 f"{rank}. Expect {expected_errors(sentence):.1f} wrong tags. Least sure of word "
-                f"{weakest + 1}, {visible(sentence.words[weakest].form)}: {min(confidences):.0%}."
+                f"{weakest + 1}, {sentence.words[weakest].form}: {min(confidences):.0%}."
             )
             job.write_sentences([sentence], tagged)

@@ -31,6 +31,7 @@ def train(
     held_out: options.HeldOutOption = None,
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
+    tag_names: options.TagNamesOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
     scheduler: options.SchedulerOption = None,
@@ -58,6 +59,7 @@ def update(
     held_out: options.HeldOutOption = None,
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
+    tag_names: options.TagNamesOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
     scheduler: options.SchedulerOption = None,
@@ -85,6 +87,7 @@ def _train(
     held_out: list[Path] | None,
     format: str | None,
     encoding: str | None,
+    tag_names: str | None,
     lang: str | None,
     pretokenized: bool,
     scheduler: str | None,
@@ -113,6 +116,7 @@ def _train(
         adapt_options=AdaptOptions(weight, iterations, tolerance),
         format=format,
         encoding=encoding,
+        tag_names=tag_names,
         column=column,
         raw_reader=RawReader(lang, pretokenized),
     )
@@ -148,6 +152,7 @@ def forget(
     column: options.ColumnOption = None,
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
+    tag_names: options.TagNamesOption = None,
 ) -> None:
     """Take tagged files, word lists or all raw text out of a model."""
     from spacy_hmmtag.cli import resources
@@ -158,7 +163,7 @@ def forget(
 
     if not (files or raw or lexicon or hints):
         raise ValueError("There is nothing to forget. Give tagged files, a word list, or --raw.")
-    corpora = open_all(files or [], format, encoding)
+    corpora = open_all(files or [], format, encoding, tag_names)
     for corpus in corpora:
         if not corpus.is_annotated:
             remedy = "leave the file out" if raw else "give --raw, and no file"

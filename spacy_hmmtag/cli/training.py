@@ -12,12 +12,14 @@ from spacy_hmmtag.cli.messages import say
 from spacy_hmmtag.cli.progress import progress
 from spacy_hmmtag.cli.resources import is_model_file
 from spacy_hmmtag.corpus import Corpus, read_dictionary, read_hints, read_lexicon
+from spacy_hmmtag.jobs.preview import describe_files
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all
 from spacy_hmmtag.jobs.runner import Runner
 from spacy_hmmtag.model import BUNDLED, Model
-from spacy_hmmtag.reports.layout import amount, visible
+from spacy_hmmtag.reports.layout import amount
 from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.storage.model_file import ModelFileError
+from spacy_hmmtag.util.escaping import visible
 from spacy_hmmtag.util.plurals import counted
 from spacy_hmmtag.util.tag_sets import ONLY_UD_TAGS, are_ud_tags
 
@@ -38,13 +40,14 @@ class TrainingJob:
     adapt_options: AdaptOptions
     format: str | None
     encoding: str | None
+    tag_names: str | None
     column: str | None
     raw_reader: RawReader
 
     def run(self, model: Model, runner: Runner) -> None:
         """Apply each step to `model`, and report it on standard error. Nothing is saved."""
         backend = model.backend
-        corpora = open_all(self.files, self.format, self.encoding)
+        corpora = open_all(self.files, self.format, self.encoding, self.tag_names, learns=True)
         tagged = [corpus for corpus in corpora if corpus.is_annotated]
         raw = [corpus for corpus in corpora if not corpus.is_annotated]
         dev, held_out = self._open_gold(self.dev), self._open_gold(self.held_out)
@@ -86,6 +89,8 @@ class TrainingJob:
             )
             with progress("Adapting", raw, passes=options.progress):
                 report = runner.adapt(backend, raw, self.raw_reader, options)
+            for line in describe_files(raw, self.raw_reader.tally):
+                say(line)
             if report.tokens:
                 say(f"Read {_named(raw)} as raw text: {report}")
             for corpus in raw:
@@ -112,8 +117,11 @@ class TrainingJob:
         before, weight = backend.summary(), self.adapt_options.weight
         # A dictionary alone must not stop a new model from learning both columns.
         column = self.column or (None if before.gold_words or before.column == "upos" else "both")
+        reader = GoldReader.suited_to(backend, column)
         with self._one_tag_set(model, known), progress("Counting", corpora):
-            runner.learn(backend, corpora, GoldReader.suited_to(backend, column), weight)
+            runner.learn(backend, corpora, reader, weight)
+        for line in describe_files(corpora, reader.tally):
+            say(line)
         after = backend.summary()
         tokens = round((after.gold_words - before.gold_words) / (weight or 1))
         say(f"Learned {counted(tokens, 'tagged token')} from {_named(corpora)}.")
@@ -155,7 +163,8 @@ class TrainingJob:
     def _open_gold(self, paths: list[Path]) -> list[Corpus]:
         """Open the files of --dev or --held-out, which must be tagged."""
         # Beside raw files, --format may describe only those.
-        corpora = open_all(paths, None if self.format == "text" else self.format, self.encoding)
+        format = None if self.format == "text" else self.format
+        corpora = open_all(paths, format, self.encoding, self.tag_names)
         for corpus in corpora:
             if not corpus.is_tagged:
                 raise ValueError(f"{corpus.name} has no tags. --dev and --held-out need them.")

@@ -1,31 +1,24 @@
 """Read corpora in many formats and encodings, and write tagged text.
 
-A file passes through `sources` (bytes), `encoding` and `lines` (text), `detect` (its format) and
-the module of that format (sentences). `opening` runs these steps and returns a `Corpus`.
+A path passes through `finding` (files), `sources` (bytes), `encoding` and `lines` (text), `detect`
+(its format) and a reader in `formats` (sentences). `opening` runs these steps and gives a `Corpus`.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 
-from spacy_hmmtag.corpus.conllu import format_conllu
-from spacy_hmmtag.corpus.corpus import COLUMNS, Corpus, fill_conllu
+from spacy_hmmtag.corpus.corpus import COLUMNS, Corpus
 from spacy_hmmtag.corpus.detect import FORMATS
 from spacy_hmmtag.corpus.dictionary import read_dictionary
 from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.filling import fill_corpus
+from spacy_hmmtag.corpus.finding import Paths
+from spacy_hmmtag.corpus.formats.line_format import ALL_EXTRAS, STRICT
 from spacy_hmmtag.corpus.hints import hints_of, read_hints
-from spacy_hmmtag.corpus.inline import format_slash, format_tagged
-from spacy_hmmtag.corpus.jsonl import format_json
 from spacy_hmmtag.corpus.lexicon import read_lexicon
-from spacy_hmmtag.corpus.line_format import ALL_EXTRAS, STRICT
 from spacy_hmmtag.corpus.opening import open_corpora
-from spacy_hmmtag.corpus.sources import Paths
+from spacy_hmmtag.corpus.tag_names import TagNames
+from spacy_hmmtag.corpus.writers import WRITERS, format_tagged
 from spacy_hmmtag.sentence import Sentence, WordTuple
-
-# Each returns one sentence's text, with the named columns.
-WRITERS: dict[str, Callable[[Sentence, Sequence[str]], str]] = {
-    "slash": format_slash,
-    "conllu": format_conllu,
-    "jsonl": format_json,
-}
 
 __all__ = [
     "COLUMNS",
@@ -33,7 +26,8 @@ __all__ = [
     "WRITERS",
     "Corpus",
     "CorpusError",
-    "fill_conllu",
+    "TagNames",
+    "fill_corpus",
     "format_tagged",
     "hints_of",
     "open_corpora",
@@ -53,26 +47,32 @@ def read_tagged(
     encoding: str | None = None,
     column: str = "both",
     heads: bool = False,
+    tag_names: TagNames | None = None,
 ) -> Iterator[list[WordTuple]]:
     """Yield the tagged sentences of files, folders, or "-" for standard input.
 
     A token is `(word, tag)`, with None for a missing tag. `column` picks "upos" or "xpos"; with
     "both", a file that has both gives `(word, xpos, upos)`. With `heads`, a token is always
     `(word, tag, upos or None, head or None)`, where words count from 1 and the root's head is 0.
+    `tag_names` lists the names of tags that the files give as numbers.
     """
-    for corpus in open_corpora(sources, format=format, encoding=encoding):
+    for corpus in open_corpora(sources, format=format, encoding=encoding, tag_names=tag_names):
         yield from corpus.tuples(column=column, heads=heads)
 
 
 def read_sentences(
-    sources: Paths, *, format: str | None = None, encoding: str | None = None
+    sources: Paths,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    tag_names: TagNames | None = None,
 ) -> Iterator[Sentence]:
     """Yield the sentences of files, folders, or "-" for standard input, with all that they have.
 
     XPOS, or a column that names no tag set, is `Word.tag`. A sentence has its `text`, and its words
     their offsets in it, if the file records the spacing.
     """
-    for corpus in open_corpora(sources, format=format, encoding=encoding):
+    for corpus in open_corpora(sources, format=format, encoding=encoding, tag_names=tag_names):
         for item in corpus.items((*ALL_EXTRAS, STRICT)):
             if isinstance(item, str):
                 raise corpus.untagged_error()
@@ -91,7 +91,7 @@ def read_raw(
     With `lang`, spaCy splits each line into sentences and words. Without it, a line is a sentence
     with spaces between its words. A tagged file is refused unless `format` names its format.
     """
-    for corpus in open_corpora(sources, format=format, encoding=encoding):
+    for corpus in open_corpora(sources, format=format, encoding=encoding, warns_of_splits=False):
         if format is None:
             corpus.require_raw()
         yield from corpus.word_lists(lang=lang)

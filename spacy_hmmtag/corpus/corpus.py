@@ -2,14 +2,13 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter
 from unicodedata import normalize
 
 from spacy_hmmtag.corpus import docbin
-from spacy_hmmtag.corpus.conllu import Annotator, fill_columns
 from spacy_hmmtag.corpus.errors import CorpusError
-from spacy_hmmtag.corpus.line_format import Extras, LineFormat
+from spacy_hmmtag.corpus.formats.line_format import Extras, LineFormat
 from spacy_hmmtag.corpus.lines import Lines
 from spacy_hmmtag.corpus.sources import MemorySource, Source
 from spacy_hmmtag.sentence import Sentence, WordTuple
@@ -25,6 +24,9 @@ class Corpus(ABC):
     """
 
     format: str
+    description: str  # of the format, for the user
+    filled_as: tuple[str, ...] = ()  # as in `LineFormat`
+    first_words = ""  # with their tags, for the user
     encoding: str | None
     opening = ""  # its first lines, if they are text that has yet to be split into words
     style = TextStyle()  # of such text
@@ -33,6 +35,7 @@ class Corpus(ABC):
     def __init__(self, source: Source, tag_columns: frozenset[str]) -> None:
         self._source = source
         self._tag_columns = tag_columns
+        self.label = source.name  # under which it is reported; the files of a folder may share one
 
     @property
     def name(self) -> str:
@@ -66,6 +69,10 @@ class Corpus(ABC):
             )
             raise CorpusError(self.name, None, problem, remedy)
 
+    def default_columns(self, tags: list[str], morphology: list[str]) -> list[str]:
+        """See `LineFormat.default_columns`."""
+        return tags
+
     def before_waiting(self, action: Callable[[], None]) -> None:
         """Have `action` called whenever the reader is about to wait for more from a pipe."""
         self._source.before_waiting = action
@@ -86,7 +93,9 @@ class Corpus(ABC):
                 raise self.untagged_error()
             if len(columns) == 1 and not keeps_upos:
                 for word in item.words:
-                    word.tag, word.upos = word.upos if columns[0] == "upos" else word.tag, None
+                    if columns[0] == "upos":
+                        word.tag = word.upos and str(word.upos)  # which may be a `BadUpos`
+                    word.upos = None
             yield item
 
     def untagged_error(self) -> CorpusError:
@@ -149,28 +158,33 @@ class TextCorpus(Corpus):
     ) -> None:
         super().__init__(source, tag_columns)
         self.format = layout.name
+        self.description, self.filled_as = layout.description, layout.filled_as
         self.encoding = encoding
-        self._layout = layout
+        self.layout = layout
         self._first_line = 1
+
+    def default_columns(self, tags: list[str], morphology: list[str]) -> list[str]:
+        return self.layout.default_columns(tags, morphology)
 
     def lines(self) -> Lines:
         return Lines(self._source.read(), self.name, self.encoding, self._first_line)
 
     def blocks(self, size: int) -> Iterator[Corpus]:
-        for first_line, text in self._layout.blocks(self.lines(), size):
+        for first_line, text in self.layout.blocks(self.lines(), size):
             block = copy.copy(self)
             block._source = MemorySource(self.name, text.encode(self.encoding))
             block._first_line = first_line
             yield block
 
     def items(self, extras: Extras = (), column: str = "both") -> Iterable[Sentence | str]:
-        return self._layout.for_column(column).parse(self.lines(), extras)
+        return self.layout.for_column(column).parse(self.lines(), extras)
 
 
 class DocBinCorpus(Corpus):
     """A corpus in spaCy's binary DocBin format."""
 
     format = "docbin"
+    description = "a spaCy DocBin"
     encoding = None
 
     def blocks(self, size: int) -> Iterator[Corpus]:
@@ -181,22 +195,3 @@ class DocBinCorpus(Corpus):
 
     def items(self, extras: Extras = (), column: str = "both") -> Iterable[Sentence]:
         return docbin.read_sentences(self._source.read(), self.name, extras)
-
-
-def fill_conllu(
-    corpus: Corpus,
-    annotate: Annotator,
-    columns: Sequence[str],
-    write: Callable[[bytes], object],
-    *,
-    close: bool = False,
-) -> None:
-    """Copy a CoNLL-U corpus to `write` with new tags or heads, and every other byte as it was.
-
-    `annotate` is called on many sentences at a time. `columns` are any of "upos", "xpos" and
-    "head". `close` adds the last empty line if it is missing, so that another file can follow.
-    """
-    if not (isinstance(corpus, TextCorpus) and corpus.format == "conllu"):
-        problem = f"expected CoNLL-U to fill in, found {corpus.format}"
-        raise CorpusError(corpus.name, None, problem, "Choose another output format")
-    fill_columns(corpus.lines(), annotate, columns, write, close=close)

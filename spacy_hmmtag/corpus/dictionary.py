@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from spacy_hmmtag.corpus.encoding import choose_encoding
+from spacy_hmmtag.corpus.encoding import open_lines
 from spacy_hmmtag.corpus.errors import excerpt
-from spacy_hmmtag.corpus.jsonl import is_text, looks_like_json
+from spacy_hmmtag.corpus.finding import Paths, find_sources
+from spacy_hmmtag.corpus.formats.jsonl import looks_like_json
+from spacy_hmmtag.corpus.formats.records import is_text
 from spacy_hmmtag.corpus.lines import Lines, is_blank
-from spacy_hmmtag.corpus.sources import Paths, find_sources
 
 MAX_JSON_CHARACTERS = 200_000_000
 
@@ -25,8 +26,7 @@ def read_dictionary(sources: Paths, *, encoding: str | None = None) -> dict[str,
     """
     dictionary: dict[str, dict[str, None]] = {}
     for source in find_sources(sources):
-        codec = choose_encoding(source, source.head(), encoding)
-        lines = Lines(source.read(), source.name, codec)
+        lines = open_lines(source, encoding)
         for word, tags in entries_in(
             ((at, line) for at, line in lines if not is_blank(line)), lines
         ):

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from spacy_hmmtag.corpus.docs import sentences_of
 from spacy_hmmtag.corpus.errors import CorpusError
-from spacy_hmmtag.corpus.line_format import Extras
-from spacy_hmmtag.corpus.sources import inflate
+from spacy_hmmtag.corpus.formats.line_format import Extras
+from spacy_hmmtag.corpus.unpacking import inflate
 from spacy_hmmtag.sentence import Sentence
 
 if TYPE_CHECKING:

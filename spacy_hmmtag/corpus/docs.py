@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from spacy_hmmtag.corpus.line_format import MISSING, Extras
+from spacy_hmmtag.corpus.formats.line_format import MISSING, Extras
 from spacy_hmmtag.sentence import Sentence, Word
 
 if TYPE_CHECKING:

@@ -1,5 +1,7 @@
 """The one error that reading a corpus raises."""
 
+from spacy_hmmtag.util.escaping import visible
+
 _LONGEST_EXCERPT = 60
 
 
@@ -16,7 +18,11 @@ class CorpusError(ValueError):
 
     def __str__(self) -> str:
         place = self.name if self.line is None else f"{self.name}, line {self.line}"
-        return f"{place}: {self.problem}. {self.remedy}."
+        return f"{visible(place)}: {self.problem}. {self.remedy}."
+
+
+class UnexpectedValue(Exception):
+    """A problem and its remedy, which the reader that knows the line turns into a `CorpusError`."""
 
 
 def excerpt(text: str) -> str:

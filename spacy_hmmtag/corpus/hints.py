@@ -8,10 +8,10 @@ from itertools import chain, islice
 from typing import Any
 
 from spacy_hmmtag.corpus.dictionary import entries_in, starts_json
-from spacy_hmmtag.corpus.encoding import choose_encoding
+from spacy_hmmtag.corpus.encoding import open_lines
 from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.finding import Paths, find_sources
 from spacy_hmmtag.corpus.lines import Lines, is_blank
-from spacy_hmmtag.corpus.sources import Paths, find_sources
 
 MAX_VECTORS = 200_000  # the first ones, which are those of the commonest words
 _LINES_TO_TELL_LAYOUT = 50
@@ -49,7 +49,7 @@ def read_hints(sources: Paths, *, encoding: str | None = None) -> dict[str, list
     """Read files of hints. docs/formats.md lists their layouts."""
     hints: dict[str, list[str]] = {}
     for source in find_sources(sources):
-        lines = Lines(source.read(), source.name, choose_encoding(source, source.head(), encoding))
+        lines = open_lines(source, encoding)
         filled = ((number, line) for number, line in lines if not is_blank(line))
         first = list(islice(filled, _LINES_TO_TELL_LAYOUT))
         read = _reader_for([line for _, line in first])

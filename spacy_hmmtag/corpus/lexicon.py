@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from spacy_hmmtag.corpus.encoding import choose_encoding
+from spacy_hmmtag.corpus.encoding import open_lines
 from spacy_hmmtag.corpus.errors import excerpt
-from spacy_hmmtag.corpus.line_format import MISSING
+from spacy_hmmtag.corpus.finding import Paths, find_sources
+from spacy_hmmtag.corpus.formats.line_format import MISSING
 from spacy_hmmtag.corpus.lines import Lines, is_blank
-from spacy_hmmtag.corpus.sources import Paths, find_sources
 
 LexiconEntry = tuple[str, str, str | None]  # a form, its lemma and its tag
 
@@ -31,8 +31,7 @@ def read_lexicon(sources: Paths, *, encoding: str | None = None) -> Iterator[Lex
     UniMorph's files, which have the lemma first and features such as `N;PL` last, give UD tags.
     """
     for source in find_sources(sources):
-        codec = choose_encoding(source, source.head(), encoding)
-        rows = _rows(Lines(source.read(), source.name, codec))
+        rows = _rows(open_lines(source, encoding))
         first = list(islice(rows, _ROWS_TO_TELL_LAYOUT))
         is_unimorph = 2 * sum(";" in tag and bool(_upos(tag)) for *_, tag in first) > len(first)
         for left, right, tag in chain(first, rows):

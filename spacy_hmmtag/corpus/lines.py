@@ -73,17 +73,22 @@ class Lines:
             yield start, paragraph
 
     def blocks(
-        self, is_break: Callable[[str], bool], size: int, *, before: bool = False
+        self,
+        is_break: Callable[[str], bool],
+        size: int,
+        *,
+        before: bool = False,
+        tests_all: bool = False,
     ) -> Iterator[tuple[int, str]]:
         """Yield `(first line's number, text)`, cutting after the first break past `size`.
 
-        With `before`, the cut comes before that line. `size` is in characters. Only the lines near
-        a cut are looked at, so that one reader can feed many workers.
+        With `before`, the cut comes before that line. `size` is in characters. Without
+        `tests_all`, only the lines near a cut are looked at, so one reader can feed many workers.
         """
         start, characters, has_context = self.first_number, 0, True
         parts: list[str] = []
         for passage in self._passages():
-            if characters + len(passage) < size:
+            if characters + len(passage) < size and not tests_all:
                 parts.append(passage)
                 characters, has_context = characters + len(passage), False
                 continue
@@ -149,6 +154,17 @@ class Lines:
 
 def is_blank(line: str) -> bool:
     return not line.strip()
+
+
+def split_end(line: str) -> tuple[str, str]:
+    """Return a verbatim line's text, without any byte-order mark, and its line end."""
+    text = line.rstrip("\r\n")
+    return text.replace(BYTE_ORDER_MARK, ""), line[len(text) :]
+
+
+def with_text(line: str, text: str) -> str:
+    """Return a verbatim line with other text, but the same byte-order mark and line end."""
+    return BYTE_ORDER_MARK * line.startswith(BYTE_ORDER_MARK) + text + split_end(line)[1]
 
 
 def _keep_ends(text: str) -> list[str]:

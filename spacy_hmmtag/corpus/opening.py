@@ -3,19 +3,25 @@
 import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
 
 from spacy_hmmtag.corpus import docbin
-from spacy_hmmtag.corpus.columns import Columns
 from spacy_hmmtag.corpus.corpus import Corpus, DocBinCorpus, TextCorpus
 from spacy_hmmtag.corpus.detect import FORMATS, choose_format
 from spacy_hmmtag.corpus.encoding import choose_encoding
-from spacy_hmmtag.corpus.errors import CorpusError, excerpt
-from spacy_hmmtag.corpus.line_format import LineFormat
+from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.finding import Paths, find_sources
+from spacy_hmmtag.corpus.formats.columns import Columns
+from spacy_hmmtag.corpus.formats.line_format import LineFormat
+from spacy_hmmtag.corpus.formats.text import RawText
 from spacy_hmmtag.corpus.lines import Lines, split_lines
-from spacy_hmmtag.corpus.sources import CHUNK_BYTES, Paths, Source, find_sources
-from spacy_hmmtag.corpus.text import RawText
+from spacy_hmmtag.corpus.sources import Source
+from spacy_hmmtag.corpus.tag_names import TagNames, read_tag_names
+from spacy_hmmtag.corpus.unpacking import CHUNK_BYTES
 from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.escaping import visible
 from spacy_hmmtag.util.tag_sets import SENTENCES_TO_FIND_COLUMNS, STRAY_SHARE
 from spacy_hmmtag.util.text_style import MIN_FILE_WIDTH, TextStyle, is_split, wrapping_width
 
@@ -25,35 +31,45 @@ _SENTENCES_TO_FIND_ANY_TAG = 20_000
 _LINES_TO_FIND_PUNCTUATION = 20
 _MORPHOLOGY = ("feats", "lemma")
 _LINES_TO_FIND_WRAPPING = 500
+_WORDS_TO_SHOW, _CHARACTERS_TO_SHOW = 6, 100
 
 
 def open_corpora(
-    sources: Paths, *, format: str | None = None, encoding: str | None = None
+    sources: Paths,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    tag_names: TagNames | None = None,
+    warns_of_splits: bool = True,
 ) -> Iterator[Corpus]:
-    """Yield a `Corpus` for each file. None of them holds a file open until it is read."""
+    """Yield a `Corpus` for each file. None of them holds a file open until it is read.
+
+    `warns_of_splits` logs a warning for a folder that has a treebank's train, dev and test files.
+    """
     if format is not None and format not in FORMATS:
         raise ValueError(f"Unknown format {format!r}. Give --format one of {', '.join(FORMATS)}.")
-    return (_open(source, format, encoding) for source in find_sources(sources))
+    names = None if tag_names is None else read_tag_names(tag_names)
+    found = find_sources(sources, warns_of_splits=warns_of_splits)
+    return (_open(source, format, encoding, names) for source in found)
 
 
-def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
+def _open(
+    source: Source, format: str | None, encoding: str | None, tag_names: list[str] | None
+) -> Corpus:
     """Return the source as a corpus, detecting its tag columns and whatever is not given."""
     head = source.head(is_enough=lambda head: _is_plainly_raw(head, format))
     if format == "docbin" or (format is None and docbin.looks_like_docbin(head)):
-        sentences = docbin.read_sentences(source.peek(), source.name, _MORPHOLOGY)
-        tag_columns, has_morphology = _find_columns(sentences, "xpos")
-        binary = DocBinCorpus(source, tag_columns)
-        binary.has_morphology = has_morphology
-        return binary
+        start = _Start.of(docbin.read_sentences(source.peek(), source.name, _MORPHOLOGY), "xpos")
+        return start.noted_in(DocBinCorpus(source, start.tag_columns))
 
     encoding = choose_encoding(source, head, encoding)
     sample = _sample_lines(head, encoding)
     layout = choose_format(sample, source.name, format)
-    if isinstance(layout, Columns) and layout.preamble and not layout.has_header:
-        title = excerpt(" ".join(sample[: layout.preamble]))
-        logger.warning("%s: took %s for a title or header, and left it out.", source.name, title)
+    layout.tag_names = tag_names
+    for warning in layout.warnings:
+        logger.warning("%s: %s.", visible(source.name), warning)
+    style = _fit_style(layout, sample, source) if isinstance(layout, RawText) else TextStyle()
 
-    tag_columns, has_morphology = layout.tag_columns or frozenset(), False
     if layout.tag_columns is None:
         items = layout.parse(
             Lines(source.peek(), source.name, encoding, has_warned=True), _MORPHOLOGY
@@ -61,31 +77,34 @@ def _open(source: Source, format: str | None, encoding: str | None) -> Corpus:
         if not source.can_reread:  # Go no further into a pipe than the lines that have arrived.
             arrived = sum(1 for line in sample if line.strip())
             items = islice(items, min(arrived, SENTENCES_TO_FIND_COLUMNS))
-        tag_columns, has_morphology = _find_columns(items, layout.tag_name)
-        if isinstance(layout, Columns) and "tag" in layout.positions and tag_columns:
-            tag_columns |= {"tag"}  # even if it is read only in place of UPOS
-    corpus = TextCorpus(source, tag_columns, layout, encoding)
-    corpus.has_morphology = has_morphology
-    if not tag_columns:
-        corpus.opening = _opening(layout, sample)
-    if isinstance(layout, RawText):
-        layout.is_pipe = not source.can_reread
-        width = wrapping_width(sample[:_LINES_TO_FIND_WRAPPING]) if source.can_reread else None
-        layout.width = width if width and width >= MIN_FILE_WIDTH else None
-        # How much of a pipe has arrived is a matter of chance, so its lines are judged one by one.
-        split = is_split("\n".join(sample)) if source.can_reread else None
-        corpus.style = TextStyle(split, layout.width is not None)
+        start = _Start.of(items, layout.tag_name)
+        if isinstance(layout, Columns) and "tag" in layout.table.positions and start.tag_columns:
+            start.tag_columns |= {"tag"}  # even if it is read only in place of UPOS
+    else:
+        start = _Start(layout.tag_columns, first=next(_first_items(layout, sample), None))
+    corpus = start.noted_in(TextCorpus(source, start.tag_columns, layout, encoding))
+    corpus.style = style
+    if not start.tag_columns:
+        texts = (item for item in _first_items(layout, sample) if isinstance(item, str))
+        corpus.opening = "\n".join(map(str.strip, islice(texts, _LINES_TO_FIND_PUNCTUATION)))
     return corpus
 
 
-def _opening(layout: LineFormat, sample: list[str]) -> str:
-    """Return the raw text in the sample's first lines, for `Corpus.opening`."""
-    opening = Lines(["\n".join(sample[:_LINES_TO_FIND_PUNCTUATION]).encode()], "", "utf-8")
-    try:
-        items = layout.parse(opening)
-        return "\n".join(item.strip() for item in items if isinstance(item, str))
-    except CorpusError:  # The reader will meet it again.
-        return ""
+def _fit_style(layout: RawText, sample: list[str], source: Source) -> TextStyle:
+    """Tell the layout whether its text is wrapped, and return the text's style."""
+    layout.is_pipe = not source.can_reread
+    width = wrapping_width(sample[:_LINES_TO_FIND_WRAPPING]) if source.can_reread else None
+    layout.width = width if width and width >= MIN_FILE_WIDTH else None
+    # How much of a pipe has arrived is a matter of chance, so its lines are judged one by one.
+    split = is_split("\n".join(sample)) if source.can_reread else None
+    return TextStyle(split, layout.width is not None)
+
+
+def _first_items(layout: LineFormat, sample: list[str]) -> Iterator[Sentence | str]:
+    """Yield the items in the sample's first lines, up to any fault."""
+    text = "\n".join(sample[:_LINES_TO_FIND_WRAPPING])
+    with suppress(CorpusError):  # The reader will meet it again.
+        yield from layout.parse(Lines([text.encode()], "", "utf-8", has_warned=True))
 
 
 def _sample_lines(head: bytes, encoding: str) -> list[str]:
@@ -110,24 +129,43 @@ def _is_plainly_raw(head: bytes, format: str | None) -> bool:
         return False
 
 
-def _find_columns(items: Iterable[Sentence | str], tag_name: str) -> tuple[frozenset[str], bool]:
-    """Return the first sentences' tag columns, and whether they have features or lemmas.
+@dataclass
+class _Start:
+    """What a file's first items show. It is decided once, so all tokens have the same columns."""
 
-    This is decided once for a file, so that all its tokens have the same columns.
-    """
-    tags: Counter[str] = Counter()
-    has_morphology = False
-    for count, item in enumerate(items, 1):
-        if isinstance(item, Sentence):
-            has_morphology |= any(word.feats or word.lemma for word in item.words)
-            tags += Counter(
-                {
-                    tag_name: sum(bool(word.tag) for word in item.words),
-                    "upos": sum(bool(word.upos) for word in item.words),
-                }
-            )
-        limit = SENTENCES_TO_FIND_COLUMNS if tags else _SENTENCES_TO_FIND_ANY_TAG
-        if tags[tag_name] == tags["upos"] > 0 or count >= limit:
-            break
-    used = frozenset(name for name in tags if tags[name] > STRAY_SHARE * max(tags.values()))
-    return frozenset({"xpos", "upos"}) if len(used) == 2 else used, has_morphology
+    tag_columns: frozenset[str]
+    has_morphology: bool = False
+    first: Sentence | str | None = None
+
+    @classmethod
+    def of(cls, items: Iterable[Sentence | str], tag_name: str) -> "_Start":
+        start = cls(frozenset())
+        tags: Counter[str] = Counter()
+        for count, item in enumerate(items, 1):
+            start.first = start.first or item
+            if isinstance(item, Sentence):
+                start.has_morphology |= any(word.feats or word.lemma for word in item.words)
+                tags += Counter(
+                    {
+                        tag_name: sum(bool(word.tag) for word in item.words),
+                        "upos": sum(bool(word.upos) for word in item.words),
+                    }
+                )
+            limit = SENTENCES_TO_FIND_COLUMNS if tags else _SENTENCES_TO_FIND_ANY_TAG
+            if tags[tag_name] == tags["upos"] > 0 or count >= limit:
+                break
+        used = frozenset(name for name in tags if tags[name] > STRAY_SHARE * max(tags.values()))
+        start.tag_columns = frozenset({"xpos", "upos"}) if len(used) == 2 else used
+        return start
+
+    def noted_in(self, corpus: Corpus) -> Corpus:
+        """Return the corpus, after setting its `has_morphology` and `first_words`."""
+        corpus.has_morphology = self.has_morphology
+        if isinstance(self.first, Sentence):
+            words = self.first.words[: _WORDS_TO_SHOW + 1]
+            tokens = ["/".join(filter(None, (w.form, w.tag or w.upos))) for w in words]
+        else:
+            tokens = (self.first or "").split(maxsplit=_WORDS_TO_SHOW)
+        shown = " ".join(tokens[:_WORDS_TO_SHOW])[:_CHARACTERS_TO_SHOW]
+        corpus.first_words = shown + " ..." * (shown != " ".join(tokens))
+        return corpus

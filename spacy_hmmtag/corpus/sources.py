@@ -1,22 +1,20 @@
-"""Where bytes come from: files, folders, pipes and memory, gzipped or not."""
+"""Where bytes come from: files, pipes and memory, compressed or not."""
 
-import os
 import select
 import sys
-import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
-from pathlib import Path
-from typing import BinaryIO
+from collections.abc import Callable, Iterator
+from typing import IO, BinaryIO
 
 from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.unpacking import (
+    CHUNK_BYTES,
+    MAX_RATIO,
+    UNCHECKED_BYTES,
+    is_packed,
+    unpacked,
+)
 
-Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
-
-CHUNK_BYTES = 1 << 16
-_GZIP_MAGIC = b"\x1f\x8b"
-_GZIP_OR_ZLIB = zlib.MAX_WBITS | 32
 _IDLE_SECONDS = 0.2
 
 
@@ -24,6 +22,7 @@ class Source(ABC):
     """A named stream of bytes. `size` and `bytes_read` count them as stored, before unpacking."""
 
     can_reread = True
+    unchecked = UNCHECKED_BYTES  # how much it may unpack to, however small it is
 
     def __init__(self, name: str, size: int | None) -> None:
         self.name = name
@@ -33,11 +32,11 @@ class Source(ABC):
 
     def read(self) -> Iterator[bytes]:
         """Yield the content in chunks."""
-        return _gunzip_if_needed(self._count(self._stored_chunks(peeking=False)), self.name)
+        return unpacked(self._count(self._stored_chunks(peeking=False)), self.name, self.unchecked)
 
     def peek(self) -> Iterator[bytes]:
         """Yield the content in chunks, and leave it there for `read`."""
-        return _gunzip_if_needed(self._stored_chunks(peeking=True), self.name)
+        return unpacked(self._stored_chunks(peeking=True), self.name, self.unchecked)
 
     def head(self, is_enough: Callable[[bytes], bool] = lambda head: False) -> bytes:
         """Return about the first `CHUNK_BYTES` bytes, and leave them there for `read`.
@@ -50,6 +49,24 @@ class Source(ABC):
             if len(head) >= CHUNK_BYTES or (self._is_idle() and is_enough(head)):
                 break
         return head
+
+    def is_packed(self) -> bool:
+        return is_packed(next(self._stored_chunks(peeking=True), b""))
+
+    def check_ratio(self) -> None:
+        """Unpack a file for as long as it is out of proportion, to refuse it before any work."""
+        n_stored = n_unpacked = 0
+
+        def stored() -> Iterator[bytes]:
+            nonlocal n_stored
+            for chunk in self._stored_chunks(peeking=True):
+                n_stored += len(chunk)
+                yield chunk
+
+        for chunk in unpacked(stored(), self.name, self.unchecked):
+            n_unpacked += len(chunk)
+            if n_stored > CHUNK_BYTES and n_unpacked < MAX_RATIO // 2 * (n_stored - CHUNK_BYTES):
+                return
 
     def _is_idle(self) -> bool:
         """Whether asking for another chunk could mean a long wait."""
@@ -72,7 +89,18 @@ class FileSource(Source):
     """A regular file, which is opened anew for each pass."""
 
     def _stored_chunks(self, *, peeking: bool) -> Iterator[bytes]:
-        return _file_chunks(self.name)
+        return file_chunks(self.name)
+
+
+class MemberSource(Source):
+    """A file in an archive, which `open_member` opens anew for each pass."""
+
+    def __init__(self, name: str, size: int, open_member: Callable[[], Iterator[bytes]]) -> None:
+        super().__init__(name, size)
+        self._open_member = open_member
+
+    def _stored_chunks(self, *, peeking: bool) -> Iterator[bytes]:
+        return self._open_member()
 
 
 class MemorySource(Source):
@@ -114,7 +142,7 @@ class StandardInput(PipeSource):
 
     def __init__(self) -> None:
         self._stream: BinaryIO = sys.stdin.buffer
-        super().__init__("standard input", _arriving_chunks(self._stream))
+        super().__init__("standard input", arriving_chunks(self._stream))
 
     def _is_idle(self) -> bool:
         try:
@@ -124,82 +152,21 @@ class StandardInput(PipeSource):
         return not readable
 
 
-def find_sources(paths: Paths) -> list[Source]:
-    """Return a source for each file, each file under a folder, and "-" for standard input.
-
-    All are listed at once, so that a mistyped path fails before any work is done.
-    """
-    if isinstance(paths, str | os.PathLike):
-        paths = [paths]
-    sources: list[Source] = []
-    for path in paths:
-        if path == "-" or path == Path("-"):
-            sources.append(StandardInput())
-            continue
-        try:
-            found = list(_sources_under(Path(path), frozenset()))
-        except OSError as error:
-            raise _unreadable(str(error.filename or path), error) from error
-        if not found:
-            raise CorpusError(str(path), None, "the folder holds no files", "Check the path")
-        sources += found
-    return sources
-
-
-def inflate(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
-    """Yield gzip or zlib data unpacked, in chunks of bounded size whatever the compression."""
-    inflater = zlib.decompressobj(_GZIP_OR_ZLIB)
-    try:
-        for packed in chunks:
-            while packed:
-                if inflater.eof:  # Joined gzip files are one gzip file.
-                    inflater = zlib.decompressobj(_GZIP_OR_ZLIB)
-                yield inflater.decompress(packed, CHUNK_BYTES)
-                packed = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
-        yield inflater.flush()
-        if not inflater.eof:
-            raise zlib.error("it ends too early")
-    except zlib.error as error:
-        problem = f"the compressed data is damaged ({error})"
-        raise CorpusError(name, None, problem, "Copy or compress the file again") from error
-
-
-def _sources_under(path: Path, ancestors: frozenset[Path]) -> Iterator[Source]:
-    """Yield a source for the file, or for each file under the folder that is not hidden."""
-    if not path.is_dir():
-        size = path.stat().st_size
-        name = str(path)
-        yield FileSource(name, size) if path.is_file() else PipeSource(name, _file_chunks(name))
-    elif (folder := path.resolve()) not in ancestors:  # A symlink may form a loop.
-        for child in sorted(path.iterdir()):
-            if not child.name.startswith("."):
-                yield from _sources_under(child, ancestors | {folder})
-
-
-def _file_chunks(name: str) -> Iterator[bytes]:
+def file_chunks(name: str) -> Iterator[bytes]:
     try:
         with open(name, "rb") as file:
-            yield from _arriving_chunks(file)
+            yield from arriving_chunks(file)
     except OSError as error:
-        raise _unreadable(name, error) from error
+        raise unreadable(name, error) from error
 
 
-def _arriving_chunks(stream: BinaryIO) -> Iterator[bytes]:
+def arriving_chunks(stream: IO[bytes]) -> Iterator[bytes]:
     # read1 returns what has arrived, where read would wait for a full chunk.
     read = getattr(stream, "read1", stream.read)
     while chunk := read(CHUNK_BYTES):
         yield chunk
 
 
-def _gunzip_if_needed(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    """Yield the chunks, unpacked if they start as gzip data does."""
-    start = next(chunks, b"")
-    if start == _GZIP_MAGIC[:1]:
-        start += next(chunks, b"")
-    content = chain([start], chunks)
-    yield from inflate(content, name) if start.startswith(_GZIP_MAGIC) else content
-
-
-def _unreadable(name: str, error: OSError) -> CorpusError:
+def unreadable(name: str, error: OSError) -> CorpusError:
     problem = f"cannot be read ({error.strerror or error})"
     return CorpusError(name, None, problem, "Check the path and its permissions")

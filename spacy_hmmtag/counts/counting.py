@@ -15,7 +15,7 @@ from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tag_tables import TagTables
 from spacy_hmmtag.limits import MAX_WEIGHT
 from spacy_hmmtag.util.arrays import Ids
-from spacy_hmmtag.util.tag_sets import UD_TAGS
+from spacy_hmmtag.util.tag_sets import UD_TAGS, upos_error
 
 
 def amount_of(weight: float) -> int:
@@ -50,10 +50,7 @@ def upos_ids(upos: Sequence[str | None], absent: int) -> Ids:
         return np.array([numbers[tag] for tag in upos], np.uint32)
     except (KeyError, TypeError):
         wrong = next(tag for tag in upos if tag is not None and tag not in UD_TAGS)
-        raise ValueError(
-            f"{wrong!r} is not a Universal Dependencies tag. A token's third item must be None "
-            f"or one of {', '.join(UD_TAGS)}; any other tag set goes in the second."
-        ) from None
+        raise upos_error(wrong) from None
 
 
 def count_words(

@@ -7,7 +7,8 @@ from pathlib import Path
 from distributed import Client
 
 from spacy_hmmtag.backend import AdaptOptions, AdaptReport
-from spacy_hmmtag.corpus.sources import Paths
+from spacy_hmmtag.corpus import TagNames
+from spacy_hmmtag.corpus.finding import Paths
 from spacy_hmmtag.distributed.connection import connected
 from spacy_hmmtag.jobs.output import Output
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all, open_raw
@@ -49,10 +50,11 @@ class Cluster:
         format: str | None = None,
         encoding: str | None = None,
         column: str | None = None,
+        tag_names: TagNames | None = None,
     ) -> None:
         """Add tagged files to `model`, as `Model.learn` adds sentences."""
         backend = model.backend
-        corpora = open_all(sources, format, encoding)
+        corpora = open_all(sources, format, encoding, tag_names, learns=True)
         self._runner.learn(backend, corpora, GoldReader.suited_to(backend, column), weight)
 
     def adapt(
@@ -92,9 +94,10 @@ class Cluster:
     ) -> None:
         """Tag files with `model`, and write to the file `output` what `hmmtag tag` would."""
         backend, reader = model.backend, RawReader(lang, pretokenized)
-        corpora = open_raw(sources, format, encoding, or_conllu=True)
+        corpora = open_raw(sources, format, encoding, to_tag=True)
         job = TagJob.checked(
             backend, corpora, reader, column=column, heads=heads, output_format=output_format
         )
         with replacing(Path(output)) as stream:
-            self._runner.tag(backend, corpora, job, Output(stream))
+            job.write_header(corpora, tagged := Output(stream))
+            self._runner.tag(backend, corpora, job, tagged)

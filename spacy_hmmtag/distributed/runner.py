@@ -41,10 +41,11 @@ class DaskRunner(Runner):
         amount_of(weight)
         gold = Counts()
         with Spool[Batch]() as partial:
-            for counts, batches in self._map(
+            for counts, batches, tally in self._map(
                 tasks.count, corpora, reader, backend.settings, weight
             ):
                 counts.add_to(gold)
+                reader.tally.update(tally)
                 for batch in batches:
                     partial.append(batch)
             backend.add_gold(gold, partial, weight)
@@ -65,7 +66,9 @@ class DaskRunner(Runner):
         def run_pass(current: Backend) -> ExpectedCounts:
             expected, sent = ExpectedCounts(), first if current is backend else self._send(current)
             results = self._map(tasks.expect, corpora, reader, first, sent, options.weight)
-            for counts, tokens, foreign_tokens, log_likelihood in results:
+            reader.tally.clear()
+            for counts, tokens, foreign_tokens, log_likelihood, tally in results:
+                reader.tally.update(tally)
                 counts.add_to(expected.counts)
                 expected.tokens += tokens
                 expected.foreign_tokens += foreign_tokens

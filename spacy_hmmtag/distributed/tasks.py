@@ -1,13 +1,14 @@
 """What a worker does with its blocks. No task changes anything, so any may be run again."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.corpus import Corpus
 from spacy_hmmtag.distributed.serialising import SerialisedCounts, SerialisedModel
 from spacy_hmmtag.jobs.output import RecordedOutput
-from spacy_hmmtag.jobs.reading import GoldReader, RawReader
+from spacy_hmmtag.jobs.reading import GoldReader, RawReader, Tally
 from spacy_hmmtag.jobs.tagging import TagJob
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.sentence import Sentence
@@ -30,13 +31,14 @@ def run(task: Callable[..., Result], *arguments: Any) -> Result | ValueError:
 
 def count(
     blocks: list[Corpus], reader: GoldReader, settings: Settings, weight: float
-) -> tuple[SerialisedCounts, list[Batch]]:
-    """Return the blocks' gold counts, and their partly tagged sentences."""
+) -> tuple[SerialisedCounts, list[Batch], Tally]:
+    """Return the blocks' gold counts, their partly tagged sentences, and their sizes."""
+    reader = replace(reader, tally=Tally())
     with Spool[Batch]() as partial:
         counts = Model(**settings.as_dict()).backend.count_gold(
             reader.batches(blocks), weight, partial
         )
-        return SerialisedCounts(counts), list(partial)
+        return SerialisedCounts(counts), list(partial), reader.tally
 
 
 def expect(
@@ -45,17 +47,19 @@ def expect(
     first: SerialisedModel,
     current: SerialisedModel,
     weight: float,
-) -> tuple[SerialisedCounts, int, int, float]:
-    """Return the expected counts, the numbers of all and foreign words, and the log-likelihood.
+) -> tuple[SerialisedCounts, int, int, float, Tally]:
+    """Return the expected counts, the numbers of all and foreign words, log-likelihood, sizes.
 
     The `first` model splits the text, so that every iteration sees the same words.
     """
+    reader = replace(reader, tally=Tally())
     expected = current.backend.count_expected(reader.batches(first.backend, blocks), weight)
     return (
         SerialisedCounts(expected.counts),
         expected.tokens,
         expected.foreign_tokens,
         expected.log_likelihood,
+        reader.tally,
     )
 
 

@@ -1,4 +1,4 @@
-"""Where tagged text goes. CoNLL-U sentences are numbered here, so workers need not count them."""
+"""Where tagged text goes. Sentences are numbered here, so workers need not count them."""
 
 from typing import BinaryIO
 
@@ -12,10 +12,10 @@ class Output:
     def write(self, data: bytes) -> None:
         self._stream.write(data)
 
-    def write_numbered(self, sentences: list[bytes]) -> None:
-        """Write CoNLL-U sentences, each after a `sent_id` that is new to the stream."""
+    def write_numbered(self, sentences: list[list[bytes]]) -> None:
+        """Write each sentence's parts, joined by its number in the stream."""
         numbered = enumerate(sentences, self._n_sentences + 1)
-        self.write(b"".join([b"# sent_id = %d\n%b" % pair for pair in numbered]))
+        self.write(b"".join([(b"%d" % number).join(parts) for number, parts in numbered]))
         self._n_sentences += len(sentences)
 
     def flush(self) -> None:
@@ -26,12 +26,12 @@ class RecordedOutput(Output):
     """Keeps what a worker writes, to be written in its turn."""
 
     def __init__(self) -> None:
-        self._calls: list[bytes | list[bytes]] = []
+        self._calls: list[bytes | list[list[bytes]]] = []
 
     def write(self, data: bytes) -> None:
         self._calls.append(data)
 
-    def write_numbered(self, sentences: list[bytes]) -> None:
+    def write_numbered(self, sentences: list[list[bytes]]) -> None:
         self._calls.append(sentences)
 
     def flush(self) -> None:

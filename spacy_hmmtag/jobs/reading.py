@@ -1,38 +1,68 @@
 """Open corpora, and read them as batches of gold or raw sentences for a model."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from operator import attrgetter
 from unicodedata import normalize
 
 from spacy_hmmtag.backend import Backend, SplitOptions
 from spacy_hmmtag.bulk.batch import Batch, tagged_batches
-from spacy_hmmtag.corpus import Corpus, open_corpora
-from spacy_hmmtag.corpus.line_format import ALL_EXTRAS
-from spacy_hmmtag.corpus.sources import Paths
-from spacy_hmmtag.corpus.text import looks_chinese, looks_unspaced, looks_untokenised
+from spacy_hmmtag.corpus import Corpus, TagNames, open_corpora
+from spacy_hmmtag.corpus.finding import Paths
+from spacy_hmmtag.corpus.formats.line_format import ALL_EXTRAS
+from spacy_hmmtag.corpus.formats.text import looks_chinese, looks_unspaced, looks_untokenised
 from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.plurals import counted
 from spacy_hmmtag.util.tag_sets import UD_TAGS
 from spacy_hmmtag.util.text_style import TextStyle
 
+MOST_FILES_TO_LIST = 10
 
-def open_all(sources: Paths, format: str | None, encoding: str | None) -> list[Corpus]:
-    """Return a corpus for each file. All are opened now, so a bad one fails before any work."""
-    return list(open_corpora(sources, format=format, encoding=encoding))
+# The numbers of "sentences" and "words" that have been read, under each corpus's label.
+Tally = Counter[tuple[str, str]]
+
+
+def open_all(
+    sources: Paths,
+    format: str | None,
+    encoding: str | None,
+    tag_names: TagNames | None = None,
+    *,
+    learns: bool = False,
+) -> list[Corpus]:
+    """Return a corpus for each file. All are opened now, so a bad one fails before any work.
+
+    If there are many, those that were read alike share a label.
+    """
+    corpora = list(
+        open_corpora(
+            sources, format=format, encoding=encoding, tag_names=tag_names, warns_of_splits=learns
+        )
+    )
+    if len(corpora) > MOST_FILES_TO_LIST:
+        kinds: dict[tuple[object, ...], list[Corpus]] = {}
+        for corpus in corpora:
+            kind = corpus.description, corpus.is_annotated, corpus.encoding
+            kinds.setdefault(kind, []).append(corpus)
+        for first, *others in kinds.values():
+            for corpus in (first, *others) if others else ():
+                corpus.label = f"{first.name} and {counted(len(others), 'more file')}"
+    return corpora
 
 
 def open_raw(
-    sources: Paths, format: str | None, encoding: str | None, *, or_conllu: bool = False
+    sources: Paths, format: str | None, encoding: str | None, *, to_tag: bool = False
 ) -> list[Corpus]:
     """Return a corpus for each file, refusing a tagged one unless `format` names its format.
 
-    With `or_conllu`, CoNLL-U is accepted too.
+    With `to_tag`, tagged CoNLL and vertical files are accepted too.
     """
     corpora = open_all(sources, format, encoding)
     for corpus in corpora:
-        if format is None and not (or_conllu and corpus.format == "conllu"):
+        if format is None and not (to_tag and corpus.format in ("conllu", "vertical")):
             corpus.require_raw()
     return corpora
 
@@ -45,6 +75,7 @@ class GoldReader:
     extras: tuple[str, ...]
     # The model's tags, if they are another set than UD's, which must then stay out of it.
     own_tags: frozenset[str] | None = None
+    tally: Tally = field(default_factory=Tally, compare=False)
 
     @classmethod
     def suited_to(cls, backend: Backend, column: str | None) -> "GoldReader":
@@ -60,7 +91,10 @@ class GoldReader:
             sentences = corpus.sentences(
                 column=self.column, extras=self.extras, keeps_upos=self.own_tags is not None
             )
-            yield from sentences if self.own_tags is None else map(self._with_upos_apart, sentences)
+            for sentence in sentences:
+                self.tally[corpus.label, "sentences"] += 1
+                self.tally[corpus.label, "words"] += len(sentence.words)
+                yield sentence if self.own_tags is None else self._with_upos_apart(sentence)
 
     def _with_upos_apart(self, sentence: Sentence) -> Sentence:
         """Move the sentence's tags to `upos`, if all are UD tags and some are not the model's."""
@@ -81,6 +115,7 @@ class RawReader:
 
     lang: str | None = None
     pretokenized: bool = False
+    tally: Tally = field(default_factory=Tally, compare=False)
 
     def __post_init__(self) -> None:
         self._options()
@@ -129,5 +164,9 @@ class RawReader:
         return backend.split(items, options)
 
     def batches(self, backend: Backend, corpora: Iterable[Corpus]) -> Iterator[Batch]:
-        for style, alike in groupby(corpora, attrgetter("style")):
-            yield from self.split(backend, (item for each in alike for item in each.items()), style)
+        for (style, label), alike in groupby(corpora, attrgetter("style", "label")):
+            items = (item for each in alike for item in each.items())
+            for batch in self.split(backend, items, style):
+                self.tally[label, "sentences"] += len(batch.lengths)
+                self.tally[label, "words"] += len(batch.words)
+                yield batch

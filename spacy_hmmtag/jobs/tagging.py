@@ -10,8 +10,8 @@ from typing import cast
 from spacy_hmmtag.backend import Backend
 from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch
 from spacy_hmmtag.bulk.spacing import join_clitics
-from spacy_hmmtag.corpus import WRITERS, Corpus, fill_conllu
-from spacy_hmmtag.corpus.line_format import Extras
+from spacy_hmmtag.corpus import WRITERS, Corpus, fill_corpus
+from spacy_hmmtag.corpus.formats.line_format import Extras
 from spacy_hmmtag.jobs.output import Output
 from spacy_hmmtag.jobs.reading import RawReader
 from spacy_hmmtag.sentence import Sentence
@@ -23,9 +23,11 @@ class TagJob:
 
     reader: RawReader
     columns: tuple[str, ...]  # to write, of "xpos", "upos", "feats", "lemma" and "head"
-    filled_columns: tuple[str, ...]  # those that replace what CoNLL-U input has
+    # The model's tags, and its other columns. An input that is filled in may choose among them.
+    offered: tuple[list[str], list[str]] | None
     output_format: str
     joins_files: bool
+    fills: bool  # whether input in the output format is copied, and not written anew
 
     @classmethod
     def checked(
@@ -40,8 +42,9 @@ class TagJob:
     ) -> "TagJob":
         """Return the job for these flags, or raise ValueError before any output is written."""
         if output_format is None:
-            is_conllu = all(corpus.format == "conllu" for corpus in corpora if corpus.size != 0)
-            output_format = "conllu" if is_conllu or heads else "slash"
+            usual = {(*each.filled_as, "slash")[0] for each in corpora if each.size != 0}
+            output_format = "slash" if len(usual) > 1 else next(iter(usual), "conllu")
+            output_format = "conllu" if heads and output_format == "slash" else output_format
         if output_format not in WRITERS:
             raise ValueError(
                 f"Unknown output format {output_format!r}. Choose from {', '.join(WRITERS)}."
@@ -57,17 +60,30 @@ class TagJob:
         reader.check(backend, corpora)
         tag_column = summary.checked_column(column)
         tags = ["xpos", "upos"] if tag_column == "both" else [tag_column]
-        morphology = summary.morphology if column in (None, "all") else []
-        columns = tags[:1] if output_format == "slash" else [*tags, *morphology, *["head"] * heads]
-        filled = [each for each in columns if column == "all" or each not in morphology]
-        return cls(reader, tuple(columns), tuple(filled), output_format, len(corpora) > 1)
+        writes_all = WRITERS[output_format].has_every_column
+        morphology = summary.morphology if column == "all" or (writes_all and not column) else []
+        columns = [*(tags if writes_all or column else tags[:1]), *morphology, *["head"] * heads]
+        # Several tables would not make one.
+        fills = len(corpora) == 1 or all(each.format in ("conllu", "vertical") for each in corpora)
+        return cls(
+            reader,
+            tuple(columns[:1] if output_format == "slash" else columns),
+            None if column else (tags, list(summary.morphology)),
+            output_format,
+            len(corpora) > 1,
+            output_format == "conllu" or (fills and output_format != "slash"),
+        )
+
+    def write_header(self, corpora: list[Corpus], output: Output) -> None:
+        """Start the output, unless all of the corpora are copied with their own first lines."""
+        if not corpora or not all(map(self._is_filled, corpora)):
+            output.write(WRITERS[self.output_format].header(self.columns).encode())
 
     def write(self, backend: Backend, corpora: Iterable[Corpus], output: Output) -> None:
-        """Tag the corpora and write them. CoNLL-U is filled in, and the rest is written anew."""
+        """Tag the corpora and write them. One in the output format is filled in."""
         for corpus in corpora:
-            if corpus.format == self.output_format == "conllu":
-                fill = partial(_fill, backend, self.filled_columns)
-                fill_conllu(corpus, fill, self.filled_columns, output.write, close=self.joins_files)
+            if self._is_filled(corpus):
+                self._write_filled(backend, corpus, output)
             else:
                 self._write_anew(backend, corpus, output)
 
@@ -85,13 +101,26 @@ class TagJob:
 
     def write_sentences(self, sentences: Iterable[Sentence], output: Output) -> None:
         """Write the sentences in the output format, as UTF-8."""
-        write = WRITERS[self.output_format]
-        texts = [write(sentence, self.columns) for sentence in sentences]
-        if self.output_format == "conllu":
-            output.write_numbered([text.encode() for text in texts])
-        else:
-            output.write("".join(texts).encode())
+        write = WRITERS[self.output_format].parts
+        output.write_numbered(
+            [list(map(str.encode, write(sentence, self.columns))) for sentence in sentences]
+        )
         output.flush()
+
+    def _is_filled(self, corpus: Corpus) -> bool:
+        return self.fills and self.output_format in corpus.filled_as
+
+    def _write_filled(self, backend: Backend, corpus: Corpus, output: Output) -> None:
+        columns = list(self.columns)
+        if self.offered:
+            columns = corpus.default_columns(*self.offered) + ["head"] * ("head" in columns)
+
+        def split(text: str) -> list[Sentence]:
+            batches = self.reader.split(backend, [f"{text}\n"])
+            return [sentence for batch in batches for sentence in batch.sentences()]
+
+        fill = partial(_fill, backend, columns)
+        fill_corpus(corpus, fill, columns, output.write, close=self.joins_files, split=split)
 
     def _write_anew(self, backend: Backend, corpus: Corpus, output: Output) -> None:
         with_text = self.output_format == "conllu"
@@ -118,7 +147,7 @@ class TagJob:
                 yield from _fill(backend, columns, cast(list[Sentence], run))
                 continue
             # A record's text is a paragraph, though it has no line break of its own.
-            texts = (f"{text}\n" for text in run) if corpus.format == "jsonl" else run
+            texts = (f"{text}\n" for text in run) if corpus.format != "text" else run
             for batch in self.reader.split(backend, texts, corpus.style):
                 if not with_text:
                     batch.spacing = None

@@ -11,6 +11,7 @@ from spacy.vocab import Vocab
 from spacy_hmmtag.corpus.docs import listed_words, main_word, words_key
 from spacy_hmmtag.pipeline.tokens import DEP, HEAD, LEMMA, MORPH, POS, SENT_START, TAG
 from spacy_hmmtag.sentence import Word
+from spacy_hmmtag.util.tag_sets import upos_error
 
 
 def doc_of(vocab: Vocab, text: str, extents: Iterable[tuple[int, int]]) -> tuple[Doc, list[int]]:
@@ -63,7 +64,7 @@ def annotate(doc: Doc, numbers: list[int], sizes: list[int], words: list[Word]) 
         if size > 1:
             doc.user_data[words_key(doc[number].idx)] = listed_words(own, heads=has_tree)
         if main.upos is not None and main.upos not in POS_IDS:
-            raise ValueError(f"{main.upos!r} is not a UD tag. Correct the corpus.")
+            raise upos_error(main.upos)
         rows[number, :2] = strings.add(main.tag or ""), POS_IDS[main.upos or ""]
         if has_feats and main.feats is not None:
             rows[number, 2] = doc.vocab.morphology.add(main.feats)

@@ -13,7 +13,7 @@ from spacy.training import Example
 
 from spacy_hmmtag.bulk.alignment import spaced_sentence
 from spacy_hmmtag.corpus import Corpus, CorpusError, open_corpora
-from spacy_hmmtag.corpus.line_format import ALL_EXTRAS
+from spacy_hmmtag.corpus.formats.line_format import ALL_EXTRAS
 from spacy_hmmtag.pipeline.docs import annotate, doc_of
 from spacy_hmmtag.pipeline.tokenizer import HMMTokenizer
 from spacy_hmmtag.sentence import Sentence, Word
@@ -27,6 +27,7 @@ class CorpusFiles:
     path: str | Path | list[str] | None
     format: str | None
     encoding: str | None
+    tag_names: list[str] | None = None
 
     def open(self, example: str) -> Iterator[Corpus]:
         """Yield a corpus for each file. If no path is set, the error shows the flags `example`."""
@@ -37,7 +38,9 @@ class CorpusFiles:
             )
         if self.path == "-":
             raise ValueError("spaCy reads a corpus more than once: give a file, not a pipe.")
-        return open_corpora(self.path, format=self.format, encoding=self.encoding)
+        return open_corpora(
+            self.path, format=self.format, encoding=self.encoding, tag_names=self.tag_names
+        )
 
 
 @dataclass(frozen=True)

@@ -109,10 +109,11 @@ def make_corpus(
     column: str = "both",
     heads: bool = False,
     raw: Reader | None = None,
+    tag_names: list[str] | None = None,
 ) -> Reader:
     from spacy_hmmtag.pipeline.readers import CorpusFiles, TaggedCorpus
 
-    return TaggedCorpus(CorpusFiles(path, format, encoding), column, heads, raw)
+    return TaggedCorpus(CorpusFiles(path, format, encoding, tag_names), column, heads, raw)
 
 
 @registry.readers("spacy_hmmtag.RawCorpus.v1")

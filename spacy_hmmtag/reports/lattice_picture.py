@@ -3,7 +3,8 @@
 from rich.cells import cell_len
 
 from spacy_hmmtag.reports.evidence import Candidate, ExplainedWord
-from spacy_hmmtag.reports.layout import html_text, probability_text, visible
+from spacy_hmmtag.reports.layout import html_text, probability_text
+from spacy_hmmtag.util.escaping import visible
 
 # In pixels.
 GAP = 26

@@ -1,7 +1,6 @@
 """What every report is made of, and how it looks in a terminal and in a browser."""
 
 import io
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from html import escape
@@ -13,8 +12,8 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-# A word must not be able to move the cursor or reorder the line around it.
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+from spacy_hmmtag.util.escaping import visible
+
 _STYLE_SHEET = Path(__file__).with_name("style.html")
 _PLAIN_WIDTH = 100
 
@@ -57,11 +56,6 @@ class Report(ABC):
 
     def __str__(self) -> str:
         return plain_text(self.__rich__())
-
-
-def visible(text: str) -> str:
-    """Return the text with its control characters written as escapes."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def html_text(text: str) -> str:

@@ -93,11 +93,36 @@ def test_the_first_accent_may_come_late(path):
         ("오늘은 날씨가 좋아서 우리는 공원에 갔습니다", "cp949"),
     ],
 )
-def test_other_code_pages_must_be_named(path, text, encoding):
+def test_in_a_few_words_they_must_be_named(path, text, encoding):
     path.write_bytes(text.encode(encoding))
     with pytest.raises(CorpusError, match="--encoding"):
         list(read_raw(path))
     assert list(read_raw(path, encoding=encoding)) == [text.split()]
+
+
+RUSSIAN = "Вчера мы долго гуляли по старому городу и говорили о том, что будет с нами через год."
+GREEK = "Χθες το βράδυ περπατήσαμε στην παλιά πόλη και μιλήσαμε για όσα θα γίνουν του χρόνου."
+JAPANESE = (
+    "昨日 の 夜 、 私たち は 古い 町 を ゆっくり 歩き ながら 、 来年 の こと を 話し まし た 。"
+)
+KOREAN = "어제 저녁에 우리는 오래된 거리를 천천히 걸으면서 내년에 할 일에 대해 이야기를 했습니다"
+POLISH = "Późną jesienią mały chłopiec szedł wąską ścieżką przez łąkę, żeby złapać żółtego węża."
+CZECH = "Příští středu večer půjdeme přes řeku do města, kde můžeme číst těžké knížky o přírodě."
+
+
+@each_format
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        *[(RUSSIAN, "koi8-r"), (RUSSIAN, "cp1251"), (GREEK, "cp1253"), (JAPANESE, "cp932")],
+        *[(KOREAN, "cp949"), (POLISH, "cp1250"), (CZECH, "cp1250"), (POLISH, "iso8859-2")],
+    ],
+)
+def test_other_code_pages_are_detected_in_enough_text(path, caplog, write, text, encoding):
+    sentences = [[(word, "NOUN") for word in text.split()]]
+    path.write_bytes(write(sentences).encode(encoding))
+    assert list(read_tagged(path)) == sentences
+    assert f"guessed the encoding {encoding}" in caplog.text
 
 
 def test_a_stray_byte_in_utf8_is_reported_with_its_line(path):
@@ -106,7 +131,7 @@ def test_a_stray_byte_in_utf8_is_reported_with_its_line(path):
         list(read_raw(path))
 
 
-@pytest.mark.parametrize("content", [b"PK\x03\x04rest", bytes(range(8)) * 9])
+@pytest.mark.parametrize("content", [b"%PDF-1.7 rest", bytes(range(8)) * 9])
 def test_binary_files_are_refused(path, content):
     path.write_bytes(content)
     with pytest.raises(CorpusError, match="expected text"):

@@ -247,7 +247,7 @@ def test_ambiguous_text_is_refused(save, text):
         ('["a"]\n{"words": ', 2, "one whole JSON value"),
         ('// notes\n{"words": ["a"], "tags": ["X"]}', 1, "one whole JSON value"),
         ('{"words": ["a"], "tags": []}', 1, "a list of 1 tags"),
-        ('{"words": ["a"], "tags": [3]}', 1, "every tag to be a string"),
+        ('{"words": ["a"], "tags": [3.5]}', 1, "every tag to be a string"),
         ('{"words": ["\\ud800"]}', 1, "every word to be a string"),
         ("a/DT b/NN\nc/DT d\0/NN e/NN", 2, "text, found a NUL"),
     ],

@@ -3,10 +3,9 @@
 import re
 from itertools import repeat
 
-from spacy_hmmtag.corpus.line_format import MISSING, set_text
+from spacy_hmmtag.corpus.formats.line_format import MISSING, set_text
 from spacy_hmmtag.sentence import Sentence
 
-_FORM, _MISC = 1, 9
 _TEXT = re.compile(r"\s*#\s*text\s*=(.*)")
 _PARAGRAPH = re.compile(r"\s*#\s*new(doc|par)\b")
 _RANGE = re.compile(r"\s*(\d{1,9})-(\d{1,9}) *\t")
@@ -17,11 +16,14 @@ _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|.)")
 _NEEDS_ESCAPE = re.compile(r"[\s|\\]")
 
 
-def add_spacing(sentence: Sentence, rows: list[list[str]], other_lines: list[str]) -> None:
+def add_spacing(
+    sentence: Sentence, rows: list[list[str]], other_lines: list[str], places: dict[str, int]
+) -> None:
     """Give the sentence its text and offsets, if it records them.
 
-    `rows` are the fields of its words, and `other_lines` its comments and ranges. The text is that
-    of `# text` if the tokens spell it. Otherwise it is rebuilt, if any token has `SpaceAfter`.
+    `rows` are the fields of its words, `other_lines` its comments and ranges, and `places` the
+    number of each column. The text is that of `# text` if the tokens spell it. Otherwise it is
+    rebuilt, if any token has `SpaceAfter`.
     """
     text, ranges = None, {}
     for line in other_lines:
@@ -32,12 +34,12 @@ def add_spacing(sentence: Sentence, rows: list[list[str]], other_lines: list[str
         elif _PARAGRAPH.match(line):
             sentence.space_before = "\n"
     tokens, sizes = _tokens(rows, ranges) if ranges else (rows, repeat(1))
-    forms = [token[_FORM].strip() for token in tokens]
+    forms = [token[places["form"]].strip() for token in tokens]
     if text is None or not set_text(sentence, text, forms, sizes):
-        spaces = [_space_after(token[_MISC]) for token in tokens]
+        spaces = [_space_after(token, places) for token in tokens]
         if spaces.count(" ") < len(spaces):
             set_text(sentence, "".join(map(str.__add__, forms, spaces)), forms, sizes)
-    sentence.space_after = _space_after(tokens[-1][_MISC])
+    sentence.space_after = _space_after(tokens[-1], places)
 
 
 def _tokens(
@@ -55,8 +57,8 @@ def _tokens(
     return tokens, sizes
 
 
-def _space_after(misc: str) -> str:
-    if not (found := _SPACE_AFTER.search(misc)):
+def _space_after(fields: list[str], places: dict[str, int]) -> str:
+    if "misc" not in places or not (found := _SPACE_AFTER.search(fields[places["misc"]])):
         return " "
     spaces = _ESCAPE.sub(_unescaped, found[1] or "")
     return spaces if not spaces or spaces.isspace() else " "

@@ -1,9 +1,10 @@
 """Decide whether a column holds tags or words, which is how tagged text is told from raw."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
-from spacy_hmmtag.corpus.line_format import MISSING
+from spacy_hmmtag.corpus.formats.line_format import MISSING
 
 # From the Universal, Penn, Brown and Peking tag sets, less those that are everyday words.
 _WELL_KNOWN_TAG = re.compile(
@@ -13,6 +14,7 @@ _WELL_KNOWN_TAG = re.compile(
     re.IGNORECASE,
 )
 _CAPITALISED_TAG = re.compile(r"[^a-z]*[A-Z][^a-z]*")
+_SPAN_LABEL = re.compile(r"O|[BIESLU][-_]\S+")
 _NO_LATIN = re.compile(r"[^\x00-\u036f]+")
 _LONGEST_TAG = 100
 _WORDS_TO_SHOW_A_CLOSED_SET = 40
@@ -42,4 +44,24 @@ def look_like_tags(pairs: Sequence[tuple[str, str]]) -> bool:
         most(2 * known)
         or (most(capitalised) and not words_are_capitals)
         or (most(len(tags)) and (closed or most(other_script)))
+    )
+
+
+def look_like_lemmas(pairs: Sequence[tuple[str, str]]) -> bool:
+    """Whether the second items of these pairs are the lemmas of the first."""
+    words = [(word.lower(), lemma.lower()) for word, lemma in pairs if word.isalpha()]
+    return 2 * sum(word[:2] == lemma[:2] for word, lemma in words) > len(words)
+
+
+def look_like_spans(labels: Sequence[object]) -> bool:
+    """Whether these are the labels of named entities or chunks, such as `B-PER` and `O`."""
+    return bool(labels) and all(_SPAN_LABEL.fullmatch(str(label)) for label in labels)
+
+
+def count_unmistakable_tags(texts: Iterable[str]) -> Counter[str]:
+    """Count those of the texts that are well-known tags in capitals, and hardly ever words."""
+    return Counter(
+        text
+        for text in texts
+        if len(text) > 1 and text.isupper() and _WELL_KNOWN_TAG.fullmatch(text)
     )

@@ -1,15 +1,32 @@
-"""The columns of features and lemmas, in which `_` may mean none, unknown, or itself."""
+"""The columns of UD tags, features and lemmas, in which `_` may mean none, unknown, or itself."""
 
 import logging
 from collections.abc import Iterable, Sequence
 
 from spacy_hmmtag.corpus.errors import excerpt
-from spacy_hmmtag.corpus.line_format import MISSING, STRICT, Extras
+from spacy_hmmtag.corpus.formats.line_format import MISSING, STRICT, Extras
 from spacy_hmmtag.corpus.lines import Lines
 from spacy_hmmtag.util.features import sorted_features
+from spacy_hmmtag.util.tag_sets import UD_TAGS, BadUpos
 
 logger = logging.getLogger("spacy_hmmtag")
+_VALID_UPOS = frozenset((*UD_TAGS, None))
 _BLANK = frozenset((MISSING, "", None))
+
+
+def read_upos(
+    tags: Sequence[str | None], numbers: Iterable[int], lines: Lines
+) -> Sequence[str | None]:
+    """Return one sentence's UD tags. Any other tag is marked with its file and its line."""
+    if _VALID_UPOS.issuperset(tags):
+        return tags
+    problem, remedy = "expected a UD tag, found {}", f"Write one of {', '.join(UD_TAGS)}"
+    return [
+        tag
+        if tag is None or tag in _VALID_UPOS
+        else BadUpos.raising(tag, lines.error(number, problem.format(excerpt(tag)), remedy))
+        for number, tag in zip(numbers, tags, strict=False)
+    ]
 
 
 def read_features(

@@ -1,14 +1,14 @@
 """Raw text, and signs that it needs more than splitting at spaces."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from spacy_hmmtag.corpus.errors import excerpt
-from spacy_hmmtag.corpus.inline import SEPARATORS, Inline
-from spacy_hmmtag.corpus.line_format import Extras, LineFormat
+from spacy_hmmtag.corpus.formats.inline import INLINE_READERS
+from spacy_hmmtag.corpus.formats.line_format import Certainty, Extras, Fit, LineFormat
+from spacy_hmmtag.corpus.formats.tag_evidence import look_like_tags
 from spacy_hmmtag.corpus.lines import BYTE_ORDER_MARK, Lines, is_blank
-from spacy_hmmtag.corpus.tag_evidence import look_like_tags
 from spacy_hmmtag.util.text_style import is_continued
 
 _TOKENS_TO_SHOW_TAGGING = 4
@@ -34,6 +34,14 @@ class RawText(LineFormat):
 
     name = "text"
     tag_columns = frozenset()
+
+    @classmethod
+    def fit(cls, sample: Sequence[str]) -> Fit:
+        return Fit(cls(), Certainty.NO)  # it is what remains when no other format fits
+
+    @property
+    def description(self) -> str:
+        return "raw text" + ", wrapped" * bool(self.width)
 
     def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[str]:
         number, starts_item = lines.first_number, self._item_start_test()
@@ -93,10 +101,10 @@ def looks_unspaced(text: str) -> bool:
 
 
 def _is_tagged(line: str) -> bool:
-    """Whether a line is several `word/TAG` or `word_TAG` tokens and nothing else."""
-    for name, separator in SEPARATORS.items():
-        if line.count(separator) >= _TOKENS_TO_SHOW_TAGGING:
-            pairs = list(map(Inline(name).split_token, line.split()))
+    """Whether a line is several tokens such as `word/TAG`, and nothing else."""
+    for reader in INLINE_READERS:
+        if line.count(reader.separator) >= _TOKENS_TO_SHOW_TAGGING:
+            pairs = list(map(reader.split_token, line.split()))
             if len(pairs) >= _TOKENS_TO_SHOW_TAGGING and all(map(all, pairs)):
                 return look_like_tags(pairs)
     return False

@@ -1,0 +1,205 @@
+"""Read CoNLL-U and its relatives, and fill in their columns without changing anything else."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.formats.conllu_layout import ConllLayout, fit_layout
+from spacy_hmmtag.corpus.formats.conllu_spacing import add_spacing
+from spacy_hmmtag.corpus.formats.line_format import (
+    ATTRIBUTES,
+    FIX_OR_NAME_FORMAT,
+    MISSING,
+    CellSplitter,
+    Certainty,
+    Extras,
+    Fit,
+    LineFormat,
+    Passage,
+    field_of,
+    sentence_of,
+    stripped,
+    without_placeholders,
+)
+from spacy_hmmtag.corpus.formats.morphology import read_features, read_lemmas, read_upos
+from spacy_hmmtag.corpus.lines import Lines, is_blank, split_end, with_text
+from spacy_hmmtag.sentence import Sentence
+
+_RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
+# From an id to the number of words before it; a look-up is quicker than a conversion.
+_SMALL_IDS = {str(count + 1): count for count in range(1000)}
+
+# The fields of each word of a paragraph, under the word's line number.
+_Rows = dict[int, list[str]]
+
+
+@dataclass
+class Conllu(LineFormat):
+    """CoNLL-U, CoNLL-U Plus, CoNLL-X and CoNLL 2009. Empty nodes are skipped."""
+
+    layout: ConllLayout
+    # What the column of UD tags is read as: "upos" or, if it has other tags, "xpos" or nothing.
+    coarse_as: str | None = "upos"
+
+    name = "conllu"
+
+    @classmethod
+    def fit(cls, sample: Sequence[str]) -> Fit:
+        layout, is_conll = fit_layout(sample)
+        if "form" not in layout.columns:
+            problem = "expected FORM among the names after global.columns"
+            return Fit(cls(ConllLayout()), Certainty.UNSURE, (problem, "Add the column of words"))
+        reader = cls(layout)
+        if layout.has_coarse_tags and reader._has_fine_tags(sample):
+            reader.coarse_as = None
+            if layout.dialect != "CoNLL-X":
+                reader.warnings = ("UPOS holds other tags than UD's, so XPOS is read alone",)
+        elif layout.has_coarse_tags:
+            reader.coarse_as = "xpos"
+        return Fit(reader, Certainty.SURE if is_conll else Certainty.NO)
+
+    def _has_fine_tags(self, sample: Sequence[str]) -> bool:
+        at = self._places.get("xpos")
+        rows = (self.layout.plain(line).split("\t") for line in sample[self.layout.has_header :])
+        return at is not None and any("".join(row[at : at + 1]).strip("_ ") for row in rows)
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: at for at, name in enumerate(self.layout.columns)}
+
+    @property
+    def description(self) -> str:
+        return self.layout.dialect + " from a spreadsheet" * (self.layout.delimiter != "\t")
+
+    @property
+    def filled_as(self) -> tuple[str, ...]:
+        is_conllu = self.layout.dialect == "CoNLL-U Plus" or len(self.layout.columns) == 10
+        return ("conllu",) if is_conllu else ("columns",)
+
+    @property
+    def tag_name(self) -> str:
+        return "xpos" if self.coarse_as == "upos" else "tag"
+
+    def for_column(self, column: str) -> "Conllu":
+        return replace(self, coarse_as="xpos") if column == "upos" and not self.coarse_as else self
+
+    def sentence_end_test(self) -> Callable[[str], bool]:
+        if self.layout.delimiter == "\t" and not self.layout.may_be_quoted:
+            return is_blank
+        debris = f' \t\r\n"{self.layout.delimiter}'
+        return lambda line: not (line.strip(debris) and line.strip())
+
+    def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence]:
+        for start, paragraph in lines.paragraphs(self.sentence_end_test()):
+            paragraph = self._plain(paragraph)
+            if rows := self._word_rows(paragraph, start, lines):
+                sentence = self._sentence(rows, lines, extras)
+                if "text" in extras:
+                    others = [line for at, line in enumerate(paragraph, start) if at not in rows]
+                    add_spacing(sentence, list(rows.values()), others, self._places)
+                yield sentence
+
+    def passages(
+        self, lines: Lines, columns: Sequence[str], split: CellSplitter
+    ) -> Iterator[Passage]:
+        targets = {self._places[each]: ATTRIBUTES[each] for each in columns if each in self._places}
+        if self.layout.dialect == "CoNLL 2009" and "xpos" not in columns:
+            targets[self._places["xpos"]] = ATTRIBUTES[columns[0]]  # it names no tag set
+        if not targets:
+            problem = f"expected a column {columns[0].upper()} to fill in"
+            raise lines.error(None, problem, "Add it, or choose another --output-format")
+        for start, paragraph in lines.paragraphs(self.sentence_end_test(), verbatim=True):
+            plain = self._plain([split_end(line)[0] for line in paragraph])
+            if self.layout.delimiter != "\t":
+                paragraph = list(map(with_text, paragraph, plain))
+            rows = self._word_rows(plain, start, lines)
+            sentences = [sentence_of(self._words(rows, lines))] if rows else []
+            places = [number - start for number in rows]
+            yield Passage(sentences, partial(_filled, paragraph, places, sentences, targets))
+
+    def _plain(self, paragraph: list[str]) -> list[str]:
+        is_plain = self.layout.delimiter == "\t" and not self.layout.may_be_quoted
+        return paragraph if is_plain else list(map(self.layout.plain, paragraph))
+
+    def _word_rows(self, paragraph: list[str], start: int, lines: Lines) -> _Rows:
+        """Return the fields of each word in a paragraph, by line number, after checking the ids."""
+        rows: _Rows = {}
+        width, id_at = len(self.layout.columns), self._places.get("id")
+        for number, line in enumerate(paragraph, start):
+            fields = line.split("\t")
+            if len(fields) == width and _SMALL_IDS.get(fields[id_at or 0]) == len(rows):
+                rows[number] = fields
+                continue
+            # What follows is the slow path: comments, ranges, stray blanks and faults.
+            is_comment = line.lstrip().startswith("#") and (id_at == 0 or len(fields) < width)
+            is_header = self.layout.has_header and fields[0].strip().lower() == "id"
+            if is_blank(line) or is_comment or is_header:
+                continue
+            has_more = self.layout.dialect != "CoNLL 2009" and not is_blank("".join(fields[width:]))
+            if len(fields) < width or has_more:
+                problem = f"expected {width} tab-separated columns, found {len(fields)}"
+                raise lines.error(number, f"{problem} in {excerpt(line)}", FIX_OR_NAME_FORMAT)
+            next_id = str(len(rows) + 1)
+            found_id = next_id if id_at is None else fields[id_at].strip()
+            if _RANGE_OR_EMPTY_NODE.fullmatch(found_id):
+                continue
+            if found_id != next_id:
+                problem = f"expected the word id {next_id}, found {excerpt(found_id)}"
+                remedy = "Number each sentence from 1, with empty lines between sentences only"
+                raise lines.error(number, problem, remedy)
+            rows[number] = fields[:width]
+        return rows
+
+    def _sentence(self, rows: _Rows, lines: Lines, extras: Extras) -> Sentence:
+        forms = self._words(rows, lines)
+        xpos = self._column(rows, "upos" if self.coarse_as == "xpos" else "xpos")
+        upos = self._column(rows, "upos") if self.coarse_as == "upos" else []
+        feats = self._column(rows, "feats") if extras and self.layout.has_ud_features else []
+        return sentence_of(
+            forms,
+            without_placeholders(xpos),
+            read_upos(without_placeholders(upos), rows, lines),
+            self._heads(rows, lines) if "head" in extras else None,
+            read_features(feats, rows, lines, extras),
+            read_lemmas(self._column(rows, "lemma"), forms, extras) if extras else None,
+        )
+
+    def _heads(self, rows: _Rows, lines: Lines) -> list[int | None]:
+        """Return each word's head, or None for `_`. Raise if one is outside the sentence."""
+        valid: dict[str, int | None] = {str(head): head for head in range(len(rows) + 1)}
+        valid[MISSING] = None
+        heads = []
+        for number, head in zip(rows, self._column(rows, "head"), strict=False):
+            if head not in valid:
+                problem = f"expected a head from 0 to {len(rows)} or _, found {excerpt(head)}"
+                raise lines.error(number, problem, f"Correct column {self._places['head'] + 1}")
+            heads.append(valid[head])
+        return heads
+
+    def _words(self, rows: _Rows, lines: Lines) -> list[str]:
+        at = self._places["form"]
+        words = [stripped(row[at]) for row in rows.values()]
+        if "" in words:
+            number = list(rows)[words.index("")]
+            raise lines.error(number, f"expected a word in column {at + 1}", "Fill it in")
+        return words
+
+    def _column(self, rows: _Rows, name: str) -> list[str]:
+        """Return a column's values, or an empty list if the file does not have it."""
+        at = self._places.get(name)
+        return [] if at is None else [row[at].strip() for row in rows.values()]
+
+
+def _filled(
+    paragraph: list[str], places: list[int], sentences: list[Sentence], targets: dict[int, str]
+) -> str:
+    """Return the verbatim lines, with the words' attributes `targets` in those at `places`."""
+    for at, word in zip(places, sentences[0].words if sentences else (), strict=True):
+        text = paragraph[at].rstrip("\r\n")
+        fields = text.split("\t")
+        for place, attribute in targets.items():
+            fields[place] = field_of(getattr(word, attribute))
+        paragraph[at] = "\t".join(fields) + paragraph[at][len(text) :]
+    return "".join(paragraph)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
 
 # Fused multiply-add would make a model's scores depend on the processor.
 FLAGS = (
@@ -30,6 +31,16 @@ kernels = [
 SHARED = "spacy_hmmtag._cython_support"
 shared = Extension(SHARED, ["build/c/_cython_support.c"], extra_compile_args=FLAGS)
 
+
+class BuildWithConfigs(build_py):
+    """Also puts configs/ into the package, for `hmmtag config`."""
+
+    def run(self):
+        super().run()
+        if not self.editable_mode:
+            self.copy_tree("configs", str(Path(self.build_lib, "spacy_hmmtag", "configs")))
+
+
 if __name__ == "__main__":
     Path("build/c").mkdir(parents=True, exist_ok=True)
     setup(
@@ -39,5 +50,6 @@ if __name__ == "__main__":
             compiler_directives=DIRECTIVES,
             shared_utility_qualified_name=SHARED,
         ),
+        cmdclass={"build_py": BuildWithConfigs},
         options={"build_ext": {"parallel": os.cpu_count() or 1}},
     )

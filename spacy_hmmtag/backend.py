@@ -12,7 +12,15 @@ from spacy_hmmtag.bulk.tagged import TaggedBatch
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import EmptyModelError, Engine
-from spacy_hmmtag.operations import adaptation, explaining, forgetting, learning, splitting, tagging
+from spacy_hmmtag.operations import (
+    adaptation,
+    dictionaries,
+    explaining,
+    forgetting,
+    learning,
+    splitting,
+    tagging,
+)
 from spacy_hmmtag.operations.adaptation import AdaptOptions, AdaptReport
 from spacy_hmmtag.operations.columns import gold_batches
 from spacy_hmmtag.operations.expectation import ExpectedCounts, expected_counts
@@ -143,7 +151,7 @@ class Backend:
 
     def add_dictionary(self, dictionary: Dictionary) -> None:
         """Do what `Model.add_dictionary` does with a mapping."""
-        learning.add_dictionary(self._engine, dictionary)
+        dictionaries.add_dictionary(self._engine, dictionary)
 
     def add_lexicon(self, entries: Iterable[Sequence[str | None]]) -> None:
         """Do what `Model.add_lexicon` does with a list."""

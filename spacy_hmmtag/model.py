@@ -17,6 +17,7 @@ from spacy_hmmtag.limits import MAX_NBEST
 from spacy_hmmtag.operations import (
     adaptation,
     annotating,
+    dictionaries,
     forgetting,
     learning,
     pruning,
@@ -97,12 +98,28 @@ class Model:
         forgetting.forget(self._engine, self.backend.gold_batches(tagged_sents), weight)
 
     def add_dictionary(self, dictionary: Dictionary | str | os.PathLike[str]) -> None:
-        """Allow each word only the tags listed for it, in a mapping or a file."""
-        if isinstance(dictionary, str | os.PathLike):
-            from spacy_hmmtag.corpus import read_dictionary
+        """Allow each word only the tags listed for it, in a mapping or a file, and keep it whole.
 
-            dictionary = read_dictionary(dictionary)
-        learning.add_dictionary(self._engine, dictionary)
+        A word that is listed without a tag is only kept whole.
+        """
+        dictionaries.add_dictionary(self._engine, self._read_if_path(dictionary))
+
+    def forget_dictionary(
+        self, dictionary: Dictionary | str | os.PathLike[str] | None = None
+    ) -> None:
+        """Subtract what `add_dictionary` added for these entries, or by default drop them all.
+
+        To remove a word's entry whatever its tags, give the word with none, as in `{"ping": []}`.
+        """
+        entries = None if dictionary is None else self._read_if_path(dictionary)
+        dictionaries.forget_dictionary(self._engine, entries)
+
+    def _read_if_path(self, dictionary: Dictionary | str | os.PathLike[str]) -> Dictionary:
+        if not isinstance(dictionary, str | os.PathLike):
+            return dictionary
+        from spacy_hmmtag.corpus import read_dictionary
+
+        return read_dictionary(dictionary, tags=self.tags)
 
     def add_lexicon(self, lexicon: FullForms) -> None:
         """Add the lemmas of a full-form lexicon: a file, or `(form, lemma, tag)` tuples."""

@@ -53,7 +53,7 @@ REFUSALS = [
     ("adapt", (["some", "text"],), TypeError, "list of its own"),
     ("adapt", (GOLD,), TypeError, "word must be a string"),
     ("add_dictionary", (["ab"],), TypeError, "maps words to their tags"),
-    ("add_dictionary", ({"new": "NEW", "ab": []},), ValueError, "'ab' no tag"),
+    ("add_dictionary", ({"new": "NEW", "ab": ["A", None]},), ValueError, "'ab' has an empty"),
     ("add_dictionary", ({"new": "NEW", "ab": 3},), TypeError, "non-empty string"),
     ("merge", ("other.hmm",), TypeError, r"Model\.load"),
     ("merge", (Model(fold=False),), ValueError, "fold=False"),

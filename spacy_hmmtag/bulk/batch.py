@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -135,6 +135,28 @@ class Batch:
             ends=self.spacing.ends.repeat(sizes),
         )
         return Batch(words + self.words[done:], lengths, spacing=spacing), sizes
+
+    def after_space(self) -> Flags:
+        """Return whether whitespace lies before each word, in text that was split."""
+        spacing = self.checked_spacing()
+        return np.append(False, spacing.starts[1:] > spacing.ends[:-1])[: len(self.words)]
+
+    def joined(self, runs: list[tuple[int, int]]) -> "Batch":
+        """Return split text with each run of words, from its first up to its end, as one word."""
+        spacing, after_space = self.checked_spacing(), self.after_space()
+        words, ends, is_kept = (
+            self.words[:],
+            spacing.ends.copy(),
+            np.ones(len(self.words), np.bool_),
+        )
+        for first, end in runs:
+            words[first] += "".join(
+                " " * int(after_space[i]) + words[i] for i in range(first + 1, end)
+            )
+            ends[first], is_kept[first + 1 : end] = ends[end - 1], False
+        lengths = np.add.reduceat(is_kept, self.lengths.cumsum() - self.lengths, dtype=np.int64)
+        spacing = replace(spacing, starts=spacing.starts[is_kept], ends=ends[is_kept])
+        return Batch(list(compress(words, is_kept.tolist())), lengths, spacing=spacing)
 
     def sentences(self) -> list[Sentence]:
         """Return a `Sentence` for each, with the forms and their spacing but no tags."""

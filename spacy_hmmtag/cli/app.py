@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from spacy_hmmtag.cli.config_command import config
 from spacy_hmmtag.cli.messages import with_messages
 from spacy_hmmtag.cli.report_commands import evaluate, explain, inspect, preview
 from spacy_hmmtag.cli.tag_command import tag
@@ -16,7 +17,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (tag, preview, train, update, forget, merge, prune, evaluate, inspect, explain):
+for command in (
+    tag,
+    preview,
+    train,
+    update,
+    forget,
+    merge,
+    prune,
+    evaluate,
+    inspect,
+    explain,
+    config,
+):
     app.command()(with_messages(command))
 
 

@@ -59,7 +59,7 @@ def tag(
     """Tag raw text, or fill in the tags of CoNLL-U or of a table."""
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.cli.progress import progress
-    from spacy_hmmtag.jobs.output import Output
+    from spacy_hmmtag.jobs.output import Output, warn_of_unparsed
     from spacy_hmmtag.jobs.reading import RawReader, open_raw
     from spacy_hmmtag.jobs.tagging import TagJob, expected_errors
     from spacy_hmmtag.util.output import replacing
@@ -92,6 +92,7 @@ def tag(
         if least_sure is None:
             with progress("Tagging", corpora, hidden=stream.isatty()):
                 runner.tag(backend, corpora, job, tagged)
+            warn_of_unparsed(tagged)
             return
         with progress("Tagging", corpora):
             sentences = runner.least_sure(backend, corpora, job, least_sure)
@@ -103,3 +104,4 @@ def tag(
                 f"{weakest + 1}, {sentence.words[weakest].form}: {min(confidences):.0%}."
             )
             job.write_sentences([sentence], tagged)
+        warn_of_unparsed(tagged)

@@ -143,6 +143,7 @@ def forget(
     raw: Annotated[
         bool, options.flag("--raw", None, "Forget all that was learned from raw text.")
     ] = False,
+    dictionary: options.DictionaryOption = None,
     lexicon: options.LexiconOption = None,
     hints: options.HintsOption = None,
     output: options.ChangedModelOption = None,
@@ -158,10 +159,10 @@ def forget(
     from spacy_hmmtag.cli import resources
     from spacy_hmmtag.cli.progress import progress
     from spacy_hmmtag.cli.training import save
-    from spacy_hmmtag.corpus import read_hints, read_lexicon
+    from spacy_hmmtag.corpus import read_dictionary, read_hints, read_lexicon
     from spacy_hmmtag.jobs.reading import GoldReader, open_all
 
-    if not (files or raw or lexicon or hints):
+    if not (files or raw or dictionary or lexicon or hints):
         raise ValueError("There is nothing to forget. Give tagged files, a word list, or --raw.")
     corpora = open_all(files or [], format, encoding, tag_names)
     for corpus in corpora:
@@ -175,6 +176,9 @@ def forget(
         trained = resources.open_model(model)
         if raw:
             trained.forget_raw()
+        if dictionary:
+            entries = read_dictionary(dictionary, encoding=encoding, tags=trained.tags)
+            trained.forget_dictionary(entries)
         if lexicon:
             trained.forget_lexicon(read_lexicon(lexicon, encoding=encoding))
         if hints:
@@ -183,6 +187,8 @@ def forget(
             with progress("Forgetting", corpora):
                 reader = GoldReader.suited_to(trained.backend, column)
                 trained.backend.forget(reader.batches(corpora), weight)
+        if corpora or dictionary:
+            with progress("Fitting"):
                 trained.refit()
         save(trained, target, [model])
 

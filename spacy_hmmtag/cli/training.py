@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
 from spacy_hmmtag.backend import AdaptOptions
@@ -21,7 +22,7 @@ from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.storage.model_file import ModelFileError
 from spacy_hmmtag.util.escaping import visible
 from spacy_hmmtag.util.plurals import counted
-from spacy_hmmtag.util.tag_sets import ONLY_UD_TAGS, are_ud_tags
+from spacy_hmmtag.util.tag_sets import ONLY_UD_TAGS, SENTENCES_TO_FIND_COLUMNS, are_ud_tags
 
 _TAGS_TO_NAME = 20
 _UD_TAGS_TO_SHOW_MIXING = 3  # among other tags, in a model that has both columns
@@ -61,11 +62,14 @@ class TrainingJob:
         known = set(model.tags)
 
         if self.dictionaries:
-            dictionary = read_dictionary(self.dictionaries, encoding=self.encoding)
+            tags = known or _first_tags(tagged)
+            dictionary = read_dictionary(self.dictionaries, encoding=self.encoding, tags=tags)
             with self._one_tag_set(model, known):
                 model.add_dictionary(dictionary)
             if dictionary:
-                say(f"Added {counted(len(dictionary), 'dictionary word')}.")
+                bare = [word for word, listed in dictionary.items() if not listed]
+                rest = f" Those without a tag are only kept whole: {_listed(bare)}" * bool(bare)
+                say(f"Added {counted(len(dictionary), 'dictionary word')}.{rest}")
             else:
                 say("Warning: the dictionary has no words, so nothing was added from it.")
         for path in self.hints:
@@ -176,6 +180,13 @@ class TrainingJob:
                 corpora
             )
         )
+
+
+def _first_tags(corpora: list[Corpus]) -> set[str]:
+    """Return the tags in the first sentences of those corpora that can be read twice."""
+    items = (item for corpus in corpora if corpus.size for item in corpus.items())
+    first = (each for each in islice(items, SENTENCES_TO_FIND_COLUMNS) if not isinstance(each, str))
+    return {str(tag) for each in first for word in each.words if (tag := word.tag or word.upos)}
 
 
 def save(model: Model, path: Path, sources: list[str]) -> None:

@@ -67,12 +67,14 @@ def guess_code_page(evidence: bytes, name: str) -> str:
     if found:
         return codecs.lookup(found).name
     problem = "the text is not UTF-8, and its encoding cannot be told with confidence"
-    likely = candidates or [codecs.lookup(each).name for each in [_best_script(evidence)] if each]
+    likely = candidates or [
+        codecs.lookup(each).name for each in [_best_script(evidence, 0)] if each
+    ]
     hint = f" (perhaps {' or '.join(likely)})" if likely else ""
     raise CorpusError(name, None, problem, f"Name it with --encoding{hint}")
 
 
-def _best_script(evidence: bytes) -> str | None:
+def _best_script(evidence: bytes, min_coherence: float = _MIN_COHERENCE) -> str | None:
     """Return the codec for a script other than Latin that charset_normalizer is sure of."""
     from charset_normalizer import from_bytes
 
@@ -85,7 +87,7 @@ def _best_script(evidence: bytes) -> str | None:
         return None
     if best.encoding == "mac_cyrillic":  # rare, and little more than its capitals tell it apart
         return None
-    if best.coherence < _MIN_COHERENCE and best.encoding not in _EAST_ASIAN_RIVALS:
+    if best.coherence < min_coherence and best.encoding not in _EAST_ASIAN_RIVALS:
         return None
     twins = [best.encoding, _TWIN_CODECS.get(best.encoding, best.encoding)]
     return max(twins, key=lambda codec: sum(map(str.isalpha, text.decode(codec, "replace"))))

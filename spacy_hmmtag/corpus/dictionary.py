@@ -2,36 +2,117 @@
 
 import json
 import re
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Collection, Iterator
+from itertools import chain, islice
 
 from spacy_hmmtag.corpus.encoding import open_lines
-from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.errors import CorpusError, excerpt
 from spacy_hmmtag.corpus.finding import Paths, find_sources
 from spacy_hmmtag.corpus.formats.jsonl import looks_like_json
 from spacy_hmmtag.corpus.formats.records import is_text
+from spacy_hmmtag.corpus.formats.spreadsheet import cells_of
+from spacy_hmmtag.corpus.formats.tag_evidence import look_like_tags
+from spacy_hmmtag.corpus.formats.text import looks_chinese
 from spacy_hmmtag.corpus.lines import Lines, is_blank
 
 MAX_JSON_CHARACTERS = 200_000_000
 
+_LINES_TO_TELL_LAYOUT = 200
+_NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?")
+_HEADER = re.compile(r"[Ww]ord( [Ff]req(uency)?)? ([Tt]ags?|pos)")
 _JSON_OBJECT_START = re.compile(r'\s*\{\s*("|\}\s*$|$)')
 
 _Entries = Iterator[tuple[str, list[str]]]
 
 
-def read_dictionary(sources: Paths, *, encoding: str | None = None) -> dict[str, list[str]]:
+def read_dictionary(
+    sources: Paths, *, encoding: str | None = None, tags: Collection[str] = ()
+) -> dict[str, list[str]]:
     """Read files with a word and its tags on each line, or a JSON mapping of words to tags.
 
-    A word that is listed more than once gets all its tags, in the order they first appear.
+    A word that is listed more than once gets all its tags, in the order they first appear. It may
+    have none. A number after it is a frequency, and is left out, unless it is among the `tags`.
     """
     dictionary: dict[str, dict[str, None]] = {}
     for source in find_sources(sources):
         lines = open_lines(source, encoding)
-        for word, tags in entries_in(
-            ((at, line) for at, line in lines if not is_blank(line)), lines
-        ):
-            dictionary.setdefault(word, {}).update(dict.fromkeys(tags))
-    return {word: list(tags) for word, tags in dictionary.items()}
+        filled = ((at, line) for at, line in lines if not is_blank(line))
+        first = list(islice(filled, _LINES_TO_TELL_LAYOUT))
+        if first and starts_json(first[0][1]):
+            entries = _json_entries(chain(first, filled), lines, needs_tags=False)
+        else:
+            layout = _DictionaryLayout([line for _, line in first], tags)
+            entries = layout.entries(chain(first, filled), lines)
+        for word, listed in entries:
+            dictionary.setdefault(word, {}).update(dict.fromkeys(listed))
+    return {word: list(listed) for word, listed in dictionary.items()}
+
+
+class _DictionaryLayout:
+    """How a file's lines divide into a word, a frequency and tags. The last two are optional."""
+
+    def __init__(self, sample: list[str], tags: Collection[str]) -> None:
+        self._tags = frozenset(tags)
+        self._delimiter = next((each for each in ",;/" if self._separates(each, sample)), None)
+        after_word = [self._fields(line)[1:] for line in sample]
+        # Several numbers on a line cannot be a frequency, so the tags are numbers.
+        self._has_frequencies = all(sum(map(_is_number, fields)) < 2 for fields in after_word)
+
+    def _separates(self, delimiter: str, sample: list[str]) -> bool:
+        rows = [cells_of(line.strip(), delimiter) or [] for line in sample if "\t" not in line]
+        pairs = [(row[0], tag) for row in rows if len(row) > 1 for tag in row[1].split()[:1]]
+        are_tags = look_like_tags(pairs) or any(tag in self._tags for _, tag in pairs)
+        return 2 * len(pairs) > len(sample) and are_tags
+
+    def _fields(self, line: str) -> list[str]:
+        """Return the word, or its first part, and what follows it."""
+        line = line.strip()
+        if self._delimiter == "/" and "/" in line[1:]:
+            return line.rsplit("/", 1)
+        if self._delimiter or "\t" in line:  # These let a word hold spaces.
+            delimiter = self._delimiter or "\t"
+            word, *rest = (self._delimiter and cells_of(line, delimiter)) or line.split(delimiter)
+            return [word.strip(), *" ".join(rest).split()]
+        word, *rest = line.split()
+        while rest and self._is_part_of_word(rest[0], rest[1:]):
+            word += " " + rest.pop(0)
+        return [word, *rest]
+
+    def _is_part_of_word(self, field: str, later: list[str]) -> bool:
+        """Whether a field that follows a space is more of the word, as in `Open Data 5 nz`."""
+        if field in self._tags or _is_number(field):
+            return False
+        if any(_is_number(each) and each not in self._tags for each in later[:2]):
+            return True
+        if not field.isascii():
+            is_mixed = bool(re.search(r"[A-Za-z]{2}", field)) and looks_chinese(field)
+            return all(map(str.isascii, self._tags)) if self._tags else is_mixed
+        is_name = len(field) > 2 and field.istitle() and not any(map(str.istitle, self._tags))
+        return is_name and not self._tags.isdisjoint(later)
+
+    def entries(self, non_blank: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
+        for count, (number, line) in enumerate(non_blank):
+            word, *tags = self._fields(line)
+            if not word or looks_like_json([line]):
+                raise _bad_line(number, line, lines)
+            if not count and _HEADER.fullmatch(" ".join([word, *tags])):
+                continue
+            numbers = [each for each in tags if _is_number(each) and each not in self._tags]
+            if numbers and self._has_frequencies:
+                tags.remove(numbers[0])
+                if not float(numbers[0]):  # jieba's way to say that it is no word
+                    continue
+            yield word, tags
+
+
+def _is_number(field: str) -> bool:
+    return bool(_NUMBER.fullmatch(field))
+
+
+def _bad_line(number: int, line: str, lines: Lines) -> CorpusError:
+    problem = f"expected a word and then its tags, found {excerpt(line)}"
+    remedy = "Separate them with spaces or tabs, or make the whole file one JSON mapping"
+    return lines.error(number, problem, remedy)
 
 
 def starts_json(line: str) -> bool:
@@ -52,16 +133,13 @@ def _line_entries(non_blank: Iterator[tuple[int, str]], lines: Lines) -> _Entrie
         # A tab after the word lets it hold spaces.
         word, *rest = line.strip().split("\t" if "\t" in line.strip() else None, maxsplit=1)
         if not rest or looks_like_json([line]):
-            problem = f"expected a word and then its tags, found {excerpt(line)}"
-            raise lines.error(
-                number,
-                problem,
-                "Separate them with spaces or tabs, or make the whole file one JSON mapping",
-            )
+            raise _bad_line(number, line, lines)
         yield word.strip(), rest[0].split()
 
 
-def _json_entries(non_blank: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
+def _json_entries(
+    non_blank: Iterator[tuple[int, str]], lines: Lines, *, needs_tags: bool = True
+) -> _Entries:
     """Yield `(word, tags)` from numbered lines that together are one JSON mapping."""
     numbers, texts, characters = [], [], 0
     for number, line in non_blank:
@@ -79,8 +157,8 @@ def _json_entries(non_blank: Iterator[tuple[int, str]], lines: Lines) -> _Entrie
         number = numbers[getattr(error, "lineno", 1) - 1]
         raise lines.error(number, "expected one JSON mapping", example) from None
     for word, value in pairs:
-        tags = value if isinstance(value, list) else [value]
-        if not (tags and all(is_text(each) and each for each in [word, *tags])):
+        tags = value if isinstance(value, list) else [value] * (value is not None)
+        if (needs_tags and not tags) or not all(is_text(each) and each for each in [word, *tags]):
             raise lines.error(None, f"expected a list of tags for {excerpt(word)}", example)
         if isinstance(value, str) and len(value.split()) > 1:
             problem = f"expected a list of tags for {excerpt(word)}, found {excerpt(value)}"

@@ -13,7 +13,17 @@ if TYPE_CHECKING:
 
 WORDS = "hmm_words"  # the extension that lists the words of a token such as "au"
 WORD_FIELDS = ("form", "tag", "upos", "feats", "lemma")
+NEGATION = "!"  # before a tag, it says that the word does not have it
 _CONTENT_TAGS = frozenset(("ADJ", "ADV", "NOUN", "NUM", "PROPN", "VERB"))
+
+
+def negated_tag(tag: str) -> str | None:
+    """Return the tag that a `tag_` such as "!NN" rules out, or None if it is an ordinary one."""
+    return tag[1:] if tag.startswith(NEGATION) and tag.strip(NEGATION) else None
+
+
+def given_tag(tag: str) -> str | None:
+    return None if negated_tag(tag) else tag or None
 
 
 def main_word(upos: Sequence[str | None]) -> int:
@@ -40,7 +50,7 @@ def sentences_of(doc: "Doc", extras: Extras) -> list[Sentence]:
     strings = doc.vocab.strings
     rows = doc.to_array(["ORTH", "TAG", "POS", "IDX", "SENT_START", "MORPH", "LEMMA"]).tolist()
     tokens = [
-        Word(strings[row[0]], strings[row[1]] or None, strings[row[2]] or None) for row in rows
+        Word(strings[row[0]], given_tag(strings[row[1]]), strings[row[2]] or None) for row in rows
     ]
     for token, (*_, morph, lemma) in zip(tokens, rows, strict=True):
         if morph and "feats" in extras:

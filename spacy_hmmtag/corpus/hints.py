@@ -46,7 +46,7 @@ def hints_of(source: Any) -> Mapping[str, Any]:
 
 
 def read_hints(sources: Paths, *, encoding: str | None = None) -> dict[str, list[str]]:
-    """Read files of hints. docs/formats.md lists their layouts."""
+    """Read files of hints. docs/adaptation.md lists their layouts."""
     hints: dict[str, list[str]] = {}
     for source in find_sources(sources):
         lines = open_lines(source, encoding)

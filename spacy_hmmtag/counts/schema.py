@@ -66,6 +66,7 @@ BIGRAMS = "tag-1 > tag"
 TRIGRAMS = "tag-2 tag-1 > tag"
 NGRAMS = (UNIGRAMS, BIGRAMS, TRIGRAMS)  # these also count the boundary that ends a sentence
 WORD_PAIR = "lower lower+1 > tag"
+WHOLE_WORDS = DICTIONARY + "word > join"  # those that a dictionary lists without a tag
 HINTS = "hints: word > hint"  # which all tag sets share
 UPOS_OF_TAG = "tag > upos"
 UPOS_OF_WORD = "tag lower > upos"

@@ -174,7 +174,11 @@ class Statistics:
 
     @cached_property
     def has_characters(self) -> bool:
-        return self.counts.has(schema.CHARACTERS)
+        return self.counts.has(schema.CHARACTERS + "class")  # which a dictionary alone lacks
+
+    @cached_property
+    def has_dictionary(self) -> bool:
+        return self.counts.has(schema.DICTIONARY + "word")
 
     @cached_property
     def has_features(self) -> bool:

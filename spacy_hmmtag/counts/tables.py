@@ -94,6 +94,9 @@ class Counts(TagTables):
         for name in [name for name in self._tables if name.startswith(prefix)]:
             del self._tables[name]
 
+    def drop_table(self, name: str) -> None:
+        self._tables.pop(name, None)
+
     def copy(self) -> "Counts":
         copy = Counts()
         copy.add(self)

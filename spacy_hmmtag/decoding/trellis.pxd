@@ -23,6 +23,7 @@ cdef class Trellis:
     cdef uint32_t* survivors  # the states of the previous column that pruning kept
     cdef double* ranking  # their scores, sorted
     cdef size_t n_states, n_arcs, n_columns, most_arcs
+    cdef size_t unchecked  # the arcs that were scored since the last look for a Ctrl-C
     cdef double margin, impossible  # -log(beam), and the score of a step of probability 0
     cdef size_t max_states, size_per_word
 

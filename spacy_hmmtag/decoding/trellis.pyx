@@ -4,6 +4,7 @@ Equation 12 of docs/models.md. The search unfolds the lattice into states and ar
 forward-backward and N-best then read.
 """
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, log
 from libc.stdlib cimport qsort
 from libc.string cimport memmove
@@ -18,6 +19,9 @@ cdef enum:
     # and also room for the arcs between the states that `max_states` keeps.
     BASE_SIZE = 1 << 24
     SIZE_PER_WORD = 128
+    ARCS_BETWEEN_CHECKS = 1 << 20
+
+REMEDY = "Raise the setting 'beam', as to 0.001, or set 'max_states' to a limit such as 64."
 
 
 class LatticeTooLarge(ValueError):
@@ -93,8 +97,7 @@ cdef class Trellis:
         ):
             with gil:
                 raise LatticeTooLarge(
-                    "This sentence has too many paths to search with so little pruning. "
-                    "Raise the setting 'beam' or lower 'max_states'."
+                    f"This sentence has too many paths to search with so little pruning. {REMEDY}"
                 )
         self.states = <State*>grow(self.states, (self.n_states + new_states + 1) * sizeof(State))
         if keep_arcs:
@@ -111,6 +114,11 @@ cdef class Trellis:
         if new_arcs == 1 and lattice.is_relative:
             return self.pass_through(lattice, first, is_trigram, keep_arcs)
         for node in range(first, end):
+            self.unchecked += n_survivors
+            if self.unchecked > ARCS_BETWEEN_CHECKS:
+                self.unchecked = 0
+                with gil:
+                    PyErr_CheckSignals()
             right = lattice.nodes + node
             state = State(-INFINITY, 0, node, self.n_arcs, BOUNDARY)
             i = 0

@@ -10,7 +10,7 @@ from spacy_hmmtag.backend import AdaptOptions, AdaptReport
 from spacy_hmmtag.corpus import TagNames
 from spacy_hmmtag.corpus.finding import Paths
 from spacy_hmmtag.distributed.connection import connected
-from spacy_hmmtag.jobs.output import Output
+from spacy_hmmtag.jobs.output import Output, warn_of_unparsed
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all, open_raw
 from spacy_hmmtag.jobs.tagging import TagJob
 from spacy_hmmtag.model import Model
@@ -101,3 +101,4 @@ class Cluster:
         with replacing(Path(output)) as stream:
             job.write_header(corpora, tagged := Output(stream))
             self._runner.tag(backend, corpora, job, tagged)
+        warn_of_unparsed(tagged)

@@ -1,5 +1,6 @@
 """Run each job on Dask: workers process blocks of text, and this process combines the results."""
 
+import asyncio
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -14,6 +15,7 @@ from spacy_hmmtag.corpus import Corpus
 from spacy_hmmtag.counts.counting import amount_of
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.distributed import tasks
+from spacy_hmmtag.distributed.health import check_installed, reporting_loss
 from spacy_hmmtag.distributed.serialising import SerialisedModel
 from spacy_hmmtag.distributed.tasks import Result
 from spacy_hmmtag.jobs.output import Output
@@ -27,6 +29,7 @@ MIN_BLOCK_BYTES = 2**18
 MAX_BLOCK_BYTES = 2**23
 BLOCKS_PER_THREAD = 4  # at least, so that no worker idles for long at the end
 QUEUED_PER_THREAD = 2
+SECONDS_BETWEEN_CHECKS = 10
 
 
 class DaskRunner(Runner):
@@ -34,6 +37,7 @@ class DaskRunner(Runner):
 
     def __init__(self, client: Client) -> None:
         self._client: Any = client  # most of Dask's methods have no annotations
+        self._check()
 
     def learn(
         self, backend: Backend, corpora: list[Corpus], reader: GoldReader, weight: float
@@ -99,7 +103,7 @@ class DaskRunner(Runner):
         return self._submit(SerialisedModel, backend.to_bytes())
 
     def _submit(self, function: Callable[..., object], *arguments: Any) -> "Future[Any]":
-        with warnings.catch_warnings():
+        with reporting_loss(self._client), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             future: Future[Any] = self._client.submit(function, *arguments, pure=False)
         return future
@@ -118,13 +122,34 @@ class DaskRunner(Runner):
         for blocks in _grouped_blocks(corpora, size):
             queue.append(self._submit(tasks.run, task, blocks, *arguments))
             if len(queue) > QUEUED_PER_THREAD * threads:
-                yield _result(queue.popleft())
+                yield self._result(queue.popleft())
                 threads = self._threads()  # a cluster may grow
         while queue:
-            yield _result(queue.popleft())
+            yield self._result(queue.popleft())
 
     def _threads(self) -> int:
-        return max(1, int(sum(self._client.nthreads().values())))
+        with reporting_loss(self._client):
+            return max(1, int(sum(self._client.nthreads().values())))
+
+    def _check(self) -> None:
+        with reporting_loss(self._client):
+            check_installed(self._client)
+
+    def _result(self, future: Any) -> Any:
+        """Wait for a task and return its result, or raise the ValueError that it returned."""
+        try:
+            with reporting_loss(self._client):
+                while not _is_done_within(future, SECONDS_BETWEEN_CHECKS):
+                    self._check()  # a worker may have joined
+                outcome = future.result()
+        except KilledWorker as error:
+            raise ChildProcessError(
+                "Several workers died on the same block of text, so the job was given up and "
+                "nothing was changed. See the workers' logs, and give them more memory."
+            ) from error
+        if isinstance(outcome, ValueError):
+            raise outcome
+        return outcome
 
 
 def _grouped_blocks(corpora: list[Corpus], size: int) -> Iterator[list[Corpus]]:
@@ -142,15 +167,9 @@ def _grouped_blocks(corpora: list[Corpus], size: int) -> Iterator[list[Corpus]]:
         yield group
 
 
-def _result(future: Any) -> Any:
-    """Wait for a task and return its result, or raise the ValueError that it returned."""
+def _is_done_within(future: Any, seconds: float) -> bool:
     try:
-        outcome = future.result()
-    except KilledWorker as error:
-        raise ChildProcessError(
-            "Several workers died on the same block of text, so the job was given up and nothing "
-            "was changed. See the workers' logs, and give them more memory."
-        ) from error
-    if isinstance(outcome, ValueError):
-        raise outcome
-    return outcome
+        future.exception(timeout=seconds)
+    except (TimeoutError, asyncio.TimeoutError):
+        return False
+    return True

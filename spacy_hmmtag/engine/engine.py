@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.statistics import Statistics
 from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.decoding.trellis import REMEDY
 from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.settings import Settings
 from spacy_hmmtag.stages.lemmas.rules import EditRules
@@ -90,7 +91,14 @@ class Engine:
                 if self._is_prepared(stages):
                     workspace = self._idle_workspace()
                     workspace.edit_rules = self._edit_rules
-                    yield workspace
+                    try:
+                        yield workspace
+                    except MemoryError:
+                        if self.settings.beam and self.settings.max_states:
+                            raise
+                        raise MemoryError(
+                            f"Out of memory in an unpruned search. {REMEDY}"
+                        ) from None
                     if workspace.is_worth_keeping:
                         self._idle.append(workspace)
                     return

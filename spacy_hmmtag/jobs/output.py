@@ -1,10 +1,16 @@
 """Where tagged text goes. Sentences are numbered here, so workers need not count them."""
 
+import warnings
 from typing import BinaryIO
+
+from spacy_hmmtag.limits import MAX_PARSE_LENGTH
+from spacy_hmmtag.util.plurals import counted
 
 
 class Output:
     """A stream of tagged text."""
+
+    n_unparsed = 0  # the sentences that were too long to get the heads that were asked for
 
     def __init__(self, stream: BinaryIO) -> None:
         self._stream, self._n_sentences = stream, 0
@@ -38,8 +44,18 @@ class RecordedOutput(Output):
         pass
 
     def replay(self, output: Output) -> None:
+        output.n_unparsed += self.n_unparsed
         for data in self._calls:
             if isinstance(data, bytes):
                 output.write(data)
             else:
                 output.write_numbered(data)
+
+
+def warn_of_unparsed(output: Output) -> None:
+    if output.n_unparsed:
+        warnings.warn(
+            f"{counted(output.n_unparsed, 'sentence')} of more than {MAX_PARSE_LENGTH} words got "
+            "tags but no heads. Split such sentences to have them parsed.",
+            stacklevel=3,
+        )

@@ -3,7 +3,6 @@
 import heapq
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import groupby
 from typing import cast
 
@@ -14,6 +13,7 @@ from spacy_hmmtag.corpus import WRITERS, Corpus, fill_corpus
 from spacy_hmmtag.corpus.formats.line_format import Extras
 from spacy_hmmtag.jobs.output import Output
 from spacy_hmmtag.jobs.reading import RawReader
+from spacy_hmmtag.limits import MAX_PARSE_LENGTH
 from spacy_hmmtag.sentence import Sentence
 
 
@@ -101,11 +101,17 @@ class TagJob:
 
     def write_sentences(self, sentences: Iterable[Sentence], output: Output) -> None:
         """Write the sentences in the output format, as UTF-8."""
+        sentences = self._noting_unparsed(list(sentences), output)
         write = WRITERS[self.output_format].parts
         output.write_numbered(
             [list(map(str.encode, write(sentence, self.columns))) for sentence in sentences]
         )
         output.flush()
+
+    def _noting_unparsed(self, sentences: list[Sentence], output: Output) -> list[Sentence]:
+        if "head" in self.columns:
+            output.n_unparsed += sum(len(each.words) > MAX_PARSE_LENGTH for each in sentences)
+        return sentences
 
     def _is_filled(self, corpus: Corpus) -> bool:
         return self.fills and self.output_format in corpus.filled_as
@@ -119,7 +125,9 @@ class TagJob:
             batches = self.reader.split(backend, [f"{text}\n"])
             return [sentence for batch in batches for sentence in batch.sentences()]
 
-        fill = partial(_fill, backend, columns)
+        def fill(sentences: list[Sentence]) -> None:
+            _fill(backend, columns, self._noting_unparsed(sentences, output))
+
         fill_corpus(corpus, fill, columns, output.write, close=self.joins_files, split=split)
 
     def _write_anew(self, backend: Backend, corpus: Corpus, output: Output) -> None:

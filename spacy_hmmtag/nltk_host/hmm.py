@@ -1,56 +1,71 @@
-"""The classes of `nltk.tag.hmm` over a `Model`. docs/nltk.md lists the differences."""
+"""NLTK's `HiddenMarkovModelTagger` over a `Model`. docs/nltk.md lists the differences."""
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from functools import cache, partial
+from functools import cache, partial, wraps
 from random import Random
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from nltk import probability as estimators
+from nltk.tag import hmm as nltk_hmm
 
 from spacy_hmmtag.bulk.batch import one_sentence, raw_batches
-from spacy_hmmtag.counts.folding import compose
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.nltk_host import first_order
+from spacy_hmmtag.nltk_host.alphabet import Alphabet, Labelled, as_pairs
+from spacy_hmmtag.nltk_host.distributions import (
+    Distributions,
+    Estimator,
+    distributions_of,
+    gamma_of,
+    model_of,
+)
 from spacy_hmmtag.nltk_host.tagger import FreshMetrics
 from spacy_hmmtag.util.arrays import Floats
 
-Labelled = Sequence[tuple[Any, Any]]
-Estimator = Callable[[Any, int], Any]
+NATS_PER_BIT = math.log(2)
+NLTK_NAMES = vars(nltk_hmm)
 
-_NATS_PER_BIT = math.log(2)
-_TOLERANCE = 1e-6
+_Wrapped = TypeVar("_Wrapped", bound=Callable[..., Any])
 
 
-class Alphabet:
-    """The states or the symbols of an HMM, in order of arrival, each with a name.
+def _or_nltks(method: _Wrapped) -> _Wrapped:
+    """Make a method run NLTK's own in its place, for a tagger that cannot use its model."""
 
-    NLTK allows any hashable value, but a model holds only strings, so other values get a made-up
-    name. `names` maps a value to its name, and `values` maps back.
+    @wraps(method)
+    def either(self: "HiddenMarkovModelTagger", *arguments: Any, **options: Any) -> Any:
+        theirs = getattr(nltk_hmm.HiddenMarkovModelTagger, method.__name__)
+        return (method if self.uses_model else theirs)(self, *arguments, **options)
+
+    return cast(_Wrapped, either)
+
+
+def _distribution(name: str) -> property:
+    """Return the attribute under which NLTK keeps one of the `Distributions`."""
+
+    def replace(tagger: "HiddenMarkovModelTagger", value: Any) -> None:
+        tagger.use_distributions(tagger.distributions()._replace(**{name: value}))
+
+    return property(lambda tagger: getattr(tagger.distributions(), name), replace)
+
+
+def _unchanged(sequence: Any) -> Any:
+    return sequence
+
+
+class HiddenMarkovModelTagger(FreshMetrics, nltk_hmm.HiddenMarkovModelTagger):  # type: ignore[misc]
+    """A first-order HMM with the interface of NLTK's class. Its logarithms are to base 2.
+
+    It computes with its `model` wherever counts can stand for its probabilities. Otherwise NLTK's
+    methods compute with its distributions.
     """
 
-    def __init__(self, values: Iterable[Hashable] | None) -> None:
-        self.names: dict[Hashable, str] = {}
-        self.values: dict[str, Hashable] = {}
-        for value in () if values is None else values:
-            self.add(value)
-
-    def add(self, value: Hashable) -> str:
-        """Add the value if it is new, and return its name."""
-        if value not in self.names:
-            name = compose(value) if isinstance(value, str) and value else f"\0{len(self.names)}"
-            self.names[value] = name
-            self.values.setdefault(name, value)
-        return self.names[value]
-
-    def name(self, value: Hashable) -> str:
-        """Return a value's name without adding it. Unknown non-strings share one name."""
-        return self.names.get(value) or (isinstance(value, str) and value) or "\0"
-
-
-class HiddenMarkovModelTagger(FreshMetrics):
-    """A first-order HMM with the interface of NLTK's class. Its logarithms are to base 2."""
+    model: Model
+    _transitions, _outputs, _priors = map(_distribution, ("transitions", "outputs", "priors"))
+    _given: Distributions | None = None  # the distributions, once they have been made or given
+    _given_for: tuple[Model, int] | None = None  # the model, and its version, that they match
+    _cache: Any = None
 
     def __init__(
         self,
@@ -62,29 +77,69 @@ class HiddenMarkovModelTagger(FreshMetrics):
         transform: Callable[[Any], Any] | None = None,
     ) -> None:
         words, tags = Alphabet(symbols), Alphabet(states)
-        if not (words.names and tags.names):
+        if not tags.names:
             raise ValueError("An HMM needs at least one state and one symbol. List them.")
-        if any(outputs[state].prob(object()) for state in tags.names):
-            raise NotImplementedError(
-                "Output distributions that give unlisted symbols a probability are not supported. "
-                "Use DictionaryProbDist, or train_supervised() with a Lidstone estimator."
-            )
-        rows = [priors, *(transitions[state] for state in tags.values.values())]
-        self.model = first_order.from_probabilities(
-            list(tags.values),
-            list(words.values),
-            _tabulate(rows, tags, "states"),
-            _tabulate([outputs[state] for state in tags.values.values()], words, "symbols"),
-        )
-        self._words, self._tags, self._transform = words, tags, transform
+        given = Distributions(transitions, outputs, priors)
+        model = model_of(given, words, tags) if words.names else None
+        self.use_model(model or first_order.empty_model(0, 0), words, tags)
+        self._transform = transform or _unchanged
+        self._given = given
+        self._given_for = None if model is None else (model, model.backend.version)
 
     @classmethod
-    def _from_model(
-        cls, model: Model, words: Alphabet, tags: Alphabet, transform: Callable[[Any], Any] | None
-    ) -> "HiddenMarkovModelTagger":
+    def of_model(cls, model: Model, words: Alphabet, tags: Alphabet) -> "HiddenMarkovModelTagger":
+        """Return a tagger that uses this textbook model."""
         tagger = cls.__new__(cls)
-        tagger.model, tagger._words, tagger._tags, tagger._transform = model, words, tags, transform
+        tagger.use_model(model, words, tags)
+        tagger._transform = _unchanged
         return tagger
+
+    def use_model(self, model: Model, words: Alphabet, tags: Alphabet) -> None:
+        """Compute with this model from now on."""
+        self.model, self._words, self._tags = model, words, tags
+        self._symbols, self._states = list(words.names), list(tags.names)
+        self._given = self._given_for = self._cache = None
+
+    def use_distributions(self, given: Distributions) -> None:
+        """Compute with these distributions from now on, by NLTK's methods."""
+        self._given, self._given_for, self._cache = given, None, None
+
+    @property
+    def uses_model(self) -> bool:
+        """Whether `model` has the tagger's probabilities. A subclass may have its own outputs."""
+        own = getattr(self._output_logprob, "__func__", None)
+        is_plain = own is vars(nltk_hmm.HiddenMarkovModelTagger)["_output_logprob"]
+        return is_plain and (self._given is None or self._given_for is not None)
+
+    @property
+    def alphabets(self) -> tuple[Alphabet, Alphabet]:
+        """The symbols and the states, with their names in `model`."""
+        return self._words, self._tags
+
+    def distributions(self) -> Distributions:
+        """Return the probabilities as NLTK's distributions, which follow the model's updates."""
+        current = self.model, self.model.backend.version
+        if self._given is None or self._given_for not in (None, current):
+            self._given = distributions_of(self.model, self._words, self._tags)
+            self._given_for, self._cache = current, None
+        return self._given
+
+    def reset_cache(self) -> None:
+        """Take notice of changes that were made inside the distributions."""
+        if self._given is not None and self._given_for is not None:
+            before = distributions_of(self.model, self._words, self._tags)
+            if not _agree(before, self.distributions(), self._states, self._symbols):
+                self.use_distributions(self._given)
+        self._cache = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        follows_model = self._given_for is not None
+        return vars(self) | dict.fromkeys(["_cache", *["_given", "_given_for"] * follows_model])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Released pickles lack the lists, and have None for no transform.
+        self._symbols, self._states = list(state["_words"].names), list(state["_tags"].names)
+        self.__dict__.update(state, _transform=state["_transform"] or _unchanged)
 
     def __repr__(self) -> str:
         sizes = f"{len(self._tags.names)} states and {len(self._words.names)} output symbols"
@@ -107,69 +162,103 @@ class HiddenMarkovModelTagger(FreshMetrics):
         Its accuracy on `test_sequence`, if given, is printed after each step. The default estimator
         is Lidstone's with a gamma of 0.1.
         """
-        trainer = HiddenMarkovModelTrainer()
-        trained = trainer.train_supervised(
+        trained = train_supervised(
             map(transform, labeled_sequence) if transform else labeled_sequence,
             estimator or (lambda counts, bins: estimators.LidstoneProbDist(counts, 0.1, bins)),
+            Alphabet(None),
+            Alphabet(None),
         )
-        tagger = cls._from_model(trained.model, trained._words, trained._tags, transform)
+        tagger = cls.__new__(cls)
+        if cls.__init__ is not HiddenMarkovModelTagger.__init__:
+            symbols, states = (list(each.names) for each in trained.alphabets)
+            tagger = cls(symbols, states, *trained.distributions(), transform=transform)
+        else:
+            tagger.__dict__.update(vars(trained), _transform=transform or _unchanged)
         if test_sequence:
             tagger.test(test_sequence, verbose)
         if unlabeled_sequence:
-            trainer.train_unsupervised(
-                unlabeled_sequence, model=tagger, max_iterations=max_iterations
-            )
+            tagger.reestimate(unlabeled_sequence, max_iterations=max_iterations)
             if test_sequence:
                 tagger.test(test_sequence, verbose)
         return tagger
 
-    def _transformed(self, sequence: Any) -> Any:
-        return self._transform(sequence) if self._transform else sequence
+    def reestimate(
+        self,
+        unlabeled_sequences: Iterable[Labelled],
+        update_outputs: bool = True,
+        max_iterations: int = 1000,
+        convergence_logprob: float = 1e-6,
+    ) -> None:
+        """Do what `HiddenMarkovModelTrainer.train_unsupervised` does to this tagger."""
+        sents = [as_pairs(sent, "train_unsupervised") for sent in unlabeled_sequences]
+        if not any(sents):
+            raise ValueError("Training needs at least one sequence of (symbol, None) pairs.")
+        if not self.uses_model:
+            limits = {"max_iterations": max_iterations, "convergence_logprob": convergence_logprob}
+            trainer = nltk_hmm.HiddenMarkovModelTrainer()
+            trainer.train_unsupervised(sents, update_outputs, model=self, **limits)
+            return
+        words = Alphabet(self._words.names)
+        batches = list(raw_batches([words.add(symbol) for symbol, _ in s] for s in sents if s))
+        current, previous = self.model, math.inf
+        for iteration in range(max_iterations):
+            current, likelihood = first_order.reestimated(
+                current, batches, emissions=update_outputs
+            )
+            print("iteration", iteration, "logprob", likelihood / NATS_PER_BIT)
+            if abs(likelihood - previous) < convergence_logprob * NATS_PER_BIT:
+                break
+            previous = likelihood
+        self.use_model(current, words if update_outputs else self._words, self._tags)
 
     def _names(self, tokens: Labelled, method: str) -> list[str]:
-        return [self._words.name(symbol) for symbol, _ in _pairs(tokens, method)]
+        return [self._words.name(symbol) for symbol, _ in as_pairs(tokens, method)]
 
-    def _tagged(self, sequence: Iterable[Any]) -> list[tuple[Any, Any]]:
-        symbols = one_sentence(sequence, "tag").words
+    @_or_nltks
+    def _tag(self, sequence: Iterable[Any]) -> list[tuple[Any, Any]]:
+        symbols = one_sentence(
+            list(sequence) if isinstance(sequence, str) else sequence, "tag"
+        ).words
         tags = self.model.tag([self._words.name(symbol) for symbol in symbols])
         return list(zip(symbols, (self._tags.values.get(tag, tag) for tag in tags), strict=True))
 
     def tag(self, unlabeled_sequence: Iterable[Any]) -> list[tuple[Any, Any]]:
         """Return a `(symbol, state)` pair for each symbol, along the likeliest path."""
-        return self._tagged(self._transformed(unlabeled_sequence))
+        return self._tag(self._transform(unlabeled_sequence))
 
     def best_path(self, unlabeled_sequence: Iterable[Any]) -> list[Any]:
         return [state for _, state in self.tag(unlabeled_sequence)]
 
     best_path_simple = best_path
 
-    def reset_cache(self) -> None:
-        """Do nothing, since a model empties its own caches when it changes."""
-
     def probability(self, sequence: Labelled) -> float:
         return math.pow(2, self.log_probability(sequence))
 
+    @_or_nltks
     def log_probability(self, sequence: Labelled) -> float:
         """Return log2 P of `(symbol, state)` pairs. A state of None or "" is summed over."""
-        tokens = _pairs(self._transformed(sequence), "log_probability")
+        tokens = as_pairs(self._transform(sequence), "log_probability")
         tags = [None if state in (None, "") else self._tags.name(state) for _, state in tokens]
         return (
-            self.model.log_probability(self._names(tokens, "log_probability"), tags) / _NATS_PER_BIT
+            self.model.log_probability(self._names(tokens, "log_probability"), tags) / NATS_PER_BIT
         )
 
+    @_or_nltks
     def entropy(self, unlabeled_sequence: Labelled) -> float:
         """Return the entropy of the state sequence in bits, given `(symbol, None)` pairs."""
-        words = self._names(self._transformed(unlabeled_sequence), "entropy")
-        return first_order.path_entropy(self.model, words) / _NATS_PER_BIT
+        words = self._names(self._transform(unlabeled_sequence), "entropy")
+        return first_order.path_entropy(self.model, words) / NATS_PER_BIT
 
+    @_or_nltks
     def point_entropy(self, unlabeled_sequence: Labelled) -> Floats:
         """Return the entropy of each position's state in bits, given `(symbol, None)` pairs."""
-        words = self._names(self._transformed(unlabeled_sequence), "point_entropy")
+        words = self._names(self._transform(unlabeled_sequence), "point_entropy")
         if self.model.log_probability(words) == -math.inf:
             return np.full(len(words), math.nan)
         columns = self.model.marginals(words)
         return np.array([sum(-p * math.log2(p) for p in column.values()) for column in columns])
 
+    @_or_nltks
     def random_sample(self, rng: Random, length: int) -> list[tuple[Any, Any]]:
         """Return `length` pairs of `(symbol, state)`, drawn with `rng.random()`."""
         words, live = list(self._words.values), set(self.model.tags)
@@ -186,8 +275,8 @@ class HiddenMarkovModelTagger(FreshMetrics):
     def test(self, test_sequence: Sequence[Labelled], verbose: bool = False) -> None:
         """Print the accuracy on these sentences, and with `verbose` each one's tags and entropy."""
         hits: list[bool] = []
-        for sent in self._transformed(test_sequence):
-            predicted = self._tagged([symbol for symbol, _ in _pairs(sent, "test")])
+        for sent in self._transform(test_sequence):
+            predicted = self._tag([symbol for symbol, _ in as_pairs(sent, "test")])
             hits += [ours[1] == gold[1] for ours, gold in zip(predicted, sent, strict=True)]
             if verbose:
                 print("Test:", *(f"{symbol}/{state}" for symbol, state in sent), end="\n\n")
@@ -202,155 +291,39 @@ class HiddenMarkovModelTagger(FreshMetrics):
         print(f"accuracy over {len(hits)} tokens: {100 * sum(hits) / len(hits):.2f}")
 
 
-class HiddenMarkovModelTrainer:
-    """Trains a `HiddenMarkovModelTagger`, with the interface of NLTK's class.
-
-    `states` and `symbols` list those that the training text may lack.
-    """
-
-    def __init__(
-        self, states: Iterable[Hashable] | None = None, symbols: Iterable[Hashable] | None = None
-    ) -> None:
-        self._tags, self._words = Alphabet(states), Alphabet(symbols)
-
-    def train(
-        self,
-        labeled_sequences: Iterable[Labelled] | None = None,
-        unlabeled_sequences: Iterable[Labelled] | None = None,
-        *,
-        estimator: Estimator | None = None,
-        **options: Any,
-    ) -> HiddenMarkovModelTagger:
-        """Return a tagger trained on labelled sequences, unlabelled ones, or both in turn.
-
-        `options` are those of `train_unsupervised`.
-        """
-        if not unlabeled_sequences:
-            return self.train_supervised(labeled_sequences or (), estimator, **options)
-        if labeled_sequences:
-            options["model"] = self.train_supervised(labeled_sequences, estimator)
-        return self.train_unsupervised(unlabeled_sequences, **options)
-
-    def train_supervised(
-        self, labelled_sequences: Iterable[Labelled], estimator: Estimator | None = None
-    ) -> HiddenMarkovModelTagger:
-        """Return a tagger counted from sequences of `(symbol, state)` pairs.
-
-        The default estimator is maximum likelihood.
-        """
-        gamma = 0 if estimator is None else _gamma_of(estimator)
-        model = first_order.empty_model(gamma, gamma)
-        words, tags = Alphabet(self._words.names), Alphabet(self._tags.names)
-        model.learn(
-            [(words.add(symbol), tags.add(state)) for symbol, state in _pairs(sent, "train")]
-            for sent in labelled_sequences
-        )
-        if not model.tags:
-            raise ValueError("Training needs at least one sequence of (symbol, state) pairs.")
-        if gamma:
-            first_order.declare(model, list(tags.values), list(words.values))
-        self._words, self._tags = words, tags
-        return HiddenMarkovModelTagger._from_model(model, words, tags, None)
-
-    def train_unsupervised(
-        self,
-        unlabeled_sequences: Iterable[Labelled],
-        update_outputs: bool = True,
-        *,
-        model: HiddenMarkovModelTagger | None = None,
-        max_iterations: int = 1000,
-        convergence_logprob: float = 1e-6,
-    ) -> HiddenMarkovModelTagger:
-        """Run Baum-Welch on sequences of `(symbol, None)` pairs, and return the tagger.
-
-        It starts from `model`, which it changes, or else from random probabilities. As in NLTK, the
-        new estimates replace the old ones, whereas `Model.adapt` adds to them.
-        """
-        if not isinstance(model, HiddenMarkovModelTagger | None):
-            raise TypeError(
-                f"model= takes a tagger of spacy_hmmtag.nltk_hmm, not {model!r:.60}. "
-                "Train it again with this module."
-            )
-        tagger = self._random_tagger() if model is None else model
-        words = Alphabet(tagger._words.names)
-        sents = (_pairs(sent, "train_unsupervised") for sent in unlabeled_sequences)
-        batches = list(raw_batches([words.add(symbol) for symbol, _ in s] for s in sents if s))
-        if not batches:
-            raise ValueError("Training needs at least one sequence of (symbol, None) pairs.")
-        current, previous = tagger.model, math.inf
-        for iteration in range(max_iterations):
-            current, likelihood = first_order.reestimated(
-                current, batches, emissions=update_outputs
-            )
-            print("iteration", iteration, "logprob", likelihood / _NATS_PER_BIT)
-            if abs(likelihood - previous) < convergence_logprob * _NATS_PER_BIT:
-                break
-            previous = likelihood
-        tagger.model = current
-        if update_outputs:
-            tagger._words = words
-        return tagger
-
-    def _random_tagger(self) -> HiddenMarkovModelTagger:
-        """Return a tagger with random probabilities over the trainer's states and symbols."""
-        states, symbols = list(self._tags.names), list(self._words.names)
-        if not (states and symbols):
-            raise ValueError(
-                "Unsupervised training needs a start: pass model=, or make the trainer with "
-                "HiddenMarkovModelTrainer(states, symbols)."
-            )
-        priors = estimators.RandomProbDist(states)
-        transitions, outputs = (
-            {state: estimators.RandomProbDist(outcomes) for state in states}
-            for outcomes in (states, symbols)
-        )
-        return HiddenMarkovModelTagger(symbols, states, transitions, outputs, priors)
-
-
-def _pairs(sequence: Iterable[Any], method: str) -> list[tuple[Any, Any]]:
-    """Return the tokens as `(symbol, state)` pairs. Errors name the caller's `method`.
-
-    A bare string is a symbol without a state, except in supervised training and testing.
-    """
-    pairs = []
-    for token in sequence:
-        if isinstance(token, tuple | list) and len(token) > 1:
-            pairs.append((token[0], token[1]))
-        elif isinstance(token, str) and method not in ("train", "test"):
-            pairs.append((token, None))
-        else:
-            raise TypeError(
-                f"{method}() takes sequences of (symbol, state) pairs, such as "
-                f"[('dogs', 'NNS'), ('bark', 'VBP')], but one token is {token!r:.60}."
-            )
-    return pairs
-
-
-def _gamma_of(estimator: Estimator) -> float:
-    """Return the k of an add-k estimator, by trying it on a few counts. Refuse any other kind."""
-    counts, bins = estimators.FreqDist({"once": 1, "twice": 2, "often": 5}), 7
-    estimate = estimator(counts, bins)
-    if isinstance(estimate, estimators.MLEProbDist | estimators.LidstoneProbDist):
-        unseen = estimate.prob("never")
-        gamma = float(f"{unseen / (estimate.prob('once') - unseen):.12g}")
-        if math.isclose(estimate.prob("often"), (5 + gamma) / (counts.N() + bins * gamma)):
-            return gamma
-    raise NotImplementedError(
-        f"This estimator, a {type(estimate).__name__}, is not supported. Use MLEProbDist, "
-        "LaplaceProbDist, ELEProbDist or `lambda fd, bins: LidstoneProbDist(fd, gamma, bins)`, "
-        "with `bins` as given; NLTKTagger.train(sents, 'bigram') smooths by Witten-Bell."
+def train_supervised(
+    sequences: Iterable[Labelled], estimator: Estimator | None, words: Alphabet, tags: Alphabet
+) -> HiddenMarkovModelTagger:
+    """Return a tagger counted from `(symbol, state)` pairs, which are added to the alphabets."""
+    gamma = gamma_of(estimator)
+    model = first_order.empty_model(gamma or 0, gamma or 0)
+    model.learn(
+        [(words.add(symbol), tags.add(state)) for symbol, state in as_pairs(sent, "train")]
+        for sent in sequences
     )
+    if not model.tags:
+        raise ValueError("Training needs at least one sequence of (symbol, state) pairs.")
+    if gamma:
+        first_order.declare(model, list(tags.values), list(words.values))
+    tagger = HiddenMarkovModelTagger.of_model(model, words, tags)
+    if gamma is None:
+        tagger.use_distributions(distributions_of(model, words, tags, estimator))
+    return tagger
 
 
-def _tabulate(distributions: list[Any], outcomes: Alphabet, kind: str) -> Floats:
-    """Return a matrix with a row for each distribution, after checking that each sums to 1."""
-    table = np.array([[row.prob(x) for x in outcomes.values.values()] for row in distributions])
-    if not ((table >= 0).all() and np.allclose(table.sum(axis=1), 1, rtol=0, atol=_TOLERANCE)):
-        raise ValueError(
-            f"Each distribution over the {kind} must have probabilities that sum to 1. "
-            f"List all of the {kind}, and normalise."
-        )
-    return table
+def _agree(
+    first: Distributions, second: Distributions, states: list[Any], symbols: list[Any]
+) -> bool:
+    """Whether the two give the same probabilities to these states and symbols."""
+    pairs = [(first.priors, second.priors, states)]
+    for state in states:
+        pairs.append((first.transitions[state], second.transitions[state], states))
+        pairs.append((first.outputs[state], second.outputs[state], symbols))
+    return all(
+        math.isclose(left.prob(each), right.prob(each), abs_tol=1e-9)
+        for left, right, outcomes in pairs
+        for each in outcomes
+    )
 
 
 def _draw(rng: Random, outcomes: list[str], probabilities: Floats) -> str:

@@ -91,17 +91,24 @@ class NLTKTagger(FreshMetrics):
         """Learn from a corpus reader's `sents()`, with the options of `Model.adapt`."""
         return self.model.adapt(raw_sents, weight, **options)
 
-    def tag(self, tokens: Iterable[str]) -> list[tuple[str, str]]:
-        """Return a `(word, tag)` pair for each token of one sentence."""
+    def tag(self, tokens: Iterable[str], tagset: str | None = None) -> list[tuple[str, str]]:
+        """Return a `(word, tag)` pair for each token. The `tagset` "universal" gives UD tags."""
         words = one_sentence(tokens, "tag").words
-        return list(zip(words, self.model.tag(words, column=self._column), strict=True))
+        return list(zip(words, self.model.tag(words, column=self._column_for(tagset)), strict=True))
 
-    def tag_sents(self, sentences: RawSents) -> list[list[tuple[str, str]]]:
+    def _column_for(self, tagset: str | None) -> str | None:
+        if tagset not in (None, "universal"):
+            raise ValueError(f"tagset must be 'universal' or None, not {tagset!r:.60}.")
+        return "upos" if tagset else self._column
+
+    def tag_sents(
+        self, sentences: RawSents, tagset: str | None = None
+    ) -> list[list[tuple[str, str]]]:
         """Return the `(word, tag)` pairs of each sentence, tagging many at a time."""
-        tagged = []
+        tagged, column = [], self._column_for(tagset)
         for batch in raw_batches(sentences):
             sents = batch.word_lists()
-            tags = self.model.tag_sents(sents, column=self._column)
+            tags = self.model.tag_sents(sents, column=column)
             tagged += [list(zip(*pair, strict=True)) for pair in zip(sents, tags, strict=True)]
         return tagged
 

@@ -1,31 +1,21 @@
-"""Add gold text, dictionaries and other models to a model, and change its settings.
+"""Add gold text and other models to a model, and change its settings.
 
 An update is counted into separate tables first, and then added in one step.
 """
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.counting import count_words, encode
-from spacy_hmmtag.counts.forms import Forms
-from spacy_hmmtag.counts.table import UNIT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.operations.conflicts import warn_of_blocked_tags, warn_of_foreign_tags
 from spacy_hmmtag.operations.expectation import drop_negligible, expected_counts
 from spacy_hmmtag.settings import STAGE_SETTINGS, Settings, changed, of_preset
 from spacy_hmmtag.stages.gold import count_gold
-from spacy_hmmtag.stages.tags.counting import Dictionary, dictionary_batch
-from spacy_hmmtag.stages.tags.tables import DICTIONARY_TABLES
-from spacy_hmmtag.stages.tokens.unspaced.counting import count_characters
 from spacy_hmmtag.util.spool import Spool
-
-# An update is suspect if most of it has new tags, unless either side is too small to tell.
-MIN_TOKENS_TO_COMPARE = 50
-MIN_NEW_TAGS = 3
 
 
 def learn(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
@@ -43,7 +33,8 @@ def add_gold(
     fails, the gold counts are taken out again.
     """
     remedy = "take it out again with Model.forget or `hmmtag forget`, at the same weight"
-    _warn_of_foreign_tags(engine, gold, "this update", remedy)
+    warn_of_foreign_tags(engine, gold, "this update", remedy)
+    warn_of_blocked_tags(engine, gold)
     if not (len(partial) and weight):
         if gold.names():
             engine.add(gold)
@@ -61,20 +52,6 @@ def add_gold(
         raise
 
 
-def add_dictionary(engine: Engine, dictionary: Dictionary) -> None:
-    """Add one dictionary count for each pair of a word and a tag that is listed."""
-    counts = Counts()
-    forms = Forms(counts.symbols, fold=engine.settings.fold, add=True)
-    batch = dictionary_batch(dictionary)
-    encoded = encode(batch, forms, lambda names: counts.tag_ids(names, add=True))
-    count_words(counts, encoded, DICTIONARY_TABLES, UNIT)
-    if engine.settings.segmentation:
-        count_characters(counts, batch, UNIT, listed=True)
-    remedy = "go back to the model as it was before: a dictionary cannot be forgotten"
-    _warn_of_foreign_tags(engine, counts, "this dictionary", remedy, schema.DICTIONARY)
-    engine.add(counts)
-
-
 def merge(engine: Engine, other: Engine) -> None:
     """Add the counts of `other`, or raise ValueError if the two models count differently."""
     ours, theirs = engine.settings, other.copy().state
@@ -90,7 +67,8 @@ def merge(engine: Engine, other: Engine) -> None:
             "Merge the other way round, or turn on the first one's setting 'syntax'."
         )
     remedy = "discard the merged model, and train both on one tag set before merging"
-    _warn_of_foreign_tags(engine, theirs.counts, "the model being merged in", remedy)
+    warn_of_foreign_tags(engine, theirs.counts, "the model being merged in", remedy)
+    warn_of_blocked_tags(engine, theirs.counts)
     engine.add(theirs.counts)
 
 
@@ -130,26 +108,4 @@ def _check_counts_allow(old: Settings, new: Settings, counts: Counts) -> None:
         raise ValueError(
             "The model has learned no trees to parse with. Train one with the preset 'syntax', "
             "or call configure(syntax=True) and learn sentences with heads first."
-        )
-
-
-def _warn_of_foreign_tags(
-    engine: Engine, update: Counts, what: str, remedy: str, prefix: str = ""
-) -> None:
-    """Warn if most of `update` has tags that the model lacks, as another tag set would.
-
-    `what` and `remedy` go into the message. `prefix` chooses which of the update's tables to read.
-    """
-    with engine.reading() as state:
-        known = state.counts.tag_totals(schema.DICTIONARY) | state.counts.tag_totals()
-    incoming = update.tag_totals(prefix)
-    new = sorted(incoming.keys() - known.keys(), key=lambda tag: (-incoming[tag], tag))
-    share = sum(incoming[tag] for tag in new) / (sum(incoming.values()) or 1)
-    if share > 0.5 and len(new) >= MIN_NEW_TAGS and sum(known.values()) >= MIN_TOKENS_TO_COMPARE:
-        common = sorted(known, key=known.__getitem__, reverse=True)
-        warnings.warn(
-            f"{share:.0%} of {what} has tags that are new to the model, such as "
-            f"{', '.join(new[:5])}; its own are {', '.join(common[:5])} and so on. Is it another "
-            f"tag set, column or letter case? If so, {remedy}.",
-            stacklevel=5,
         )

@@ -11,6 +11,7 @@ from spacy_hmmtag.bulk.tagged import SPACE_TAG
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.operations.tagging import tag
+from spacy_hmmtag.stages.tokens.listed import ListedWords
 from spacy_hmmtag.stages.tokens.unspaced.normalising import NormalisedText, normalise
 from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
 from spacy_hmmtag.stages.tokens.unspaced.word_lattice import WordLattice
@@ -20,7 +21,7 @@ def split_words(engine: Engine, text: str) -> list[str]:
     """Return the best segmentation: words and runs of whitespace that join to exactly `text`."""
     _check(engine, text)
     with engine.workspace() as workspace:
-        return best_words(workspace, text)
+        return _with_listed_words(workspace, best_words(workspace, text))
 
 
 def best_words(workspace: Workspace, text: str) -> list[str]:
@@ -30,6 +31,23 @@ def best_words(workspace: Workspace, text: str) -> list[str]:
         return [text] * bool(text)
     lattice = workspace.part(WordLattice, len(text))
     return normalised.words(text, lattice.best(normalised.characters, normalised.rules))
+
+
+def _with_listed_words(workspace: Workspace, pieces: list[str]) -> list[str]:
+    """Return the words and runs of whitespace, with any that spell a listed word joined."""
+    if not workspace.statistics.has_dictionary:
+        return pieces
+    places = [at for at, piece in enumerate(pieces) if not piece.isspace()]
+    words, after_space = [pieces[at] for at in places], np.diff(places, prepend=-1) > 1
+    runs = workspace.part(ListedWords).find(words, after_space, np.array([len(words)], np.int64))
+    joined, done = [], 0
+    for first, end in runs:
+        joined += [
+            *pieces[done : places[first]],
+            "".join(pieces[places[first] : places[end - 1] + 1]),
+        ]
+        done = places[end - 1] + 1
+    return joined + pieces[done:]
 
 
 def _normalised(workspace: Workspace, text: str) -> NormalisedText:
@@ -77,13 +95,15 @@ def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], floa
             [(path_ids.setdefault((path, end), len(path_ids)), score) for path, score in best]
         )
     back_pointers = list(path_ids)
-    splits = []
+    splits: dict[tuple[str, ...], float] = {}
     for path, score in paths[-1]:
         cuts = []
         while (path := back_pointers[path][0]) >= 0:
             cuts.append(back_pointers[path][1])
-        splits.append((normalised.words(text, cuts[::-1]), score))
-    return splits
+        with engine.workspace() as workspace:
+            words = _with_listed_words(workspace, normalised.words(text, cuts[::-1]))
+        splits.setdefault(tuple(words), score)
+    return [(list(words), score) for words, score in splits.items()]
 
 
 def _check(engine: Engine, text: str) -> None:

@@ -7,6 +7,8 @@ from itertools import chain, groupby, islice
 from typing import Literal
 
 from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch, Expansions, raw_batches
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.encoded import Column
 from spacy_hmmtag.engine.engine import EmptyModelError, Engine
 from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.limits import MAX_WORD_LENGTH
@@ -16,6 +18,7 @@ from spacy_hmmtag.stages.sentences import in_words
 from spacy_hmmtag.stages.text.composing import split_composed
 from spacy_hmmtag.stages.tokens.expanding import Expander
 from spacy_hmmtag.stages.tokens.learned import LearnedSplitter
+from spacy_hmmtag.stages.tokens.listed import ListedWords
 from spacy_hmmtag.stages.tokens.rules import Splitter, rule_splitter
 from spacy_hmmtag.stages.tokens.spaces import split_at_spaces
 from spacy_hmmtag.stages.tokens.tables import RULES
@@ -126,7 +129,7 @@ def _splitter(engine: Engine, method: SplitMethod, options: SplitOptions) -> Spl
             find_ends = statistics.has_ends
     split: Splitter = partial(_split_as_learned, engine, find_ends, options.expands)
     if method == "rules":
-        split = rule_splitter(options.lang or engine.settings.lang)
+        split = partial(_split_by_rules, engine, options.lang or engine.settings.lang)
     is_wrapped = options.style.is_wrapped if find_ends else False
 
     def split_unwrapped(texts: list[str]) -> Batch:
@@ -142,6 +145,19 @@ def _split_at_spaces(texts: list[str]) -> Batch:
     return split_at_spaces(texts, MAX_WORD_LENGTH)
 
 
+def _split_by_rules(engine: Engine, lang: str | None, texts: list[str]) -> Batch:
+    batch = rule_splitter(lang)(texts)
+    with engine.statistics() as statistics:
+        if statistics.has_dictionary and batch.spacing is not None:
+            return _with_listed_words(ListedWords(statistics), batch)
+    return batch
+
+
+def _with_listed_words(listed: ListedWords, batch: Batch) -> Batch:
+    runs = listed.find(batch.words, batch.after_space(), batch.lengths)
+    return batch.joined(runs) if runs else batch
+
+
 def _split_as_learned(engine: Engine, find_ends: bool, expands: bool, texts: list[str]) -> Batch:
     try:
         with engine.workspace() as workspace:
@@ -149,6 +165,8 @@ def _split_as_learned(engine: Engine, find_ends: bool, expands: bool, texts: lis
             segments = workspace.statistics.has_characters or workspace.settings.segmentation
             segment = partial(best_words, workspace) if segments else None
             batch = splitter.split(texts, segment, find_ends)
+            if workspace.statistics.has_dictionary:
+                batch = _with_listed_words(workspace.part(ListedWords), batch)
             workspace.part(LearnedSplitter, splitter.n_characters // CHARACTERS_PER_TOKEN)
             expansions = _expansions(workspace, batch) if expands else {}
             return batch.expanded(expansions)[0] if expansions else batch
@@ -169,9 +187,18 @@ def _expansions(workspace: Workspace, tokens: Batch) -> Expansions:
     if not workspace.counts[RULES]:
         return {}
     decoder = workspace.decoder(workspace.generative_scoring)
-    return workspace.part(Expander).expansions(
-        tokens.listed(), workspace.encode, decoder.log_totals
-    )
+    tokens = tokens.listed()
+    found = workspace.part(Expander).expansions(tokens, workspace.encode, decoder.log_totals)
+    if not workspace.statistics.has_dictionary:
+        return found
+    # A listed word is one word, unless it has a tag and gold text has it both ways.
+    counts = workspace.counts
+    words = workspace.encode(Batch.of_lists([[tokens.words[at] for at in found]]))
+    symbols = words.column(Column.WORD), words.column(Column.LOWER)
+    is_whole = sum(counts[schema.WHOLE_WORDS].sizes(each) for each in symbols)
+    is_listed = sum(counts[schema.DICTIONARY + schema.LEXICON].sizes(each) for each in symbols)
+    is_kept = is_whole + is_listed * (counts[schema.CASELESS].sizes(symbols[1]) == 0)
+    return {at: found[at] for at, kept in zip(found, is_kept.tolist(), strict=True) if not kept}
 
 
 def sentence_lengths(engine: Engine, runs: Batch) -> Ints:

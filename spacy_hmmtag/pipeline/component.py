@@ -16,15 +16,17 @@ from spacy.vocab import Vocab
 
 from spacy_hmmtag.backend import EmptyModelError
 from spacy_hmmtag.corpus import hints_of, read_dictionary, read_lexicon
+from spacy_hmmtag.corpus.docs import NEGATION
 from spacy_hmmtag.limits import MAX_NBEST
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.pipeline import extensions, learning, prediction, saving
 from spacy_hmmtag.pipeline.examples import CountedDocs, ExampleKind, TrainingDoc, training_docs
-from spacy_hmmtag.pipeline.origin import Origin
+from spacy_hmmtag.pipeline.origin import Origin, rounded
 from spacy_hmmtag.pipeline.prediction import Options, Prediction
 from spacy_hmmtag.pipeline.scorer import known_words, score_tags
 from spacy_hmmtag.pipeline.tag_map import TagMap, read_tag_map
 from spacy_hmmtag.pipeline.train_corpus import TrainCorpus, ensure_counting_once
+from spacy_hmmtag.util.tag_sets import SENTENCES_TO_FIND_COLUMNS
 
 
 class HMMTagger(Pipe):
@@ -34,6 +36,8 @@ class HMMTagger(Pipe):
     """
 
     model = None  # spaCy's training loop looks for a neural network under this name
+    _is_initialized = False
+    _labels: tuple[str, ...] = ()  # those that were declared, and may have no counts
 
     def __init__(
         self,
@@ -62,7 +66,7 @@ class HMMTagger(Pipe):
         self._origin = Origin(
             None if pretrained is None else os.fspath(pretrained),
             preset,
-            dict(settings or {}),
+            rounded(settings or {}),
             tag_map if isinstance(tag_map, str) else read_tag_map(tag_map or {}),
         )
         self._origin.check()
@@ -106,11 +110,27 @@ class HMMTagger(Pipe):
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """The labels that were added, in order, and then the model's other tags, sorted."""
         try:
-            return self.hmm.tags
+            return tuple(dict.fromkeys(self._labels + self.hmm.tags))
         except (OSError, ValueError):
             # spacy.load asks before `from_disk`, when the `pretrained` file may be long gone.
-            return ()
+            return self._labels
+
+    @property
+    def cfg(self) -> dict[str, Any]:
+        """A copy of the labels and options, under the keys that spaCy's tagger has too."""
+        return {"labels": list(self.labels), "neg_prefix": NEGATION, **asdict(self._options)}
+
+    def add_label(self, label: str) -> int:
+        """Declare a tag, and return 1 if it is new or else 0. It is given once it has counts."""
+        if not (isinstance(label, str) and label):
+            raise ValueError(f"A label must be a string that is not empty, not {label!r:.60}.")
+        if label in self.labels:
+            return 0
+        self._labels += (label,)
+        self.vocab.strings.add(label)
+        return 1
 
     @property
     def label_data(self) -> list[str]:
@@ -135,10 +155,16 @@ class HMMTagger(Pipe):
 
     def predict(self, docs: Iterable[Doc]) -> Prediction:
         """Return the annotations for `set_annotations`, without changing the Docs."""
+        docs = _listed(docs)
         try:
-            return prediction.predict(self.hmm, _listed(docs), self.tag_map, self._options)
+            return prediction.predict(self.hmm, docs, self.tag_map, self._options)
         except EmptyModelError:
-            raise self._untrained_error() from None
+            if not (self._labels and self._is_initialized):
+                raise self._untrained_error() from None
+        # Like spaCy's tagger before its first update, it gives a label on no evidence.
+        untrained = Model("baseline")
+        untrained.learn([[("?", self._labels[0])]])
+        return prediction.predict(untrained, docs, self.tag_map, self._options)
 
     def set_annotations(self, docs: Iterable[Doc], predicted: Prediction) -> None:
         """Write the result of `predict` to the same Docs."""
@@ -161,6 +187,7 @@ class HMMTagger(Pipe):
         get_examples: Callable[[], Iterable[Example]],
         *,
         nlp: Language | None = None,
+        labels: Iterable[str] | None = None,
         dictionary: str | None = None,
         lexicon: str | None = None,
         hints: str | list[str] | None = None,
@@ -168,6 +195,7 @@ class HMMTagger(Pipe):
     ) -> None:
         """Count the examples. A later call replaces all that was learned since the first.
 
+        `labels` go to `add_label`.
         `dictionary` is the path of a tag dictionary, and `lexicon` that of a full-form lexicon.
         `hints` has paths of hints, or "vectors" for the vocabulary's vectors.
         `iterations` is the most Baum-Welch iterations to run on raw examples.
@@ -178,17 +206,25 @@ class HMMTagger(Pipe):
                 "Call initialize(lambda: examples)."
             )
         examples = training_docs(get_examples(), segments=self.hmm.settings.segmentation)
-        first = list(islice(examples, 2))
+        first = list(islice(examples, SENTENCES_TO_FIND_COLUMNS))
+        has_word_lists = dictionary is not None or lexicon is not None or hints
+        if self._labels and not (first or has_word_lists):
+            raise TypeError("get_examples() gave no examples. Give some, or call nlp.initialize().")
+        for label in labels or ():
+            self.add_label(label)
+        self._is_initialized = True
         if len(first) == 1 and _is_placeholder(first[0]):
             first = []
-        if not first and dictionary is None and lexicon is None and not hints:
+        if not (first or has_word_lists):
             return
         start = self.hmm.copy() if self._before_initialize is None else self._before_initialize
         counted = CountedDocs()
         with self.hmm.backend.transaction(start.backend) as trial:
             if dictionary is not None:
+                tags = start.tags or {token.tag_ for each in first for token in each.doc} - {""}
                 is_path = isinstance(dictionary, str | os.PathLike)
-                trial.add_dictionary(read_dictionary(dictionary) if is_path else dictionary)  # type: ignore[arg-type]
+                entries = read_dictionary(dictionary, tags=tags) if is_path else dictionary
+                trial.add_dictionary(entries)  # type: ignore[arg-type]
             for source in [hints] if isinstance(hints, str | os.PathLike) else hints or ():
                 vocab = self.vocab if nlp is None else nlp.vocab
                 trial.add_hints(hints_of(vocab if source == "vectors" else source))
@@ -213,7 +249,7 @@ class HMMTagger(Pipe):
         """Count the examples that have not been counted yet, and return `losses`.
 
         They may be gold, partly tagged or raw Examples, or raw Docs. The loss is the number of tags
-        that the model got wrong before the update, or the expected number where no tag is given.
+        that the model got wrong before the update, or the expected number in a Doc with no tags.
         """
         losses = {} if losses is None else losses
         docs = list(training_docs(examples, segments=self.hmm.settings.segmentation))
@@ -259,7 +295,8 @@ class HMMTagger(Pipe):
 
     def _saved(self) -> saving.Saved:
         return saving.Saved(
-            self.hmm, {"tag_map": dict(self.tag_map), "config": asdict(self._origin)}
+            self.hmm,
+            {"tag_map": dict(self.tag_map), "config": asdict(self._origin), "labels": self._labels},
         )
 
     def _restore(self, saved: saving.Saved) -> "HMMTagger":
@@ -270,6 +307,10 @@ class HMMTagger(Pipe):
             self._origin.override(model, config)
         if cfg is not None and self._origin.tag_map in ({}, config["tag_map"]):
             self.tag_map = cfg["tag_map"]
+        if cfg is not None:
+            self._labels, self._is_initialized = tuple(cfg.get("labels", ())), True
+            for label in self._labels:
+                self.vocab.strings.add(label)
         if model is not None:
             self.hmm = model
         return self

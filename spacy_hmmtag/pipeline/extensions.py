@@ -18,6 +18,7 @@ from spacy_hmmtag.util.arrays import Floats
 
 CONFIDENCE = "hmm_confidence"
 NBEST = "hmm_nbest"
+_TOKEN_LENGTHS = "hmm_nbest_lengths"  # which show whether the tokens have changed since
 
 ScoredPaths = tuple[tuple[tuple[str, ...], float], ...]
 
@@ -41,19 +42,23 @@ def register(*, confidence: bool, nbest: bool) -> None:
 
 
 def get_nbest(owner: Doc | Span) -> list[tuple[list[str], float]] | None:
-    """Return the stored `(tags, score)` pairs, or None if there are none.
+    """Return the stored `(tags, score)` pairs, or None if there are none for these tokens.
 
     They are converted to the types that `Model.nbest` returns, because msgpack restores them as
     lists from a Doc and as tuples from a DocBin.
     """
     paths = owner.doc.user_data.get(_nbest_key(owner))
-    return None if paths is None else [(list(tags), score) for tags, score in paths]
+    lengths = owner.doc.user_data.get(_nbest_key(owner, _TOKEN_LENGTHS))
+    if paths is None or any(len(tags) != len(owner) for tags, _ in paths):
+        return None
+    is_stale = lengths is not None and list(lengths) != list(map(len, owner))
+    return None if is_stale else [(list(tags), score) for tags, score in paths]
 
 
-def _nbest_key(owner: Doc | Span) -> Any:
+def _nbest_key(owner: Doc | Span, name: str = NBEST) -> Any:
     """Return spaCy's own `user_data` key for the value, so it survives cutting or joining Docs."""
     bounds = (None, None) if isinstance(owner, Doc) else (owner.start_char, owner.end_char)
-    return ("._.", NBEST, *bounds)
+    return ("._.", name, *bounds)
 
 
 def write_confidence(doc: Doc, confidence: Floats) -> None:
@@ -94,11 +99,14 @@ def find_nbest(
 
 def write_nbest(doc: Doc, sentences: Sequence[SentencePaths]) -> None:
     """Store the best paths of each sentence, and those of the whole Doc."""
+    lengths = tuple(doc.to_array("LENGTH").tolist())
     doc.user_data[_nbest_key(doc)] = _join(sentences)
+    doc.user_data[_nbest_key(doc, _TOKEN_LENGTHS)] = lengths
     start = 0
     for paths, _ in sentences:
         end = start + len(paths[0][0])
         doc.user_data[_nbest_key(doc[start:end])] = paths
+        doc.user_data[_nbest_key(doc[start:end], _TOKEN_LENGTHS)] = lengths[start:end]
         start = end
 
 

@@ -14,6 +14,7 @@ from spacy_hmmtag.corpus.docs import sentences_of
 from spacy_hmmtag.pipeline.docs import with_spaces
 from spacy_hmmtag.pipeline.examples import ExampleKind, TrainingDoc
 from spacy_hmmtag.pipeline.multiword import ExpandedTokens
+from spacy_hmmtag.pipeline.negation import resolve_negations
 from spacy_hmmtag.pipeline.tokens import POS, TAG, UD_TAG_OF_POS, DocTokens
 from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.util.spool import Spool
@@ -32,6 +33,7 @@ def learn(backend: Backend, examples: Iterable[TrainingDoc], iterations: int | N
                 if kind is ExampleKind.RAW:
                     raw.add([example.doc for example in group])
                     group = [example for example in group if example.teaches_spacing]
+                group = [resolve_negations(backend, example) for example in group]
                 batches = tagged_batches(_gold_sentences(group, heads=backend.settings.syntax))
                 if kind is ExampleKind.POS_ONLY:
                     for batch in batches:
@@ -60,7 +62,7 @@ def learn_atomically(backend: Backend, examples: Sequence[TrainingDoc]) -> None:
 
 
 def loss(backend: Backend, examples: Iterable[TrainingDoc]) -> float:
-    """Return the number of wrong tags: counted where the tag is given, and expected elsewhere."""
+    """Return the number of wrong tags: counted where given, and expected in Docs that give none."""
     total, is_trained = 0.0, bool(backend.summary().tags)
     for kind, group in _grouped(examples):
         tokens = DocTokens([example.doc for example in group], [TAG, POS])
@@ -68,7 +70,7 @@ def loss(backend: Backend, examples: Iterable[TrainingDoc]) -> float:
             total += len(tokens.words)
             continue
         gold = np.full(len(tokens.words), None)
-        if kind in (ExampleKind.RAW, ExampleKind.UNTAGGED):
+        if is_raw := kind in (ExampleKind.RAW, ExampleKind.UNTAGGED):
             tokens.find_sentences(backend)
         else:
             gold[:] = tokens.tags() if kind is ExampleKind.TAGGED else tokens.upos()
@@ -77,7 +79,7 @@ def loss(backend: Backend, examples: Iterable[TrainingDoc]) -> float:
         predicted, _ = expanded.collapse(
             backend.tag(
                 expanded.words,
-                ["upos"] * (kind is ExampleKind.POS_ONLY) + ["confidence"] * (not given.all()),
+                ["upos"] * (kind is ExampleKind.POS_ONLY) + ["confidence"] * is_raw,
             )
         )
         if predicted.upos is None or kind is not ExampleKind.POS_ONLY:
@@ -86,7 +88,7 @@ def loss(backend: Backend, examples: Iterable[TrainingDoc]) -> float:
             tags = np.array(UPOS_NAMES, object)[predicted.upos]
         total += np.count_nonzero(given & (tags != gold))
         if predicted.confidence is not None:
-            total += (1 - predicted.confidence[~given]).clip(0).sum()
+            total += (1 - predicted.confidence).clip(0).sum()
     return float(total)
 
 

@@ -12,7 +12,7 @@ from spacy_hmmtag.corpus.docs import listed_words, main_word
 from spacy_hmmtag.pipeline.tokens import DocTokens
 from spacy_hmmtag.util.arrays import Ints
 
-ListedWords = list[dict[str, Any]]  # the value of `token._.hmm_words`
+TokenWords = list[dict[str, Any]]  # the value of `token._.hmm_words`
 
 
 class ExpandedTokens:
@@ -38,7 +38,7 @@ class ExpandedTokens:
     def _repeated(self, column: Any) -> Any:
         return column and np.array(column, object).repeat(self._sizes).tolist()
 
-    def collapse(self, tagged: TaggedBatch) -> tuple[TaggedBatch, dict[int, ListedWords]]:
+    def collapse(self, tagged: TaggedBatch) -> tuple[TaggedBatch, dict[int, TokenWords]]:
         """Given the words' predictions, return the tokens', and the words of those with several.
 
         `mains` is then the place of each token's main word, or None if all have one word.

@@ -8,6 +8,18 @@ from spacy_hmmtag.model import Model
 from spacy_hmmtag.pipeline.tag_map import TagMap
 
 
+def rounded(value: Any, digits: int = 14) -> Any:
+    """Return a setting, or a mapping or list of them, with floats cut to so many digits.
+
+    The JSON of spaCy's configs reads 0.3 as 0.30000000000000004, and writes fewer digits.
+    """
+    if isinstance(value, Mapping):
+        return {key: rounded(each, digits) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [rounded(each, digits) for each in value]
+    return float(f"{value:.{digits}g}") if isinstance(value, float) else value
+
+
 @dataclass(frozen=True)
 class Origin:
     """The part of a component's config that says how to make its model and tag map.
@@ -46,6 +58,6 @@ class Origin:
         elif changes := {
             name: value
             for name, value in self.settings.items()
-            if (name, value) not in saved["settings"].items()
+            if (name, rounded(value, 9)) not in rounded(saved["settings"], 9).items()
         }:
             model.configure(**changes)

@@ -1,20 +1,22 @@
 """Tagging Docs, and writing the results to them."""
 
+import warnings
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import cast
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 from spacy.strings import get_string_id
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 
 from spacy_hmmtag.bulk.tagged import SPACE_TAG, UPOS_NAMES, TaggedBatch
 from spacy_hmmtag.corpus.docs import words_key
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.pipeline import extensions
-from spacy_hmmtag.pipeline.multiword import ExpandedTokens, ListedWords
+from spacy_hmmtag.pipeline.multiword import ExpandedTokens, TokenWords
 from spacy_hmmtag.pipeline.tokens import (
     DEP,
     HEAD,
@@ -70,7 +72,7 @@ class Prediction:
     trees: Values | None = None  # HEAD, DEP and SENT_START
     confidence: Floats | None = None
     nbest: list[list[extensions.SentencePaths]] | None = None  # for each Doc
-    words: dict[int, ListedWords] = field(default_factory=dict)  # of multiword tokens, by row
+    words: dict[int, TokenWords] = field(default_factory=dict)  # of multiword tokens, by row
 
 
 def predict(
@@ -240,3 +242,16 @@ def _write_trees(doc: Doc, trees: Values) -> None:
     doc.from_array([HEAD, DEP], trees[:, :2])  # type: ignore[arg-type]
     # spaCy has just derived the sentences from the roots, and so lost any that has no tree.
     doc.from_array([SENT_START], trees[:, 2:])  # type: ignore[arg-type]
+    if (find_chunks := getattr(doc, "noun_chunks_iterator", None)) is not None:
+        doc.noun_chunks_iterator = partial(_noun_chunks, find_chunks)  # type: ignore[attr-defined]
+
+
+def _noun_chunks(find: Callable[[Doc | Span], Iterator[Any]], owner: Doc | Span) -> Iterator[Any]:
+    """Return what the language's `find` gives, with a warning if the arcs have no labels."""
+    if {token.dep_ for token in owner} <= {_ROOT, _DEPENDENT, ""}:
+        warnings.warn(
+            "noun_chunks needs labels such as nsubj on the arcs, and hmm_tagger gives only heads. "
+            "Add a parser, or match patterns of tags with spaCy's Matcher.",
+            stacklevel=2,
+        )
+    return find(owner)

@@ -7,11 +7,12 @@ Every spaCy program on the machine imports this module, so all else is imported 
 # mypy: disable-error-code="untyped-decorator"
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from spacy.language import Language
+from spacy.language import FactoryMeta, Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -20,6 +21,14 @@ from spacy.util import registry
 from spacy_hmmtag.pipeline import COUNT_ONCE
 
 Reader = Callable[[Language], Iterable[Example]]
+
+_ASSIGNED_WITH = {
+    "morph": ["token.morph"],
+    "lemmas": ["token.lemma"],
+    "heads": ["token.dep", "token.head", "token.is_sent_start", "doc.sents"],
+    "confidence": ["token._.hmm_confidence"],
+    "nbest": ["doc._.hmm_nbest", "span._.hmm_nbest"],
+}
 
 
 @Language.factory(
@@ -67,6 +76,8 @@ def make_tagger(
     from spacy_hmmtag.pipeline.tag_map import check_config_can_hold
 
     check_config_can_hold(tag_map)
+    if heads or morph or lemmas or confidence or nbest:
+        nlp.get_pipe_meta = partial(_pipe_meta, nlp)  # type: ignore[method-assign]
     return HMMTagger(
         nlp.vocab,
         name,
@@ -83,6 +94,20 @@ def make_tagger(
         lemmas=lemmas,
         scorer=scorer,
     )
+
+
+def _pipe_meta(nlp: Language, name: str) -> FactoryMeta:
+    """Return a component's meta, with all that an `HMMTagger` sets under its own config.
+
+    spaCy keeps one meta for each factory, which is all that `analyze_pipes` would see.
+    """
+    meta = Language.get_pipe_meta(nlp, name)
+    component = dict(nlp.components).get(name)
+    if meta.factory != "hmm_tagger" or component is None:
+        return meta
+    cfg = component.cfg  # type: ignore[attr-defined]
+    more = [attr for option, attrs in _ASSIGNED_WITH.items() if cfg[option] for attr in attrs]
+    return replace(meta, assigns=[*meta.assigns, *more])
 
 
 @registry.scorers("spacy_hmmtag.scorer.v1")

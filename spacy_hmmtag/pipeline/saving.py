@@ -1,5 +1,6 @@
 """Save and load a component, as an ordinary model file and a small JSON file of its config."""
 
+import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -71,20 +72,22 @@ def _parts(saved: Saved, exclude: Iterable[str]) -> dict[str, bytes]:
     if saved.model is not None and "model" not in excluded:
         parts["model"] = saved.model.to_bytes()
     if "cfg" not in excluded:
-        parts["cfg"] = srsly.json_dumps(saved.cfg, indent=2).encode()
+        parts["cfg"] = json.dumps(saved.cfg, indent=2).encode()
     return parts
 
 
 def _parse_cfg(data: bytes, name: str) -> dict[str, Any]:
     """Return the saved config, or raise `ModelFileError` if it is malformed."""
     try:
-        cfg: dict[str, Any] = srsly.json_loads(data)
+        cfg: dict[str, Any] = json.loads(data)
         config = cfg["config"]
-        if config.keys() >= {"preset", "settings", "tag_map"} and all(
-            isinstance(part, dict) for part in (cfg["tag_map"], config["settings"])
+        if (
+            config.keys() >= {"preset", "settings", "tag_map"}
+            and all(isinstance(part, dict) for part in (cfg["tag_map"], config["settings"]))
+            and all(isinstance(label, str) for label in cfg.get("labels", ()))
         ):
             return cfg
-    except (ValueError, TypeError, KeyError, AttributeError):
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         pass
     raise ModelFileError(
         f"{name} does not hold an HMMTagger's configuration. Restore it from a copy, or load "

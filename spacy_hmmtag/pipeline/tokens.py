@@ -9,6 +9,7 @@ from spacy.tokens import Doc
 
 from spacy_hmmtag.backend import Backend
 from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.corpus.docs import NEGATION, given_tag
 from spacy_hmmtag.util.arrays import Flags, Ints
 from spacy_hmmtag.util.tag_sets import UD_TAGS
 
@@ -101,7 +102,7 @@ class DocTokens:
 
     def tags(self) -> list[str | None]:
         """Return each word's `tag_`, or None."""
-        return self._labels(TAG)
+        return [given_tag(tag) if tag and tag[0] == NEGATION else tag for tag in self._labels(TAG)]
 
     def upos(self) -> list[str | None]:
         """Return each word's `pos_`, or None."""

@@ -83,7 +83,7 @@ def test_explain_prints_what_python_gives(hmmtag, trained):
 def test_the_manual_has_every_flag_and_the_help_every_format(hmmtag):
     manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text("utf-8")
     commands = re.findall(r"^  (\w+)  ", hmmtag("--help").stdout, re.MULTILINE)
-    assert len(commands) == 10
+    assert len(commands) == 11
     helps = " ".join(hmmtag(command, "--help").stdout for command in commands)
     assert set(re.findall(r"--[a-z-]+", helps)) <= set(re.findall(r"--[a-z-]+", manual))
     assert ", ".join(FORMATS) in " ".join(helps.split())

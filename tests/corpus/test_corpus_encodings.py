@@ -154,10 +154,9 @@ def test_dictionaries_read_alike(path, text, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("run VB\nwalk", "line 2: expected a word and then its tags"),
         ('// notes\n{"run": ["VB"]}', "line 2: expected a word and then its tags"),
         ('{"run": ["VB"],\n\n"walk": }', "line 3: expected one JSON mapping"),
-        ('{"run": []}', "a list of tags for 'run'"),
+        ('{"run": [3]}', "a list of tags for 'run'"),
         ('{"run": {"VB": 1}}', "a list of tags for 'run'"),
     ],
 )

@@ -167,7 +167,7 @@ def test_damaged_files_are_read_consistently_or_refused(path, kind):
             whole = sentences(corpus)
             assert all(whole)
             assert [each for block in corpus.blocks(30) for each in sentences(block)] == whole
-            assert all(read_dictionary(path).values())
+            assert all(read_dictionary(path))
         except CorpusError:
             refusals += 1
     assert refusals

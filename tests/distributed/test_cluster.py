@@ -5,6 +5,7 @@ import os
 import random
 import socket
 import textwrap
+import threading
 from pathlib import Path
 
 import dask
@@ -194,3 +195,48 @@ def test_every_stage_is_learned_and_written_as_in_one_process(cluster, french, f
         app, ["tag", "prose.txt", "-m", "fr.hmm", "--output-format", "conllu"]
     )
     assert Path("out.conllu").read_text("utf-8") == local.stdout
+
+
+def test_a_worker_without_the_package_is_named(client):
+    def hide(hidden):
+        import sys
+
+        if hidden:
+            sys.modules["spacy_hmmtag.distributed.tasks"] = None
+        else:
+            del sys.modules["spacy_hmmtag.distributed.tasks"]
+
+    worker = next(iter(client.nthreads()))
+    client.run(hide, True, workers=[worker])
+    try:
+        with pytest.raises(ModuleNotFoundError, match=f"on the worker {worker}.*Install"):
+            Cluster(client)
+    finally:
+        client.run(hide, False, workers=[worker])
+
+
+def test_a_scheduler_that_stops_gives_a_clear_error():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    model = Model()
+    with (
+        LocalCluster(n_workers=0, **options) as local,
+        Client(local.scheduler_address, timeout=1) as own,
+        Cluster(own) as cluster,
+    ):
+        threading.Timer(0.5, local.close).start()
+        with pytest.raises(ConnectionError, match="scheduler was lost"):
+            cluster.learn(model, "gold.conllu")
+    assert not model.tags
+
+
+def test_the_sizes_of_files_and_the_rows_of_csv_are_as_in_one_process(client):
+    def run(*arguments):
+        return CliRunner().invoke(app, list(arguments), catch_exceptions=False)
+
+    shared = ("--scheduler", client.scheduler.address)
+    train = ("train", "gold.conllu", "raw.txt", "--iterations", "2", "-o")
+    alone, together = run(*train, "a.hmm").stderr, run(*train, "b.hmm", *shared).stderr
+    assert alone.splitlines()[:3] == together.splitlines()[:3]
+    assert "gold.conllu: CoNLL-U, 150 sentences" in together
+    tag = ("tag", "raw.txt", "-m", "a.hmm", "--output-format", "csv")
+    assert run(*tag).stdout == run(*tag, *shared).stdout != ""

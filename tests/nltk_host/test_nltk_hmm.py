@@ -222,17 +222,86 @@ def test_survives_a_pickle_and_a_model_file(make, tmp_path):
 @pytest.mark.parametrize(
     "estimator",
     [
-        dists.WittenBellProbDist,
+        lambda counts, bins: dists.WittenBellProbDist(counts, bins + 1),
         lambda counts, bins: dists.LidstoneProbDist(counts, 0.1),
         lambda counts, bins: dists.LaplaceProbDist(counts, bins + 1),
     ],
 )
-def test_refuses_an_estimator_that_it_cannot_match(estimator):
-    with pytest.raises(NotImplementedError, match=r"not supported\. Use MLEProbDist"):
-        ours.HiddenMarkovModelTagger.train(TRAIN, estimator=estimator)
+def test_any_other_estimator_works_as_in_nltk(estimator):
+    mine, reference = both(
+        lambda hmm: hmm.HiddenMarkovModelTagger.train(TRAIN, estimator=estimator)
+    )
+    assert mine.model.counts == ours.HiddenMarkovModelTrainer().train(TRAIN).model.counts
+    for sent in TEST:
+        assert mine.tag(untag(sent)) == reference.tag(untag(sent))
+        assert mine.log_probability(sent) == pytest.approx(reference.log_probability(sent))
+    for hmm, tagger in ((ours, mine), (theirs, reference)):
+        hmm.HiddenMarkovModelTrainer().train_unsupervised(RAW, model=tagger, max_iterations=2)
+    for sent in RAW:
+        assert mine.entropy(sent) == pytest.approx(reference.entropy(sent))
 
 
-SMOOTHED = dists.LaplaceProbDist(dists.FreqDist(["walk"]), 3)
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda hmm: hmm.HiddenMarkovModelTagger.train(TRAIN),
+        lambda hmm: hmm.HiddenMarkovModelTrainer().train(TRAIN),
+        lambda hmm: from_gold(hmm, max_iterations=2),
+        weather,
+    ],
+)
+def test_scripts_can_read_the_distributions(make):
+    mine, reference = both(make)
+    for tagger in (mine, pickle.loads(pickle.dumps(mine))):
+        assert (tagger._states, tagger._symbols) == (reference._states, reference._symbols)
+        for state in reference._states:
+            assert tagger._priors.prob(state) == pytest.approx(reference._priors.prob(state))
+            for name, outcomes in (("_transitions", mine._states), ("_outputs", mine._symbols)):
+                found, expected = (getattr(each, name)[state] for each in (tagger, reference))
+                assert list(map(found.prob, outcomes)) == pytest.approx(
+                    list(map(expected.prob, outcomes)), abs=1e-6
+                )
+        sent = unlabelled(reference.random_sample(random.Random(0), 4))
+        assert 2 ** tagger._forward_probability(sent) == pytest.approx(
+            2 ** reference._forward_probability(sent), abs=1e-6
+        )
+        tagger.reset_cache()
+        assert tagger.uses_model
+
+
+def test_the_distributions_follow_the_model_and_can_be_replaced():
+    mine, reference = both(lambda hmm: hmm.HiddenMarkovModelTagger.train(TRAIN))
+    for tagger in (mine, reference):
+        tagger._priors = dists.DictionaryProbDist({"A": 0.01, "B": 0.01, "C": 0.01, "D": 0.97})
+        tagger.reset_cache()
+    assert_alike(mine, reference, TEST)
+    tagger = ours.HiddenMarkovModelTagger.train(TRAIN)
+    before = tagger._outputs["A"].freqdist()["up"]
+    tagger.model.learn([[("up", "A")]])
+    assert tagger._outputs["A"].freqdist()["up"] == before + 1
+
+
+def test_a_subclass_can_give_its_own_outputs():
+    def make(hmm):
+        class Hopeful(hmm.HiddenMarkovModelTagger):
+            def _output_logprob(self, state, symbol):
+                return super()._output_logprob(state, symbol) + 5 * (state == "A")
+
+        return Hopeful.train(TRAIN)
+
+    mine, reference = both(make)
+    words = [untag(sent) for sent in TEST]
+    assert mine.tag_sents(words) == reference.tag_sents(words)
+    assert mine.tag_sents(words) != ours.HiddenMarkovModelTagger.train(TRAIN).tag_sents(words)
+
+
+def test_the_constructor_takes_conditional_distributions_and_a_string_is_a_sequence():
+    trained = theirs.HiddenMarkovModelTagger.train([list(zip("abba", "XYYX", strict=True))])
+    parts = (trained._transitions, trained._outputs, trained._priors)
+    mine = ours.HiddenMarkovModelTagger("ab", "XY", *parts)
+    assert mine.tag("abcab") == trained.tag("abcab")
+    counted = ours.HiddenMarkovModelTagger.train([list(zip("abba", "XYYX", strict=True))])
+    assert counted.best_path("abba") == list("XYYX")
 
 
 @pytest.mark.parametrize(
@@ -242,15 +311,9 @@ SMOOTHED = dists.LaplaceProbDist(dists.FreqDist(["walk"]), 3)
         (lambda trainer: trainer.train(TRAIN[0]), TypeError, r"\(symbol, state\) pairs"),
         (lambda trainer: trainer.train_unsupervised(RAW), ValueError, "needs a start"),
         (lambda trainer: trainer.train(TRAIN, [[]]), ValueError, "at least one sequence"),
-        (lambda trainer: trainer.train(None, RAW, model=weather(theirs)), TypeError, "this module"),
-        (lambda trainer: trainer.train(TRAIN).tag("up"), TypeError, "list of words"),
+        (lambda trainer: trainer.train(None, RAW, model=Model()), TypeError, "model= takes"),
+        (lambda trainer: trainer.train(TRAIN).tag(3), TypeError, "list of words"),
         (lambda trainer: trainer.train(TRAIN).test([]), ValueError, "at least one"),
-        (lambda _: weather(ours, rain=0.4), ValueError, "sum to 1"),
-        (
-            lambda _: weather(ours, outputs={"dry": SMOOTHED, "wet": SMOOTHED}),
-            NotImplementedError,
-            "unlisted symbols",
-        ),
         (
             lambda trainer: trainer.train([[("up", "A")]]).random_sample(random.Random(0), 2),
             ValueError,

@@ -160,5 +160,13 @@ def test_says_how_to_install_nltk(module, monkeypatch):
             monkeypatch.setitem(sys.modules, name, None)
         elif name.startswith("spacy_hmmtag.nltk_"):
             monkeypatch.delitem(sys.modules, name)
-    with pytest.raises(ImportError, match=r"pip install 'spacy-hmmtag\[nltk\]'"):
+    with pytest.raises(ImportError, match="pip install nltk"):
         importlib.import_module(module)
+
+
+def test_the_universal_tagset_gives_ud_tags(bundled):
+    tagger = NLTKTagger(bundled)
+    assert tagger.tag(["The", "dog"], tagset="universal") == [("The", "DET"), ("dog", "NOUN")]
+    assert tagger.tag_sents([["The", "dog"]], "universal") == [[("The", "DET"), ("dog", "NOUN")]]
+    with pytest.raises(ValueError, match="'universal' or None"):
+        tagger.tag(["dog"], tagset="brown")

@@ -8,6 +8,8 @@ from small_models import answers, random_sents, random_words, trained, words_of
 
 from spacy_hmmtag import Model
 
+pytestmark = pytest.mark.filterwarnings("ignore:The dictionary still rules out")
+
 EXTREMES = {
     "scoring": ["context", "context", "hmm", "arc", "mfm"],
     "order": [2, 3],

@@ -5,21 +5,6 @@ from spacy.training import Example
 
 from spacy_hmmtag import Model
 
-CHINESE_TEXT = """
-我们/r 喜欢/v 学习/v 中文/n 。/w
-老师/n 喜欢/v 北京/ns 。/w
-学生/n 在/p 北京/ns 学习/v 。/w
-他/r 有/v ３/m 本/q 书/n 。/w
-我们/r 在/p 学校/n 看/v 书/n 。/w
-老师/n 有/v １２/m 个/q 学生/n 。/w
-"""
-
-
-@pytest.fixture
-def chinese_sents():
-    lines = CHINESE_TEXT.strip().splitlines()
-    return [[tuple(token.split("/")) for token in line.split()] for line in lines]
-
 
 @pytest.fixture
 def toy_trees(toy_triples):

@@ -168,7 +168,9 @@ class Inline(LineFormat):
         changed = [
             line
             for line in lines
-            if delimiter in line and padded.tokens_of(line) != self.tokens_of(line)
+            if delimiter in line
+            and "\t" not in line
+            and padded.tokens_of(line) != self.tokens_of(line)
         ]
         is_tagged = all(padded._are_tagged(padded.tokens_of(line)) for line in changed)
         return is_tagged and 4 * len(changed) > len(lines)

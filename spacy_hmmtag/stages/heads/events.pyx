@@ -85,7 +85,8 @@ cdef class Events:
             matrix = <uint32_t[:self.size, :sizeof(Event) // sizeof(uint32_t)]><uint32_t*>self.items
             for name in names:
                 offsets = schema.offsets(name, tables.COLUMNS)
-                counts[name].add_lines(matrix, np.arange(self.size), offsets, amount)
+                lines = np.arange(self.size, dtype=np.int64)
+                counts[name].add_lines(matrix, lines, offsets, amount)
         self.size = 0
 
 

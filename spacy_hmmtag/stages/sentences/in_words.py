@@ -40,7 +40,7 @@ def sentence_lengths(
 
     `log_probabilities` gives log P(words) for each sentence of a batch that `encode` has made.
     """
-    index = np.arange(len(runs.words)) if runs.index is None else runs.index
+    index = np.arange(len(runs.words), dtype=np.int64) if runs.index is None else runs.index
     is_break = np.zeros(len(index) + 1, np.bool_)  # before each word, and after the last
     is_break[runs.lengths.cumsum()] = True
     if len(index) and counts[tables.WORD_PLACES].total:

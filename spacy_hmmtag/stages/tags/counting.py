@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.tag_tables import TagTables
 from spacy_hmmtag.stages.tags import tables
 
-Dictionary = Mapping[str, Iterable[str] | str]
+Dictionary = Mapping[str, Iterable[str] | str | None]
 Hints = Mapping[str, Iterable[str] | str]
 
 
@@ -80,14 +80,14 @@ def count_hints(hints: Hints, *, folds: bool) -> Counts:
 
 
 def dictionary_batch(dictionary: Dictionary) -> Batch:
-    """Check the dictionary, and return a one-word sentence for each word and tag."""
+    """Check the dictionary, and return a one-word sentence for each word and tag, or None."""
     if not isinstance(dictionary, Mapping):
         raise TypeError(
             "A dictionary maps words to their tags, as in {'bark': ['NN', 'VB']}, "
             f"or is the path of a file; {dictionary!r:.60} is neither."
         )
     words: list[str] = []
-    tags: list[str] = []
+    tags: list[str | None] = []
     for word, entry in dictionary.items():
         if isinstance(entry, str) and len(entry.split()) > 1:
             raise ValueError(
@@ -95,9 +95,10 @@ def dictionary_batch(dictionary: Dictionary) -> Batch:
                 f"add_dictionary({{{word!r}: {entry.split()!r:.200}}})."
             )
         is_one = isinstance(entry, str) or not isinstance(entry, Iterable)
-        allowed: list[Any] = [entry] if is_one else list(dict.fromkeys(entry))
-        if not allowed or None in allowed:
-            raise ValueError(f"The dictionary gives {word!r} no tag. Add one, or leave it out.")
+        allowed: list[Any] = [entry] if is_one else list(dict.fromkeys(cast(Any, entry)))
+        if word == "" or (None in allowed and len(allowed) > 1):
+            raise ValueError(f"The dictionary's entry {word!r} has an empty item. Leave it out.")
+        allowed = allowed or [None]
         words += [word] * len(allowed)
         tags += allowed
     return Batch(words, np.ones(len(words), np.int64), tags)

@@ -38,6 +38,7 @@ cdef class Lexicon:
     cdef Store* raw
     cdef Store* dictionary
     cdef Store* upos
+    cdef bint folds
     cdef const uint32_t[::1] live_tags, ranks
     cdef const double[::1] prior, log_prior
     cdef TagVector joint  # the present word's smoothed count with each tag
@@ -49,7 +50,8 @@ cdef class Lexicon:
 
     cdef int estimate(self, const Form* form, CaseEvidence evidence, double beam) except -1 nogil
     cdef void add_row(self, const Row* row, double weight) noexcept nogil
-    cdef void restrict(self, const Row* allowed) noexcept nogil
+    cdef const Row* listed_tags(self, const uint32_t* line) noexcept nogil
+    cdef void restrict(self, const uint32_t* line, const Row* allowed) noexcept nogil
     cdef void restrict_to_upos(self, uint32_t upos) noexcept nogil
     cdef CaseEvidence case_evidence(self, const uint32_t* line) noexcept nogil
     cdef int fill_joint(self, const uint32_t* line) except -1 nogil

@@ -48,7 +48,7 @@ cdef class Lexicon:
         self.upos = store_of(counts, schema.UPOS_OF_TAG)
         self.live_tags, self.n_tokens = statistics.live_tags, statistics.n_tokens
         self.prior, self.log_prior = statistics.prior, np.log(statistics.prior)
-        self.ranks = statistics.ranks
+        self.ranks, self.folds = statistics.ranks, statistics.settings.fold
         cdef size_t size = (len(self.ranks) + 1) * sizeof(double)
         self.joint.mass = <double*>memset(grow(NULL, size), 0, size)
         self.joint.tags = <uint32_t*>grow(NULL, size)
@@ -77,11 +77,36 @@ cdef class Lexicon:
             cell = cell_at(row, i)
             add_mass(&self.joint, cell.outcome, weight * cell.count / <double>UNIT)
 
-    cdef void restrict(self, const Row* allowed) noexcept nogil:
-        """Make the tags in `joint` exactly those of the dictionary's row `allowed`."""
+    cdef const Row* listed_tags(self, const uint32_t* line) noexcept nogil:
+        """Return the word's row in the dictionary.
+
+        Where capitals say little, a word without one takes that of its lower case.
+        """
+        cdef const Row* row = find1(self.dictionary, line[<int>WORD])
+        if row.size or not (self.dictionary.n_rows and self.folds):
+            return row
+        if self.case_evidence(line) == OWN_CASE:
+            if self.forms.items[line[<int>FORM]].case != ALL_CAPITALS:
+                return row
+        return find1(self.dictionary, line[<int>LOWER])
+
+    cdef void restrict(self, const uint32_t* line, const Row* allowed) noexcept nogil:
+        """Make the tags in `joint` those of the dictionary's row `allowed`.
+
+        If the row is of the word's lower case, a tag that only the capitalised word has had stays.
+        """
+        cdef const Row* lower = find1(self.gold, line[<int>LOWER])
+        cdef const Row* own = find1(self.gold, line[<int>WORD])
+        cdef uint32_t tag
         cdef size_t i
+        if allowed == find1(self.dictionary, line[<int>WORD]):
+            own = lower
+        else:
+            self.add_row(allowed, self.dictionary_weight)
         for i in range(self.joint.size):
-            self.joint.mass[self.joint.tags[i]] *= count_of(allowed, self.joint.tags[i]) > 0
+            tag = self.joint.tags[i]
+            if not (count_of(allowed, tag) or count_of(own, tag) and not count_of(lower, tag)):
+                self.joint.mass[tag] = 0
         drop_zeros(&self.joint)
         for i in range(allowed.size):
             add_mass(&self.joint, cell_at(allowed, i).outcome, TINY)
@@ -125,7 +150,7 @@ cdef class Lexicon:
 
     cdef int fill_joint(self, const uint32_t* line) except -1 nogil:
         """Fill `joint` with the tags that the token may have, in the order of their names."""
-        cdef const Row* allowed = find1(self.dictionary, line[<int>WORD])
+        cdef const Row* allowed = self.listed_tags(line)
         cdef bint unrestricted = (
             line[<int>TAG] == ABSENT and line[<int>UPOS] == ABSENT and not allowed.size
         )
@@ -136,7 +161,7 @@ cdef class Lexicon:
             self.beam if unrestricted else 0,
         )
         if allowed.size:
-            self.restrict(allowed)
+            self.restrict(line, allowed)
         if line[<int>UPOS] != ABSENT and line[<int>TAG] == ABSENT:
             self.restrict_to_upos(line[<int>UPOS])
         sort_tags(&self.joint, &self.ranks[0])

@@ -66,8 +66,11 @@ class UdTagger:
         seen, directly = (
             each[schema.LEXICON].totals(words) for each in (self._counts, self._direct)
         )
-        listed = self._counts[schema.DICTIONARY + schema.LEXICON].sizes(words)
-        is_kept = (is_kept | (seen > directly) | (listed > 0)) & (implied != NO_UPOS)
+        is_kept = is_kept | (seen > directly)
+        if listed := self._counts[schema.DICTIONARY + schema.LEXICON]:
+            is_listed = listed.sizes(words) + listed.sizes(encoded.column(Column.LOWER)) > 0
+            is_kept |= is_listed & (seen == directly)
+        is_kept &= implied != NO_UPOS
         found = self._of_direct[self.tagger.tag(encoded, implied + is_kept * (NO_UPOS + 1))]
         return np.where(is_kept, implied, found)
 

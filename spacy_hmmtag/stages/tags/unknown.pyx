@@ -63,7 +63,7 @@ def count_affixes(statistics):
     cdef Forms forms = Forms(symbols, fold=False)
     words = symbols.strings(cells[:, 0].copy())
     cdef uint32_t[::1] numbers = EncodedBatch(
-        forms, Batch(words, np.array([len(words)]))
+        forms, Batch(words, np.array([len(words)], np.int64))
     ).column(FORM)
     cdef uint32_t[:] tags = cells[:, 1]
     cdef Table affixes = Table()

@@ -26,7 +26,7 @@ def count_characters(counts: Counts, batch: Batch, amount: int, *, listed: bool 
     starts_word[np.append(0, lengths.cumsum())] = 1
 
     sentence_of_word = np.repeat(np.arange(len(batch.lengths)), batch.lengths)
-    lines = np.arange(len(characters)) + CHARACTER_MARGIN * (
+    lines = np.arange(len(characters), dtype=np.int64) + CHARACTER_MARGIN * (
         np.repeat(sentence_of_word, lengths) + 1
     )
     size = len(characters) + CHARACTER_MARGIN * (len(batch.lengths) + 1)

@@ -88,6 +88,7 @@ cdef class WordLattice:
     cdef Store* gold
     cdef Store* raw
     cdef Store* dictionary
+    cdef Store* whole
     cdef Store* pairs
     cdef const double[::1] log_prior
     cdef NewWords new_words
@@ -106,6 +107,7 @@ cdef class WordLattice:
         self.gold = store_of(counts, schema.LEXICON)
         self.raw = store_of(counts, schema.RAW + schema.LEXICON)
         self.dictionary = store_of(counts, schema.DICTIONARY + schema.LEXICON)
+        self.whole = store_of(counts, schema.WHOLE_WORDS)
         self.pairs = store_of(counts, schema.WORD_PAIR)
         self.log_prior, self.n_tokens = np.log(statistics.prior), statistics.n_tokens
         self.raw_weight = statistics.settings.raw_weight
@@ -218,7 +220,7 @@ cdef class WordLattice:
         # `unbroken` is the probability that a word starts here and has not yet ended.
         cdef double unbroken = self.gaps[start].probability, likelihood, inner_odds = 0
         cdef bint may_be_known = True, needs_word = self.gaps[start].probability > 0.5
-        cdef bint try_all_known = complete or self.dictionary.n_rows
+        cdef bint try_all_known = complete or self.dictionary.n_rows or self.whole.n_rows
         cdef double floor = 0 if try_all_known else MIN_KNOWN_SPAN
         cdef bint may_be_new, alone = try_all_known  # the first character may have to stand alone
         cdef bint is_mixed = False
@@ -236,7 +238,7 @@ cdef class WordLattice:
                 may_be_new, needs_word = True, False
             if not gap.forbidden and (may_be_new or may_be_known and likelihood >= floor):
                 symbol = self.symbols.find_hashed(self.text + start, end - start, code)
-                if find1(self.dictionary, symbol).size:
+                if find1(self.dictionary, symbol).size or find1(self.whole, symbol).size:
                     self.add_listed_word(start, end, symbol, inner_odds)
                 elif find1(self.gold, symbol).size:
                     if may_be_new or complete or likelihood >= MIN_KNOWN_SPAN:
@@ -262,32 +264,43 @@ cdef class WordLattice:
     cdef int add_listed_word(
         self, size_t start, size_t end, uint32_t symbol, double inner_odds
     ) except -1 nogil:
-        """Add a dictionary's word, with its listed tags.
+        """Add a dictionary's word, with its listed tags, or else its known or likely ones.
 
         The character model never saw the word, and may favour cuts inside it. So the word gains
         `inner_odds`, the sum of the positive log-odds of those cuts.
         """
-        cdef double count = find1(self.gold, symbol).total / <double>UNIT + LISTED_COUNT
-        self.open_span(start, end, symbol, count)
-        return self.add_tags(
-            find1(self.dictionary, symbol), self.cut_score(end) + GAP_WEIGHT * inner_odds
-        )
+        cdef const Row* gold = find1(self.gold, symbol)
+        cdef const Row* listed = find1(self.dictionary, symbol)
+        cdef double score = self.cut_score(end) + GAP_WEIGHT * inner_odds
+        cdef float spelled[N_OPEN_TAGS]
+        self.open_span(start, end, symbol, gold.total / <double>UNIT + LISTED_COUNT)
+        if listed.size or gold.size:
+            return self.add_tags(listed if listed.size else gold, score)
+        score += log(LISTED_COUNT / self.n_tokens) - self.spell(start, end, spelled)
+        return self.add_spelled_tags(spelled, score)
 
     cdef int add_new_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
         """Add an unknown word, scored by equation 19, or by its raw counts if that is likelier."""
         cdef const Row* raw = find1(self.raw, symbol)
         cdef double count = RAW_COUNT * self.raw_weight * raw.total / <double>UNIT
-        cdef double best = -INFINITY, score = self.cut_score(end) - NEW_WORD_PENALTY
-        cdef size_t i, n_tags = self.new_words.tags.shape[0]
         cdef float spelled[N_OPEN_TAGS]
+        cdef double best = self.spell(start, end, spelled)
         self.open_span(start, end, symbol, count)
-        self.new_words.score(self.text + start, end - start, spelled)
-        for i in range(n_tags):
-            best = max(best, spelled[i])
         if count and log(count / self.n_tokens) > best - NEW_WORD_PENALTY:
             return self.add_tags(raw, self.cut_score(end))
+        return self.add_spelled_tags(spelled, self.cut_score(end) - NEW_WORD_PENALTY)
+
+    cdef float spell(self, size_t start, size_t end, float* spelled) noexcept nogil:
+        """Write the span's score with each open tag by equation 19, and return the best."""
+        self.new_words.score(self.text + start, end - start, spelled)
+        return highest(spelled, self.new_words.tags.shape[0])
+
+    cdef int add_spelled_tags(self, const float* spelled, double score) except -1 nogil:
+        """Add a state for each likely open tag, with `score` added, and close the open span."""
+        cdef size_t i, n_tags = self.new_words.tags.shape[0]
+        cdef float floor = highest(spelled, n_tags) + log(MIN_TAG_SHARE)
         for i in range(n_tags):
-            if spelled[i] >= best + log(MIN_TAG_SHARE):
+            if spelled[i] >= floor:
                 self.add_state(self.new_words.tags[i], score + spelled[i])
         self.close_span()
         return 0
@@ -410,3 +423,11 @@ cdef inline void part_at(Gap* gap) noexcept nogil:
 
 cdef inline double log_odds(const Gap* gap) noexcept nogil:
     return quick_log(gap.probability / (1 - gap.probability))
+
+
+cdef inline float highest(const float* values, size_t size) noexcept nogil:
+    cdef float best = -INFINITY
+    cdef size_t i
+    for i in range(size):
+        best = max(best, values[i])
+    return best

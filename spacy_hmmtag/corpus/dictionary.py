@@ -10,16 +10,15 @@ from spacy_hmmtag.corpus.errors import CorpusError, excerpt
 from spacy_hmmtag.corpus.finding import Paths, find_sources
 from spacy_hmmtag.corpus.formats.jsonl import looks_like_json
 from spacy_hmmtag.corpus.formats.records import is_text
-from spacy_hmmtag.corpus.formats.spreadsheet import cells_of
 from spacy_hmmtag.corpus.formats.tag_evidence import look_like_tags
 from spacy_hmmtag.corpus.formats.text import looks_chinese
-from spacy_hmmtag.corpus.lines import Lines, is_blank
+from spacy_hmmtag.corpus.lines import Lines
+from spacy_hmmtag.corpus.word_lists import TAG_HEADINGS, WORD_HEADINGS, filled_lines
 
 MAX_JSON_CHARACTERS = 200_000_000
 
 _LINES_TO_TELL_LAYOUT = 200
 _NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?")
-_HEADER = re.compile(r"[Ww]ord( [Ff]req(uency)?)? ([Tt]ags?|pos)")
 _JSON_OBJECT_START = re.compile(r'\s*\{\s*("|\}\s*$|$)')
 
 _Entries = Iterator[tuple[str, list[str]]]
@@ -36,7 +35,7 @@ def read_dictionary(
     dictionary: dict[str, dict[str, None]] = {}
     for source in find_sources(sources):
         lines = open_lines(source, encoding)
-        filled = ((at, line) for at, line in lines if not is_blank(line))
+        filled = filled_lines(lines, (WORD_HEADINGS, TAG_HEADINGS))
         first = list(islice(filled, _LINES_TO_TELL_LAYOUT))
         if first and starts_json(first[0][1]):
             entries = _json_entries(chain(first, filled), lines, needs_tags=False)
@@ -53,26 +52,23 @@ class _DictionaryLayout:
 
     def __init__(self, sample: list[str], tags: Collection[str]) -> None:
         self._tags = frozenset(tags)
-        self._delimiter = next((each for each in ",;/" if self._separates(each, sample)), None)
+        pairs = [(word, tag) for word, _, tag in (line.strip().rpartition("/") for line in sample)]
+        pairs = [(word, tag) for word, tag in pairs if word and "\t" not in word + tag]
+        are_tags = look_like_tags(pairs) or any(tag in self._tags for _, tag in pairs)
+        self._has_slashes = are_tags and 2 * len(pairs) > len(sample)
+        self._has_tabs = any("\t" in line.strip() for line in sample)
         after_word = [self._fields(line)[1:] for line in sample]
         # Several numbers on a line cannot be a frequency, so the tags are numbers.
         self._has_frequencies = all(sum(map(_is_number, fields)) < 2 for fields in after_word)
 
-    def _separates(self, delimiter: str, sample: list[str]) -> bool:
-        rows = [cells_of(line.strip(), delimiter) or [] for line in sample if "\t" not in line]
-        pairs = [(row[0], tag) for row in rows if len(row) > 1 for tag in row[1].split()[:1]]
-        are_tags = look_like_tags(pairs) or any(tag in self._tags for _, tag in pairs)
-        return 2 * len(pairs) > len(sample) and are_tags
-
     def _fields(self, line: str) -> list[str]:
         """Return the word, or its first part, and what follows it."""
-        line = line.strip()
-        if self._delimiter == "/" and "/" in line[1:]:
-            return line.rsplit("/", 1)
-        if self._delimiter or "\t" in line:  # These let a word hold spaces.
-            delimiter = self._delimiter or "\t"
-            word, *rest = (self._delimiter and cells_of(line, delimiter)) or line.split(delimiter)
-            return [word.strip(), *" ".join(rest).split()]
+        if self._has_slashes and "/" in line.strip()[1:]:
+            return line.strip().rsplit("/", 1)
+        if "\t" in line.lstrip():  # A tab lets a word hold spaces.
+            word, _, rest_of_line = line.lstrip().partition("\t")
+            if rest_of_line.strip() or " " not in word.strip() or self._has_tabs:
+                return [word.strip(), *rest_of_line.split()]
         word, *rest = line.split()
         while rest and self._is_part_of_word(rest[0], rest[1:]):
             word += " " + rest.pop(0)
@@ -91,12 +87,10 @@ class _DictionaryLayout:
         return is_name and not self._tags.isdisjoint(later)
 
     def entries(self, non_blank: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
-        for count, (number, line) in enumerate(non_blank):
+        for number, line in non_blank:
             word, *tags = self._fields(line)
             if not word or looks_like_json([line]):
                 raise _bad_line(number, line, lines)
-            if not count and _HEADER.fullmatch(" ".join([word, *tags])):
-                continue
             numbers = [each for each in tags if _is_number(each) and each not in self._tags]
             if numbers and self._has_frequencies:
                 tags.remove(numbers[0])

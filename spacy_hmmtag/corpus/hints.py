@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import chain, islice
 from typing import Any
 
@@ -11,16 +11,17 @@ from spacy_hmmtag.corpus.dictionary import entries_in, starts_json
 from spacy_hmmtag.corpus.encoding import open_lines
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.finding import Paths, find_sources
-from spacy_hmmtag.corpus.lines import Lines, is_blank
+from spacy_hmmtag.corpus.lines import Lines
+from spacy_hmmtag.corpus.word_lists import WORD_HEADINGS, Numbered, filled_lines
 
 MAX_VECTORS = 200_000  # the first ones, which are those of the commonest words
 _LINES_TO_TELL_LAYOUT = 50
+_LABEL_HEADINGS = ("label", "labels", "hint", "hints", "category", "class", "cluster")
 _PATH_LENGTHS = (4, 6, 10, 20)  # the prefixes of a Brown cluster's path are coarser clusters
 _BROWN_LINE = re.compile(r"([01]+)\s+(\S+)(\s+\d+)?\s*")
 _VECTOR_LINE = re.compile(r"\S+( +[-+]?[\d.]+([eE][-+]?\d+)?){2,} *")
 _HUNSPELL_LINE = re.compile(r"[^\s/]+/\S+(\s.*)?")
 
-_Numbered = Iterator[tuple[int, str]]
 _Labelled = Iterable[tuple[str, list[str]]]
 
 
@@ -50,7 +51,7 @@ def read_hints(sources: Paths, *, encoding: str | None = None) -> dict[str, list
     hints: dict[str, list[str]] = {}
     for source in find_sources(sources):
         lines = open_lines(source, encoding)
-        filled = ((number, line) for number, line in lines if not is_blank(line))
+        filled = filled_lines(lines, (WORD_HEADINGS, _LABEL_HEADINGS))
         first = list(islice(filled, _LINES_TO_TELL_LAYOUT))
         read = _reader_for([line for _, line in first])
         for word, labels in read(chain(first, filled), lines):
@@ -58,7 +59,7 @@ def read_hints(sources: Paths, *, encoding: str | None = None) -> dict[str, list
     return hints
 
 
-def _reader_for(sample: list[str]) -> Callable[[_Numbered, Lines], _Labelled]:
+def _reader_for(sample: list[str]) -> Callable[[Numbered, Lines], _Labelled]:
     """Return the reader for a file that starts with these lines."""
     body = sample[1:] if sample and sample[0].replace(" ", "").isdigit() else sample  # a header
 
@@ -88,11 +89,11 @@ def _fingerprinted(entries: _Labelled) -> _Labelled:
     return [(word, [f"{mark}:{label}" for label in labels]) for word, labels in listed]
 
 
-def _word_list(numbered: _Numbered, lines: Lines) -> _Labelled:
+def _word_list(numbered: Numbered, lines: Lines) -> _Labelled:
     return _fingerprinted((word, ["listed"]) for _, line in numbered for word in line.split())
 
 
-def _hunspell_flags(numbered: _Numbered, lines: Lines) -> _Labelled:
+def _hunspell_flags(numbered: Numbered, lines: Lines) -> _Labelled:
     entries = (line.split()[0].partition("/") for _, line in islice(numbered, 1, None))
     return _fingerprinted(
         (word, ["listed", *(flags.split(",") if "," in flags else flags)])
@@ -101,7 +102,7 @@ def _hunspell_flags(numbered: _Numbered, lines: Lines) -> _Labelled:
     )
 
 
-def _brown_clusters(numbered: _Numbered, lines: Lines) -> _Labelled:
+def _brown_clusters(numbered: Numbered, lines: Lines) -> _Labelled:
     entries = []
     for number, line in numbered:
         if not (found := _BROWN_LINE.fullmatch(line)):
@@ -111,7 +112,7 @@ def _brown_clusters(numbered: _Numbered, lines: Lines) -> _Labelled:
     return _fingerprinted(entries)
 
 
-def _vectors(numbered: _Numbered, lines: Lines) -> _Labelled:
+def _vectors(numbered: Numbered, lines: Lines) -> _Labelled:
     import numpy as np
 
     words: list[str] = []

@@ -8,7 +8,8 @@ from spacy_hmmtag.corpus.encoding import open_lines
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.finding import Paths, find_sources
 from spacy_hmmtag.corpus.formats.line_format import MISSING
-from spacy_hmmtag.corpus.lines import Lines, is_blank
+from spacy_hmmtag.corpus.lines import Lines
+from spacy_hmmtag.corpus.word_lists import TAG_HEADINGS, WORD_HEADINGS, filled_lines
 
 LexiconEntry = tuple[str, str, str | None]  # a form, its lemma and its tag
 
@@ -43,8 +44,8 @@ def read_lexicon(sources: Paths, *, encoding: str | None = None) -> Iterator[Lex
 
 def _rows(lines: Lines) -> Iterator[tuple[str, str, str]]:
     """Yield the first three fields of each line. Tabs let a field hold spaces."""
-    for number, line in lines:
-        if is_blank(line) or line.startswith("# ") or (number == 1 and _HEADER.match(line)):
+    for number, line in filled_lines(lines, (WORD_HEADINGS, ("lemma", "lemmas"), TAG_HEADINGS)):
+        if line.startswith("# ") or (number == 1 and _HEADER.match(line)):
             continue
         has_tabs = "\t" in line.strip()
         fields = [each.strip() for each in line.strip(" ").split("\t" if has_tabs else None)]

@@ -5,7 +5,6 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
 
-from distributed.client import ClosedClientError
 from distributed.comm.core import CommClosedError
 
 
@@ -35,7 +34,7 @@ def reporting_loss(client: Any) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        is_lost = isinstance(error, CancelledError | ClosedClientError | CommClosedError)
+        is_lost = isinstance(error, CancelledError | CommClosedError)
         if not is_lost and client.status == "running":
             raise
         raise ConnectionError(

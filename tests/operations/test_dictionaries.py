@@ -7,6 +7,7 @@ import spacy
 from small_models import trained
 
 from spacy_hmmtag import Model, NLTKTokenizer, Sentence, Word, load, read_dictionary
+from spacy_hmmtag.corpus import read_hints, read_lexicon
 
 
 @pytest.fixture
@@ -164,3 +165,20 @@ def test_an_entry_does_not_cut_through_a_better_word(chinese_sents):
 def test_the_layouts_of_a_dictionary(tmp_path, text, tags, expected):
     (tmp_path / "words").write_text(text, "utf-8")
     assert read_dictionary(tmp_path / "words", tags=tags) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "My list;;\nNote;Lemma;TAG;WORD\nx;run;VB;ran\n;;;\n;New York;NNP;New York\n",
+        '"word"\t"lemma"\t"tag"\n"ran"\t"run"\t"VB"\n"New York"\t"New York"\t"NNP"\n',
+        "# Exported today\nform,lemma,pos\nran,run,VB\nNew York,New York,NNP\n",
+    ],
+)
+def test_word_lists_may_come_from_a_spreadsheet(tmp_path, text):
+    path = tmp_path / "words"
+    path.write_text(text)
+    assert read_dictionary(path) == {"ran": ["VB"], "New York": ["NNP"]}
+    assert list(read_lexicon(path)) == [("ran", "run", "VB"), ("New York", "New York", "NNP")]
+    path.write_text('dog,animal\n"New York",place\n')
+    assert read_hints(path) == {"dog": ["animal"], "New York": ["place"]}

@@ -74,7 +74,7 @@ class SentenceRows(LineFormat):
         rows: dict[int, list[str]] = {}
         lines = Lines(["\n".join(sample[:_ROWS_TO_FIT]).encode("utf-8", "replace")], "", "utf-8")
         with suppress(CorpusError):  # the sample may end inside a cell
-            rows.update((start, row) for start, _, row in self._rows(lines) if any(row))
+            rows.update((start, row) for start, _, row in self._rows(lines) if "".join(row).strip())
         for start, row in list(rows.items())[: _MOST_TITLE_ROWS + 1]:
             keys = list(map(plain_heading, row))
             if len(row) > 1 and not set(keys).isdisjoint(_TEXT_HEADINGS):

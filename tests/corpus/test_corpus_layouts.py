@@ -148,6 +148,12 @@ def test_cutting_at_full_stops_is_reported(save, caplog):
     assert "cut after full stops" in caplog.text
 
 
+def test_a_comma_in_the_middle_of_tagged_text_makes_no_table(save):
+    text = "Dear_JJ Bo_NNP ,_, good_JJ day_NN\n\n" + "\"_`` Hi_UH \"_''\n"
+    assert next(open_corpora(save(text))).format == "underscore"
+    assert next(open_corpora(save(text.split("\n")[0]))).format == "underscore"
+
+
 def test_one_sentence_with_a_mark_inside_stays_whole(save):
     sentence = [("Why", "WRB"), ("?", "."), ("she", "PRP"), ("asked", "VBD"), (".", ".")]
     for template in ("{w}\t{t}", "{w}/{t}"):
@@ -248,6 +254,7 @@ def test_tags_that_are_numbers_need_names(save, tmp_path, kind):
         by_word("{w}:{t}"),
         "".join(f"{' '.join(words)}\n{' '.join(tags)}\n\n" for words, tags in PAIRS),
         json.dumps(GOLD, indent=2),
+        "( (S (NP-SBJ The old dog) (VP sleeps (PP in (NP the sun))) .))\n",
         "(S (NP Dogs/NNS) bark/VBP ./.)\n(S (NP Cats/NNS) nap/VBP ./.)\n",
     ],
 )

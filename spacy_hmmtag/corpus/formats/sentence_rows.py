@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -43,6 +42,7 @@ _TEXT_HEADINGS = (*HEADINGS["words"], "sentence", "sentences")
 _MOST_TITLE_ROWS = 4
 _ROWS_TO_FIT = 200
 _LIST = re.compile(r"""\[\s*(['"(\[]|-?\d+[\s,\]]).*""", re.DOTALL)
+_JOINED = re.compile(r"\S[/_|]\S")
 # NumPy prints no commas, and Python would read its strings as one.
 _ITEM = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|-?\d+|None|null""")
 
@@ -73,8 +73,11 @@ class SentenceRows(LineFormat):
         """Work out the keys from the sample, and return whether it is such a table."""
         rows: dict[int, list[str]] = {}
         lines = Lines(["\n".join(sample[:_ROWS_TO_FIT]).encode("utf-8", "replace")], "", "utf-8")
-        with suppress(CorpusError):  # the sample may end inside a cell
+        try:
             rows.update((start, row) for start, _, row in self._rows(lines) if "".join(row).strip())
+        except CorpusError as error:
+            if "end of data" not in error.problem:  # as it is if the sample ends inside a cell
+                return False
         for start, row in list(rows.items())[: _MOST_TITLE_ROWS + 1]:
             keys = list(map(plain_heading, row))
             if len(row) > 1 and not set(keys).isdisjoint(_TEXT_HEADINGS):
@@ -268,4 +271,7 @@ def _are_aligned(first: list[list[Any]], second: list[list[Any]]) -> bool:
 
 def _are_tags(words: list[list[Any]], tags: list[list[Any]]) -> bool:
     rows = zip(words, tags, strict=True)
-    return look_like_tags([(str(a), str(b)) for row in rows for a, b in zip(*row, strict=False)])
+    pairs = [(str(a), str(b)) for row in rows for a, b in zip(*row, strict=False)]
+    # A comma in the middle of word/TAG text also makes two cells.
+    are_joined = 2 * sum(all(map(_JOINED.search, pair)) for pair in pairs) > len(pairs)
+    return look_like_tags(pairs) and not are_joined

@@ -21,6 +21,7 @@ _EMPTY_ELEMENT = "-NONE-"
 _LEAF = re.compile(r"\(\s*([^\s()]+)[ \t]+([^ \t()]+)\s*\)")
 _PIECE = re.compile(rf"{_LEAF.pattern}|(\()\s*[^\s()]*|(\))|[^\s()]+")
 _COMMENT = re.compile(r"\s*(#|%%|;;|\*x\*|<[^<]*>\s*$)")
+_LABEL = re.compile(r"\([A-Z][A-Z0-9-]*\s")
 _DEEP_START = re.compile(r"(\s*\([^\s()]*){20}")
 _LEAVES_TO_SUGGEST_TREES = 5
 
@@ -43,6 +44,9 @@ class Trees(LineFormat):
             return Fit(cls(), Certainty.SURE)
         if is_bracketed and has_phrases and len(leaves) >= _LEAVES_TO_SUGGEST_TREES:
             return Fit(cls(), Certainty.UNSURE)
+        if pieces and 6 * len(_LABEL.findall(text)) > max(len(pieces), 12):
+            problem = "expected a tag on each word of these trees, as in (NN dog)"
+            return Fit(cls(), Certainty.UNSURE, (problem, "For raw text, pass --format text"))
         return Fit(cls(), Certainty.SURE if _DEEP_START.match(text) else Certainty.NO)
 
     @property

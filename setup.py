@@ -1,5 +1,6 @@
 """Compiles the kernels. Everything else is declared in pyproject.toml."""
 
+import compileall
 import os
 from pathlib import Path
 
@@ -33,11 +34,17 @@ shared = Extension(SHARED, ["build/c/_cython_support.c"], extra_compile_args=FLA
 
 
 class BuildWithConfigs(build_py):
-    """Also puts configs/ into the package, for `hmmtag config`."""
+    """Also puts configs/ into the package, for `hmmtag config`.
+
+    pip byte-compiles a wheel but not an editable install, whose commands would then start slowly
+    wherever Python may not write its cache.
+    """
 
     def run(self):
         super().run()
-        if not self.editable_mode:
+        if self.editable_mode:
+            compileall.compile_dir("spacy_hmmtag", quiet=1)
+        else:
             self.copy_tree("configs", str(Path(self.build_lib, "spacy_hmmtag", "configs")))
 
 

@@ -155,7 +155,7 @@ class Statistics:
         fields = self.counts.cells(schema.UPOS_OF_WORD).fields
         types = np.bincount(fields[:, 0] * len(UD_TAGS) + fields[:, 2])
         pairs = np.flatnonzero(types)
-        table = Table()
+        table = Table(1)
         table.add_cells(np.stack(np.divmod(pairs, len(UD_TAGS)), 1).astype(np.uint32), types[pairs])
         return table
 

@@ -1,6 +1,7 @@
 """Strings as small integers, which kernels can look up without the GIL."""
 
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_AsUCS4, PyUnicode_FromKindAndData
+from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy
 
@@ -92,8 +93,7 @@ cdef class Symbols:
         """Return the string's id, adding the string if it is new."""
         cdef uint64_t code = hash_text(text, length)
         cdef size_t end = self.starts[self.size]
-        if 2 * <size_t>self.size > self.mask:
-            self.rehash(2 * (self.mask + 1))
+        self.reserve(1)
         cdef Bucket* bucket = self.probe(text, length, code)
         if not bucket.symbol:
             self.text = <uint32_t*>grow(self.text, (end + length) * sizeof(uint32_t))
@@ -103,6 +103,13 @@ cdef class Symbols:
             bucket[0] = Bucket(self.size, code >> 32)
             self.size += 1
         return bucket.symbol
+
+    cdef int reserve(self, size_t extra) except -1 nogil:
+        """Make sure that this many more strings leave over a third of the buckets free."""
+        cdef size_t capacity = self.mask + 1
+        while 5 * (self.size + extra) > 3 * capacity:
+            capacity *= 2
+        return self.rehash(capacity) if capacity > self.mask + 1 else 0
 
     cdef int rehash(self, size_t capacity) except -1 nogil:
         """Rebuild the hash table with `capacity` buckets, which must be a power of two."""
@@ -140,6 +147,15 @@ cdef class Symbols:
         finally:
             release(buffer)
         return ids.base
+
+    def extend(self, const uint32_t[::1] text, const int64_t[::1] ends):
+        """Add the strings that lie end to end in `text`, given where each ends."""
+        cdef Py_ssize_t i, start = 0
+        with nogil:
+            self.reserve(ends.shape[0])
+            for i in range(ends.shape[0]):
+                self.add(&text[start], ends[i] - start)
+                start = ends[i]
 
     def strings(self, const uint32_t[::1] ids):
         """Return the string of each id."""

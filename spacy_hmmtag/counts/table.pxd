@@ -1,7 +1,11 @@
 """The layout of a count table, and the inline functions with which kernels read it.
 
-A table is a hash table of rows, with linear probing. A key's *home* is the slot that it hashes to.
-A kernel can prefetch `home(store, key)`, and finish the look-up later with `find_from`.
+A table is a hash table with linear probing. Each *slot* holds a key and the place of its row in a
+pool. Most rows have one outcome and a small count, and equal ones share one place, so they take no
+memory of their own and stay in the processor's cache.
+
+A key's *home* is the slot that it hashes to. A kernel can prefetch `home(store, key)`, and finish
+the look-up later with `find_from`. A row's address is valid until the table changes.
 """
 
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
@@ -15,43 +19,43 @@ cpdef enum:
 
 
 cdef enum:
-    # Set in a slot's `d` when a key whose home it is lies further on. Where it is not set, a
+    # Set in a slot's `place` when a key whose home it is lies further on. Where it is not set, a
     # search for a missing key can stop at once.
-    SPILLED = 0x8000
+    SPILLED = 1
 
 
 cdef struct Key:
-    uint32_t a, b, c, d  # d is a tag or a small number: a row keeps 15 bits of it
+    uint32_t a, b, c, d
 
 
-cdef struct Cell:
+cdef struct Slot:
+    uint32_t place  # twice the index of its row in the pool, plus SPILLED
+    Key key  # only the table's own fields are stored; a is one more, so that zeros are free slots
+
+
+cdef packed struct Cell:
     uint32_t outcome
     int64_t count
 
 
-cdef struct Block:
-    uint64_t present  # a bit for each outcome below 64, which finds its cell without a search
-    # The row's cells follow, sorted by outcome.
-
-
-cdef union Outcomes:
-    uint32_t only  # most rows have one outcome, and need no second cache line
-    Block* block
-
-
 cdef struct Row:
-    uint32_t a, b, c  # a is stored plus one, so that zeroed memory is free slots
-    uint16_t d
-    uint16_t size  # the number of distinct outcomes
     int64_t total
-    Outcomes outcomes
+    uint32_t only  # the outcome, if there is just one
+    uint16_t size  # the number of distinct outcomes
+    uint16_t room  # for cells; 0 if the row is shared, and must not be changed
+    # With room for several, there follow a bit for each outcome below 64 that is present, which
+    # finds its cell without a search, and then the cells, sorted by outcome.
 
 
 cdef struct Store:
-    Row* rows  # each within one cache line; an extra, empty one is returned for missing keys
-    void* memory
+    char* slots
+    uint64_t* pool  # starts with the empty row
+    uint32_t* shared  # a cache of the places of shared rows, or NULL in a small table
+    uint32_t width, stride  # a key's number of fields, and a slot's number of bytes
+    uint32_t mask_of_b  # 0 if a key has only one field
     size_t capacity
-    size_t occupied  # slots with a key, including rows emptied since the last resize
+    size_t occupied  # slots with a key, including rows emptied since the last rebuilding
+    size_t pool_size, garbage  # in items of the pool; the second are no longer in use
     size_t n_rows
     size_t n_cells
     int64_t total
@@ -79,32 +83,40 @@ cdef inline Store* store_of(counts, str name) except NULL:
     return &table.store
 
 
-cdef inline Row* home(const Store* store, Key key) noexcept nogil:
+cdef inline Slot* home(const Store* store, Key key) noexcept nogil:
     """Return the slot that the key hashes to."""
     cdef uint64_t code = (<uint64_t>key.a << 32 | key.b) * 0x9E3779B97F4A7C15ULL
     code = (code ^ code >> 32 ^ (<uint64_t>key.d << 32 | key.c)) * 0xD6E8FEB86659FD93ULL
-    return store.rows + ((code >> 32) * store.capacity >> 32)
+    return <Slot*>(store.slots + ((code >> 32) * store.capacity >> 32) * store.stride)
 
 
-cdef inline bint has_key(const Row* row, Key key) noexcept nogil:
-    return not (row.a ^ key.a + 1 | row.b ^ key.b | row.c ^ key.c | row.d & ~SPILLED ^ key.d)
+cdef inline bint has_key(const Store* store, const Slot* slot, Key key) noexcept nogil:
+    cdef uint32_t difference = slot.key.a ^ key.a + 1 | (slot.key.b ^ key.b) & store.mask_of_b
+    if store.width > 2:
+        difference |= slot.key.c ^ key.c | (slot.key.d ^ key.d) * (store.width > 3)
+    return not difference
 
 
-cdef inline Row* slot_from(const Store* store, const Row* row, Key key) noexcept nogil:
-    """Search onward from `row`, and return the key's row or the free slot for it."""
-    while row.a and not has_key(row, key):
-        row += 1
-        if row == store.rows + store.capacity:
-            row = store.rows
-    return <Row*>row
+cdef inline Slot* slot_from(const Store* store, const Slot* slot, Key key) noexcept nogil:
+    """Search onward from `slot`, and return the key's slot or the free one for it."""
+    cdef const char* end = store.slots + store.capacity * store.stride
+    while slot.key.a and not has_key(store, slot, key):
+        slot = <Slot*>(<char*>slot + store.stride)
+        if <char*>slot == end:
+            slot = <Slot*>store.slots
+    return <Slot*>slot
 
 
-cdef inline Row* find_from(const Store* store, const Row* home, Key key) noexcept nogil:
+cdef inline Row* row_at(const Store* store, uint32_t place) noexcept nogil:
+    return <Row*>(store.pool + (place >> 1))
+
+
+cdef inline Row* find_from(const Store* store, const Slot* home, Key key) noexcept nogil:
     """Do the same as `find_key`, given the key's home."""
-    cdef bint found = has_key(home, key)
-    if (home.d >= SPILLED) > found:
-        return slot_from(store, home, key)
-    return <Row*>home if found else store.rows + store.capacity
+    cdef uint32_t found = has_key(store, home, key)
+    if (home.place & SPILLED) > found:
+        return row_at(store, slot_from(store, home, key).place)
+    return row_at(store, home.place * found)
 
 
 cdef inline Row* find_key(const Store* store, Key key) noexcept nogil:
@@ -130,20 +142,24 @@ cdef inline Key key_at(const Pattern* pattern, const uint32_t* line) noexcept no
     )
 
 
+cdef inline uint64_t* present_in(const Row* row) noexcept nogil:
+    """Return the bits of a row that has room for more than one cell."""
+    return <uint64_t*>(row + 1)
+
+
 cdef inline Cell* cells_of(const Row* row) noexcept nogil:
     """Return the cells of a row that has more than one."""
-    return <Cell*>(row.outcomes.block + 1)
+    return <Cell*>(present_in(row) + 1)
 
 
 cdef inline void fetch_cells(const Row* row) noexcept nogil:
-    """Prefetch the row's first cells."""
-    cdef const char* cells = <char*>row.outcomes.block if row.size > 1 else <char*>row
-    prefetch(cells)
-    prefetch(cells + (8 + min(row.size, 7) * sizeof(Cell) - 1) * (row.size > 1))
+    """Prefetch the row and its first cells."""
+    prefetch(row)
+    prefetch(<char*>row + 64)
 
 
 cdef inline Cell cell_at(const Row* row, size_t index) noexcept nogil:
-    return Cell(row.outcomes.only, row.total) if row.size == 1 else cells_of(row)[index]
+    return Cell(row.only, row.total) if row.size == 1 else cells_of(row)[index]
 
 
 cdef inline size_t count_bits(uint64_t bits) noexcept nogil:
@@ -160,7 +176,7 @@ cdef inline Cell* nearest(const Row* row, uint32_t outcome) noexcept nogil:
     cdef Cell* cell = cells_of(row)
     cdef size_t half, size = row.size
     if outcome < 64:
-        size = count_bits(row.outcomes.block.present << 63 - outcome)
+        size = count_bits(present_in(row)[0] << 63 - outcome)
         return cell + size - (size > 0)
     while size > 1:
         half = size // 2
@@ -172,6 +188,6 @@ cdef inline Cell* nearest(const Row* row, uint32_t outcome) noexcept nogil:
 cdef inline int64_t count_of(const Row* row, uint32_t outcome) noexcept nogil:
     """Return the outcome's count in the row, in millionths, or 0 if the row lacks it."""
     if row.size <= 1:
-        return row.total * (row.outcomes.only == outcome)
+        return row.total * (row.only == outcome)
     cdef Cell* cell = nearest(row, outcome)
     return cell.count * (cell.outcome == outcome)

@@ -18,7 +18,7 @@ class Canonical(NamedTuple):
 
     symbols: list[str]
     tags: dict[str, list[str]]  # of each tag set
-    tables: Iterator[tuple[str, Cells]]
+    cells_of: Callable[[str], Cells]  # given a table's name
 
 
 class Counts(TagTables):
@@ -56,7 +56,7 @@ class Counts(TagTables):
         ours, theirs = self.canonical(), other.canonical()
         return (ours.symbols, ours.tags) == (theirs.symbols, theirs.tags) and all(
             np.array_equal(left.fields, right.fields) and np.array_equal(left.counts, right.counts)
-            for (_, left), (_, right) in zip(ours.tables, theirs.tables, strict=True)
+            for left, right in ((ours.cells_of(each), theirs.cells_of(each)) for each in self.names())
         )
 
     def __repr__(self) -> str:
@@ -99,16 +99,18 @@ class Counts(TagTables):
 
     def copy(self) -> "Counts":
         copy = Counts()
-        copy.add(self)
+        copy.ids_of(self.all_tags(), add=True)
+        copy.symbols.translate(self.symbols, add=True)
+        copy._tables.update((name, self._tables[name].copy()) for name in self.names())
         return copy
 
     def compacted(self) -> "Counts":
         """Return a copy without the words and tags that have been forgotten."""
-        symbols, tags, tables = self.canonical()
+        symbols, tags, cells_of = self.canonical()
         copy = Counts()
         copy.ids_of(tags, add=True)
         copy.symbols.ids(symbols, add=True)
-        copy._apply(tables, +1)
+        copy._apply(((name, cells_of(name)) for name in self.names()), +1)
         return copy
 
     def translated(self, other: "Counts", *, add: bool) -> Iterator[tuple[str, Cells]]:
@@ -152,8 +154,9 @@ class Counts(TagTables):
         for prefix, listed in names.items():
             strings = np.array(listed, object)
             tags[prefix], tag_ids[prefix] = _by_use(tag_uses[prefix], strings.__getitem__)
-        tables = self._renumbered(symbol_ids, tag_ids)
-        return Canonical(symbols, tags, ((name, _sorted(cells)) for name, cells in tables))
+        return Canonical(
+            symbols, tags, lambda name: _sorted(renumbered(name, self.cells(name), symbol_ids, tag_ids))
+        )
 
 
 def renumbered(name: str, cells: Cells, symbols: Ids, tags: Mapping[str, Ids]) -> Cells:
@@ -175,5 +178,12 @@ def _by_use(uses: Ints, strings_of: Callable[[Ids], Iterable[str]]) -> tuple[lis
 
 
 def _sorted(cells: Cells) -> Cells:
-    order = np.lexsort(cells.fields.T[::-1])
+    widths = [int(highest).bit_length() for highest in cells.fields.max(axis=0, initial=0)]
+    if sum(widths) < 64:  # one number for each cell sorts much faster
+        numbers = np.zeros(len(cells.counts), np.int64)
+        for column, width in zip(cells.fields.T, widths, strict=True):
+            numbers = numbers << width | column
+        order = np.argsort(numbers)
+    else:
+        order = np.lexsort(cells.fields.T[::-1])
     return Cells(cells.fields[order], cells.counts[order])

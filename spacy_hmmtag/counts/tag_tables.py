@@ -34,7 +34,9 @@ class TagTables:
     def __getitem__(self, name: str) -> Table:
         name = schema.in_tag_set(name, self.prefix) if self.prefix else name
         table = self._tables.get(name)
-        return self._tables.setdefault(name, Table()) if table is None else table
+        if table is None:
+            return self._tables.setdefault(name, Table(len(schema.fields(name)) - 1))
+        return table
 
     def has(self, prefix: str) -> bool:
         """Return whether any table with this prefix holds anything."""

@@ -1,58 +1,61 @@
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint32_t
 
 from spacy_hmmtag.counts.table cimport Row, Store
-
-
-cdef enum:
-    MEMO_BITS = 15
 
 
 cdef enum Smoothing:
     NO_SMOOTHING, ADD_K, INTERPOLATION, WITTEN_BELL
 
 
-cdef struct Memo:
-    # A cached transition: three tags packed into one number, and their score.
-    uint64_t tags
-    double score
+cdef struct History:
+    # The rows of one history h, and c(h) and d(h) of equation 4.
+    const Row* gold
+    const Row* raw
+    double total, distinct
 
 
-cdef struct Level:
-    # c(h, t), c(h) and d(h) of equation 4, for one length of the history h.
-    double count, total, distinct
+cdef struct AfterTag:
+    # What is cached for one previous tag. Each array has an item for each tag.
+    double* bigram  # P(tag | left), as the n-grams up to 2 estimate it
+    double* unseen  # log P(tag | before, left), for any `before` that was never seen with `left`
+    const double** by_before  # the same for each `before`, or NULL until it is needed
 
 
 cdef class Transitions:
     cdef object counts
     cdef Store* gold[3]
     cdef Store* raw[3]
-    cdef Memo memo[1 << MEMO_BITS]
     cdef Smoothing smoothing
     cdef int order
     cdef bint sentence_end
+    cdef size_t n_tags
     cdef double k, raw_weight, n_outcomes
     cdef double mixture[3]  # the weights for INTERPOLATION
-    cdef double[:, ::1] distinct  # by level and history; negative until needed
+    cdef double* uniform
+    cdef double* unigram
+    cdef AfterTag* after  # by the previous tag; zeros until it is needed
+    cdef void** blocks  # the memory of all these arrays
+    cdef size_t n_blocks, n_free
 
-    cdef Level level(self, int level, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil
-    cdef double count_distinct(self, const Row* gold, const Row* raw) noexcept nogil
-    cdef double probability(
-        self, int order, uint32_t before, uint32_t left, uint32_t tag
+    cdef double* new_array(self) except NULL nogil
+    cdef History history(self, int length, uint32_t before, uint32_t left) noexcept nogil
+    cdef double pseudo_count(self, int length, const History* history) noexcept nogil
+    cdef void smooth(
+        self, int length, const History* history, const double* parent, double* estimate
     ) noexcept nogil
-    cdef double compute(self, uint32_t before, uint32_t left, uint32_t tag) noexcept nogil
+    cdef int begin(self, uint32_t left) except -1 nogil
+    cdef void fill(
+        self, int order, const History* history, uint32_t left, double* probabilities
+    ) noexcept nogil
+    cdef int fill_bigram(self, uint32_t left, double* probabilities) except -1 nogil
+    cdef const double* compute(self, uint32_t before, uint32_t left) except NULL nogil
 
 
-cdef inline double log_transition(
-    Transitions transitions, uint32_t before, uint32_t left, uint32_t tag
-) noexcept nogil:
-    """Return log P(tag | before, left) by equation 4, from the cache if it is there.
-
-    Real text uses few of the possible tag trigrams, so a small cache does the work of a full array.
-    """
-    cdef uint64_t tags = (<uint64_t>before << 32 | left << 16 | tag) + 1
-    cdef size_t first = (tags >> 16) * 0x9E3779B97F4A7C15ULL >> 40  # a history's tags lie together
-    cdef Memo* memo = transitions.memo + (first + tag) % (1U << MEMO_BITS)
-    if memo.tags != tags:
-        memo.score = transitions.compute(before, left, tag)
-        memo.tags = tags
-    return memo.score
+cdef inline const double* log_transitions(
+    Transitions transitions, uint32_t before, uint32_t left
+) except NULL nogil:
+    """Return log P(tag | before, left) by equation 4, for each tag. It is computed once."""
+    cdef const double** by_before = transitions.after[left].by_before
+    if by_before and by_before[before]:
+        return by_before[before]
+    return transitions.compute(before, left)

@@ -107,9 +107,10 @@ cdef class Decoder:
             else:
                 raise ValueError(f"Tag {tag} is no candidate in column {column}.")
             pair_score = self.lattice.pair_score(column, left, right)
-            steps.append(
-                (right.score, pair_score, self.lattice.transition(before, left.tag, right.tag))
-            )
+            transition = self.lattice.transitions_after(before, left.tag)[right.tag]
+            if transition > -INFINITY:
+                transition *= self.lattice.transition_weight
+            steps.append((right.score, pair_score, transition))
             before, left = left.tag, right
         return steps
 

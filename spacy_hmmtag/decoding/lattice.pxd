@@ -15,11 +15,12 @@ cdef class Lattice:
     cdef size_t* starts  # column i holds nodes[starts[i]:starts[i + 1]]
     cdef size_t n_columns
     cdef readonly int order
+    cdef double transition_weight
     cdef bint is_relative  # whether a step that every path takes may be scored as 0
 
     cdef int fill(self, EncodedSentence sentence) except -1 nogil
     cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil
-    cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil
+    cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil
 
     cdef int begin(self, size_t length) except -1 nogil
     cdef Node* open_column(self, size_t capacity) except NULL nogil

@@ -11,7 +11,8 @@ cdef class Lattice:
     """A column of nodes for each word, between two columns that hold the boundary.
 
     A path's score is the sum of its nodes' scores, of `pair_score` for each two neighbouring nodes,
-    and of `transition` for each run of three tags. Each model is a subclass that supplies them.
+    and of `transitions_after`, times `transition_weight`, for each run of three tags. Each model is
+    a subclass that supplies them.
     """
 
     def __dealloc__(self):
@@ -31,9 +32,10 @@ cdef class Lattice:
         """Return the score of two neighbouring nodes, of which `right` lies in `column`."""
         return 0
 
-    cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
-        """Return the score of three tags in a row. Below order 3, `before` must not matter."""
-        return 0
+    cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil:
+        """Return the score of each tag after these two. Below order 3, `before` must not matter."""
+        with gil:
+            raise NotImplementedError()
 
     cdef int begin(self, size_t length) except -1 nogil:
         """Start a lattice for `length` words, and add its first boundary column."""

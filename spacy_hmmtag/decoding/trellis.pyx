@@ -54,6 +54,7 @@ cdef class Trellis:
         release(self.arcs)
         release(self.starts)
         release(self.survivors)
+        release(self.transitions)
         release(self.ranking)
 
     cdef int search(self, Lattice lattice, bint keep_arcs) except -1 nogil:
@@ -110,9 +111,15 @@ cdef class Trellis:
         cdef const Node* right
         cdef const State* source
         cdef State state
-        cdef double shared, score
+        cdef double shared, score, weight = lattice.transition_weight
         if new_arcs == 1 and lattice.is_relative:
             return self.pass_through(lattice, first, is_trigram, keep_arcs)
+        self.transitions = <const double**>grow(self.transitions, n_survivors * sizeof(double*))
+        for i in range(n_survivors):
+            source = self.states + self.survivors[i]
+            self.transitions[i] = lattice.transitions_after(
+                source.tag_before, lattice.nodes[source.node].tag
+            )
         for node in range(first, end):
             self.unchecked += n_survivors
             if self.unchecked > ARCS_BETWEEN_CHECKS:
@@ -129,8 +136,8 @@ cdef class Trellis:
                 shared += floored(self, right.score)
                 while i < n_survivors and self.states[self.survivors[i]].node == left_node:
                     source = self.states + self.survivors[i]
-                    score = lattice.transition(source.tag_before, left.tag, right.tag)
-                    score = shared + floored(self, score)
+                    score = self.transitions[i][right.tag]
+                    score = shared + (self.impossible if score == -INFINITY else weight * score)
                     if source.best + score > state.best:
                         state.best, state.back = source.best + score, self.survivors[i]
                     if keep_arcs and score > -INFINITY:

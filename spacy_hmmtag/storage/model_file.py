@@ -9,8 +9,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+import msgpack
 import numpy as np
-import srsly
 
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.tables import Counts
@@ -32,9 +32,12 @@ from spacy_hmmtag.storage.packing import (
     unpack_cells,
     unpack_numbers,
     unpack_strings,
+    unpack_symbols,
 )
+from spacy_hmmtag.util.threads import map_in_threads
 
 FORMAT_VERSION = 2
+MIN_BYTES_FOR_THREADS, MIN_CELLS_FOR_THREADS = 200_000, 100_000
 MAGIC = b"\x89HMMTAG\n"
 HEADER = struct.Struct("<8sI32s")  # magic, format version, SHA-256 of the rest
 
@@ -45,11 +48,16 @@ class ModelFileError(ValueError):
 
 def dump(state: ModelState) -> bytes:
     """Return the bytes of the model file, or raise ValueError if it is too large to reopen."""
-    symbols, tags, tables = state.counts.canonical()
+    symbols, tags, cells_of = state.counts.canonical()
+    names = state.counts.names()
+    is_large = sum(len(state.counts[name]) for name in names) > MIN_CELLS_FOR_THREADS
+    tables = map_in_threads(
+        lambda name: [name, pack_cells(cells_of(name))], names, None if is_large else 1
+    )
     content: dict[str, Any] = {
         "settings": state.settings.as_dict(),
         "symbols": pack_strings(symbols),
-        "tables": [[name, pack_cells(cells)] for name, cells in tables],
+        "tables": list(tables),
     }
     for prefix, guessers in state.guessers.items():
         content[prefix + "tags"] = pack_strings(tags[prefix])
@@ -61,7 +69,7 @@ def dump(state: ModelState) -> bytes:
             f"The model cannot be saved, as it could not be opened again: {error}. "
             "Make it smaller with forget_raw() or forget(). Nothing was written."
         ) from None
-    return seal(srsly.msgpack_dumps(content))
+    return seal(msgpack.packb(content))
 
 
 def seal(body: bytes) -> bytes:
@@ -84,9 +92,8 @@ def read(path: Path) -> ModelState:
             "model. Give the path of a saved one."
         )
     with path.open("rb") as file:
-        start = file.read(len(MAGIC))
-        _check_magic(start, str(path))  # before reading what may be a huge corpus
-        return parse(start + file.read(), str(path))
+        _check_magic(file.peek(len(MAGIC)), str(path))  # before reading what may be a huge corpus
+        return parse(file.read(), str(path))
 
 
 def _remedy_for(folder: Path) -> str:
@@ -114,11 +121,10 @@ def parse(data: bytes, name: str) -> ModelState:
             f"{name} has format version {version}, and this release reads up to "
             f"{FORMAT_VERSION}. Upgrade spacy-hmmtag."
         )
-    body = data[HEADER.size :]
+    body = memoryview(data)[HEADER.size :]
     try:
         require(version > 0 and hashlib.sha256(body).digest() == checksum, "its checksum is wrong")
-        # Not `msgpack_loads`, which hands each map to whatever decoders other packages registered.
-        return _unpack_state(srsly.msgpack.unpackb(body, raw=False, object_pairs_hook=dict))
+        return _unpack_state(msgpack.unpackb(body), is_large=len(data) > MIN_BYTES_FOR_THREADS)
     except (
         ValueError,
         TypeError,
@@ -132,7 +138,7 @@ def parse(data: bytes, name: str) -> ModelState:
         ) from error
 
 
-def _unpack_state(content: Any) -> ModelState:
+def _unpack_state(content: Any, *, is_large: bool) -> ModelState:
     """Build a state from the decoded MessagePack, validating each part."""
     budget = Budget()
     require(isinstance(content["settings"], dict), "its settings are malformed")
@@ -144,14 +150,19 @@ def _unpack_state(content: Any) -> ModelState:
         require(counts.tag_set(prefix).tags[1:] == tags, "a tag is not in NFC")
         gold, raw = (_unpack_fitted(each, budget, prefix) for each in content[prefix + "guessers"])
         guessers[prefix] = Guessers(gold, raw)
-    counts.symbols.ids(unpack_strings(content["symbols"], budget), add=True)
-    for name, packed in content["tables"]:
-        require(name in ALL_TABLES and not len(counts[name]), "a table is foreign")
+    unpack_symbols(content["symbols"], budget, counts.symbols)
+    tables = dict(content["tables"])
+    is_known = len(tables) == len(content["tables"]) and ALL_TABLES.issuperset(tables)
+    require(is_known, "a table is foreign")
+
+    def unpack_table(name: str) -> None:
         n_tags = len(counts.tag_set(schema.tag_set_of(name)).tags)
         bounds = [
             schema.bound(field, len(counts.symbols), n_tags) for field, _ in schema.fields(name)
         ]
-        counts[name].add_cells(*unpack_cells(packed, budget, bounds))
+        counts[name].add_cells(*unpack_cells(tables[name], budget, bounds))
+
+    list(map_in_threads(unpack_table, tables, None if is_large else 1))
     for prefix in schema.TAG_SETS:
         _check_lexicons(counts.tag_set(prefix))
     return ModelState(settings, counts, guessers)

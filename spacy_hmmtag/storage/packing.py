@@ -4,13 +4,16 @@ A file may be damaged or hostile, so unpacking validates everything and raises V
 """
 
 import zlib
+from threading import Lock
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spacy_hmmtag.counts.symbols import Symbols
 from spacy_hmmtag.counts.tag_tables import Cells
 from spacy_hmmtag.limits import MAX_UNPACKED_BYTES
+from spacy_hmmtag.storage.cells import join_fields, join_numbers
 from spacy_hmmtag.util.arrays import Ints
 
 Packed = list[Any]
@@ -22,10 +25,11 @@ class Budget:
     """Tracks how much a file has unpacked to, and raises before that passes the size limit."""
 
     def __init__(self) -> None:
-        self._left = MAX_UNPACKED_BYTES
+        self._left, self._lock = MAX_UNPACKED_BYTES, Lock()
 
     def spend(self, n_numbers: int) -> None:
-        self._left -= NUMBER_BYTES * n_numbers
+        with self._lock:
+            self._left -= NUMBER_BYTES * n_numbers
         if self._left < 0:
             raise ValueError(f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes")
 
@@ -59,16 +63,17 @@ def count_numbers(packed: object) -> int:
 
 def unpack_numbers(packed: Packed, budget: Budget, bound: int) -> Ints:
     """Return the array that `pack_numbers` packed. Each number must be below `bound`."""
+    return join_numbers(_inflated(packed, budget), packed[0], bound)
+
+
+def _inflated(packed: Packed, budget: Budget) -> list[bytes]:
+    """Return the planes of a packed array, none of which may be longer than it says."""
     length, planes = packed
     require(type(length) is int and length >= 0 and 1 <= len(planes) <= 8, "an array is malformed")
     budget.spend(length)
-    numbers = np.zeros(length, np.int64)
-    for shift, plane in enumerate(planes):
-        data = zlib.decompressobj().decompress(plane, length + 1)
-        require(len(data) == length, "an array has the wrong length")
-        numbers |= np.frombuffer(data, np.uint8).astype(np.int64) << 8 * shift
-    require(not length or 0 <= numbers.min() <= numbers.max() < bound, "a number is out of range")
-    return numbers
+    inflated = [zlib.decompressobj().decompress(plane, length + 1) for plane in planes]
+    require(all(len(plane) == length for plane in inflated), "an array has the wrong length")
+    return inflated
 
 
 def pack_strings(strings: list[str]) -> Packed:
@@ -80,14 +85,18 @@ def pack_strings(strings: list[str]) -> Packed:
 
 def unpack_strings(packed: Packed, budget: Budget) -> list[str]:
     """Return the strings that `pack_strings` packed, which must be distinct."""
+    unpack_symbols(packed, budget, symbols := Symbols())
+    return symbols.strings(np.arange(1, len(symbols), dtype=np.uint32))
+
+
+def unpack_symbols(packed: Packed, budget: Budget, symbols: Symbols) -> None:
+    """Add the strings that `pack_strings` packed to `symbols`, without making Python strings."""
     lengths, characters = packed
-    ends = unpack_numbers(lengths, budget, 2**31).cumsum().tolist()
-    codes = unpack_numbers(characters, budget, 0x110000)
-    require(len(codes) == (ends[-1] if ends else 0), "the strings have the wrong length")
-    text = codes.astype("<u4").tobytes().decode("utf-32-le", "surrogatepass")
-    strings = [text[start:end] for start, end in zip([0, *ends], ends, strict=False)]
-    require(len(set(strings)) == len(strings), "a string is listed twice")
-    return strings
+    ends = unpack_numbers(lengths, budget, 2**31).cumsum()
+    codes = unpack_numbers(characters, budget, 0x110000).astype(np.uint32)
+    require(len(codes) == ends[-1:].sum(), "the strings have the wrong length")
+    symbols.extend(codes, ends)
+    require(len(symbols) == len(ends) + 1, "a string is listed twice")
 
 
 def pack_cells(cells: Cells) -> Packed:
@@ -110,18 +119,8 @@ def unpack_cells(packed: Packed, budget: Budget, bounds: list[int]) -> Cells:
     """Return the cells that `pack_cells` packed. Each column must stay below its bound."""
     columns, divisor, multiples = packed
     require(type(divisor) is int and 0 < divisor < 2**62, "a divisor is out of range")
-    counts = unpack_numbers(multiples, budget, 2**62 // divisor + 1) * divisor
+    counts = unpack_numbers(multiples, budget, 2**62 // divisor + 1)
     require(len(counts) and counts.min() > 0, "a count is zero")
-    fields = np.empty((len(counts), len(bounds)), np.uint32)
-    same_prefix = np.arange(len(counts)) > 0
-    for column, stored, bound in zip(fields.T, columns, bounds, strict=True):
-        deltas = unpack_numbers(stored, budget, bound)
-        require(len(deltas) == len(counts), "a table's columns differ in length")
-        sums = deltas.cumsum()
-        # A running sum that restarts at each value that was stored in full.
-        values = sums - np.maximum.accumulate(np.where(same_prefix, 0, sums - deltas))
-        require(values.max() < bound, "an id is out of range")
-        column[:] = values
-        same_prefix &= deltas == 0
-    require(not same_prefix.any(), "a cell is listed twice")
-    return Cells(fields, counts)
+    counts *= divisor
+    planes = [_inflated(column, budget) for column in columns]
+    return Cells(join_fields(planes, len(counts), bounds), counts)

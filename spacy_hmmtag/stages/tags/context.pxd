@@ -35,7 +35,7 @@ cdef class ContextLattice(Lattice):
     cdef const double[:, ::1] weights  # by frequency band and term
     cdef TermColumns columns
     cdef Entry* entries  # for each column
-    cdef double margin, transition_weight
+    cdef double margin
 
     cdef int prefetch_rows(self, EncodedSentence sentence, size_t first, size_t end) except -1 nogil
     cdef void find_neighbour_rows(self, size_t first, size_t end) noexcept nogil

@@ -11,6 +11,7 @@ from spacy_hmmtag.counts.symbols cimport ABSENT, BOUNDARY
 from spacy_hmmtag.counts.table cimport (
     UNIT,
     Key,
+    Slot,
     count_of,
     fetch_cells,
     find1,
@@ -23,7 +24,7 @@ from spacy_hmmtag.util.logarithm cimport quick_log
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
 from spacy_hmmtag.stages.tags.context_terms cimport ContextTerms, raw_size, root_of
 from spacy_hmmtag.stages.tags.lexicon cimport FREQUENT, UNKNOWN, TagCandidate
-from spacy_hmmtag.counts.transitions cimport log_transition
+from spacy_hmmtag.counts.transitions cimport log_transitions
 
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.stages.tags import tables
@@ -39,7 +40,7 @@ cdef class ContextLattice(Lattice):
     """The lattice of the default model, whose path score is equation 6.
 
     A node's score holds the lexicon, prior and context terms, `pair_score` the neighbouring-tag
-    terms, and `transition` the transition term.
+    terms, and `transitions_after` the transition term.
     """
 
     def __init__(self, statistics, Lexicon lexicon, list terms, weights, double beam):
@@ -128,10 +129,10 @@ cdef class ContextLattice(Lattice):
                 key = neighbour_key(self, option)
                 self.neighbours[option] = NeighbourRows(NULL, NULL, NULL, NULL)
                 if key.a != ABSENT and sizes[word] + self.pruner.sizes[word] > 2:
-                    self.neighbours[option].before = home(self.tags_before, key)
+                    self.neighbours[option].before = <Row*>home(self.tags_before, key)
                     prefetch(self.neighbours[option].before)
                 if key.a != ABSENT and sizes[word] + sizes[word + 1] > 2:
-                    self.neighbours[option].after = home(self.tags_after, key)
+                    self.neighbours[option].after = <Row*>home(self.tags_after, key)
                     prefetch(self.neighbours[option].after)
         for band in range(<int>N_BANDS):
             (<ContextTerms>self.context_terms[band]).find_rows()
@@ -148,12 +149,12 @@ cdef class ContextLattice(Lattice):
                 neighbours = self.neighbours + option
                 if neighbours.before != NULL:
                     neighbours.before = find_from(
-                        self.tags_before, neighbours.before, neighbour_key(self, option)
+                        self.tags_before, <Slot*>neighbours.before, neighbour_key(self, option)
                     )
                     fetch_cells(neighbours.before)
                 if neighbours.after != NULL:
                     neighbours.after = find_from(
-                        self.tags_after, neighbours.after, neighbour_key(self, option)
+                        self.tags_after, <Slot*>neighbours.after, neighbour_key(self, option)
                     )
                     fetch_cells(neighbours.after)
                 if self.raw_weight and neighbours.before != NULL:
@@ -204,9 +205,8 @@ cdef class ContextLattice(Lattice):
             kept += not nodes[i].score + options[i].context < best - self.margin
         return kept
 
-    cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
-        cdef double score = log_transition(self.transitions, before, left, right)
-        return score if score == -INFINITY else self.transition_weight * score
+    cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil:
+        return log_transitions(self.transitions, before, left)
 
     cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil:
         """Return the weighted sum of the two neighbouring-tag terms between these nodes."""

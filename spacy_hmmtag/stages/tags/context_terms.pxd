@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from spacy_hmmtag.counts.table cimport UNIT, Key, Pattern, Row, Store
+from spacy_hmmtag.counts.table cimport UNIT, Key, Pattern, Row, Slot, Store
 from spacy_hmmtag.decoding.lattice cimport Node
 
 
@@ -16,6 +16,7 @@ cdef struct BoundTable:
 
 cdef struct Query:
     Key key
+    const Slot* slot
     const Row* row
     const Row* raw
 

@@ -11,6 +11,7 @@ from spacy_hmmtag.counts.table cimport (
     count_of,
     fetch_cells,
     find_from,
+    find_key,
     home,
     key_at,
     store_of,
@@ -87,11 +88,10 @@ cdef class ContextTerms:
         cdef Query* queries = self.queries + self.n_prefetched * self.size
         for c in range(self.size):
             queries[c].key = key_at(&self.items[c].pattern, line)
-            queries[c].row = home(self.items[c].store, queries[c].key)
-            prefetch(queries[c].row)
+            queries[c].slot = home(self.items[c].store, queries[c].key)
+            prefetch(queries[c].slot)
             if self.items[c].raw:
-                queries[c].raw = home(self.items[c].raw, queries[c].key)
-                prefetch(queries[c].raw)
+                prefetch(home(self.items[c].raw, queries[c].key))
         self.n_prefetched += 1
         return 0
 
@@ -101,10 +101,10 @@ cdef class ContextTerms:
         cdef size_t c
         for _ in range(self.n_scored, self.n_prefetched):
             for c in range(self.size):
-                query.row = find_from(self.items[c].store, query.row, query.key)
+                query.row = find_from(self.items[c].store, query.slot, query.key)
                 fetch_cells(query.row)
                 if self.items[c].raw:
-                    query.raw = find_from(self.items[c].raw, query.raw, query.key)
+                    query.raw = find_key(self.items[c].raw, query.key)
                     fetch_cells(query.raw)
                 query += 1
 
@@ -195,7 +195,7 @@ cdef inline void gather_counts(
     cdef const Cell* cells
     cdef size_t i
     if row.size == 1:
-        counts[places[row.outcomes.only]] += weight * row.total
+        counts[places[row.only]] += weight * row.total
     elif row.size <= 4 * n_nodes:
         cells = cells_of(row)
         for i in range(row.size):

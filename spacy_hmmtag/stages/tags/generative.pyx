@@ -11,7 +11,9 @@ from spacy_hmmtag.counts.symbols cimport BOUNDARY
 from spacy_hmmtag.counts.table cimport UNIT, Row, Store, count_of, find1, find2, store_of
 from spacy_hmmtag.decoding.lattice cimport Lattice, Node
 from spacy_hmmtag.stages.tags.lexicon cimport TagCandidate, Entry, Lexicon
-from spacy_hmmtag.counts.transitions cimport Transitions, log_transition
+from spacy_hmmtag.counts.transitions cimport Transitions, log_transitions
+
+import numpy as np
 
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.stages.tags import tables
@@ -25,7 +27,7 @@ cdef class HMMLattice(Lattice):
 
     def __init__(self, statistics, Lexicon lexicon):
         self.lexicon, self.transitions = lexicon, Transitions(statistics)
-        self.order = statistics.settings.order
+        self.order, self.transition_weight = statistics.settings.order, 1
 
     cdef int fill(self, EncodedSentence sentence) except -1 nogil:
         """Add a column for each word, with a node for each of its candidates in the lexicon."""
@@ -54,8 +56,8 @@ cdef class HMMLattice(Lattice):
         # The ratio can pass 1 if the tag's whole count is below 1.
         return log(min(joint / self.lexicon.prior[candidate.tag], 1.0))
 
-    cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
-        return log_transition(self.transitions, before, left, right)
+    cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil:
+        return log_transitions(self.transitions, before, left)
 
 
 cdef class ArcLattice(HMMLattice):
@@ -94,11 +96,12 @@ cdef class MarkovFamilyLattice(HMMLattice):
 
     cdef Store* previous_words
     cdef double k
+    cdef const double[::1] zeros
 
     def __init__(self, statistics, lexicon):
         super().__init__(statistics, lexicon)
         self.previous_words = store_of(statistics.counts, tables.PREVIOUS_WORD)
-        self.k = statistics.settings.mfm_k
+        self.k, self.zeros = statistics.settings.mfm_k, np.zeros(len(statistics.prior))
 
     cdef double score(
         self, EncodedSentence sentence, size_t word, const Entry* entry,
@@ -116,5 +119,7 @@ cdef class MarkovFamilyLattice(HMMLattice):
             )
         return candidate.log_probability - log(given_previous)
 
-    cdef double transition(self, uint32_t before, uint32_t left, uint32_t right) noexcept nogil:
-        return 0 if left == BOUNDARY else log_transition(self.transitions, before, left, right)
+    cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil:
+        if left == BOUNDARY:
+            return &self.zeros[0]
+        return log_transitions(self.transitions, before, left)

@@ -26,7 +26,7 @@ cdef class GuidedLexicon(SmoothedLexicon):
 
     def __init__(self, statistics, forms, unknown, beam):
         super().__init__(statistics, forms, unknown, beam)
-        self.guides, self.cached = np.empty((16, len(self.prior)), np.float32), Table()
+        self.guides, self.cached = np.empty((16, len(self.prior)), np.float32), Table(3)
 
     def add_guide(self, factors):
         """Keep a guide that allows at least one live tag, and return its number."""

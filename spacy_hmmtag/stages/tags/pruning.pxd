@@ -21,6 +21,7 @@ cdef class BigramPruner:
     cdef float margin
     cdef float[:, ::1] steps  # the weighted log-probability of each pair of tags
     cdef uint8_t[::1] is_filled
+    cdef double[::1] probabilities  # room for one row of them, before the logarithm
     cdef ScoredCandidate* options
     cdef size_t* starts  # column i holds options[starts[i]:starts[i] + sizes[i]]
     cdef size_t* sizes
@@ -30,4 +31,4 @@ cdef class BigramPruner:
     cdef void sweep_leftward(self, size_t column) noexcept nogil
     cdef void sweep_rightward(self, size_t column) noexcept nogil
     cdef void cut(self, size_t column) noexcept nogil
-    cdef void fill_steps(self, uint32_t left) noexcept nogil
+    cdef int fill_steps(self, uint32_t left) except -1 nogil

@@ -25,6 +25,7 @@ cdef class BigramPruner:
         self.weights, self.margin = weights, margin
         # A row is filled when first needed, and zeroed pages take no memory until then.
         self.steps = np.zeros((len(lexicon.prior),) * 2, np.float32)
+        self.probabilities = np.empty(len(lexicon.prior))
         self.is_filled = np.zeros(len(lexicon.prior), np.uint8)
 
     def __dealloc__(self):
@@ -62,12 +63,16 @@ cdef class BigramPruner:
             self.starts[column], self.sizes[column] = size, entries[column].size
             size += entries[column].size
         option = self.options = <ScoredCandidate*>grow(self.options, size * sizeof(ScoredCandidate))
+        if not self.is_filled[<int>BOUNDARY]:
+            self.fill_steps(BOUNDARY)
         option[0] = option[size - 1] = ScoredCandidate(BOUNDARY, 0, 0, 0, 0)
         for column in range(1, n_columns - 1):
             weights = &self.weights[entries[column].band, 0]
             for i in range(entries[column].start, entries[column].start + entries[column].size):
                 candidate, option = self.lexicon.candidates + i, option + 1
                 option[0] = ScoredCandidate(candidate.tag, i, 0, 0, 0)
+                if not self.is_filled[candidate.tag]:
+                    self.fill_steps(candidate.tag)
                 option.own = (
                     weights[self.columns.word] * candidate.log_probability
                     + weights[self.columns.prior] * candidate.log_prior
@@ -82,7 +87,7 @@ cdef class BigramPruner:
         cdef size_t i, j
         cdef float best
         for i in range(self.sizes[column]):
-            steps, best = steps_from(self, options[i].tag), -INFINITY
+            steps, best = &self.steps[options[i].tag, 0], -INFINITY
             for j in range(self.sizes[column + 1]):
                 best = max(best, rights[j].path_score + steps[rights[j].tag])
             # Scores are kept relative, so that long sentences lose no precision.
@@ -99,9 +104,8 @@ cdef class BigramPruner:
         for i in range(size):
             options[i].path_score = -INFINITY
         for j in range(self.sizes[column - 1]):
-            steps, left_score = (
-                steps_from(self, lefts[j].tag), lefts[j].path_score - lefts[0].path_score
-            )
+            steps = &self.steps[lefts[j].tag, 0]
+            left_score = lefts[j].path_score - lefts[0].path_score
             for i in range(size):
                 options[i].path_score = max(
                     options[i].path_score, left_score + steps[options[i].tag]
@@ -122,19 +126,14 @@ cdef class BigramPruner:
             kept += not options[i].own + options[i].context < best - self.margin
         self.sizes[column] = kept
 
-    cdef void fill_steps(self, uint32_t left) noexcept nogil:
+    cdef int fill_steps(self, uint32_t left) except -1 nogil:
         """Compute step(left, t) of equation 16 for every tag t."""
         cdef double weight = self.weights[<int>FREQUENT, self.columns.transition]
         cdef Py_ssize_t right
+        self.transitions.fill_bigram(left, &self.probabilities[0])
         for right in range(self.steps.shape[1]):
             self.steps[left, right] = weight * quick_log(
-                max(self.transitions.probability(2, BOUNDARY, left, right), MIN_PROBABILITY)
+                max(self.probabilities[right], MIN_PROBABILITY)
             )
         self.is_filled[left] = True
-
-
-cdef inline const float* steps_from(BigramPruner pruner, uint32_t left) noexcept nogil:
-    """Return the row of `steps` for the tag `left`, computing it on first use."""
-    if not pruner.is_filled[left]:
-        pruner.fill_steps(left)
-    return &pruner.steps[left, 0]
+        return 0

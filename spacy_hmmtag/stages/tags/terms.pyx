@@ -14,7 +14,6 @@ from spacy_hmmtag.util.memory cimport grow, release
 from spacy_hmmtag.stages.tags.context cimport ContextLattice
 from spacy_hmmtag.stages.tags.lexicon cimport FREQUENT, Entry
 from spacy_hmmtag.stages.tags.term_columns cimport TermColumns
-from spacy_hmmtag.counts.transitions cimport log_transition
 
 import numpy as np
 
@@ -122,9 +121,9 @@ cdef class Terms:
             self.add_expected_pairs(word + 1, sums, sign)
         return self.decoder.posteriors.log_total
 
-    cdef void add_expected_pairs(
+    cdef int add_expected_pairs(
         self, size_t column, double[:, ::1] sums, double sign
-    ) noexcept nogil:
+    ) except -1 nogil:
         """Do the same for the transition and neighbouring-tag terms of the arcs into a column."""
         cdef const State* states = self.decoder.trellis.states
         cdef const Entry* entries = self.lattice.entries + column - 1
@@ -147,7 +146,6 @@ cdef class Terms:
                 self.lattice.neighbour_terms(left, right, terms)
                 sums[<int>entries[1].band, self.columns.tag_before] += probability * terms[0]
                 sums[<int>entries[0].band, self.columns.tag_after] += probability * terms[1]
-                step = log_transition(
-                    self.lattice.transitions, source.tag_before, left.tag, right.tag
-                )
+                step = self.lattice.transitions_after(source.tag_before, left.tag)[right.tag]
                 sums[<int>FREQUENT, self.columns.transition] += probability * max(-200.0, step)
+        return 0

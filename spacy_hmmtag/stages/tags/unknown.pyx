@@ -66,7 +66,7 @@ def count_affixes(statistics):
         forms, Batch(words, np.array([len(words)], np.int64))
     ).column(FORM)
     cdef uint32_t[:] tags = cells[:, 1]
-    cdef Table affixes = Table()
+    cdef Table affixes = Table(2)
     cdef const Form* form
     cdef size_t i, level
     for i in range(len(words)):

@@ -34,7 +34,7 @@ cdef class NewWords:
         types = np.bincount(cells[:, 1], minlength=len(statistics.prior))[statistics.live_tags]
         tags = self.tags = statistics.live_tags[np.argsort(-types, kind="stable")[:N_OPEN_TAGS]]
         self.characters = store_of(statistics.counts, tables.CHARACTER_NGRAMS[0])
-        self.spellings = Table()
+        self.spellings = Table(2)
         cdef int64_t[:, ::1] lengths = np.zeros((MAX_LENGTH + 1, N_OPEN_TAGS), np.int64)
         cdef const uint32_t[::1] words
         cdef const uint32_t* text

@@ -23,7 +23,7 @@ from spacy_hmmtag.counts.table cimport (
 from spacy_hmmtag.util.hashing cimport hash_text, mix
 from spacy_hmmtag.util.logarithm cimport quick_log
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
-from spacy_hmmtag.counts.transitions cimport Transitions, log_transition
+from spacy_hmmtag.counts.transitions cimport Transitions, log_transitions
 from spacy_hmmtag.stages.tokens.unspaced.characters cimport CharacterModel, Gap
 from spacy_hmmtag.stages.tokens.unspaced.new_words cimport N_OPEN_TAGS, NewWords
 
@@ -68,6 +68,7 @@ cdef struct WordState:
     uint32_t span, tag, back  # `back` is the state before it on the best path
     double score  # the terms that depend on this word and tag alone
     double best  # the score of the best path that ends here
+    const double* transitions  # the score of each next tag
 
 
 def cut(str text, list edges):
@@ -342,7 +343,12 @@ cdef class WordLattice:
         """Add a tag to the open span. `log_joint` is log P(word, tag) plus the cut's score."""
         self.states = <WordState*>grow(self.states, (self.n_states + 1) * sizeof(WordState))
         self.states[self.n_states] = WordState(
-            self.n_spans - 1, tag, 0, log_joint - (self.log_prior[tag] if tag else 0), -INFINITY
+            self.n_spans - 1,
+            tag,
+            0,
+            log_joint - (self.log_prior[tag] if tag else 0),
+            -INFINITY,
+            log_transitions(self.transitions, BOUNDARY, tag),
         )
         self.spans[self.n_spans - 1].n_states += 1
         self.n_states += 1
@@ -381,9 +387,7 @@ cdef class WordLattice:
 
     cdef inline double step(self, const WordState* source, const WordState* target) noexcept nogil:
         """Return the target's own score plus the transition from the source's tag."""
-        return target.score + max(
-            -200.0, log_transition(self.transitions, BOUNDARY, source.tag, target.tag)
-        )
+        return target.score + max(-200.0, source.transitions[target.tag])
 
     cdef double pair_score(self, const WordSpan* left, const WordSpan* right) noexcept nogil:
         """Return the term for how much more often than by chance the words stood together."""

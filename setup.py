@@ -2,6 +2,7 @@
 
 import compileall
 import os
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -12,8 +13,18 @@ from setuptools.command.build_py import build_py
 FLAGS = (
     []
     if os.name == "nt"
-    else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-Wno-sign-compare"]
+    else [
+        "-O3",
+        "-g0",
+        "-ffp-contract=off",
+        "-fno-math-errno",
+        "-fno-trapping-math",
+        "-Wno-sign-compare",
+    ]
 )
+# Every x86-64 processor since 2008 counts bits in one instruction, and NumPy requires it too.
+if FLAGS and sysconfig.get_platform() == "linux-x86_64":
+    FLAGS += ["-mpopcnt"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,

@@ -27,6 +27,8 @@ SETTINGS = {
         "lower+1 lower+2 > tag": (0.15, 0.33, 0.15),
     },
 }
+# Errors of the teacher that were noticed in use: some words, and the right tags for the last.
+CORRECTIONS = {("the", "dog", "barks"): ("VBZ", "VERB")}
 
 
 def treebank(corpora, part):
@@ -53,10 +55,20 @@ def run_teacher(model, corpora, wordnet, work):
     teach(work, texts)
 
 
+def corrected(sent):
+    """Return a sentence of (word, tag, UD tag), with the CORRECTIONS applied."""
+    words = tuple(word for word, *_ in sent)
+    for wrong, tags in CORRECTIONS.items():
+        for end in range(len(wrong), len(words) + 1):
+            if words[end - len(wrong) : end] == wrong:
+                sent[end - 1] = (wrong[-1], *tags)
+    return sent
+
+
 def taught(work, name):
     """Yield the sentences of one source with the teacher's tags, masked."""
     for sent in json.loads((work / f"{name}.tagged.json").read_text("utf-8")):
-        words, xpos, upos = zip(*sent, strict=True)
+        words, xpos, upos = zip(*corrected(sent), strict=True)
         yield list(zip(masked_forms(words), xpos, upos, strict=True))
 
 

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport int64_t, uint32_t
 
 from spacy_hmmtag.counts.forms cimport Forms
@@ -22,6 +23,7 @@ cdef struct EncodedSentence:
     size_t first_token  # its index among the batch's tokens
 
 
+@cython.final
 cdef class EncodedBatch:
     cdef readonly Forms forms
     cdef readonly object matrix

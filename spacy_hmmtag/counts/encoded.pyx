@@ -1,5 +1,6 @@
 """A batch as one matrix of ids, which counting and scoring both read."""
 
+cimport cython
 from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.string cimport memcpy
 
@@ -10,6 +11,7 @@ from spacy_hmmtag.util.memory cimport grow, release
 import numpy as np
 
 
+@cython.final
 cdef class EncodedBatch:
     """A matrix with a line for each token and a column for each `Column`.
 

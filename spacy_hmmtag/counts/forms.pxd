@@ -1,6 +1,8 @@
+cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
 from spacy_hmmtag.counts.symbols cimport Symbols
+from spacy_hmmtag.counts.table cimport Table
 
 
 cdef enum:
@@ -18,14 +20,18 @@ cdef struct Form:
     uint32_t length
     Case case
     uint32_t capitalised  # for a recased word that is unknown, 1 + the form of its title case
+    uint32_t usual  # 1 + the form of its usual case, once a `Recaser` has needed it
+    bint starts_small
     uint64_t shape_hash
 
 
+@cython.final
 cdef class Forms:
     cdef readonly Symbols symbols
     cdef bint adds_symbols, folds
     cdef dict numbers
     cdef object respell
+    cdef Table lexicon
     cdef Form* items
     cdef uint32_t* text
     cdef size_t size, n_described, text_size

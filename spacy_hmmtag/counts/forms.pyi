@@ -1,6 +1,7 @@
 from collections.abc import Callable
 
 from spacy_hmmtag.counts.symbols import Symbols
+from spacy_hmmtag.counts.table import Table
 
 class Forms:
     symbols: Symbols
@@ -11,5 +12,6 @@ class Forms:
         fold: bool,
         add: bool = False,
         respell: Callable[[str], str] | None = None,
+        lexicon: Table | None = None,
     ) -> None: ...
     def __len__(self) -> int: ...

@@ -1,10 +1,12 @@
 """Each distinct word's folded spelling, lower case, suffix and shape, computed once."""
 
+cimport cython
 from cpython.dict cimport PyDict_GetItemWithError
 from cpython.object cimport PyObject
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 
 from spacy_hmmtag.counts.symbols cimport write_text
+from spacy_hmmtag.counts.table cimport find1
 from spacy_hmmtag.util.hashing cimport hash_text
 from spacy_hmmtag.util.memory cimport grow, release
 
@@ -35,7 +37,11 @@ cdef uint32_t character_class(uint32_t character) noexcept nogil:
     The classes are X (capital), x (small letter), d (digit), n (other numeral, such as a Han one)
     and h (letter without case).
     """
-    if c"a" <= character <= c"z" or Py_UNICODE_ISLOWER(character):
+    if c"a" <= character <= c"z":
+        return c"x"
+    if 0x4E00 <= character <= 0x9FA5:  # most Han characters
+        return c"n" if Py_UNICODE_ISNUMERIC(character) else c"h"
+    if Py_UNICODE_ISLOWER(character):
         return c"x"
     if Py_UNICODE_ISUPPER(character):
         return c"X"
@@ -81,16 +87,18 @@ cdef inline bint may_be_respelled(str word) noexcept:
     return not word[0].isalnum() or is_wide(word[0]) or is_wide(word[len(word) - 1])
 
 
+@cython.final
 cdef class Forms:
     """Numbers distinct words, and keeps a `Form` for each.
 
     With `add`, new spellings are added to `symbols`, as counting needs. Without it they are ABSENT.
-    `respell`, if given, turns a folded mark or Han word into the one to score in its place.
+    `respell`, if given, turns a folded mark or Han word that is not in the table `lexicon` into
+    the one to score in its place.
     """
 
-    def __init__(self, Symbols symbols, *, bint fold, bint add=False, respell=None):
+    def __init__(self, Symbols symbols, *, bint fold, bint add=False, respell=None, lexicon=None):
         self.symbols, self.folds, self.adds_symbols = symbols, fold, add
-        self.numbers, self.respell = {}, respell
+        self.numbers, self.respell, self.lexicon = {}, respell, lexicon
 
     def __dealloc__(self):
         release(self.items)
@@ -120,13 +128,14 @@ cdef class Forms:
         if may_need_folding(folded):
             folded = folding.fold(folded) if self.folds else folding.compose(folded)
         if self.respell is not None and folded and may_be_respelled(folded):
-            folded = self.respell(folded)
+            if not find1(&self.lexicon.store, self.symbols.of_string(folded)).size:
+                folded = self.respell(folded)
         cdef size_t length = len(folded)
         self.items = <Form*>grow(self.items, (self.size + 1) * sizeof(Form))
         self.text = <uint32_t*>grow(self.text, (self.text_size + 2 * length) * sizeof(uint32_t))
         write_text(folded, self.text, self.text_size)
         self.items[self.size].start, self.items[self.size].length = self.text_size, length
-        self.items[self.size].capitalised = 0
+        self.items[self.size].capitalised = self.items[self.size].usual = 0
         self.numbers[word] = self.size
         self.text_size += 2 * length
         self.size += 1
@@ -165,7 +174,7 @@ cdef class Forms:
             changed |= lower[i] != word[i]
         shape_size = write_shape(word, length, shape)
         form.shape_hash = hash_text(shape, shape_size)
-        form.case = UNCAPITALISED
+        form.case, form.starts_small = UNCAPITALISED, length and shape[0] == c"x"
         if length and shape[0] == c"X":
             form.case = ALL_CAPITALS if length > 1 and shape[1] == c"X" else CAPITALISED
         suffix = length and (1 if is_wide(word[length - 1]) else min(length, <size_t>2))

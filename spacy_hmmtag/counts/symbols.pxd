@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
 
@@ -11,6 +12,7 @@ cdef struct Bucket:
     uint32_t check  # the top half of the string's hash, which saves most comparisons of strings
 
 
+@cython.final
 cdef class Symbols:
     cdef uint32_t* text
     cdef size_t* starts  # symbol i is text[starts[i]:starts[i + 1]]
@@ -24,6 +26,7 @@ cdef class Symbols:
     cdef uint32_t find_hashed(
         self, const uint32_t* text, size_t length, uint64_t code
     ) noexcept nogil
+    cdef uint32_t of_string(self, str string) except 0
     cdef uint32_t add(self, const uint32_t* text, size_t length) except 0 nogil
     cdef int reserve(self, size_t extra) except -1 nogil
     cdef int rehash(self, size_t capacity) except -1 nogil

@@ -1,9 +1,10 @@
 """Strings as small integers, which kernels can look up without the GIL."""
 
+cimport cython
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_AsUCS4, PyUnicode_FromKindAndData
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcpy
 
 from spacy_hmmtag.util.hashing cimport hash_text
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
@@ -16,6 +17,14 @@ cdef uint32_t* write_text(str string, uint32_t* buffer, size_t offset) except NU
     buffer = <uint32_t*>grow(buffer, (offset + len(string)) * sizeof(uint32_t))
     PyUnicode_AsUCS4(string, <Py_UCS4*>(buffer + offset), len(string), 0)
     return buffer
+
+
+cdef inline bint are_equal(const uint32_t* a, const uint32_t* b, size_t length) noexcept nogil:
+    cdef size_t i
+    for i in range(length):  # for a few characters, this is quicker than a call of memcmp
+        if a[i] != b[i]:
+            return False
+    return True
 
 
 def hash_codes(strings, uint32_t bound):
@@ -32,6 +41,7 @@ def hash_codes(strings, uint32_t bound):
     return codes.base
 
 
+@cython.final
 cdef class Symbols:
     """A hash table that numbers strings from 1, in the order of their arrival."""
 
@@ -58,9 +68,7 @@ cdef class Symbols:
         while bucket.symbol:
             if bucket.check == code >> 32:
                 span = self.starts + bucket.symbol
-                if span[1] - span[0] == length and not memcmp(
-                    self.text + span[0], text, length * sizeof(uint32_t)
-                ):
+                if span[1] - span[0] == length and are_equal(self.text + span[0], text, length):
                     break
             slot = (slot + 1) & self.mask
             bucket = self.buckets + slot
@@ -88,6 +96,13 @@ cdef class Symbols:
     ) noexcept nogil:
         cdef uint32_t symbol = self.probe(text, length, code).symbol
         return symbol if symbol else <uint32_t>ABSENT
+
+    cdef uint32_t of_string(self, str string) except 0:
+        """Do what `find` does, for a Python string."""
+        cdef uint32_t* text = write_text(string, NULL, 0)
+        cdef uint32_t symbol = self.find(text, len(string))
+        release(text)
+        return symbol
 
     cdef uint32_t add(self, const uint32_t* text, size_t length) except 0 nogil:
         """Return the string's id, adding the string if it is new."""

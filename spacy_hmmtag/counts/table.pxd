@@ -111,6 +111,10 @@ cdef inline Row* row_at(const Store* store, uint32_t place) noexcept nogil:
     return <Row*>(store.pool + (place >> 1))
 
 
+cdef inline Row* empty_row(const Store* store) noexcept nogil:
+    return row_at(store, 0)
+
+
 cdef inline Row* find_from(const Store* store, const Slot* home, Key key) noexcept nogil:
     """Do the same as `find_key`, given the key's home."""
     cdef uint32_t found = has_key(store, home, key)

@@ -230,7 +230,7 @@ cdef class Table:
     """One table of counts, in whole millionths. Its `len` is its number of cells.
 
     `width` is the number of fields in a key. Python reads and writes cells in bulk, as a matrix of
-    fields and a vector of counts. Each line of the matrix holds one cell's key and then its outcome.
+    fields and a vector of counts. A line of the matrix holds one cell's key and then its outcome.
     """
 
     def __cinit__(self, size_t width=KEY_WIDTH):

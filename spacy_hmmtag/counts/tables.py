@@ -56,7 +56,9 @@ class Counts(TagTables):
         ours, theirs = self.canonical(), other.canonical()
         return (ours.symbols, ours.tags) == (theirs.symbols, theirs.tags) and all(
             np.array_equal(left.fields, right.fields) and np.array_equal(left.counts, right.counts)
-            for left, right in ((ours.cells_of(each), theirs.cells_of(each)) for each in self.names())
+            for left, right in (
+                (ours.cells_of(each), theirs.cells_of(each)) for each in self.names()
+            )
         )
 
     def __repr__(self) -> str:
@@ -155,7 +157,9 @@ class Counts(TagTables):
             strings = np.array(listed, object)
             tags[prefix], tag_ids[prefix] = _by_use(tag_uses[prefix], strings.__getitem__)
         return Canonical(
-            symbols, tags, lambda name: _sorted(renumbered(name, self.cells(name), symbol_ids, tag_ids))
+            symbols,
+            tags,
+            lambda name: _sorted(renumbered(name, self.cells(name), symbol_ids, tag_ids)),
         )
 
 

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint32_t
 
 from spacy_hmmtag.counts.table cimport Row, Store
@@ -21,6 +22,7 @@ cdef struct AfterTag:
     const double** by_before  # the same for each `before`, or NULL until it is needed
 
 
+@cython.final
 cdef class Transitions:
     cdef object counts
     cdef Store* gold[3]

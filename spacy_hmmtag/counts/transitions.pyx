@@ -4,6 +4,7 @@ Equation 4 of docs/models.md. Throughout, `left` is the previous tag and `before
 A history's probabilities are computed for all tags at once, when the history is first met.
 """
 
+cimport cython
 from libc.math cimport log
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
@@ -24,6 +25,7 @@ SMOOTHINGS = {
 }
 
 
+@cython.final
 cdef class Transitions:
     """The transition probabilities of one set of counts. `order` overrides the setting."""
 

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint32_t
 
 from spacy_hmmtag.decoding.lattice cimport Lattice
@@ -16,6 +17,7 @@ cdef struct Arc:
     double score
 
 
+@cython.final
 cdef class Trellis:
     cdef State* states
     cdef Arc* arcs

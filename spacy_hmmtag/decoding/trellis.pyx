@@ -4,6 +4,7 @@ Equation 12 of docs/models.md. The search unfolds the lattice into states and ar
 forward-backward and N-best then read.
 """
 
+cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, log
 from libc.stdlib cimport qsort
@@ -33,6 +34,7 @@ cdef int descending(const void* left, const void* right) noexcept nogil:
     return (difference > 0) - (difference < 0)
 
 
+@cython.final
 cdef class Trellis:
     """The states and arcs of one sentence.
 

@@ -46,7 +46,12 @@ class Workspace:
         respell = (
             partial(_respelled, variants, Marks(self.statistics)) if self.settings.fold else None
         )
-        self.forms = Forms(self.counts.symbols, fold=self.settings.fold, respell=respell)
+        self.forms = Forms(
+            self.counts.symbols,
+            fold=self.settings.fold,
+            respell=respell,
+            lexicon=self.counts[schema.LEXICON],
+        )
 
     @property
     def is_worth_keeping(self) -> bool:

@@ -33,7 +33,7 @@ cdef inline uint64_t number_at(const Planes* planes, size_t index) noexcept nogi
 
 
 def join_numbers(list planes, size_t length, uint64_t bound):
-    """Return the numbers whose bytes these are, or raise ValueError unless all are below `bound`."""
+    """Return the numbers in these bytes, or raise ValueError unless all are below `bound`."""
     cdef Planes source = as_planes(planes, length)
     cdef int64_t[::1] numbers = np.empty(length, np.int64)
     cdef uint64_t highest = 0

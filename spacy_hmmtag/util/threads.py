@@ -8,7 +8,7 @@ from typing import TypeVar
 
 MAX_THREADS = 4  # for loading, fitting and saving
 
-Item = TypeVar("Item")
+Argument = TypeVar("Argument")
 Mapped = TypeVar("Mapped")
 
 
@@ -17,7 +17,7 @@ def available_cores() -> int:
 
 
 def map_in_threads(
-    function: Callable[[Item], Mapped], items: Iterable[Item], n_threads: int | None = None
+    function: Callable[[Argument], Mapped], items: Iterable[Argument], n_threads: int | None = None
 ) -> Iterator[Mapped]:
     """Yield `function(item)` for each item in order, with only a few at work at a time."""
     n_threads = n_threads or min(available_cores(), MAX_THREADS)

@@ -4,6 +4,7 @@ Each of its words is given the case that it usually has, and is marked as RECASE
 docs/models.md then takes its counts in every case.
 """
 
+cimport cython
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy
 
@@ -19,14 +20,7 @@ from spacy_hmmtag.counts.encoded cimport (
     EncodedSentence,
     line_of,
 )
-from spacy_hmmtag.counts.forms cimport (
-    ALL_CAPITALS,
-    N_SPELLINGS,
-    UNCAPITALISED,
-    Form,
-    Forms,
-    character_class,
-)
+from spacy_hmmtag.counts.forms cimport ALL_CAPITALS, N_SPELLINGS, UNCAPITALISED, Form, Forms
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport UNIT, Store, count_of, find1, store_of
 
@@ -42,6 +36,7 @@ cdef double USUALLY_LOWER = 0.8  # of a word's count
 cdef double LOWER_BIAS = 3  # since the gold text's own headlines and openings inflate capitals
 
 
+@cython.final
 cdef class Recaser:
     """Recases batches for one thread. It is valid until the counts change."""
 
@@ -50,7 +45,6 @@ cdef class Recaser:
     cdef Store* caseless
     cdef Store* dictionary
     cdef bint is_on, expects_capitals
-    cdef dict usual  # from a form to that of its usual case
 
     def __init__(self, statistics):
         counts = self.counts = statistics.counts
@@ -61,7 +55,6 @@ cdef class Recaser:
         shapes = counts.symbols.ids(["Xx", "x"])
         title, lower = [count_of(find1(places, shape), FIRST) for shape in shapes]
         self.is_on, self.expects_capitals = self.gold.total >= MIN_GOLD_WORDS * UNIT, title > lower
-        self.usual = {}
 
     def apply(self, EncodedBatch batch):
         """Recase those of the batch's sentences that have one style."""
@@ -81,7 +74,7 @@ cdef class Recaser:
         for i in range(sentence.length):
             form = forms.items + line_of(sentence, i)[<int>FORM]
             if form.case == UNCAPITALISED:
-                n_lower += form.length and character_class(forms.text[form.start]) == c"x"
+                n_lower += form.starts_small
             else:
                 n_title += 1
                 n_upper += form.case == ALL_CAPITALS or form.length == 1
@@ -102,27 +95,39 @@ cdef class Recaser:
 
     cdef int recase(self, Forms forms, uint32_t* line) except -1:
         """Give the word at this line its usual case, unless a dictionary lists it as it is."""
-        cdef uint32_t form = line[<int>FORM]
-        if form not in self.usual:
-            self.usual[form] = self.usual_form(forms, form)
-        if self.usual[form] is not None and not find1(self.dictionary, line[<int>WORD]).size:
-            form = line[<int>FORM] = self.usual[form]
+        cdef Form* item = forms.items + line[<int>FORM]
+        cdef uint32_t form
+        if not item.usual:
+            form = self.usual_form(forms, line[<int>FORM])
+            item = forms.items + line[<int>FORM]
+            item.usual = form + 1
+        form = item.usual - 1
+        if form != ABSENT and not find1(self.dictionary, line[<int>WORD]).size:
+            line[<int>FORM] = form
             memcpy(line, forms.items[form].spellings, N_SPELLINGS * sizeof(uint32_t))
             line[<int>PLACE] |= RECASED
             if forms.items[form].capitalised:
                 line[<int>SHAPE] = ABSENT
         return 0
 
-    cdef usual_form(self, Forms forms, uint32_t form):
-        """Return the form of the word's commonest case, or None if it has no case."""
+    cdef uint32_t usual_form(self, Forms forms, uint32_t form) except? 0:
+        """Return the form of the word's commonest case, or ABSENT if it has no case."""
+        cdef const Form* item = forms.items + form
+        cdef int64_t own = find1(self.gold, item.spellings[<int>WORD]).total
+        # Most words are plainly in their usual case already.
+        if own and item.spellings[<int>WORD] == item.spellings[<int>LOWER]:
+            if item.starts_small and not self.dictionary.n_rows:
+                if (LOWER_BIAS + 1) * own >= find1(self.caseless, item.spellings[<int>LOWER]).total:
+                    return form
         word = forms.spelling(form)
         if word.lower() == word.upper() or not word[:1].isalpha() and "'" not in word[:1]:
-            return None
+            return ABSENT
         cases = [word.lower(), word.capitalize(), word.upper(), word]
-        seen = [
-            find1(self.gold, symbol).total + find1(self.dictionary, symbol).total
-            for symbol in self.counts.symbols.ids(cases)
-        ]
+        cdef uint32_t symbol
+        seen = []
+        for case in cases:
+            symbol = forms.symbols.of_string(case)
+            seen.append(find1(self.gold, symbol).total + find1(self.dictionary, symbol).total)
         seen[0] *= LOWER_BIAS
         cdef uint32_t usual = forms.number(cases[seen.index(max(seen))])
         if not any(seen):

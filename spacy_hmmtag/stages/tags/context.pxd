@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint32_t
 
 from spacy_hmmtag.counts.encoded cimport EncodedSentence
@@ -9,26 +10,26 @@ from spacy_hmmtag.stages.tags.pruning cimport ScoredCandidate, BigramPruner
 from spacy_hmmtag.counts.transitions cimport Transitions
 
 
-cdef struct NeighbourRows:
-    # The tags seen before and after a word with one of its tags.
-    const Row* before
-    const Row* after
-    const Row* raw_before  # the same in raw text
-    const Row* raw_after
+cdef struct NeighbourRow:
+    # The tags seen before, or after, a word with one of its tags.
+    const Row* row  # NULL until it is needed
+    const Row* raw  # the same in raw text
+    float pseudo_count, share  # of equation 10; the second is 1 over its denominator
+    float if_unseen  # the term for a tag that is in neither row
 
 
+@cython.final
 cdef class ContextLattice(Lattice):
     cdef Lexicon lexicon
     cdef Transitions transitions
     cdef BigramPruner pruner
     cdef list owned_terms  # keeps alive the objects that `context_terms` points to
     cdef void* context_terms[<int>N_BANDS]  # a ContextTerms for each frequency band
-    cdef Store* tags_before
-    cdef Store* tags_after
-    cdef Store* raw_before
-    cdef Store* raw_after
+    cdef Store* tags_beside[2]
+    cdef Store* raw_tags_beside[2]
     cdef float raw_weight
-    cdef NeighbourRows* neighbours  # for each of the pruner's `options`
+    cdef NeighbourRow* sides  # two for each of the lexicon's candidates
+    cdef size_t n_sides
     cdef const Row** bigrams  # by the left tag
     cdef const Row** raw_bigrams
     cdef const double[::1] totals
@@ -38,7 +39,8 @@ cdef class ContextLattice(Lattice):
     cdef double margin
 
     cdef int prefetch_rows(self, EncodedSentence sentence, size_t first, size_t end) except -1 nogil
-    cdef void find_neighbour_rows(self, size_t first, size_t end) noexcept nogil
+    cdef inline NeighbourRow* sides_of(self, size_t option) noexcept nogil
+    cdef void find_sides(self, size_t index) noexcept nogil
     cdef int score_word(self, size_t word, Node* nodes, float* terms) except -1 nogil
     cdef size_t prune(self, Node* nodes, size_t size) noexcept nogil
     cdef void neighbour_terms(

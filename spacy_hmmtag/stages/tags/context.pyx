@@ -4,24 +4,15 @@ Equation 6 of docs/models.md is the sum. The neighbouring-tag terms, Equation 10
 here.
 """
 
+cimport cython
 from libc.math cimport INFINITY, log
+from libc.string cimport memset
 
 from spacy_hmmtag.counts.encoded cimport line_of
 from spacy_hmmtag.counts.symbols cimport ABSENT, BOUNDARY
-from spacy_hmmtag.counts.table cimport (
-    UNIT,
-    Key,
-    Slot,
-    count_of,
-    fetch_cells,
-    find1,
-    find_from,
-    find_key,
-    home,
-    store_of,
-)
+from spacy_hmmtag.counts.table cimport UNIT, Key, count_of, empty_row, find1, find_key, store_of
 from spacy_hmmtag.util.logarithm cimport quick_log
-from spacy_hmmtag.util.memory cimport grow, prefetch, release
+from spacy_hmmtag.util.memory cimport grow, release
 from spacy_hmmtag.stages.tags.context_terms cimport ContextTerms, raw_size, root_of
 from spacy_hmmtag.stages.tags.lexicon cimport FREQUENT, UNKNOWN, TagCandidate
 from spacy_hmmtag.counts.transitions cimport log_transitions
@@ -36,6 +27,7 @@ cdef enum:
     GROUP = 32  # words whose rows are loaded together
 
 
+@cython.final
 cdef class ContextLattice(Lattice):
     """The lattice of the default model, whose path score is equation 6.
 
@@ -66,10 +58,9 @@ cdef class ContextLattice(Lattice):
         ]
         for band, context_terms in enumerate(self.owned_terms):
             self.context_terms[band] = <void*>context_terms
-        self.tags_before = store_of(counts, tables.TAG_BEFORE)
-        self.tags_after = store_of(counts, tables.TAG_AFTER)
-        self.raw_before = store_of(counts, schema.RAW + tables.TAG_BEFORE)
-        self.raw_after = store_of(counts, schema.RAW + tables.TAG_AFTER)
+        for side, name in enumerate((tables.TAG_BEFORE, tables.TAG_AFTER)):
+            self.tags_beside[side] = store_of(counts, name)
+            self.raw_tags_beside[side] = store_of(counts, schema.RAW + name)
         cdef const Store* bigrams = store_of(counts, schema.BIGRAMS)
         cdef const Store* raw_bigrams = store_of(counts, schema.RAW + schema.BIGRAMS)
         self.bigrams = <const Row**>grow(NULL, len(counts.tags) * sizeof(Row*))
@@ -85,7 +76,7 @@ cdef class ContextLattice(Lattice):
 
     def __dealloc__(self):
         release(self.entries)
-        release(self.neighbours)
+        release(self.sides)
         release(self.bigrams)
         release(self.raw_bigrams)
 
@@ -99,9 +90,11 @@ cdef class ContextLattice(Lattice):
         for word in range(sentence.length):
             self.lexicon.look_up(line_of(sentence, word), self.entries + word + 1)
         self.pruner.select(self.entries, sentence.length + 2)
-        self.neighbours = <NeighbourRows*>grow(
-            self.neighbours, (self.pruner.starts[sentence.length + 1] + 1) * sizeof(NeighbourRows)
-        )
+        if self.n_sides < 2 * self.lexicon.n_candidates:
+            size = 2 * self.lexicon.n_candidates
+            self.sides = <NeighbourRow*>grow(self.sides, size * sizeof(NeighbourRow))
+            memset(self.sides + self.n_sides, 0, (size - self.n_sides) * sizeof(NeighbourRow))
+            self.n_sides = size
         self.begin(sentence.length)
         for word in range(sentence.length):
             if word % GROUP == 0:
@@ -118,49 +111,45 @@ cdef class ContextLattice(Lattice):
         """Find the rows for the words from `first` to `end`, which must then be scored in order."""
         cdef const size_t* sizes = self.pruner.sizes + 1
         cdef size_t word, option, band
-        cdef Key key
         for word in range(first, end):
             if sizes[word] > 1:
                 (<ContextTerms>self.context_terms[self.entries[word + 1].band]).prefetch_rows(
                     line_of(sentence, word)
                 )
-            option = self.pruner.starts[word + 1]
-            for option in range(option, option + sizes[word]):
-                key = neighbour_key(self, option)
-                self.neighbours[option] = NeighbourRows(NULL, NULL, NULL, NULL)
-                if key.a != ABSENT and sizes[word] + self.pruner.sizes[word] > 2:
-                    self.neighbours[option].before = <Row*>home(self.tags_before, key)
-                    prefetch(self.neighbours[option].before)
-                if key.a != ABSENT and sizes[word] + sizes[word + 1] > 2:
-                    self.neighbours[option].after = <Row*>home(self.tags_after, key)
-                    prefetch(self.neighbours[option].after)
-        for band in range(<int>N_BANDS):
-            (<ContextTerms>self.context_terms[band]).find_rows()
-        self.find_neighbour_rows(first, end)
-        return 0
-
-    cdef void find_neighbour_rows(self, size_t first, size_t end) noexcept nogil:
-        """Finish the look-ups of neighbouring tags that `prefetch_rows` began."""
-        cdef size_t word, option
-        cdef NeighbourRows* neighbours
         for word in range(first, end):
             option = self.pruner.starts[word + 1]
-            for option in range(option, option + self.pruner.sizes[word + 1]):
-                neighbours = self.neighbours + option
-                if neighbours.before != NULL:
-                    neighbours.before = find_from(
-                        self.tags_before, <Slot*>neighbours.before, neighbour_key(self, option)
-                    )
-                    fetch_cells(neighbours.before)
-                if neighbours.after != NULL:
-                    neighbours.after = find_from(
-                        self.tags_after, <Slot*>neighbours.after, neighbour_key(self, option)
-                    )
-                    fetch_cells(neighbours.after)
-                if self.raw_weight and neighbours.before != NULL:
-                    neighbours.raw_before = find_key(self.raw_before, neighbour_key(self, option))
-                if self.raw_weight and neighbours.after != NULL:
-                    neighbours.raw_after = find_key(self.raw_after, neighbour_key(self, option))
+            if sizes[word] + max(sizes[word + 1], self.pruner.sizes[word]) > 2:
+                for option in range(option, option + sizes[word]):
+                    if not self.sides_of(option).row:
+                        self.find_sides(self.pruner.options[option].candidate)
+        for band in range(<int>N_BANDS):
+            (<ContextTerms>self.context_terms[band]).find_rows()
+        return 0
+
+    cdef inline NeighbourRow* sides_of(self, size_t option) noexcept nogil:
+        """Return the two sides of one of the pruner's options, of which the first is before it."""
+        return self.sides + 2 * self.pruner.options[option].candidate
+
+    cdef void find_sides(self, size_t index) noexcept nogil:
+        """Look up the tags seen beside one of the lexicon's candidates. It is done only once."""
+        cdef const TagCandidate* candidate = self.lexicon.candidates + index
+        cdef Key key = Key(candidate.word, candidate.tag, 0, 0)
+        cdef NeighbourRow* side
+        cdef float size, seen
+        cdef size_t i
+        for i in range(2):
+            side = self.sides + 2 * index + i
+            side.row = side.raw = empty_row(self.tags_beside[i])
+            if key.a != ABSENT:
+                side.row = find_key(self.tags_beside[i], key)
+                side.raw = find_key(self.raw_tags_beside[i], key) if self.raw_weight else side.raw
+            size = raw_size(side.raw, self.raw_weight) if side.raw.size else 0
+            size = max(size, <float>side.row.size)
+            side.pseudo_count = NEIGHBOUR_STRENGTH * size
+            if size:
+                seen = side.row.total + self.raw_weight * side.raw.total
+                side.share = 1 / (seen + side.pseudo_count)
+                side.if_unseen = quick_log(side.pseudo_count * side.share)
 
     cdef int score_word(self, size_t word, Node* nodes, float* terms) except -1 nogil:
         """Write a node for each of the word's candidates that bigram pruning kept.
@@ -226,44 +215,32 @@ cdef class ContextLattice(Lattice):
 
         `terms[0]` is before() of the right word, and `terms[1]` is after() of the left word.
         """
-        cdef float pair = count_of(self.bigrams[left.tag], right.tag)
-        cdef const NeighbourRows* rows
-        if self.raw_weight:
-            pair += self.raw_weight * count_of(self.raw_bigrams[left.tag], right.tag)
         terms[0] = terms[1] = 0
         if right.tag != BOUNDARY:
-            rows = self.neighbours + right.candidate
-            terms[0] = neighbour_term(self, rows.before, rows.raw_before, left.tag, right.tag, pair)
+            terms[0] = neighbour_term(self, self.sides_of(right.candidate), left.tag, right.tag, 0)
         if left.tag != BOUNDARY:
-            rows = self.neighbours + left.candidate
-            terms[1] = neighbour_term(self, rows.after, rows.raw_after, right.tag, left.tag, pair)
-
-
-cdef inline Key neighbour_key(ContextLattice lattice, size_t option) noexcept nogil:
-    """Return the key (word, tag) of one of the pruner's candidates."""
-    cdef const TagCandidate* candidate = (
-        lattice.lexicon.candidates + lattice.pruner.options[option].candidate
-    )
-    return Key(candidate.word, candidate.tag, 0, 0)
+            terms[1] = neighbour_term(self, self.sides_of(left.candidate), left.tag, right.tag, 1)
 
 
 cdef inline float neighbour_term(
-    ContextLattice lattice, const Row* row, const Row* raw, uint32_t other, uint32_t tag, float pair
+    ContextLattice lattice, const NeighbourRow* sides, uint32_t left, uint32_t right, bint is_after
 ) noexcept nogil:
     """Return log (P(other | word, tag) / P(other | tag)), one term of equation 10.
 
-    The numerator is smoothed towards the denominator. `row` counts the tags beside this word with
-    this tag, and `raw`, unless NULL, does so in raw text. `pair` is the count of the two tags
-    together.
+    The numerator is smoothed towards the denominator. The word has the tag `left` if `is_after`,
+    and otherwise `right`. The other is its neighbour's.
     """
-    if row == NULL:
+    cdef const NeighbourRow* side = sides + is_after
+    if not side.pseudo_count:
         return 0
-    cdef float count = count_of(row, other), seen = row.total, size = row.size
-    if raw != NULL and raw.size:
-        count += lattice.raw_weight * count_of(raw, other) * (pair > 0)
-        seen += lattice.raw_weight * raw.total
-        size = max(size, raw_size(raw, lattice.raw_weight))
-    if not size:
-        return 0
-    cdef float pseudo_count = NEIGHBOUR_STRENGTH * size, total = lattice.totals[tag]
-    return quick_log((count * total / max(pair, <float>1) + pseudo_count) / (seen + pseudo_count))
+    cdef uint32_t other = right if is_after else left
+    cdef float count = count_of(side.row, other), pair = 0
+    if count or side.raw.size:
+        pair = count_of(lattice.bigrams[left], right)
+    if side.raw.size or count and lattice.raw_weight:
+        pair += lattice.raw_weight * count_of(lattice.raw_bigrams[left], right)
+        count += lattice.raw_weight * count_of(side.raw, other) * (pair > 0)
+    if not count:
+        return side.if_unseen
+    cdef float total = lattice.totals[left if is_after else right]
+    return quick_log((count * total / max(pair, <float>1) + side.pseudo_count) * side.share)

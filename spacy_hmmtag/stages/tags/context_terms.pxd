@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint32_t
 
 from spacy_hmmtag.counts.table cimport UNIT, Key, Pattern, Row, Slot, Store
@@ -26,6 +27,7 @@ cdef struct Quad:
     float at[4]
 
 
+@cython.final
 cdef class ContextTerms:
     cdef object counts
     cdef BoundTable* items

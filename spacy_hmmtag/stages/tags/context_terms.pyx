@@ -3,6 +3,7 @@
 Equation 9 of docs/models.md.
 """
 
+cimport cython
 from spacy_hmmtag.counts.table cimport (
     UNIT,
     Cell,
@@ -26,6 +27,7 @@ from spacy_hmmtag.counts import schema
 cdef Quad ZEROS = Quad([0, 0, 0, 0]), ONES = Quad([1, 1, 1, 1])
 
 
+@cython.final
 cdef class ContextTerms:
     """Adds the terms of some context tables to the scores of a word's candidates.
 

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
 from spacy_hmmtag.stages.tags.word_features cimport Feature
@@ -10,6 +11,7 @@ cdef struct WeightRange:
     uint32_t size
 
 
+@cython.final
 cdef class Guesser:
     cdef readonly list tags
     cdef readonly object codes, sizes, outcomes, weights

@@ -3,6 +3,7 @@
 Equation 8 of docs/models.md.
 """
 
+cimport cython
 from libc.math cimport INFINITY, expf, fabsf, logf, sqrtf
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
@@ -44,6 +45,7 @@ cdef size_t softmax(float* scores, size_t size, float beam, uint32_t* kept) noex
     return n
 
 
+@cython.final
 cdef class Guesser:
     """The regression's weights, stored sparsely.
 

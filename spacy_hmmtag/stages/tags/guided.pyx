@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t, uint32_t
 from spacy_hmmtag.counts.encoded cimport FORM, GUIDE, TAG
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport UNIT, Key, Row, Table, add_count, cell_at, find_key
-from spacy_hmmtag.stages.tags.lexicon cimport Entry, SmoothedLexicon
+from spacy_hmmtag.stages.tags.lexicon cimport Entry, SmoothedLexicon, case_evidence
 from spacy_hmmtag.stages.tags.tag_vector cimport add_mass, clear, drop_zeros, sort_tags
 from spacy_hmmtag.util.memory cimport grow
 
@@ -39,7 +39,7 @@ cdef class GuidedLexicon(SmoothedLexicon):
     cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil:
         if line[<int>TAG] != ABSENT:
             return self.build(line, entry)
-        cdef Key key = Key(line[<int>FORM], line[<int>GUIDE], self.case_evidence(line), 0)
+        cdef Key key = Key(line[<int>FORM], line[<int>GUIDE], case_evidence(self, line), 0)
         cdef int64_t place = find_key(&self.cached.store, key).total
         if not place:
             self.entries = <Entry*>grow(self.entries, (self.n_entries + 1) * sizeof(Entry))
@@ -62,7 +62,7 @@ cdef class GuidedLexicon(SmoothedLexicon):
         cdef uint32_t tag
         self.factors = self.unknown.factors = &self.guides[line[<int>GUIDE], 0]
         clear(&self.joint)
-        self.estimate(self.forms.items + line[<int>FORM], self.case_evidence(line), self.beam)
+        self.estimate(self.forms.items + line[<int>FORM], case_evidence(self, line), self.beam)
         for i in range(self.joint.size):
             tag = self.joint.tags[i]
             self.joint.mass[tag] *= self.factors[tag] * (self.ranks[tag] != ABSENT)

@@ -1,6 +1,7 @@
 from libc.stdint cimport uint16_t, uint32_t
 
-from spacy_hmmtag.counts.forms cimport Form, Forms
+from spacy_hmmtag.counts.encoded cimport FIRST, FORM, PLACE, RECASED
+from spacy_hmmtag.counts.forms cimport UNCAPITALISED, Form, Forms
 from spacy_hmmtag.counts.table cimport Row, Store
 from spacy_hmmtag.stages.tags.tag_vector cimport TagVector
 from spacy_hmmtag.stages.tags.unknown cimport UnknownWords
@@ -46,15 +47,16 @@ cdef class Lexicon:
     cdef double beam, raw_weight, dictionary_weight, n_tokens
     cdef Entry* entries  # for each form and `CaseEvidence`
     cdef TagCandidate* candidates
-    cdef size_t n_entries, n_candidates
+    cdef size_t n_entries, n_candidates, max_candidates
+    cdef double* ranking  # room to sort the masses of `joint`
 
     cdef int estimate(self, const Form* form, CaseEvidence evidence, double beam) except -1 nogil
     cdef void add_row(self, const Row* row, double weight) noexcept nogil
     cdef const Row* listed_tags(self, const uint32_t* line) noexcept nogil
     cdef void restrict(self, const uint32_t* line, const Row* allowed) noexcept nogil
     cdef void restrict_to_upos(self, uint32_t upos) noexcept nogil
-    cdef CaseEvidence case_evidence(self, const uint32_t* line) noexcept nogil
     cdef int fill_joint(self, const uint32_t* line) except -1 nogil
+    cdef double lowest_kept(self, double floor) noexcept nogil
     cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil
     cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil
 
@@ -70,3 +72,11 @@ cdef class SmoothedLexicon(Lexicon):
     cdef double seen(self, const Row* gold) noexcept nogil
     cdef void add_raw(self, uint32_t word) noexcept nogil
     cdef void borrow(self, const Row* casings, const Row* gold) noexcept nogil
+
+
+cdef inline CaseEvidence case_evidence(Lexicon lexicon, const uint32_t* line) noexcept nogil:
+    if line[<int>PLACE] & RECASED:
+        return ANY_CASE
+    if line[<int>PLACE] & FIRST and lexicon.forms.items[line[<int>FORM]].case != UNCAPITALISED:
+        return OPENING_CAPITAL
+    return OWN_CASE

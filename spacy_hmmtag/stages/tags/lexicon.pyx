@@ -6,8 +6,8 @@ Equation 1.
 
 from libc.string cimport memset
 
-from spacy_hmmtag.counts.encoded cimport FIRST, FORM, LOWER, PLACE, RECASED, TAG, UPOS, WORD
-from spacy_hmmtag.counts.forms cimport ALL_CAPITALS, UNCAPITALISED
+from spacy_hmmtag.counts.encoded cimport FORM, LOWER, TAG, UPOS, WORD
+from spacy_hmmtag.counts.forms cimport ALL_CAPITALS
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport UNIT, Cell, cell_at, count_of, find1, store_of
 from spacy_hmmtag.util.logarithm cimport quick_log
@@ -27,6 +27,7 @@ cdef double GUESSED = 1, FROM_RAW = 1, BORROWED = 2
 cdef double CAPITALISED_SHARE = 0.35  # of the guess for an unknown word whose case is no evidence
 # Above these gold counts, the guess and the raw counts matter too little to be computed.
 cdef double GUESS_LIMIT = 10, RAW_LIMIT = 25
+cdef size_t MAX_CANDIDATES = 12  # for a word, when the search is pruned
 
 # A tag is established when other words have had it this often, or in this share of all tokens.
 cdef double ESTABLISHED_COUNT = 10, ESTABLISHED_SHARE = 0.001
@@ -52,11 +53,13 @@ cdef class Lexicon:
         cdef size_t size = (len(self.ranks) + 1) * sizeof(double)
         self.joint.mass = <double*>memset(grow(NULL, size), 0, size)
         self.joint.tags = <uint32_t*>grow(NULL, size)
+        self.ranking = <double*>grow(NULL, size)
         self.raw_weight = statistics.settings.raw_weight
         self.self_trained_weight = statistics.self_trained_weight
         self.dictionary_weight = statistics.settings.dictionary_weight
 
     def __dealloc__(self):
+        release(self.ranking)
         release(self.entries)
         release(self.candidates)
         release(self.joint.mass)
@@ -85,7 +88,7 @@ cdef class Lexicon:
         cdef const Row* row = find1(self.dictionary, line[<int>WORD])
         if row.size or not (self.dictionary.n_rows and self.folds):
             return row
-        if self.case_evidence(line) == OWN_CASE:
+        if case_evidence(self, line) == OWN_CASE:
             if self.forms.items[line[<int>FORM]].case != ALL_CAPITALS:
                 return row
         return find1(self.dictionary, line[<int>LOWER])
@@ -126,12 +129,6 @@ cdef class Lexicon:
             self.joint.mass[tag] *= count_of(find1(self.upos, tag), upos) > 0
         drop_zeros(&self.joint)
 
-    cdef CaseEvidence case_evidence(self, const uint32_t* line) noexcept nogil:
-        if line[<int>PLACE] & RECASED:
-            return ANY_CASE
-        cdef bint is_capital = self.forms.items[line[<int>FORM]].case != UNCAPITALISED
-        return OPENING_CAPITAL if is_capital and line[<int>PLACE] & FIRST else OWN_CASE
-
     cdef int look_up(self, const uint32_t* line, Entry* entry) except -1 nogil:
         """Write the entry of the word at this line. It is cached unless a tag is fixed."""
         if line[<int>TAG] != ABSENT or line[<int>UPOS] != ABSENT:
@@ -141,7 +138,7 @@ cdef class Lexicon:
             self.entries = <Entry*>grow(self.entries, needed * sizeof(Entry))
             memset(self.entries + self.n_entries, 0, (needed - self.n_entries) * sizeof(Entry))
             self.n_entries = needed
-        cdef size_t index = <size_t>N_CASE_EVIDENCES * line[<int>FORM] + self.case_evidence(line)
+        cdef size_t index = <size_t>N_CASE_EVIDENCES * line[<int>FORM] + case_evidence(self, line)
         if not self.entries[index].size:
             self.build(line, entry)
             self.entries[index] = entry[0]
@@ -157,7 +154,7 @@ cdef class Lexicon:
         clear(&self.joint)
         self.estimate(
             self.forms.items + line[<int>FORM],
-            self.case_evidence(line),
+            case_evidence(self, line),
             self.beam if unrestricted else 0,
         )
         if allowed.size:
@@ -169,6 +166,22 @@ cdef class Lexicon:
             self.joint.size -= 1
             self.joint.mass[self.joint.tags[self.joint.size]] = 0
         return 0
+
+    cdef double lowest_kept(self, double floor) noexcept nogil:
+        """Return the mass that a tag needs: `floor`, or more if too many tags have that."""
+        cdef size_t i, j, size = 0
+        cdef double mass
+        if not 0 < self.max_candidates < self.joint.size:
+            return floor
+        for i in range(self.joint.size):  # an insertion sort that keeps the highest
+            mass = self.joint.mass[self.joint.tags[i]]
+            if mass > floor:
+                j = min(size, self.max_candidates - 1)
+                while j and self.ranking[j - 1] < mass:
+                    self.ranking[j], j = self.ranking[j - 1], j - 1
+                self.ranking[j], size = mass, min(size + 1, self.max_candidates)
+                floor = self.ranking[size - 1] if size == self.max_candidates else floor
+        return floor
 
     cdef int build(self, const uint32_t* line, Entry* entry) except -1 nogil:
         """Compute the word's entry, and append its candidates to `candidates`."""
@@ -200,9 +213,10 @@ cdef class Lexicon:
         self.candidates = <TagCandidate*>grow(
             self.candidates, (self.n_candidates + self.joint.size) * sizeof(TagCandidate)
         )
+        cdef double floor = self.lowest_kept(best * self.beam)
         for i in range(self.joint.size if fixed == ABSENT else 1):
             tag = self.joint.tags[i] if fixed == ABSENT else fixed
-            if self.joint.mass[tag] >= best * self.beam or tag == fixed:
+            if self.joint.mass[tag] >= floor or tag == fixed:
                 candidate = self.candidates + entry.start + entry.size
                 candidate.tag, candidate.probability = tag, self.joint.mass[tag] / total
                 candidate.log_probability = quick_log(max(candidate.probability, TINY))
@@ -268,6 +282,7 @@ cdef class SmoothedLexicon(Lexicon):
         for side, name in enumerate(tables.NEIGHBOUR_TAGS):
             self.neighbour_tags[side] = store_of(self.counts, name)
         self.totals = statistics.gold
+        self.max_candidates = MAX_CANDIDATES if beam else 0
         self.established = min(ESTABLISHED_COUNT, ESTABLISHED_SHARE * self.n_tokens)
 
     cdef bint has_new_tag(self, const Row* gold) noexcept nogil:

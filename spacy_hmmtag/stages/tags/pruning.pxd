@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint8_t, uint32_t
 
 from spacy_hmmtag.stages.tags.lexicon cimport Entry, Lexicon
@@ -13,6 +14,7 @@ cdef struct ScoredCandidate:
     float path_score  # the best score up to and including it, from the side that was swept last
 
 
+@cython.final
 cdef class BigramPruner:
     cdef Lexicon lexicon
     cdef Transitions transitions

@@ -5,6 +5,7 @@ That gives each candidate the score of the best path through it, and those far b
 best are dropped.
 """
 
+cimport cython
 from libc.math cimport INFINITY
 
 from spacy_hmmtag.counts.symbols cimport BOUNDARY
@@ -17,6 +18,7 @@ import numpy as np
 cdef double MIN_PROBABILITY = 1e-30  # stands in for 0, which has no logarithm
 
 
+@cython.final
 cdef class BigramPruner:
     """Keeps each word's candidates whose score is within `margin` of the best."""
 

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
 from spacy_hmmtag.counts.forms cimport Form, Forms
@@ -14,6 +15,7 @@ cdef struct Feature:
     float value
 
 
+@cython.final
 cdef class WordFeatures:
     cdef object counts
     cdef Forms forms

@@ -3,6 +3,7 @@
 Each feature is a hash. Saved weights are keyed on these hashes, so they must never change.
 """
 
+cimport cython
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 from libc.stdlib cimport qsort
@@ -49,6 +50,7 @@ cdef int by_code(const void* left, const void* right) noexcept nogil:
     return (a > b) - (a < b)
 
 
+@cython.final
 cdef class WordFeatures:
     """Extracts the features of one word at a time, into the first `size` places of `items`."""
 

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint32_t
 
 from spacy_hmmtag.counts.table cimport Row, Store
@@ -11,6 +12,7 @@ cdef struct Gap:
     bint forced, forbidden
 
 
+@cython.final
 cdef class CharacterModel:
     cdef object counts
     cdef Store* ngrams[3]

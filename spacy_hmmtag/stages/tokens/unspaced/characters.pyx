@@ -5,6 +5,7 @@ starts there. The gaps on either side of a character give its place in its word:
 or alone. A run of n characters has n + 1 gaps, which are kept as bits with the last gap lowest.
 """
 
+cimport cython
 from libc.math cimport sqrtf
 from libc.string cimport memcpy, memset
 
@@ -85,6 +86,7 @@ cdef inline float smoothed(float count, float history, float parent) noexcept no
     return (count + pseudo_count * parent) / (history + pseudo_count)
 
 
+@cython.final
 cdef class CharacterModel:
     """Computes equation 18 from the character tables, for one text at a time."""
 

@@ -4,6 +4,7 @@ Equation 20 of docs/models.md. A path's score is that of a bigram HMM, plus a te
 words seen before, plus the character model's log-odds for each gap at which the path cuts.
 """
 
+cimport cython
 from libc.math cimport INFINITY, log
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
@@ -76,6 +77,7 @@ def cut(str text, list edges):
     return [text[<Py_ssize_t>edges[i - 1]:<Py_ssize_t>edges[i]] for i in range(1, len(edges))]
 
 
+@cython.final
 cdef class WordLattice:
     """The possible words of one text at a time, and Viterbi's search over them.
 

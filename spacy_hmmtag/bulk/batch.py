@@ -1,6 +1,5 @@
 """`Batch`, and the ways to make one from the caller's sentences."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress, pairwise
@@ -9,13 +8,13 @@ from typing import Any, Literal
 import numpy as np
 
 from spacy_hmmtag.bulk.flattening import TAGGED_EXAMPLE, take_tagged, take_words
+from spacy_hmmtag.bulk.results import make_sentences, make_words
 from spacy_hmmtag.bulk.spacing import SpacedSentence
-from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents, Word
+from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents
 from spacy_hmmtag.util.arrays import Flags, Ints
 
 BATCH_WORDS = 16_384
 
-_WHITESPACE = re.compile(r"\s+")
 
 Expansions = dict[int, tuple[str, ...]]  # the words of some tokens, by their place in a batch
 UposAsTag = Literal["never", "if missing", "always"]
@@ -42,7 +41,6 @@ class Batch:
     heads: Sequence[int | None] | None = None
     feats: Sequence[str | None] | None = None
     lemmas: Sequence[str | None] | None = None
-    index: Ints | None = None  # if given, the words are `words[i] for i in index`
     spacing: Spacing | None = None  # of text that was split
     spaced: list[SpacedSentence | None] | None = None  # for each gold sentence
 
@@ -95,15 +93,9 @@ class Batch:
     def word_lists(self) -> list[list[str]]:
         return [self.words[span] for span in self.spans()]
 
-    def listed(self) -> "Batch":
-        """Return the batch with a string for each word, in place of an `index`."""
-        if self.index is None:
-            return self
-        return replace(self, words=[self.words[i] for i in self.index.tolist()], index=None)
-
     def untagged(self) -> "Batch":
         """Return the same words with no other column."""
-        return Batch(self.words, self.lengths, index=self.index)
+        return Batch(self.words, self.lengths)
 
     def spacing_alone(self) -> "Batch":
         """Return the sentences that teach their spacing, without any other annotation."""
@@ -158,35 +150,12 @@ class Batch:
         spacing = replace(spacing, starts=spacing.starts[is_kept], ends=ends[is_kept])
         return Batch(list(compress(words, is_kept.tolist())), lengths, spacing=spacing)
 
-    def sentences(self) -> list[Sentence]:
-        """Return a `Sentence` for each, with the forms and their spacing but no tags."""
-        words = list(map(Word, self.words))
-        sentences = [Sentence(words[span]) for span in self.spans()]
-        if (spacing := self.spacing) is None:
-            return sentences
-        for word, start, end in zip(
-            words, spacing.starts.tolist(), spacing.ends.tolist(), strict=True
-        ):
-            word.start, word.end = start, end
-        previous_number = -1
-        for sentence, number in zip(sentences, spacing.text_of_sentence.tolist(), strict=True):
-            text, start, end = (
-                spacing.texts[number],
-                sentence.words[0].start,
-                sentence.words[-1].end,
-            )
-            assert start is not None and end is not None
-            sentence.text, sentence.start = text[start:end], start
-            sentence.space_after = _whitespace_at(text, end)
-            if number != previous_number:
-                sentence.space_before = text[:start]
-            previous_number = number
-        return sentences
-
-
-def _whitespace_at(text: str, start: int) -> str:
-    found = _WHITESPACE.match(text, start)
-    return found[0] if found else ""
+    def sentences(self, columns: dict[str, list[Any]] | None = None) -> list[Sentence]:
+        """Return a `Sentence` for each, with the forms, their spacing and any `Word` fields."""
+        fields: dict[str, list[Any]] = {"form": self.words, **(columns or {})}
+        if self.spacing is not None:
+            fields |= {"start": self.spacing.starts.tolist(), "end": self.spacing.ends.tolist()}
+        return make_sentences(make_words(fields), self.lengths, self.spacing)
 
 
 def one_sentence(

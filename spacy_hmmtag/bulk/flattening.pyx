@@ -111,6 +111,11 @@ cdef warn_of_disagreement(list tags, list upos):
         )
 
 
+def names_of(const uint32_t[::1] ids, list names):
+    """Return `names[id]` for each id."""
+    return [names[ids[i]] for i in range(len(ids))]
+
+
 def nest(const uint32_t[::1] ids, list names, const int64_t[::1] lengths):
     """Return a list of strings for each sentence, with `names[id]` in place of each id."""
     cdef Py_ssize_t s, i, start = 0

@@ -1,12 +1,13 @@
 """`TaggedBatch`: the model's predictions for a batch, as arrays."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spacy_hmmtag.bulk.batch import Batch
-from spacy_hmmtag.bulk.flattening import nest
+from spacy_hmmtag.bulk.flattening import names_of, nest
 from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.util.arrays import Floats, Ids, Ints
 from spacy_hmmtag.util.tag_sets import UD_TAGS
@@ -31,13 +32,13 @@ class TaggedBatch:
 
     def own_names(self) -> list[str]:
         """Return each word's tag."""
-        return list(map(self.tag_names.__getitem__, self.tags.tolist()))
+        return names_of(self.tags, self.tag_names)
 
     def upos_names(self) -> list[str | None]:
         """Return each word's UD tag, or None."""
         if self.upos is None:
             return [None] * len(self.tags)
-        return list(map([*UD_TAGS, None].__getitem__, self.upos.tolist()))
+        return names_of(self.upos, [*UD_TAGS, None])
 
     def tag_lists(self) -> list[list[str]]:
         """Return a list of tags for each sentence."""
@@ -59,28 +60,29 @@ class TaggedBatch:
         }
         return replace(self, **{name: column[places] for name, column in columns.items()})  # type: ignore[arg-type]
 
+    def columns(self) -> dict[str, list[Any]]:
+        """Return the words' values for each field of `Word` that was predicted."""
+        columns: dict[str, list[Any]] = {"tag": self.own_names()}
+        if self.upos is not None:
+            columns["upos"] = self.upos_names()
+        if self.feats is not None:
+            columns["feats"] = names_of(self.feats, self.feature_names)
+        if self.lemmas is not None:
+            columns["lemma"] = self.lemmas.tolist()
+        if self.heads is not None:
+            columns["head"] = [None if head < 0 else head for head in self.heads.tolist()]
+        if self.confidence is not None:
+            columns["confidence"] = self.confidence.tolist()
+        return columns
+
     def sentences(self) -> list[Sentence]:
         """Return new sentences that hold the predictions."""
-        return self.fill(self.batch.sentences())
+        return self.batch.sentences(self.columns())
 
     def fill(self, sentences: list[Sentence]) -> list[Sentence]:
         """Write the predictions to the sentences that the batch was made from, and return them."""
         words = [word for sentence in sentences for word in sentence.words]
-        for word, tag in zip(words, self.tags.tolist(), strict=True):
-            word.tag = self.tag_names[tag]
-        if self.upos is not None:
-            for word, upos in zip(words, self.upos.tolist(), strict=True):
-                word.upos = UPOS_NAMES[upos] or None
-        if self.feats is not None:
-            for word, feats in zip(words, self.feats.tolist(), strict=True):
-                word.feats = self.feature_names[feats]
-        if self.lemmas is not None:
-            for word, lemma in zip(words, self.lemmas.tolist(), strict=True):
-                word.lemma = lemma
-        if self.heads is not None:
-            for word, head in zip(words, self.heads.tolist(), strict=True):
-                word.head = None if head < 0 else head
-        if self.confidence is not None:
-            for word, confidence in zip(words, self.confidence.tolist(), strict=True):
-                word.confidence = confidence
+        for name, values in self.columns().items():
+            for word, value in zip(words, values, strict=True):
+                setattr(word, name, value)
         return sentences

@@ -6,8 +6,9 @@ from spacy_hmmtag.counts.forms cimport Forms
 
 cpdef enum Column:
     # The first four hold symbols. PLACE says whether the word is first or last in its sentence,
-    # and FORM is its number in `Forms`. GUIDE is for a stage's own use.
-    WORD, LOWER, SUFFIX, SHAPE, TAG, UPOS, PLACE, FORM, GUIDE, N_COLUMNS
+    # and FORM is its number in `Forms`. GUIDE is for a stage's own use. IS_CLEAR is 1 if the latest
+    # search chose the word's tag by a wide margin.
+    WORD, LOWER, SUFFIX, SHAPE, TAG, UPOS, PLACE, FORM, GUIDE, IS_CLEAR, N_COLUMNS
 
 
 cpdef enum:
@@ -32,7 +33,7 @@ cdef class EncodedBatch:
     cdef size_t* ends  # the number of tokens up to each sentence's end
     cdef uint32_t* numbers  # each word's form
 
-    cdef void fill(self, EncodedSentence sentence, const int64_t* order) noexcept nogil
+    cdef void fill(self, EncodedSentence sentence) noexcept nogil
     cdef EncodedSentence sentence(self, size_t index) noexcept nogil
 
 

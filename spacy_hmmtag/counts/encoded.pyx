@@ -1,12 +1,11 @@
 """A batch as one matrix of ids, which counting and scoring both read."""
 
 cimport cython
-from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.string cimport memcpy
 
 from spacy_hmmtag.counts.forms cimport N_SPELLINGS
 from spacy_hmmtag.counts.symbols cimport ABSENT
-from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport data_of, grow, release
 
 import numpy as np
 
@@ -22,16 +21,13 @@ cdef class EncodedBatch:
 
     def __init__(self, Forms forms, batch):
         cdef list words = batch.words, lengths = batch.lengths.tolist()
-        cdef const int64_t[::1] index = (
-            None if batch.index is None else batch.index.astype(np.int64)
-        )
         cdef size_t i, s, n_words = len(words)
         self.forms, self.n_sentences = forms, len(lengths)
         self.ends = <size_t*>grow(NULL, self.n_sentences * sizeof(size_t))
         for s in range(self.n_sentences):
             self.n_tokens += <size_t>lengths[s]
             self.ends[s] = self.n_tokens
-        if self.n_tokens != (n_words if index is None else <size_t>len(index)):
+        if self.n_tokens != n_words:
             raise ValueError("The sentences' lengths do not add up to the number of words.")
         self.numbers = <uint32_t*>grow(NULL, n_words * sizeof(uint32_t))
         for i in range(n_words):
@@ -41,24 +37,23 @@ cdef class EncodedBatch:
             (self.n_tokens + MARGIN * (self.n_sentences + 1), <int>N_COLUMNS), np.uint32
         )
         self.values = <uint32_t*>data_of(self.matrix)
-        cdef const int64_t* order = NULL if index is None else &index[0]
         with nogil:
             forms.describe_new()
             for s in range(self.n_sentences):
-                self.fill(self.sentence(s), order)
+                self.fill(self.sentence(s))
 
     def __dealloc__(self):
         release(self.ends)
         release(self.numbers)
 
-    cdef void fill(self, EncodedSentence sentence, const int64_t* order) noexcept nogil:
-        """Write one sentence's lines. `order` is the batch's `index`, or NULL if it has none."""
-        cdef size_t i, token
+    cdef void fill(self, EncodedSentence sentence) noexcept nogil:
+        """Write one sentence's lines."""
+        cdef size_t i
         cdef uint32_t* line
         cdef uint32_t form
         for i in range(sentence.length):
-            token, line = sentence.first_token + i, line_of(sentence, i)
-            form = line[<int>FORM] = self.numbers[token if order == NULL else <size_t>order[token]]
+            line = line_of(sentence, i)
+            form = line[<int>FORM] = self.numbers[sentence.first_token + i]
             memcpy(line, self.forms.items[form].spellings, N_SPELLINGS * sizeof(uint32_t))
             line[<int>TAG] = line[<int>UPOS] = ABSENT
             line[<int>PLACE] = FIRST * (i == 0) + LAST * (i + 1 == sentence.length)
@@ -114,15 +109,3 @@ cdef class EncodedBatch:
             sentence = self.sentence(s)
             for i in range(sentence.length):
                 line_of(sentence, i)[column] = source[0 if is_one else sentence.first_token + i]
-
-
-cdef void* data_of(array) except? NULL:
-    """Return a pointer to a new NumPy array's data, which never moves.
-
-    This costs far less than a memoryview.
-    """
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
-    cdef void* data = view.buf
-    PyBuffer_Release(&view)
-    return data

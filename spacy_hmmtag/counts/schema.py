@@ -50,6 +50,7 @@ RAW = "raw: "
 DICTIONARY = "dictionary: "
 SENTENCES = "sentences: "
 TOKENS = "tokens: "
+MULTIWORD_RULES = TOKENS + "rule > cut"  # each rule that was used, with the outcome 1
 CHARACTERS = "characters: "
 UPOS = "upos: "
 FEATURES = "features: "

@@ -173,6 +173,10 @@ class Statistics:
         return self.counts.has(schema.TOKENS)
 
     @cached_property
+    def has_multiword_rules(self) -> bool:
+        return bool(self.counts[schema.MULTIWORD_RULES])
+
+    @cached_property
     def has_characters(self) -> bool:
         return self.counts.has(schema.CHARACTERS + "class")  # which a dictionary alone lacks
 

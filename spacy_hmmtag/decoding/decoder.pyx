@@ -6,10 +6,10 @@ They are Viterbi (Equation 12 of docs/models.md), forward-backward (Equation 13)
 
 from libc.math cimport INFINITY
 
-from spacy_hmmtag.counts.encoded cimport TAG, EncodedBatch, line_of
+from spacy_hmmtag.counts.encoded cimport IS_CLEAR, TAG, EncodedBatch, line_of
 from spacy_hmmtag.decoding.lattice cimport Node
 from spacy_hmmtag.decoding.nbest cimport best_paths
-from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport data_of, grow, release
 
 import numpy as np
 
@@ -52,6 +52,7 @@ cdef class Decoder:
             if per_word:
                 self.path[i] = self.posteriors.likeliest(self.lattice, i + 1)
             line_of(sentence, i)[<int>TAG] = self.lattice.nodes[self.path[i]].tag
+            line_of(sentence, i)[<int>IS_CLEAR] = self.lattice.is_clear(i + 1, self.path[i])
         return 0
 
     def tag(self, EncodedBatch batch, *, bint per_word=False, bint confidence=False):
@@ -59,7 +60,8 @@ cdef class Decoder:
 
         `per_word` is as in `choose`.
         """
-        cdef double[::1] probabilities = np.empty(batch.n_tokens) if confidence else None
+        found = np.empty(batch.n_tokens) if confidence else None
+        cdef double* probabilities = <double*>data_of(found) if confidence else NULL
         cdef EncodedSentence sentence
         cdef size_t s, i
         with nogil:
@@ -71,7 +73,7 @@ cdef class Decoder:
                     probabilities[sentence.first_token + i] = min(
                         1.0, self.posteriors.of_node[self.path[i]]
                     )
-        return probabilities.base if confidence else None
+        return found
 
     def columns(self, EncodedBatch batch):
         """Return each candidate's `(tag, probability, score)`, by word of the first sentence."""

@@ -58,3 +58,7 @@ cdef class Lattice:
         self.open_column(1)[0] = Node(BOUNDARY, ABSENT, 0)
         self.close_column(1)
         return 0
+
+    cdef bint is_clear(self, size_t column, size_t node) noexcept nogil:
+        """Return whether the node has no close rival in its column."""
+        return self.starts[column + 1] - self.starts[column] == 1

@@ -1,7 +1,7 @@
 """A model's state behind a lock: many threads may read it at once, and one may change it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from spacy_hmmtag.counts import schema
@@ -79,36 +79,42 @@ class Engine:
         self._scorers, self._idle = {}, []
         self.version += 1
 
-    @contextmanager
-    def workspace(self, stages: Sequence[str] = ()) -> Iterator[Workspace]:
-        """Yield a workspace for this thread alone. No count changes until the block ends.
+    def workspace(self, stages: Sequence[str] = ()) -> "WorkspaceInUse":
+        """Return a context with a workspace for this thread alone. No count changes until it ends.
 
         It can tag, and run the `stages`, which are any of `schema.UPOS`, `FEATURES` and `LEMMAS`.
-        Raises `EmptyModelError` if the model has no tags.
+        Entering it raises `EmptyModelError` if the model has no tags.
         """
+        return WorkspaceInUse(self, stages)
+
+    def take_workspace(self, stages: Sequence[str]) -> Workspace:
+        """Take the shared lock and return a workspace. `return_workspace` must follow."""
         while True:  # another thread may change the model between `prepare` and the lock
-            with self._lock:
-                if self._is_prepared(stages):
-                    workspace = self._idle_workspace()
-                    workspace.edit_rules = self._edit_rules
-                    try:
-                        yield workspace
-                    except MemoryError:
-                        if self.settings.beam and self.settings.max_states:
-                            raise
-                        raise MemoryError(
-                            f"Out of memory in an unpruned search. {REMEDY}"
-                        ) from None
-                    if workspace.is_worth_keeping:
-                        self._idle.append(workspace)
-                    return
+            self._lock.__enter__()
+            if self._is_prepared(stages):
+                break
+            self._lock.__exit__()
             if not self.prepare(stages):
                 raise EmptyModelError
+        try:
+            workspace = self._idle_workspace()
+        except BaseException:
+            self._lock.__exit__()
+            raise
+        workspace.edit_rules = self._edit_rules
+        return workspace
+
+    def return_workspace(self, workspace: Workspace, *, is_sound: bool) -> None:
+        """Keep the workspace for the next call if it is sound and small, and release the lock."""
+        if is_sound and workspace.is_worth_keeping:
+            self._idle.append(workspace)
+        self._lock.__exit__()
 
     def _idle_workspace(self) -> Workspace:
-        with suppress(IndexError):
+        try:
             return self._idle.pop()
-        return Workspace(self._scorers)
+        except IndexError:
+            return Workspace(self._scorers)
 
     def _is_prepared(self, stages: Sequence[str]) -> bool:
         for stage in stages:
@@ -200,3 +206,20 @@ class Engine:
         """Return an engine with its own copy of the counts."""
         with self.reading() as state:
             return Engine(replace(state, counts=state.counts.copy()))
+
+
+class WorkspaceInUse:
+    """What `Engine.workspace` returns. As a generator, it would cost a tenth of a short call."""
+
+    def __init__(self, engine: Engine, stages: Sequence[str]) -> None:
+        self._engine, self._stages = engine, stages
+
+    def __enter__(self) -> Workspace:
+        self._workspace = self._engine.take_workspace(self._stages)
+        return self._workspace
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        settings = self._workspace.settings
+        self._engine.return_workspace(self._workspace, is_sound=error is None)
+        if isinstance(error, MemoryError) and not (settings.beam and settings.max_states):
+            raise MemoryError(f"Out of memory in an unpruned search. {REMEDY}") from None

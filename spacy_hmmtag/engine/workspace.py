@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
@@ -72,10 +72,11 @@ class Workspace:
 
         `n_tokens` is how much the kernel is about to read, which counts towards the size limit.
         """
-        self._largest_batch = max(self._largest_batch, n_tokens)
+        if n_tokens > self._largest_batch:
+            self._largest_batch = n_tokens
         if make not in self._parts:
             self._parts[make] = make(self.statistics)
-        return cast(Returned, self._parts[make])
+        return self._parts[make]  # type: ignore[return-value]
 
     @cached_property
     def ud_tagger(self) -> UdTagger:

@@ -62,7 +62,7 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
                 and (foreign := workspace.part(LanguageCheck).is_foreign(batch, encoded)).any()
             ):
                 expected.foreign_tokens += int(batch.lengths[foreign].sum())
-                batch = batch.listed().select(~foreign)
+                batch = batch.select(~foreign)
                 encoded = workspace.encode(batch, recase=True)
             counted = EncodedBatch(forms, batch)
             is_generative = settings.scoring == workspace.generative_scoring

@@ -14,14 +14,13 @@ from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.limits import MAX_WORD_LENGTH
 from spacy_hmmtag.operations.segmenting import best_words
 from spacy_hmmtag.sentence import RawSents, Sentence
-from spacy_hmmtag.stages.sentences import in_words
+from spacy_hmmtag.stages.sentences.in_words import EndsInWords
 from spacy_hmmtag.stages.text.composing import split_composed
 from spacy_hmmtag.stages.tokens.expanding import Expander
 from spacy_hmmtag.stages.tokens.learned import LearnedSplitter
 from spacy_hmmtag.stages.tokens.listed import ListedWords
 from spacy_hmmtag.stages.tokens.rules import Splitter, rule_splitter
 from spacy_hmmtag.stages.tokens.spaces import split_at_spaces
-from spacy_hmmtag.stages.tokens.tables import RULES
 from spacy_hmmtag.util.arrays import Ints
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
 from spacy_hmmtag.util.text_style import TextStyle, is_split, unwrapped
@@ -184,12 +183,11 @@ def find_expansions(engine: Engine, tokens: Batch) -> Expansions:
 
 
 def _expansions(workspace: Workspace, tokens: Batch) -> Expansions:
-    if not workspace.counts[RULES]:
+    if not workspace.statistics.has_multiword_rules:
         return {}
     decoder = workspace.decoder(workspace.generative_scoring)
-    tokens = tokens.listed()
     found = workspace.part(Expander).expansions(tokens, workspace.encode, decoder.log_totals)
-    if not workspace.statistics.has_dictionary:
+    if not (found and workspace.statistics.has_dictionary):
         return found
     # A listed word is one word, unless it has a tag and gold text has it both ways.
     counts = workspace.counts
@@ -205,6 +203,4 @@ def sentence_lengths(engine: Engine, runs: Batch) -> Ints:
     """Find the sentences in each run of words in `runs`, and return their lengths."""
     with engine.workspace() as workspace:
         decoder = workspace.decoder(workspace.generative_scoring)
-        return in_words.sentence_lengths(
-            workspace.counts, runs, workspace.encode, decoder.log_totals
-        )
+        return workspace.part(EndsInWords).sentence_lengths(workspace.encode(runs), decoder)

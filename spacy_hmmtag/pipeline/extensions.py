@@ -74,7 +74,7 @@ def find_nbest(
 
     Paths that differ only inside a multiword token count as one.
     """
-    batch = expanded.words.listed()
+    batch = expanded.words
     mains = np.arange(len(batch.words)) if expanded.mains is None else expanded.mains
     bounds = np.append(np.flatnonzero(tokens.opens_sentence), len(tokens))
     word_bounds, spans = np.searchsorted(tokens.words, bounds).tolist(), batch.spans()

@@ -165,7 +165,7 @@ class RawDocs:
                 self._texts.append(texts)
             return
         for group, spool in (split, self._sentences), (unsplit, self._runs):
-            if group and (batch := DocTokens(group).batch().listed()).words:
+            if group and (batch := DocTokens(group).batch()).words:
                 spool.append(batch)
 
     def batches(self) -> Iterator[Batch]:

@@ -24,15 +24,18 @@ class ExpandedTokens:
     def __init__(self, backend: Backend, tokens: DocTokens, batch: Batch) -> None:
         self._tokens = self.words = batch
         self.mains: Ints | None = None
+        self._expansions = backend.find_expansions(batch)
+        if not self._expansions:
+            return
         fixed = (batch.tags, batch.upos, batch.feats)
         self._expansions = {
             at: words
-            for at, words in backend.find_expansions(batch).items()
+            for at, words in self._expansions.items()
             if not tokens.docs[tokens.doc_of_token[tokens.words[at]]].has_unknown_spaces
             and not any(column and column[at] for column in fixed)
         }
         if self._expansions:
-            self.words, self._sizes = batch.listed().expanded(self._expansions)
+            self.words, self._sizes = batch.expanded(self._expansions)
             self.words.tags, self.words.upos, self.words.feats = map(self._repeated, fixed)
 
     def _repeated(self, column: Any) -> Any:

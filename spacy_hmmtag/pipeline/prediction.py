@@ -3,12 +3,13 @@
 import warnings
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any, cast
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from spacy.parts_of_speech import IDS as POS_IDS  # type: ignore[import-not-found]
 from spacy.strings import get_string_id
 from spacy.tokens import Doc, Span
 
@@ -22,7 +23,6 @@ from spacy_hmmtag.pipeline.tokens import (
     HEAD,
     LEMMA,
     MORPH,
-    ORTH,
     POS,
     SENT_START,
     TAG,
@@ -31,8 +31,6 @@ from spacy_hmmtag.pipeline.tokens import (
 )
 from spacy_hmmtag.util.arrays import Floats, Ints
 
-_UPOS_IDS = np.array([get_string_id(name) for name in UPOS_NAMES], np.uint64)
-_SPACE_IDS = (get_string_id(SPACE_TAG), get_string_id("SPACE"))
 _ROOT, _DEPENDENT = "ROOT", "dep"
 
 
@@ -48,8 +46,9 @@ class Options:
     morph: bool = False
     lemmas: bool = False
 
+    @cached_property
     def columns(self) -> list[str]:
-        """Return what to ask of the model besides tags."""
+        """What to ask of the model besides tags."""
         flags = {
             "feats": self.morph,
             "lemma": self.lemmas,
@@ -58,71 +57,61 @@ class Options:
         }
         return ["upos", *(column for column, is_set in flags.items() if is_set)]
 
+    @cached_property
+    def attrs(self) -> list[int]:
+        """The token attributes that are read, and written back."""
+        reads_morph = self.morph or (self.fixed and self.lemmas)
+        return [TAG, POS, *[MORPH] * reads_morph, *[LEMMA] * self.lemmas]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return asdict(self)  # without what is cached
+
 
 @dataclass
 class Prediction:
     """The annotations of several Docs, with a row for each token, laid end to end."""
 
     doc_lengths: list[int]
-    tags: Values  # the string ids of TAG and POS
-    strings: list[str] = field(default_factory=list)  # what the ids need in a vocabulary
-    # For MORPH or LEMMA, each token's string, or None where there is none to write.
-    morphology: dict[int, list[str | None]] = field(default_factory=dict)
-    keeps_morphology: bool = True
+    attrs: list[int]
+    values: Values  # a column of string ids for each of `attrs`
     trees: Values | None = None  # HEAD, DEP and SENT_START
     confidence: Floats | None = None
     nbest: list[list[extensions.SentencePaths]] | None = None  # for each Doc
-    words: dict[int, TokenWords] = field(default_factory=dict)  # of multiword tokens, by row
+    words: dict[int, TokenWords] | None = None  # of multiword tokens, by row
 
 
 def predict(
     model: Model, docs: Sequence[Doc], tag_map: Mapping[str, str], options: Options
 ) -> Prediction:
-    """Tag the Docs and return their annotations, without changing them."""
+    """Tag the Docs and return their annotations. The Docs' vocabularies gain the new strings."""
     if not docs:
-        return Prediction([], np.empty((0, 2), np.uint64))
-    backend = model.backend
-    tokens = DocTokens(docs, [TAG, POS, MORPH] if options.fixed or not options.overwrite else [])
+        return Prediction([], [], np.empty((0, 0), np.uint64))
+    backend, tokens = model.backend, DocTokens(docs, options.attrs)
     tokens.find_sentences(backend)
-    batch, words = tokens.batch(), tokens.words
-    if options.fixed and (tokens[TAG].any() or tokens[POS].any()):
+    batch, is_tagged = tokens.batch(), tokens.has(TAG) or tokens.has(POS)
+    if options.fixed and is_tagged:
         batch.tags, batch.upos = tokens.tags(), tokens.upos()
         if backend.summary().has_ud_tags:
             batch.tags = [tag or upos for tag, upos in zip(batch.tags, batch.upos, strict=True)]
-    if options.fixed and (options.morph or options.lemmas) and tokens[MORPH].any():
+    if options.fixed and MORPH in options.attrs and tokens.has(MORPH):
         batch.feats = tokens.feats()
     expanded = ExpandedTokens(backend, tokens, batch)
-    predicted, listed = expanded.collapse(backend.tag(expanded.words, options.columns()))
-
-    used = np.flatnonzero(np.bincount(predicted.tags)).tolist()
-    strings = [predicted.tag_names[tag] for tag in used]
-    ids = np.zeros(len(predicted.tag_names), np.uint64)
-    ids[used] = np.array([get_string_id(name) for name in strings], np.uint64)
-    tags = np.empty((len(tokens), 2), np.uint64)
-    tags[:] = np.array(_SPACE_IDS, np.uint64)
-    tags[words, 0] = chosen = ids[predicted.tags]
+    predicted, listed = expanded.collapse(backend.tag(expanded.words, options.columns))
     final = predicted  # whose UD tags, features and lemmas suit the tags that the tokens end with
-    if not (options.fixed or options.overwrite) and (tokens[TAG].any() or tokens[POS].any()):
+    if is_tagged and not (options.fixed or options.overwrite):
         final = _given_kept_tags(model, tokens, predicted, list(listed), options)
-    tags[words, 1] = 0 if final.upos is None else _UPOS_IDS[final.upos]
-    _apply_precedence(tags, tokens, tag_map, options)
+    _fill_columns(tokens, predicted, final, tag_map, options)
 
-    prediction = Prediction(tokens.doc_lengths.tolist(), tags, [*strings, SPACE_TAG])
-    prediction.keeps_morphology = options.fixed or not options.overwrite
-    if options.morph and final.feats is not None:
-        feats = np.array(final.feature_names, object)[final.feats]
-        prediction.morphology[MORPH] = _by_token(tokens, feats)
-    if options.lemmas and final.lemmas is not None:
-        prediction.morphology[LEMMA] = _by_token(tokens, final.lemmas)
-    prediction.words = {int(words[at]): value for at, value in listed.items()}
+    prediction = Prediction(tokens.doc_lengths, options.attrs, tokens.values[:, 2:])
+    if listed:
+        prediction.words = {int(tokens.words[at]): value for at, value in listed.items()}
     if predicted.heads is not None:
         prediction.trees = _trees(tokens, predicted.heads, batch.lengths)
-        prediction.strings += [_ROOT, _DEPENDENT]
     if predicted.confidence is not None:
+        ids = np.array(list(map(get_string_id, predicted.tag_names)), np.uint64)
+        is_chosen = tokens[TAG][tokens.words] == ids[predicted.tags]
         prediction.confidence = np.full(len(tokens), np.nan)
-        prediction.confidence[words] = np.where(
-            tags[words, 0] == chosen, predicted.confidence, np.nan
-        )
+        prediction.confidence[tokens.words] = np.where(is_chosen, predicted.confidence, np.nan)
     if options.nbest:
         prediction.nbest = extensions.find_nbest(model, tokens, expanded, options.nbest)
     return prediction
@@ -139,37 +128,48 @@ def _given_kept_tags(
     batch.tags = [kept or tag for kept, tag in zip(kept_tags, tagged.own_names(), strict=True)]
     columns = zip(tokens.upos(), kept_tags, tagged.upos_names(), strict=True)
     batch.upos = [kept or (None if has_tag else upos) for kept, has_tag, upos in columns]
-    final = model.backend.tag(batch, replace(options, heads=False, confidence=False).columns())
+    final = model.backend.tag(batch, replace(options, heads=False, confidence=False).columns)
     for name in ("upos", "feats", "lemmas"):
         if getattr(tagged, name) is not None:
             getattr(final, name)[multiword] = getattr(tagged, name)[multiword]
     return final
 
 
-def _by_token(tokens: DocTokens, values: NDArray[np.object_]) -> list[str | None]:
-    """Return the words' values with None put in for each whitespace token."""
-    spread = np.full(len(tokens), None, object)
-    spread[tokens.words] = values
-    return cast(list[str | None], spread.tolist())
-
-
-def _apply_precedence(
-    tags: Values, tokens: DocTokens, tag_map: Mapping[str, str], options: Options
+def _fill_columns(
+    tokens: DocTokens,
+    tagged: TaggedBatch,
+    final: TaggedBatch,
+    tag_map: Mapping[str, str],
+    options: Options,
 ) -> None:
-    """Change `tags` in place, so that kept annotation overrides `tag_map`, and that the model."""
-    keeps = options.fixed or not options.overwrite
-    if keeps:
-        np.copyto(tags[:, 0], tokens[TAG], where=tokens[TAG] != 0)
-    if tag_map:
-        upos_of = {get_string_id(tag): get_string_id(upos) for tag, upos in tag_map.items()}
-        distinct, index = np.unique(tags[:, 0], return_inverse=True)
-        mapped = np.array([upos_of.get(tag, 0) for tag in distinct.tolist()], np.uint64)[index]
-        np.copyto(tags[:, 1], mapped, where=mapped != 0)
-    if keeps:
-        np.copyto(tags[:, 1], tokens[POS], where=tokens[POS] != 0)
-    elif not tags[:, 1].all():  # with no UD tag to give, there is nothing to overwrite with
-        earlier = np.concatenate([doc.to_array(POS) for doc in tokens.docs])
-        np.copyto(tags[:, 1], earlier, where=tags[:, 1] == 0)
+    """Write the tags of `tagged` and the other columns of `final` to the tokens' matrix.
+
+    Annotation that is kept overrides `tag_map`, and that overrides the model.
+    """
+    keep = options.fixed or not options.overwrite
+    add_string = _adder(tokens.stores, allow_transient=False)
+    tokens.write(TAG, tagged.tags, tagged.tag_names, add_string, SPACE_TAG, keep)
+    is_mappable = (tokens[POS] == 0) | (not keep) if tag_map else None
+    upos = np.full_like(tagged.tags, UPOS_NAMES.index("")) if final.upos is None else final.upos
+    tokens.write(POS, upos, UPOS_NAMES, POS_IDS.__getitem__, "SPACE", keep)
+    if is_mappable is not None:
+        upos_of = {get_string_id(tag): POS_IDS[upos] for tag, upos in tag_map.items()}
+        mapped = np.array([upos_of.get(tag, 0) for tag in tokens[TAG].tolist()], np.uint64)
+        np.copyto(tokens[POS], mapped, where=is_mappable & (mapped != 0))
+    if options.morph and final.feats is not None:
+        add_morph = _adder([doc.vocab.morphology for doc in tokens.docs])
+        tokens.write(MORPH, final.feats, final.feature_names, add_morph, "", keep)
+    if options.lemmas and final.lemmas is not None:
+        tokens.write(LEMMA, None, final.lemmas.tolist(), _adder(tokens.stores), None, keep)
+
+
+def _adder(stores: list[Any], **options: bool) -> Callable[[str], int]:
+    """Return a function that adds a value to each distinct store, and returns its id."""
+    if len(stores) > 1:
+        stores = list({id(store): store for store in stores}.values())
+    if len(stores) == 1:
+        return partial(stores[0].add, **options)
+    return lambda value: max(store.add(value, **options) for store in stores)
 
 
 def _trees(tokens: DocTokens, heads: Ints, lengths: Ints) -> Values:
@@ -200,45 +200,26 @@ def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> No
             "These Docs are not the ones that the prediction is for. "
             "Call set_annotations(docs, predict(docs)) with the same Docs in the same order."
         )
-    for vocab in {doc.vocab for doc in docs}:
-        for string in prediction.strings:
-            vocab.strings.add(string, allow_transient=False)  # type: ignore[call-arg]
-    bounds = [0, *np.cumsum(prediction.doc_lengths).tolist()]
-    rows = list(map(slice, bounds, bounds[1:]))
-    attrs, tags = [TAG, POS], prediction.tags
-    for doc, doc_rows in zip(docs, rows, strict=True):
-        doc.from_array(attrs, tags[doc_rows])  # type: ignore[arg-type]
-    for attr, values in prediction.morphology.items():
-        for doc, doc_rows in zip(docs, rows, strict=True):
-            _write_morphology(doc, attr, values[doc_rows], keep=prediction.keeps_morphology)
-    for row, words in prediction.words.items():
-        number = bisect_right(bounds, row) - 1
-        docs[number].user_data[words_key(docs[number][row - bounds[number]].idx)] = words
-    if prediction.trees is not None:
-        for doc, doc_rows in zip(docs, rows, strict=True):
-            if overwrite or not doc.has_annotation("DEP"):
-                _write_trees(doc, prediction.trees[doc_rows])
-    if prediction.confidence is not None:
-        for doc, doc_rows in zip(docs, rows, strict=True):
-            extensions.write_confidence(doc, prediction.confidence[doc_rows])
-    if prediction.nbest is not None:
-        for doc, sentences in zip(docs, prediction.nbest, strict=True):
-            extensions.write_nbest(doc, sentences)
-
-
-def _write_morphology(doc: Doc, attr: int, values: list[str | None], *, keep: bool) -> None:
-    """Set MORPH or LEMMA. With `keep`, only where a token has none."""
-    add = doc.vocab.morphology.add if attr == MORPH else doc.vocab.strings.add
-    ids = {value: add(value or "") for value in set(values)}
-    found = np.array([ids[value] for value in values], np.uint64)
-    if attr == LEMMA and None in ids:  # whitespace is its own lemma
-        found = np.where(found, found, doc.to_array(ORTH))
-    if keep:
-        found = np.where(earlier := doc.to_array(attr), earlier, found)
-    doc.from_array([attr], found)  # type: ignore[arg-type]
+    end = 0
+    for number, doc in enumerate(docs):
+        rows = slice(end, end := end + len(doc))
+        doc.from_array(prediction.attrs, prediction.values[rows])  # type: ignore[arg-type]
+        if prediction.trees is not None and (overwrite or not doc.has_annotation("DEP")):
+            _write_trees(doc, prediction.trees[rows])
+        if prediction.confidence is not None:
+            extensions.write_confidence(doc, prediction.confidence[rows])
+        if prediction.nbest is not None:
+            extensions.write_nbest(doc, prediction.nbest[number])
+    if prediction.words:
+        firsts = [0, *accumulate(prediction.doc_lengths)]
+        for row, words in prediction.words.items():
+            number = bisect_right(firsts, row) - 1
+            docs[number].user_data[words_key(docs[number][row - firsts[number]].idx)] = words
 
 
 def _write_trees(doc: Doc, trees: Values) -> None:
+    for label in (_ROOT, _DEPENDENT):
+        doc.vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
     doc.from_array([HEAD, DEP], trees[:, :2])  # type: ignore[arg-type]
     # spaCy has just derived the sentences from the roots, and so lost any that has no tree.
     doc.from_array([SENT_START], trees[:, 2:])  # type: ignore[arg-type]

@@ -1,5 +1,6 @@
 """Growable C arrays. Each block remembers its capacity in a header just before its data."""
 
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdlib cimport free, realloc
 
 
@@ -38,3 +39,12 @@ cdef inline void release(void* data) noexcept nogil:
     """Free an array that came from `grow`. NULL is allowed."""
     if data != NULL:
         free(<char*>data - HEADER)
+
+
+cdef inline void* data_of(array) except? NULL:
+    """Return a pointer to a contiguous NumPy array's data. It costs far less than a memoryview."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef void* data = view.buf
+    PyBuffer_Release(&view)
+    return data

@@ -1,7 +1,7 @@
 """Recognises text that is already split into words, and prose that is wrapped to a width."""
 
 import re
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 MIN_FILE_WIDTH = 30  # narrower files are lists
@@ -22,8 +22,8 @@ class TextStyle(NamedTuple):
 
 def is_split(text: str) -> bool | None:
     """Return whether full stops and commas stand apart from the words, or None if it has none."""
-    lone = len(_LONE_MARK.findall(text, 0, _SAMPLE))
-    joined = len(_JOINED_MARK.findall(text, 0, _SAMPLE))
+    lone = len(_LONE_MARK.findall(text, 0, _SAMPLE)) if " ." in text or " ," in text else 0
+    joined = len(list(islice(_JOINED_MARK.finditer(text, 0, _SAMPLE), lone // 4 + 1)))  # enough
     return lone > 4 * joined if lone + joined else None
 
 

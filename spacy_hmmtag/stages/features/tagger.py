@@ -33,8 +33,9 @@ class FeatureTagger:
         classes, features = zip(*map(split_full_tag, self._statistics.counts.tags), strict=True)
         self._features = list(features)
         self._is_live = self._statistics.ranks != ABSENT
-        self._classes = np.array(classes, object)
-        self._classes[~self._is_live] = None
+        self._of_class: dict[str, list[int]] = {}  # the live full tags
+        for full_tag in self._statistics.live_tags.tolist():
+            self._of_class.setdefault(classes[full_tag], []).append(full_tag)
         self._lacking: set[int] = set()  # the keys of the classes that have no full tag
 
     def fill(self, encoded: EncodedBatch, tagged: TaggedBatch) -> None:
@@ -64,21 +65,22 @@ class FeatureTagger:
         """Return the factors for the words with the pair of tags that `key` stands for."""
         counts = self._statistics.counts
         tag, upos = self._own_tags[key // len(UPOS_NAMES)], UPOS_NAMES[key % len(UPOS_NAMES)]
-        is_classed = (self._classes == (upos or tag)) | (self._classes == tag)
-        is_allowed = is_classed | (self._classes == "")
-        if not is_allowed.any():
+        classed = [each for name in {upos or tag, tag} for each in self._of_class.get(name, ())]
+        if not (allowed := classed + self._of_class.get("", [])):
             self._lacking.add(key)
             return np.array(self._is_live, np.float64)
-        factors = np.array(is_allowed, np.float64)
+        factors = np.zeros(len(self._features))
+        factors[allowed] = 1
         row = counts[tables.OWN_TAG].row(int(counts.symbols.ids([tag])[0]))
-        with_tag = np.zeros(len(factors))
-        with_tag[list(row)] = list(row.values())
-        with_tag, overall = with_tag[is_classed] / UNIT, self._statistics.gold[is_classed]
-        if with_tag.any():
-            shares = overall / math.fsum(overall)
-            smoothed = (with_tag + OWN_TAG_STRENGTH * shares) / (
-                math.fsum(with_tag) + OWN_TAG_STRENGTH
-            )
-            ratios = (smoothed / shares) ** OWN_TAG_WEIGHT
-            factors[is_classed] = np.maximum(ratios / ratios.max(), MIN_FACTOR)
+        with_tag = [row.get(each, 0) / UNIT for each in classed]
+        if any(with_tag):
+            overall = self._statistics.gold[classed].tolist()
+            total = math.fsum(overall)
+            # Each full tag's smoothed share with the own tag, over its share of the class.
+            ratios = [
+                count * total / own + OWN_TAG_STRENGTH
+                for count, own in zip(with_tag, overall, strict=True)
+            ]
+            best = max(ratios)
+            factors[classed] = [max((r / best) ** OWN_TAG_WEIGHT, MIN_FACTOR) for r in ratios]
         return factors

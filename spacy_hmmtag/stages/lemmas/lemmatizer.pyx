@@ -55,7 +55,7 @@ cdef class Lemmatizer:
     def fill(self, EncodedBatch encoded, tagged):
         """Set `tagged.lemmas`. Lemmas that its batch gives are kept."""
         batch = tagged.batch
-        cdef const int64_t[::1] lines = encoded.token_lines, index = batch.index
+        cdef const int64_t[::1] lines = encoded.token_lines
         cdef const uint32_t[::1] tags = tagged.tags, upos = tagged.upos, feats = tagged.feats
         cdef list lemmas = [], words = batch.words
         # The ids of given values may mean something else in the next batch.
@@ -63,26 +63,30 @@ cdef class Lemmatizer:
         cdef list known = self.known if cached is self.cached else []
         cdef const uint32_t* line
         cdef Py_ssize_t i
+        cdef uint32_t no_upos = len(UPOS_NAMES) - 1
+        cdef int64_t place
         cdef Key key
         for i in range(len(lines)):
             line = encoded.values + lines[i] * <int>N_COLUMNS
-            word = words[i if index is None else index[i]]
-            key = Key(line[<int>FORM], tags[i], 0, len(UPOS_NAMES) - 1 if upos is None else upos[i])
+            word = words[i]
+            key = Key(line[<int>FORM], tags[i], 0, no_upos if upos is None else upos[i])
             key.c = 0 if feats is None else feats[i] + 1
             if line[<int>PLACE] & RECASED:  # the lemma is of the usual case, if the word has one
                 if word.isalpha() and not encoded.forms.items[key.a].capitalised:
                     word = encoded.forms.spelling(key.a)
                 key.a = encoded.forms.number(word)
-            if not find_key(&cached.store, key).size:
+            place = find_key(&cached.store, key).total
+            if not place:
                 features = tagged.feature_names[key.c - 1] if key.c else "?"
                 names = UPOS_NAMES[key.d], tagged.tag_names[key.b], features
                 known.append(self.lemma(composed(word), line[<int>LOWER], names))
-                add_count(&cached.store, key, 0, len(known))
+                place = len(known)
+                add_count(&cached.store, key, 0, place)
             lemma = self.taught(word, line) if self.in_context.n_rows else ""
-            lemmas.append(lemma or known[find_key(&cached.store, key).total - 1])
+            lemmas.append(lemma or known[place - 1])
         if batch.lemmas:
             lemmas = [given or lemma for given, lemma in zip(batch.lemmas, lemmas)]
-        tagged.lemmas = np.array(lemmas, object)
+        tagged.lemmas = np.fromiter(lemmas, object, len(lemmas))
 
     cdef str lemma(self, str word, uint32_t lower, tuple names):
         """Return a word's lemma, given its lower case's symbol and its UD tag, tag and features."""

@@ -21,6 +21,7 @@ from spacy_hmmtag.counts import schema
 from spacy_hmmtag.stages.tags import tables
 
 cdef float NEIGHBOUR_STRENGTH = 3 * UNIT  # pseudo-counts for each distinct tag beside a word
+cdef double CLEAR_LEAD = log(10)
 
 
 cdef enum:
@@ -142,7 +143,8 @@ cdef class ContextLattice(Lattice):
             side.row = side.raw = empty_row(self.tags_beside[i])
             if key.a != ABSENT:
                 side.row = find_key(self.tags_beside[i], key)
-                side.raw = find_key(self.raw_tags_beside[i], key) if self.raw_weight else side.raw
+                if self.raw_weight:
+                    side.raw = find_key(self.raw_tags_beside[i], key)
             size = raw_size(side.raw, self.raw_weight) if side.raw.size else 0
             size = max(size, <float>side.row.size)
             side.pseudo_count = NEIGHBOUR_STRENGTH * size
@@ -193,6 +195,17 @@ cdef class ContextLattice(Lattice):
             nodes[kept] = nodes[i]
             kept += not nodes[i].score + options[i].context < best - self.margin
         return kept
+
+    cdef bint is_clear(self, size_t column, size_t node) noexcept nogil:
+        """Compare the nodes by the same scores as `prune` does."""
+        cdef const ScoredCandidate* options = self.pruner.options
+        cdef const Node* nodes = self.nodes
+        cdef double floor = nodes[node].score + options[nodes[node].candidate].context - CLEAR_LEAD
+        cdef size_t i
+        for i in range(self.starts[column], self.starts[column + 1]):
+            if i != node and nodes[i].score + options[nodes[i].candidate].context > floor:
+                return False
+        return True
 
     cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil:
         return log_transitions(self.transitions, before, left)

@@ -11,7 +11,7 @@ from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport UNIT, Key, Row, Table, add_count, cell_at, find_key
 from spacy_hmmtag.stages.tags.lexicon cimport Entry, SmoothedLexicon, case_evidence
 from spacy_hmmtag.stages.tags.tag_vector cimport add_mass, clear, drop_zeros, sort_tags
-from spacy_hmmtag.util.memory cimport grow
+from spacy_hmmtag.util.memory cimport grow, release
 
 import numpy as np
 
@@ -21,6 +21,7 @@ cdef class GuidedLexicon(SmoothedLexicon):
 
     cdef float[:, ::1] guides
     cdef size_t n_guides
+    cdef uint32_t* only_tags  # for each guide, the one tag that it allows, or else ABSENT
     cdef const float* factors  # the present word's guide
     cdef Table cached  # for a form and a guide, its total is 1 + an index of `entries`
 
@@ -28,11 +29,17 @@ cdef class GuidedLexicon(SmoothedLexicon):
         super().__init__(statistics, forms, unknown, beam)
         self.guides, self.cached = np.empty((16, len(self.prior)), np.float32), Table(3)
 
+    def __dealloc__(self):
+        release(self.only_tags)
+
     def add_guide(self, factors):
         """Keep a guide that allows at least one live tag, and return its number."""
         if self.n_guides == <size_t>self.guides.shape[0]:
             self.guides = np.concatenate([self.guides, self.guides])
         np.asarray(self.guides)[self.n_guides] = factors
+        allowed, = np.nonzero(factors)
+        self.only_tags = <uint32_t*>grow(self.only_tags, (self.n_guides + 1) * sizeof(uint32_t))
+        self.only_tags[self.n_guides] = allowed[0] if len(allowed) == 1 else ABSENT
         self.n_guides += 1
         return self.n_guides - 1
 
@@ -62,6 +69,9 @@ cdef class GuidedLexicon(SmoothedLexicon):
         cdef uint32_t tag
         self.factors = self.unknown.factors = &self.guides[line[<int>GUIDE], 0]
         clear(&self.joint)
+        if self.only_tags[line[<int>GUIDE]] != ABSENT:
+            add_mass(&self.joint, self.only_tags[line[<int>GUIDE]], 1)
+            return 0
         self.estimate(self.forms.items + line[<int>FORM], case_evidence(self, line), self.beam)
         for i in range(self.joint.size):
             tag = self.joint.tags[i]

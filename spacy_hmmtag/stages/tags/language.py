@@ -29,7 +29,7 @@ class LanguageCheck:
 
     def is_foreign(self, batch: Batch, encoded: EncodedBatch) -> Flags:
         """Return whether each sentence has far too few known words, besides marks and numbers."""
-        is_word = np.array([_is_telling(word) for word in batch.listed().words], np.bool_)
+        is_word = np.array([_is_telling(word) for word in batch.words], np.bool_)
         gold = self._counts[schema.CASELESS].sizes(encoded.column(Column.LOWER))
         listed = self._counts[schema.DICTIONARY + schema.LEXICON].sizes(encoded.column(Column.WORD))
         sentences = np.arange(len(batch.lengths)).repeat(batch.lengths)

@@ -10,6 +10,7 @@ from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport Row, Table, cell_at, find1
 from spacy_hmmtag.decoding.lattice cimport Node
 from spacy_hmmtag.util.logarithm cimport quick_log
+from spacy_hmmtag.util.memory cimport data_of
 from spacy_hmmtag.stages.tags.context_terms cimport ContextTerms, root_of
 
 import numpy as np
@@ -40,7 +41,8 @@ cdef class UposTagger:
 
     def fill(self, EncodedBatch batch):
         """Write the UD tags that are ABSENT, except where the tag was never seen with one."""
-        cdef const int64_t[::1] lines = batch.token_lines
+        numbers = batch.token_lines
+        cdef const int64_t* lines = <int64_t*>data_of(numbers)
         cdef uint32_t* ambiguous[GROUP]
         cdef uint32_t* line
         cdef const Row* row

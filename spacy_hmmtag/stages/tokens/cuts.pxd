@@ -12,6 +12,11 @@ cdef struct OpenChunk:
     bint ends_sentence
 
 
+cdef struct Bounds:
+    # The probability of a cut is `lowest`, plus `width` times what the contexts say.
+    double lowest, width
+
+
 cdef class CutModel:
     cdef object counts
     cdef Store* contexts
@@ -23,3 +28,6 @@ cdef class CutModel:
     cdef int open(self, Chunks chunks, uint32_t type, bint ends_sentence) except -1
     cdef int add(self, const uint8_t* is_cut, int64_t amount) except -1
     cdef double probability(self, Py_ssize_t gap) noexcept
+    cdef bint is_cut(self, Py_ssize_t gap) noexcept
+    cdef double from_contexts(self, Py_ssize_t gap) noexcept
+    cdef Bounds from_windows(self, Py_ssize_t gap) noexcept

@@ -231,20 +231,37 @@ cdef class CutModel:
 
     cdef double probability(self, Py_ssize_t gap) noexcept:
         """Return the probability of a cut before this character of the open chunk."""
-        cdef uint64_t features[<int>N_FEATURES]
-        cdef double seen, cut, probability
-        cdef size_t c
         if self.rules[gap] != FREE:
             return self.rules[gap] == FORCED
+        cdef Bounds bounds = self.from_windows(gap)
+        return bounds.lowest + bounds.width * self.from_contexts(gap)
+
+    cdef bint is_cut(self, Py_ssize_t gap) noexcept:
+        """Return whether `probability` is above a half. In a known word, the windows decide."""
+        if self.rules[gap] != FREE:
+            return self.rules[gap] == FORCED
+        cdef Bounds bounds = self.from_windows(gap)
+        if bounds.lowest > 0.5 or bounds.lowest + bounds.width <= 0.5:
+            return bounds.lowest > 0.5
+        return bounds.lowest + bounds.width * self.from_contexts(gap) > 0.5
+
+    cdef double from_contexts(self, Py_ssize_t gap) noexcept:
+        cdef uint64_t features[<int>N_FEATURES]
         describe(&self.chunk, gap, features)
-        probability = PRIOR if is_word_boundary(self.chunk.text + gap) else 1 - PRIOR
-        probability = probability_from(&self.model, self.contexts, features, probability)
+        cdef double prior = PRIOR if is_word_boundary(self.chunk.text + gap) else 1 - PRIOR
+        return probability_from(&self.model, self.contexts, features, prior)
+
+    cdef Bounds from_windows(self, Py_ssize_t gap) noexcept:
+        """Return the range in which the windows' counts leave the probability of a cut."""
         cdef Window window = window_at(&self.chunk, gap)
+        cdef Bounds bounds = Bounds(0, 1)
+        cdef double seen, cut
+        cdef size_t c
         for c in range(1 + (window.hashes[1] != 0)):
             seen = count_of(find_key(self.windows, key_of(window.hashes[c], 0)), SEEN)
             key = key_of(window.hashes[c], gap - window.start)
             cut = count_of(find_key(self.windows, key), CUT)
-            probability = (cut / <double>UNIT + WINDOW_STRENGTH * probability) / (
-                seen / <double>UNIT + WINDOW_STRENGTH
-            )
-        return probability
+            seen = seen / UNIT + WINDOW_STRENGTH
+            bounds.lowest = (cut / UNIT + WINDOW_STRENGTH * bounds.lowest) / seen
+            bounds.width *= WINDOW_STRENGTH / seen
+        return bounds

@@ -39,7 +39,8 @@ class Expander:
 
         `log_probabilities` gives log P(words) for each sentence of a batch that `encode` has made.
         """
-        readings = self._model.readings_among(tokens.words)
+        if not (readings := self._model.readings_among(tokens.words)):
+            return {}
         chosen = {at: options[0][1] for at, options in readings.items()}
         ambiguous = [at for at, options in readings.items() if len(options) > 1]
         ends = tokens.lengths.cumsum()

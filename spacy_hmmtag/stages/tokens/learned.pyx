@@ -173,7 +173,7 @@ cdef class LearnedSplitter:
         cdef Py_ssize_t first = len(self.known.forms)
         self.cuts.open(self.chunks, type, ends_sentence)
         for gap in range(1, len(chunk) + 1):
-            if gap in (len(chunk), start + self.max_token) or self.cuts.probability(gap) > 0.5:
+            if gap in (len(chunk), start + self.max_token) or self.cuts.is_cut(gap):
                 self.known.append(chunk[start:gap], start, gap)
                 start = gap
         self.ranges[slot] = Extent(first, len(self.known.forms))

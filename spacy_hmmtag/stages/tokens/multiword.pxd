@@ -11,3 +11,4 @@ cdef class MultiwordModel:
     cdef dict known  # the readings of the tokens met so far, or None for a plain word
 
     cpdef add(self, str token, tuple words, int64_t amount)
+    cdef bint has_rule_for(self, str token) except -1

@@ -8,7 +8,16 @@ cutting apart, such as `did` and `n't`, need no rule.
 from libc.stdint cimport uint32_t, uint64_t
 
 from spacy_hmmtag.counts.symbols cimport BOUNDARY
-from spacy_hmmtag.counts.table cimport UNIT, Key, Row, add_count, cell_at, find_key, store_of
+from spacy_hmmtag.counts.table cimport (
+    UNIT,
+    Key,
+    Row,
+    add_count,
+    cell_at,
+    count_of,
+    find_key,
+    store_of,
+)
 from spacy_hmmtag.stages.text.classes cimport classify
 from spacy_hmmtag.stages.text.odds cimport key_of
 from spacy_hmmtag.util.hashing cimport mix
@@ -92,7 +101,7 @@ cdef class MultiwordModel:
         self.counts = counts
         self.tokens = store_of(counts, tables.EXPANSIONS)
         self.suffixes = store_of(counts, tables.SUFFIX_EXPANSIONS)
-        self.rules = store_of(counts, tables.RULES)
+        self.rules = store_of(counts, tables.MULTIWORD_RULES)
         self.known = {}
 
     cpdef add(self, str token, tuple words, int64_t amount):
@@ -114,13 +123,29 @@ cdef class MultiwordModel:
     def readings_among(self, list tokens):
         """Return the `readings` of each token that may be several words, under its index."""
         cdef dict found = {}
+        cdef Py_ssize_t index
         for index, token in enumerate(tokens):
-            if token not in self.known:
-                readings = self.readings(token)
-                self.known[token] = readings if len(readings) + len(readings[0][1]) > 2 else None
-            if self.known[token] is not None:
-                found[index] = self.known[token]
+            readings = self.known.get(token, False)
+            if readings is False:
+                readings = self.readings(token) if self.has_rule_for(token) else None
+                if readings and len(readings) + len(readings[0][1]) == 2:
+                    readings = None
+                self.known[token] = readings
+            if readings is not None:
+                found[index] = readings
         return found
+
+    cdef bint has_rule_for(self, str token) except -1:
+        """Return False if the token is sure to be one word. This is a quick test."""
+        cdef Key suffixes[MAX_SUFFIX]
+        cdef Py_ssize_t i
+        token = token if token.isascii() else normalize("NFC", token)
+        cdef const Row* row = find_key(self.tokens, hash_endings(token, suffixes))
+        for i in range(0 if row.size else count_suffixes(token)):
+            row = find_key(self.suffixes, suffixes[i])
+            if row.total > count_of(row, BOUNDARY):
+                break
+        return row.total > count_of(row, BOUNDARY)
 
     def readings(self, str token):
         """Return `(probability, words)` for each likely reading of the token, the best first."""

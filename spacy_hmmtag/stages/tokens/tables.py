@@ -1,6 +1,6 @@
 """The tables of the token stage. A `context` or a `token` in a key is a hash."""
 
-from spacy_hmmtag.counts.schema import TOKENS
+from spacy_hmmtag.counts.schema import MULTIWORD_RULES, TOKENS
 from spacy_hmmtag.stages.text.contexts import GapContext
 from spacy_hmmtag.stages.tokens.unspaced import tables as unspaced
 
@@ -33,6 +33,5 @@ JOIN_CONTEXTS = (
 # The rule that turned a token into its words, or the boundary if the token was one word.
 EXPANSIONS = TOKENS + "token > rule"
 SUFFIX_EXPANSIONS = TOKENS + "context > rule"
-RULES = TOKENS + "rule > cut"  # each rule that was used, with the outcome 1
 
-TABLES = (CUTS, WINDOWS, JOINS, EXPANSIONS, SUFFIX_EXPANSIONS, RULES, *unspaced.TABLES)
+TABLES = (CUTS, WINDOWS, JOINS, EXPANSIONS, SUFFIX_EXPANSIONS, MULTIWORD_RULES, *unspaced.TABLES)

@@ -1,0 +1,47 @@
+"""Makes the `Sentence` and `Word` objects of a batch. Plain Python would double the time."""
+
+from libc.stdint cimport int64_t
+
+from spacy_hmmtag.sentence import Sentence, Word
+
+FIELDS = ("form", "tag", "upos", "feats", "lemma", "head", "start", "end", "confidence")
+
+
+def make_words(dict columns):
+    """Return the words whose fields have these lists of values. Other fields are None."""
+    cdef list form, tag, upos, feats, lemma, head, start, end, confidence, words = []
+    cdef list nothing = [None] * len(columns["form"])
+    cdef Py_ssize_t i
+    lists = [columns.get(name, nothing) for name in FIELDS]
+    if any([len(values) != len(nothing) for values in lists]):
+        raise ValueError("A column needs one value for each word.")
+    form, tag, upos, feats, lemma, head, start, end, confidence = lists
+    cdef type word_type = Word
+    for i in range(len(form)):
+        word = word_type.__new__(word_type)
+        word.form, word.tag, word.upos = form[i], tag[i], upos[i]
+        word.feats, word.lemma, word.head = feats[i], lemma[i], head[i]
+        word.start, word.end, word.confidence = start[i], end[i], confidence[i]
+        words.append(word)
+    return words
+
+
+def make_sentences(list words, const int64_t[::1] lengths, spacing):
+    """Group the words into sentences, which get their text from `spacing` unless it is None."""
+    cdef list sentences = [], own, numbers = None
+    cdef Py_ssize_t s, start, end, after, first = 0
+    cdef str text
+    if spacing is not None:
+        numbers = spacing.text_of_sentence.tolist()
+    for s in range(len(lengths)):
+        own, first = words[first:first + lengths[s]], first + lengths[s]
+        if spacing is None:
+            sentences.append(Sentence(own))
+            continue
+        text, start, end = spacing.texts[numbers[s]], own[0].start, own[len(own) - 1].end
+        after = end
+        while after < len(text) and text[after].isspace():
+            after += 1
+        before = "" if s and numbers[s] == numbers[s - 1] else text[:start]
+        sentences.append(Sentence(own, text[start:end], start, text[end:after], before))
+    return sentences

@@ -1,0 +1,167 @@
+"""A host's documents as one matrix of string ids, and as the batch of words that the model reads.
+
+It is compiled because a host calls it for every document, however short.
+"""
+
+from cpython.object cimport PyObject
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memset
+
+from spacy_hmmtag.util.memory cimport data_of, grow, release
+
+import numpy as np
+
+from spacy_hmmtag.bulk.batch import Batch
+
+
+cdef enum:
+    SPELLING = 0  # the first two columns
+    STARTS_SENTENCE = 1  # 1 if the token does, 0 if that is unknown, and anything else if not
+    MAX_RECENT = 16384
+
+
+cdef struct RecentWord:
+    uint64_t spelling
+    PyObject* form
+
+
+cdef class TokenRows:
+    """The tokens of some documents, end to end. The *words* are those that are not whitespace.
+
+    `arrays` has a matrix for each document, with a row for each token and a column for each of
+    `attrs`. `stores` has each document's mapping from ids to strings.
+    """
+
+    cdef readonly object values  # the joined matrix
+    cdef readonly list doc_lengths
+    cdef readonly object words  # their places among the tokens
+    cdef readonly object opens_sentence  # a flag for each token, which the caller may change
+    cdef list attrs, forms
+    cdef uint64_t* rows
+    cdef int64_t* places
+    cdef uint8_t* opens
+    cdef size_t n_tokens, width
+    cdef void* scratch
+
+    def __init__(self, list arrays, list stores, list attrs):
+        self.values = arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+        self.doc_lengths = [len(array) for array in arrays]
+        self.attrs, self.width, self.n_tokens = attrs, len(attrs), len(self.values)
+        self.words = np.empty(self.n_tokens, np.int64)
+        self.opens_sentence = np.empty(self.n_tokens, np.bool_)
+        self.rows, self.places = <uint64_t*>data_of(self.values), <int64_t*>data_of(self.words)
+        self.opens = <uint8_t*>data_of(self.opens_sentence)
+        self.read(stores)
+        if len(self.forms) < self.n_tokens:
+            self.words = self.words[:len(self.forms)]
+
+    def __dealloc__(self):
+        release(self.scratch)
+
+    cdef void* zeros(self, size_t size) except NULL:
+        """Return that many bytes of zeros, which are valid until the next call."""
+        self.scratch = grow(self.scratch, size)
+        return memset(self.scratch, 0, size)
+
+    cdef int read(self, list stores) except -1:
+        """Fill `forms`, `places` and `opens`. A word that comes again is seldom looked up again."""
+        cdef size_t token, length, first = 0, n_recent = 1
+        while n_recent < min(self.n_tokens, <size_t>MAX_RECENT):
+            n_recent *= 2
+        cdef RecentWord* recent_words = <RecentWord*>self.zeros(n_recent * sizeof(RecentWord))
+        cdef RecentWord* recent
+        cdef const uint64_t* row
+        cdef str form
+        self.forms = []
+        for store, length in zip(stores, self.doc_lengths):
+            for token in range(first, first + length):
+                row = self.rows + token * self.width
+                self.opens[token] = token == first or row[<int>STARTS_SENTENCE] == 1
+                recent = recent_words + (row[<int>SPELLING] & n_recent - 1)
+                if recent.form == NULL or recent.spelling != row[<int>SPELLING]:
+                    form = store[row[<int>SPELLING]]
+                    if form.isspace():
+                        continue
+                    recent[0] = RecentWord(row[<int>SPELLING], <PyObject*>form)
+                self.places[len(self.forms)] = token
+                self.forms.append(<object>recent.form)
+            first += length
+        return 0
+
+    def __len__(self):
+        return self.n_tokens
+
+    def __getitem__(self, attr):
+        """Return a view of one column."""
+        return self.values[:, self.attrs.index(attr)]
+
+    def has(self, attr):
+        """Return whether any token has a value in this column."""
+        cdef size_t token, column = self.attrs.index(attr)
+        for token in range(self.n_tokens):
+            if self.rows[token * self.width + column]:
+                return True
+        return False
+
+    def batch(self):
+        """Return the words as an untagged batch. A sentence of only whitespace is left out."""
+        cdef list lengths = []
+        cdef size_t token, word = 0, first = 0, n_words = len(self.forms)
+        for token in range(1, self.n_tokens + 1):
+            word += word < n_words and self.places[word] < token
+            if word > first and (token == self.n_tokens or self.opens[token]):
+                lengths.append(word - first)
+                first = word
+        return Batch(self.forms, np.array(lengths, np.int64))
+
+    def unsplit_docs(self):
+        """Return the documents that could have more than the one sentence that they mark.
+
+        The result is a batch with each one's words as a sentence, and those words' places among
+        the tokens. It is None if there are none.
+        """
+        cdef list forms = [], lengths = [], places = []
+        cdef size_t token, length, first_word, word = 0, first = 0, n_words = len(self.forms)
+        cdef bint is_split, is_open
+        for length in self.doc_lengths:
+            is_split = is_open = False
+            for token in range(first + 1, first + length):
+                is_split |= self.opens[token]
+                is_open |= self.rows[token * self.width + STARTS_SENTENCE] == 0
+            first, first_word = first + length, word
+            while word < n_words and self.places[word] < first:
+                word += 1
+            if is_open and not is_split and word > first_word:
+                forms += self.forms[first_word:word]
+                lengths.append(word - first_word)
+                places.append(slice(first_word, word))
+        if not forms:
+            return None
+        runs = Batch(forms, np.array(lengths, np.int64))
+        if len(forms) == n_words:
+            return runs, self.words
+        return runs, np.concatenate([self.words[span] for span in places])
+
+    def write(self, attr, choices, names, id_of, space, bint keep):
+        """Give word i the value `names[choices[i]]`, or `names[i]` if `choices` is None.
+
+        `id_of` turns a value into its id. An id of 0 changes nothing, and with `keep`, a token that
+        has a value keeps it. Whitespace gets the value `space`, or if that is None, its spelling.
+        """
+        cdef size_t token, choice, word = 0, column = self.attrs.index(attr)
+        cdef size_t n_words = len(self.forms)
+        cdef const uint32_t* chosen = NULL if choices is None else <uint32_t*>data_of(choices)
+        cdef uint64_t* ids = <uint64_t*>self.zeros(len(names) * sizeof(uint64_t))
+        cdef uint64_t* row
+        cdef uint64_t value
+        for token in range(self.n_tokens):
+            row = self.rows + token * self.width
+            if word < n_words and self.places[word] == token:
+                choice = word if chosen == NULL else chosen[word]
+                if not ids[choice]:
+                    ids[choice] = id_of(names[choice])
+                value, word = ids[choice], word + 1
+            else:
+                value = row[<int>SPELLING] if space is None else id_of(space)
+            if value and not (keep and row[column]):
+                row[column] = value

@@ -40,6 +40,8 @@ def group_tokens(words: list[Word]) -> list[list[Word]]:
 
 def join_clitics(words: list[Word]) -> None:
     """Make one token of words that a reader takes for one, such as `did` and `n't`, as UD does."""
+    if not any(a.end == b.start and _is_clitic(b.form, a.form) for a, b in pairwise(words)):
+        return
     joined: list[list[Word]] = []
     for token in group_tokens(words):
         last = joined[-1][-1] if joined else None

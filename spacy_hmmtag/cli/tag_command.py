@@ -53,6 +53,10 @@ def tag(
     encoding: options.EncodingOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
+    threads: Annotated[
+        int | None,
+        options.flag("--threads", "N", "For large files. One a core by default, up to 4.", min=1),
+    ] = None,
     scheduler: options.SchedulerOption = None,
     workers: options.WorkersOption = None,
 ) -> None:
@@ -77,7 +81,13 @@ def tag(
         say("Type a sentence a line, and end with Ctrl-D (Ctrl-Z on Windows).")
     corpora = open_raw(files or "-", format, encoding, to_tag=True)
     job = TagJob.checked(
-        backend, corpora, reader, column=column, heads=heads, output_format=output_format
+        backend,
+        corpora,
+        reader,
+        column=column,
+        heads=heads,
+        output_format=output_format,
+        n_threads=threads,
     )
     implied = _FORMAT_OF_SUFFIX.get(output.suffix.lower()) if output else None
     if output_format is None and implied not in (None, job.output_format):

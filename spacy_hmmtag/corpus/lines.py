@@ -38,7 +38,7 @@ class Lines:
     has_warned: bool = False  # of values that were left out
 
     def __iter__(self) -> Iterator[tuple[int, str]]:
-        return enumerate(chain.from_iterable(map(split_lines, self._passages())), self.first_number)
+        return enumerate(chain.from_iterable(map(split_lines, self.passages())), self.first_number)
 
     def verbatim(self) -> Iterator[tuple[int, str]]:
         """Yield each line with its line end and any byte-order mark."""
@@ -46,7 +46,7 @@ class Lines:
 
     def arrivals(self) -> Iterator[list[str]]:
         """Yield the verbatim lines in lists. Asking for the next list may mean a wait."""
-        return map(_keep_ends, self._passages())
+        return map(_keep_ends, self.passages())
 
     def error(self, number: int | None, problem: str, remedy: str) -> CorpusError:
         return CorpusError(self.name, number, problem, remedy)
@@ -87,7 +87,7 @@ class Lines:
         """
         start, characters, has_context = self.first_number, 0, True
         parts: list[str] = []
-        for passage in self._passages():
+        for passage in self.passages():
             if characters + len(passage) < size and not tests_all:
                 parts.append(passage)
                 characters, has_context = characters + len(passage), False
@@ -120,7 +120,7 @@ class Lines:
         )
         return self.error(start, problem, "Put an empty line between sentences")
 
-    def _passages(self) -> Iterator[str]:
+    def passages(self) -> Iterator[str]:
         """Yield decoded text in runs of whole lines, as soon as they arrive."""
         decoder = codecs.getincrementaldecoder(self.encoding)()
         number = self.first_number
@@ -169,8 +169,12 @@ def with_text(line: str, text: str) -> str:
 
 def _keep_ends(text: str) -> list[str]:
     """Split the text into lines that keep their line ends."""
-    *parts, last = _LINE_END.split(text)
-    lines = [line + end for line, end in zip(parts[::2], parts[1::2], strict=True)]
+    if "\r" in text:
+        *parts, last = _LINE_END.split(text)
+        lines = [line + end for line, end in zip(parts[::2], parts[1::2], strict=True)]
+    else:
+        *parts, last = text.split("\n")
+        lines = [line + "\n" for line in parts]
     return [*lines, last] if last else lines
 
 

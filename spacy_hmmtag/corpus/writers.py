@@ -1,18 +1,15 @@
 """Write tagged sentences in each output format."""
 
 import json
-import re
 from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.conllu_writing import format_conllu
-from spacy_hmmtag.corpus.formats.line_format import ATTRIBUTES, MISSING, field_of
+from spacy_hmmtag.corpus.formats.line_format import ATTRIBUTES, field_of
+from spacy_hmmtag.corpus.formats.slash_writing import format_slash_lines
 from spacy_hmmtag.corpus.formats.spreadsheet import as_text, row_of
 from spacy_hmmtag.sentence import Sentence
-
-_SPACE = re.compile(r"\s")
 
 
 class Writer(NamedTuple):
@@ -26,30 +23,15 @@ class Writer(NamedTuple):
 
 def format_slash(sentence: Sentence, columns: Sequence[str]) -> str:
     """Return a line of `word/TAG` text with the first of the columns."""
-    tag_of = attrgetter("form", ATTRIBUTES[columns[0]])
-    return format_tagged(map(tag_of, sentence.words)) + "\n"
+    tags = list(map(attrgetter(ATTRIBUTES[columns[0]]), sentence.words))
+    return format_slash_lines(sentence.forms, tags, [len(tags)])
 
 
 def format_tagged(tokens: Iterable[Sequence[object]]) -> str:
     """Return `(word, tag, ...)` tokens as a line of `word/TAG` text, without a line end."""
-    listed = list(tokens)
-    line = " ".join([f"{token[0]}/{token[1] or MISSING}" for token in listed])
-    # A fast path: most lines have nothing to escape or refuse.
-    is_plain = line.count("/") == line.count(" ") + 1 == len(listed) and line.isprintable()
-    if is_plain and "\\" not in line and " /" not in f" {line}":
-        return line
-    return " ".join(_format_token(str(word), str(tag or MISSING)) for word, tag, *_ in listed)
-
-
-def _format_token(word: str, tag: str) -> str:
-    """Return `word/TAG` with its spaces escaped, or raise if it could not be read back."""
-    token = f"{word}/{tag}"
-    if not word or "/" in tag or tag.endswith("\\") or "\n" in token or "\r" in token:
-        raise ValueError(
-            f"word/TAG text cannot hold the word {excerpt(word)} with the tag {excerpt(tag)}. "
-            "Pass --output-format conllu or jsonl."
-        )
-    return _SPACE.sub(r"\\\g<0>", token)
+    pairs = [(str(word), str(tag or "")) for word, tag, *_ in tokens]
+    words, tags = ([pair[at] for pair in pairs] for at in (0, 1))
+    return format_slash_lines(words, tags, [len(pairs)])[:-1]
 
 
 def format_json(sentence: Sentence, columns: Sequence[str]) -> str:

@@ -37,10 +37,9 @@ cdef class EncodedBatch:
             (self.n_tokens + MARGIN * (self.n_sentences + 1), <int>N_COLUMNS), np.uint32
         )
         self.values = <uint32_t*>data_of(self.matrix)
-        with nogil:
-            forms.describe_new()
-            for s in range(self.n_sentences):
-                self.fill(self.sentence(s))
+        forms.describe_new()
+        for s in range(self.n_sentences):
+            self.fill(self.sentence(s))
 
     def __dealloc__(self):
         release(self.ends)

@@ -160,6 +160,16 @@ cdef void delete_cell(Row* row, uint32_t outcome) noexcept nogil:
     row.only = cells_of(row)[0].outcome
 
 
+cdef inline int check_limits(const Store* store, int64_t added, size_t row_size) except -1 nogil:
+    if added > MAX_TOTAL - store.total:
+        with gil:
+            raise OverflowError("The counts would pass 4.6e12 tokens. Use smaller weights.")
+    if row_size > MAX_ROW_SIZE:
+        with gil:
+            raise OverflowError(f"A row of counts holds at most {MAX_ROW_SIZE} outcomes.")
+    return 0
+
+
 cdef inline int add_at(Store* store, Slot* slot, Cell added, size_t n_coming) except -1 nogil:
     """Add to one cell of the slot's row. `n_coming` cells are about to be added, with this one."""
     cdef Row* row = row_at(store, slot.place)
@@ -167,12 +177,7 @@ cdef inline int add_at(Store* store, Slot* slot, Cell added, size_t n_coming) ex
     cdef size_t size = row.size + (count == 0) - (count + added.count == 0), old_size = row.size
     cdef size_t room, old_items = items_for(row.room) * (row.size > 0)
     cdef uint32_t place
-    if added.count > MAX_TOTAL - store.total:
-        with gil:
-            raise OverflowError("The counts would pass 4.6e12 tokens. Use smaller weights.")
-    if size > MAX_ROW_SIZE:
-        with gil:
-            raise OverflowError(f"A row of counts holds at most {MAX_ROW_SIZE} outcomes.")
+    check_limits(store, added.count, size)
     if not size or (not old_size and n_coming == 1):
         place = shared_row(store, added) if size else 0
         slot.place, store.garbage = slot.place & SPILLED | place, store.garbage + old_items
@@ -355,6 +360,37 @@ cdef class Table:
                 add_count(store, padded_key(&cells[i, 0], width), cells[i, width], -counts[i])
             raise
 
+    def load(self, const uint32_t[:, ::1] cells, const int64_t[::1] counts):
+        """Do what `add_cells` does in half the time, given an empty table and sorted cells.
+
+        The cells must be distinct, with positive counts. If it fails, the table is useless.
+        """
+        cdef size_t i, first = 0, n_rows = 0, n_items = 0, width = cells.shape[1] - 1
+        cdef size_t n = len(counts)
+        cdef Store* store = &self.store
+        cdef Store old = self.store
+        cdef uint32_t[::1] ends = np.empty(n, np.uint32)  # of the rows
+        cdef Slot* slot
+        with nogil:
+            for i in range(1, n + 1):
+                if i == n or not same_key(&cells[i, 0], &cells[first, 0], width):
+                    n_items += items_for(i - first)
+                    first = ends[n_rows] = i
+                    n_rows += 1
+            allocate(store, n_rows + 1, n_items)
+            free(old.slots)
+            release(old.pool)
+            first = 0
+            for i in range(n_rows):
+                if i + LOOK_AHEAD + 1 < n_rows:
+                    prefetch(home(store, padded_key(&cells[ends[i + LOOK_AHEAD], 0], width)))
+                slot = claim(store, padded_key(&cells[first, 0], width))
+                slot.place |= sorted_row(
+                    store, &cells[first, width], width + 1, &counts[first], ends[i] - first
+                )
+                first = ends[i]
+            store.n_rows, store.n_cells, store.turnover = n_rows, n, store.turnover + n
+
     def add_lines(
         self, const uint32_t[:, ::1] matrix, const int64_t[::1] lines, offsets, int64_t amount
     ):
@@ -375,6 +411,26 @@ cdef class Table:
                 key = key_at(&pattern, line)
                 if max(key.a, key.b, key.c, key.d, line[pattern.outcome]) < ABSENT:
                     add_count(&self.store, key, line[pattern.outcome], amount)
+
+
+cdef inline uint32_t sorted_row(
+    Store* store, const uint32_t* outcomes, size_t stride, const int64_t* counts, size_t size
+) except 0 nogil:
+    """Return the place of a new row with these cells, and add them to the store's total."""
+    cdef int64_t before = store.total
+    cdef size_t i
+    for i in range(size):
+        check_limits(store, counts[i], size)
+        store.total += counts[i]
+    if size == 1:
+        return shared_row(store, Cell(outcomes[0], counts[0]))
+    cdef uint32_t place = new_row(store, size)
+    cdef Row* row = row_at(store, place)
+    row[0], present_in(row)[0] = Row(store.total - before, outcomes[0], size, size), 0
+    for i in range(size):
+        cells_of(row)[i] = Cell(outcomes[i * stride], counts[i])
+        present_in(row)[0] |= bit_of(outcomes[i * stride])
+    return place
 
 
 cdef inline bint same_key(const uint32_t* left, const uint32_t* right, size_t width) noexcept nogil:

@@ -19,7 +19,7 @@ from spacy_hmmtag.distributed.health import check_installed, reporting_loss
 from spacy_hmmtag.distributed.serialising import SerialisedModel
 from spacy_hmmtag.distributed.tasks import Result
 from spacy_hmmtag.jobs.output import Output
-from spacy_hmmtag.jobs.reading import GoldReader, RawReader
+from spacy_hmmtag.jobs.reading import GoldReader, RawReader, grouped_blocks
 from spacy_hmmtag.jobs.runner import Runner
 from spacy_hmmtag.jobs.tagging import TagJob, most_errors
 from spacy_hmmtag.sentence import Sentence
@@ -119,7 +119,7 @@ class DaskRunner(Runner):
         threads = self._threads()
         size = min(max(stored // (BLOCKS_PER_THREAD * threads), MIN_BLOCK_BYTES), MAX_BLOCK_BYTES)
         queue: deque[Future[Any]] = deque()
-        for blocks in _grouped_blocks(corpora, size):
+        for blocks in grouped_blocks(corpora, size):
             queue.append(self._submit(tasks.run, task, blocks, *arguments))
             if len(queue) > QUEUED_PER_THREAD * threads:
                 yield self._result(queue.popleft())
@@ -150,21 +150,6 @@ class DaskRunner(Runner):
         if isinstance(outcome, ValueError):
             raise outcome
         return outcome
-
-
-def _grouped_blocks(corpora: list[Corpus], size: int) -> Iterator[list[Corpus]]:
-    """Yield lists of blocks of about `size` bytes in all, cutting or grouping the files."""
-    group: list[Corpus] = []
-    filled = 0
-    for corpus in corpora:
-        for block in corpus.blocks(size):
-            group.append(block)
-            filled += block.size or 0
-            if filled >= size:
-                yield group
-                group, filled = [], 0
-    if group:
-        yield group
 
 
 def _is_done_within(future: Any, seconds: float) -> bool:

@@ -65,9 +65,7 @@ def expect(
 
 def tag(blocks: list[Corpus], job: TagJob, model: SerialisedModel) -> RecordedOutput:
     """Return the blocks tagged, in the job's output format."""
-    output = RecordedOutput()
-    job.write(model.backend, blocks, output)
-    return output
+    return job.recorded(model.backend, blocks)
 
 
 def least_sure(blocks: list[Corpus], job: TagJob, model: SerialisedModel, n: int) -> list[Sentence]:

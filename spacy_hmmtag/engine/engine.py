@@ -11,7 +11,7 @@ from spacy_hmmtag.decoding.trellis import REMEDY
 from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.settings import Settings
 from spacy_hmmtag.stages.lemmas.rules import EditRules
-from spacy_hmmtag.stages.tags.guesser_fitting import Guessers, turnover
+from spacy_hmmtag.stages.tags.guesser_fitting import Guessers, refreshed, turnover
 from spacy_hmmtag.stages.tags.scorer import Scorer, settings_for
 from spacy_hmmtag.util.locks import SharedLock
 
@@ -131,17 +131,21 @@ class Engine:
             return True
         with self._lock.exclusive():
             state = self.state
-            for prefix in ("", *stages):
-                if prefix == schema.LEMMAS:
-                    self._edit_rules = self._edit_rules or EditRules(state.counts)
-                elif prefix not in self._scorers:
-                    settings = settings_for(prefix, state.settings)
-                    statistics = Statistics(state.counts.tag_set(prefix), settings)
-                    if not (prefix or len(statistics.live_tags)):
-                        return False
-                    guessers = state.guessers[prefix].refreshed(statistics)
-                    state.guessers = state.guessers | {prefix: guessers}
-                    self._scorers[prefix] = Scorer(statistics, guessers)
+            prefixes = [each for each in ("", *stages) if each in schema.TAG_SETS]
+            needed = {
+                prefix: Statistics(
+                    state.counts.tag_set(prefix), settings_for(prefix, state.settings)
+                )
+                for prefix in prefixes
+                if prefix not in self._scorers
+            }
+            if "" in needed and not len(needed[""].live_tags):
+                return False
+            state.guessers = state.guessers | refreshed(state.guessers, needed)
+            for prefix, statistics in needed.items():
+                self._scorers[prefix] = Scorer(statistics, state.guessers[prefix])
+            if schema.LEMMAS in stages:
+                self._edit_rules = self._edit_rules or EditRules(state.counts)
             return True
 
     def add(self, counts: Counts) -> None:

@@ -67,6 +67,21 @@ def open_raw(
     return corpora
 
 
+def grouped_blocks(corpora: list[Corpus], size: int) -> Iterator[list[Corpus]]:
+    """Yield lists of blocks of about `size` bytes in all, cutting or grouping the files."""
+    group: list[Corpus] = []
+    filled = 0
+    for corpus in corpora:
+        for block in corpus.blocks(size):
+            group.append(block)
+            filled += block.size or 0
+            if filled >= size:
+                yield group
+                group, filled = [], 0
+    if group:
+        yield group
+
+
 @dataclass(frozen=True)
 class GoldReader:
     """Reads this tag column of annotated corpora, and these of their other columns."""

@@ -1,11 +1,16 @@
 """Run the jobs on files in this process."""
 
+from functools import partial
+
 from spacy_hmmtag.backend import AdaptOptions, AdaptReport, Backend
 from spacy_hmmtag.corpus import Corpus
 from spacy_hmmtag.jobs.output import Output
-from spacy_hmmtag.jobs.reading import GoldReader, RawReader
+from spacy_hmmtag.jobs.reading import GoldReader, RawReader, grouped_blocks
 from spacy_hmmtag.jobs.tagging import TagJob
 from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.threads import map_in_threads
+
+BLOCK_BYTES = 2**19  # of input, that a thread takes at a time
 
 
 class Runner:
@@ -24,8 +29,14 @@ class Runner:
         return backend.adapt(reader.batches(backend, corpora), options)
 
     def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: Output) -> None:
-        """Tag the corpora, and write the result to `output`."""
-        job.write(backend, corpora, output)
+        """Tag the corpora, and write the result to `output`. A pipe is read by one thread."""
+        sizes = [corpus.size for corpus in corpora]
+        if job.n_threads == 1 or None in sizes or sum(filter(None, sizes)) <= BLOCK_BYTES:
+            job.write(backend, corpora, output)
+            return
+        blocks = grouped_blocks(corpora, BLOCK_BYTES)
+        for tagged in map_in_threads(partial(job.recorded, backend), blocks, job.n_threads):
+            tagged.replay(output)
 
     def least_sure(
         self, backend: Backend, corpora: list[Corpus], job: TagJob, n: int

@@ -11,7 +11,8 @@ from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch
 from spacy_hmmtag.bulk.spacing import join_clitics
 from spacy_hmmtag.corpus import WRITERS, Corpus, fill_corpus
 from spacy_hmmtag.corpus.formats.line_format import Extras
-from spacy_hmmtag.jobs.output import Output
+from spacy_hmmtag.corpus.formats.slash_writing import format_slash_lines
+from spacy_hmmtag.jobs.output import Output, RecordedOutput
 from spacy_hmmtag.jobs.reading import RawReader
 from spacy_hmmtag.limits import MAX_PARSE_LENGTH
 from spacy_hmmtag.sentence import Sentence
@@ -28,6 +29,7 @@ class TagJob:
     output_format: str
     joins_files: bool
     fills: bool  # whether input in the output format is copied, and not written anew
+    n_threads: int | None = None  # in this process; by default, a few if there are cores for them
 
     @classmethod
     def checked(
@@ -39,6 +41,7 @@ class TagJob:
         column: str | None,
         heads: bool,
         output_format: str | None,
+        n_threads: int | None = None,
     ) -> "TagJob":
         """Return the job for these flags, or raise ValueError before any output is written."""
         if output_format is None:
@@ -72,6 +75,7 @@ class TagJob:
             output_format,
             len(corpora) > 1,
             output_format == "conllu" or (fills and output_format != "slash"),
+            n_threads,
         )
 
     def write_header(self, corpora: list[Corpus], output: Output) -> None:
@@ -86,6 +90,11 @@ class TagJob:
                 self._write_filled(backend, corpus, output)
             else:
                 self._write_anew(backend, corpus, output)
+
+    def recorded(self, backend: Backend, blocks: list[Corpus]) -> RecordedOutput:
+        """Return what `write` writes, so that it can be replayed in its turn."""
+        self.write(backend, blocks, output := RecordedOutput())
+        return output
 
     def least_sure(self, backend: Backend, corpora: Iterable[Corpus], n: int) -> list[Sentence]:
         """Return the `n` tagged sentences with the most expected errors, with confidences."""
@@ -136,7 +145,22 @@ class TagJob:
         def write(items: list[Sentence | str], corpus: Corpus) -> None:
             self.write_sentences(self._tagged(backend, items, corpus, with_text=with_text), output)
 
-        _in_batches(corpus, ["text"] * with_text, write)
+        def write_slash(items: list[Sentence | str], corpus: Corpus) -> None:
+            for batch in self._split(backend, items, corpus):
+                tagged = backend.tag(batch, self.columns)
+                tags = tagged.upos_names() if self.columns[0] == "upos" else tagged.own_names()
+                output.write(format_slash_lines(batch.words, tags, batch.lengths.tolist()).encode())
+            output.flush()
+
+        is_slash = self.output_format == "slash"  # which needs no `Word`s
+        _in_batches(corpus, ["text"] * with_text, write_slash if is_slash else write)
+
+    def _split(
+        self, backend: Backend, items: list[Sentence | str], corpus: Corpus
+    ) -> Iterator[Batch]:
+        if corpus.format != "text":  # a record is a paragraph, though it has no line break
+            items = [f"{item}\n" if isinstance(item, str) else item for item in items]
+        return self.reader.split(backend, items, corpus.style)
 
     def _tagged(
         self,
@@ -154,9 +178,7 @@ class TagJob:
             if not is_text:
                 yield from _fill(backend, columns, cast(list[Sentence], run))
                 continue
-            # A record's text is a paragraph, though it has no line break of its own.
-            texts = (f"{text}\n" for text in run) if corpus.format != "text" else run
-            for batch in self.reader.split(backend, texts, corpus.style):
+            for batch in self._split(backend, run, corpus):
                 if not with_text:
                     batch.spacing = None
                 sentences = backend.tag(batch, columns).sentences()

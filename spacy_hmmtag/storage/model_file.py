@@ -6,6 +6,7 @@ The file holds only data, so opening it runs no code.
 import hashlib
 import struct
 import zlib
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,7 @@ from spacy_hmmtag.storage.packing import (
     unpack_strings,
     unpack_symbols,
 )
-from spacy_hmmtag.util.threads import map_in_threads
+from spacy_hmmtag.util.threads import map_in_threads, run_in_threads
 
 FORMAT_VERSION = 2
 MIN_BYTES_FOR_THREADS, MIN_CELLS_FOR_THREADS = 200_000, 100_000
@@ -144,25 +145,33 @@ def _unpack_state(content: Any, *, is_large: bool) -> ModelState:
     require(isinstance(content["settings"], dict), "its settings are malformed")
     settings = changed(None, content["settings"])
     counts, guessers = Counts(), no_guessers()
-    for prefix in filter(lambda prefix: not prefix or prefix + "tags" in content, schema.TAG_SETS):
+    prefixes = [prefix for prefix in schema.TAG_SETS if not prefix or prefix + "tags" in content]
+    for prefix in prefixes:
         tags = unpack_strings(content[prefix + "tags"], budget)
         counts.tag_set(prefix).tag_ids(tags, add=True)
         require(counts.tag_set(prefix).tags[1:] == tags, "a tag is not in NFC")
-        gold, raw = (_unpack_fitted(each, budget, prefix) for each in content[prefix + "guessers"])
-        guessers[prefix] = Guessers(gold, raw)
-    unpack_symbols(content["symbols"], budget, counts.symbols)
+    n_symbols = count_numbers(content["symbols"][0]) + 1
     tables = dict(content["tables"])
     is_known = len(tables) == len(content["tables"]) and ALL_TABLES.issuperset(tables)
     require(is_known, "a table is foreign")
 
+    def unpack_guessers(prefix: str) -> None:
+        gold, raw = (_unpack_fitted(each, budget, prefix) for each in content[prefix + "guessers"])
+        guessers[prefix] = Guessers(gold, raw)
+
     def unpack_table(name: str) -> None:
         n_tags = len(counts.tag_set(schema.tag_set_of(name)).tags)
-        bounds = [
-            schema.bound(field, len(counts.symbols), n_tags) for field, _ in schema.fields(name)
-        ]
-        counts[name].add_cells(*unpack_cells(tables[name], budget, bounds))
+        bounds = [schema.bound(field, n_symbols, n_tags) for field, _ in schema.fields(name)]
+        counts[name].load(*unpack_cells(tables[name], budget, bounds))
 
-    list(map_in_threads(unpack_table, tables, None if is_large else 1))
+    largest_first = sorted(tables, key=lambda name: -count_numbers(tables[name]))
+    jobs = [
+        partial(unpack_symbols, content["symbols"], budget, counts.symbols),
+        *(partial(unpack_guessers, prefix) for prefix in prefixes),
+        *(partial(unpack_table, name) for name in largest_first),
+    ]
+    run_in_threads(jobs, None if is_large else 1)
+    require(len(counts.symbols) == n_symbols, "the strings are malformed")
     for prefix in schema.TAG_SETS:
         _check_lexicons(counts.tag_set(prefix))
     return ModelState(settings, counts, guessers)

@@ -2,25 +2,27 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-MAX_THREADS = 4  # for loading, fitting and saving
+MAX_THREADS = 4
 
 Argument = TypeVar("Argument")
 Mapped = TypeVar("Mapped")
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def usual_threads() -> int:
+    """Return the number of cores that this process may use, up to MAX_THREADS."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MAX_THREADS)
 
 
 def map_in_threads(
     function: Callable[[Argument], Mapped], items: Iterable[Argument], n_threads: int | None = None
 ) -> Iterator[Mapped]:
     """Yield `function(item)` for each item in order, with only a few at work at a time."""
-    n_threads = n_threads or min(available_cores(), MAX_THREADS)
+    n_threads = n_threads or usual_threads()
     if n_threads == 1:
         yield from map(function, items)
         return
@@ -36,3 +38,13 @@ def map_in_threads(
         finally:
             for future in waiting:
                 future.cancel()
+
+
+def run_in_threads(
+    jobs: Sequence[Callable[[], Mapped]], n_threads: int | None = None
+) -> list[Mapped]:
+    """Call the jobs, each as soon as a thread is free, and return their results in order."""
+    if (n_threads := min(n_threads or usual_threads(), len(jobs))) <= 1:
+        return [job() for job in jobs]
+    with ThreadPoolExecutor(n_threads) as threads:
+        return list(threads.map(lambda job: job(), jobs))

@@ -4,10 +4,13 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import chain
 
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.conllu_layout import ConllLayout, fit_layout
+from spacy_hmmtag.corpus.formats.conllu_scanning import column_of, scan
 from spacy_hmmtag.corpus.formats.conllu_spacing import add_spacing
+from spacy_hmmtag.corpus.formats.conllu_writing import filled_paragraph
 from spacy_hmmtag.corpus.formats.line_format import (
     ATTRIBUTES,
     FIX_OR_NAME_FORMAT,
@@ -18,7 +21,6 @@ from spacy_hmmtag.corpus.formats.line_format import (
     Fit,
     LineFormat,
     Passage,
-    field_of,
     sentence_of,
     stripped,
     without_placeholders,
@@ -28,8 +30,7 @@ from spacy_hmmtag.corpus.lines import Lines, is_blank, split_end, with_text
 from spacy_hmmtag.sentence import Sentence
 
 _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
-# From an id to the number of words before it; a look-up is quicker than a conversion.
-_SMALL_IDS = {str(count + 1): count for count in range(1000)}
+_MAX_SCANNED_PARAGRAPH = 100_000  # characters, since an unfinished one is scanned again
 
 # The fields of each word of a paragraph, under the word's line number.
 _Rows = dict[int, list[str]]
@@ -92,12 +93,10 @@ class Conllu(LineFormat):
         return lambda line: not (line.strip(debris) and line.strip())
 
     def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence]:
-        for start, paragraph in lines.paragraphs(self.sentence_end_test()):
-            paragraph = self._plain(paragraph)
-            if rows := self._word_rows(paragraph, start, lines):
+        for _, _, rows, others in self._paragraphs(lines):
+            if rows:
                 sentence = self._sentence(rows, lines, extras)
                 if "text" in extras:
-                    others = [line for at, line in enumerate(paragraph, start) if at not in rows]
                     add_spacing(sentence, list(rows.values()), others, self._places)
                 yield sentence
 
@@ -110,18 +109,33 @@ class Conllu(LineFormat):
         if not targets:
             problem = f"expected a column {columns[0].upper()} to fill in"
             raise lines.error(None, problem, "Add it, or choose another --output-format")
-        for start, paragraph in lines.paragraphs(self.sentence_end_test(), verbatim=True):
-            plain = self._plain([split_end(line)[0] for line in paragraph])
-            if self.layout.delimiter != "\t":
-                paragraph = list(map(with_text, paragraph, plain))
-            rows = self._word_rows(plain, start, lines)
+        for start, paragraph, rows, _ in self._paragraphs(lines):
             sentences = [sentence_of(self._words(rows, lines))] if rows else []
             places = [number - start for number in rows]
-            yield Passage(sentences, partial(_filled, paragraph, places, sentences, targets))
+            yield Passage(
+                sentences, partial(filled_paragraph, paragraph, places, sentences, targets)
+            )
 
-    def _plain(self, paragraph: list[str]) -> list[str]:
-        is_plain = self.layout.delimiter == "\t" and not self.layout.may_be_quoted
-        return paragraph if is_plain else list(map(self.layout.plain, paragraph))
+    def _paragraphs(self, lines: Lines) -> Iterator[tuple[int, list[str], _Rows, list[str]]]:
+        """Yield the paragraphs as `scan` describes them, in bulk up to the first odd one."""
+        layout, text, number, passages = self.layout, "", lines.first_number, lines.passages()
+        if layout.delimiter == "\t" and layout.columns[0] == "id":
+            for passage in passages:
+                text += passage
+                paragraphs, done, is_odd = scan(text, number, len(layout.columns), layout.plain)
+                yield from paragraphs
+                number, text = number + text.count("\n", 0, done), text[done:]
+                if is_odd or len(text) > _MAX_SCANNED_PARAGRAPH:
+                    break
+        chunks = map(str.encode, chain([text], passages))
+        rest = Lines(chunks, lines.name, "utf-8", number)
+        for start, paragraph in rest.paragraphs(self.sentence_end_test(), verbatim=True):
+            plain = [layout.plain(split_end(line)[0]) for line in paragraph]
+            if layout.delimiter != "\t":
+                paragraph = list(map(with_text, paragraph, plain))
+            rows = self._word_rows(plain, start, lines)
+            others = [line for at, line in enumerate(plain, start) if at not in rows]
+            yield start, paragraph, rows, others
 
     def _word_rows(self, paragraph: list[str], start: int, lines: Lines) -> _Rows:
         """Return the fields of each word in a paragraph, by line number, after checking the ids."""
@@ -129,10 +143,9 @@ class Conllu(LineFormat):
         width, id_at = len(self.layout.columns), self._places.get("id")
         for number, line in enumerate(paragraph, start):
             fields = line.split("\t")
-            if len(fields) == width and _SMALL_IDS.get(fields[id_at or 0]) == len(rows):
+            if len(fields) == width and fields[id_at or 0] == str(len(rows) + 1):
                 rows[number] = fields
                 continue
-            # What follows is the slow path: comments, ranges, stray blanks and faults.
             is_comment = line.lstrip().startswith("#") and (id_at == 0 or len(fields) < width)
             is_header = self.layout.has_header and fields[0].strip().lower() == "id"
             if is_blank(line) or is_comment or is_header:
@@ -180,7 +193,8 @@ class Conllu(LineFormat):
 
     def _words(self, rows: _Rows, lines: Lines) -> list[str]:
         at = self._places["form"]
-        words = [stripped(row[at]) for row in rows.values()]
+        if "" in (words := column_of(rows, at)):
+            words = [stripped(row[at]) for row in rows.values()]
         if "" in words:
             number = list(rows)[words.index("")]
             raise lines.error(number, f"expected a word in column {at + 1}", "Fill it in")
@@ -189,17 +203,4 @@ class Conllu(LineFormat):
     def _column(self, rows: _Rows, name: str) -> list[str]:
         """Return a column's values, or an empty list if the file does not have it."""
         at = self._places.get(name)
-        return [] if at is None else [row[at].strip() for row in rows.values()]
-
-
-def _filled(
-    paragraph: list[str], places: list[int], sentences: list[Sentence], targets: dict[int, str]
-) -> str:
-    """Return the verbatim lines, with the words' attributes `targets` in those at `places`."""
-    for at, word in zip(places, sentences[0].words if sentences else (), strict=True):
-        text = paragraph[at].rstrip("\r\n")
-        fields = text.split("\t")
-        for place, attribute in targets.items():
-            fields[place] = field_of(getattr(word, attribute))
-        paragraph[at] = "\t".join(fields) + paragraph[at][len(text) :]
-    return "".join(paragraph)
+        return [] if at is None else column_of(rows, at)

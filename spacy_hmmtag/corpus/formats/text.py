@@ -103,7 +103,7 @@ def looks_unspaced(text: str) -> bool:
 def _is_tagged(line: str) -> bool:
     """Whether a line is several tokens such as `word/TAG`, and nothing else."""
     for reader in INLINE_READERS:
-        if line.count(reader.separator) >= _TOKENS_TO_SHOW_TAGGING:
+        if reader.separator in line and line.count(reader.separator) >= _TOKENS_TO_SHOW_TAGGING:
             pairs = list(map(reader.split_token, line.split()))
             if len(pairs) >= _TOKENS_TO_SHOW_TAGGING and all(map(all, pairs)):
                 return look_like_tags(pairs)

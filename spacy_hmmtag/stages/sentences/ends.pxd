@@ -1,3 +1,5 @@
+from libc.stdint cimport uint64_t
+
 from spacy_hmmtag.counts.table cimport Store
 from spacy_hmmtag.stages.text.chunks cimport Chunks
 from spacy_hmmtag.stages.text.odds cimport GapModel
@@ -9,7 +11,12 @@ cdef struct OpenSentence:
     bint is_quoting
 
 
+cdef enum:
+    N_RULED_OUT = 251
+
+
 cdef class EndModel:
+    cdef uint64_t ruled_out[N_RULED_OUT]  # a cache of the kinds of gap that end no sentence
     cdef object counts
     cdef Store* table
     cdef GapModel model

@@ -162,8 +162,13 @@ cdef class EndModel:
         cdef const Row* inside
         cdef double ends, starts
         cdef size_t c
-        cdef bint has_stop = chunks.types[chunks.items[i].type].has_stop
-        estimates[0] = PRIOR_AT_STOP if has_stop else PRIOR_ELSEWHERE
+        cdef const ChunkType* left = chunks.types + chunks.items[i].type
+        # Most gaps are ruled out by the first two contexts, which see only this much.
+        cdef uint64_t kind = chunks.types[chunks.items[i + 1].type].case
+        kind = 1 + 2 * (8 * (2 * <uint64_t>left.last_mark + left.has_stop) + kind)
+        if self.ruled_out[kind % N_RULED_OUT] == kind:
+            return -INFINITY
+        estimates[0] = PRIOR_AT_STOP if left.has_stop else PRIOR_ELSEWHERE
         describe_left(chunks, i, sentence, features)
         describe_right(chunks, i + 1, features)
         for c in range(self.model.size):
@@ -179,6 +184,7 @@ cdef class EndModel:
                 estimates,
             )
             if c == 1 and estimates[2] < MIN_PROBABILITY:
+                self.ruled_out[kind % N_RULED_OUT] = kind
                 return -INFINITY
         return BIAS + sum_log_odds(&self.model, estimates)
 

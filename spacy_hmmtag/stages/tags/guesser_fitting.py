@@ -1,6 +1,8 @@
 """Fits the guessers to the lexicon, and decides when they need to be fitted again."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from operator import itemgetter
 
@@ -13,6 +15,7 @@ from spacy_hmmtag.stages.tags import tables
 from spacy_hmmtag.stages.tags.guesser import Guesser
 from spacy_hmmtag.stages.tags.guesser_examples import LEXICONS, GuesserExamples, examples_of
 from spacy_hmmtag.util.features import split_full_tag
+from spacy_hmmtag.util.threads import run_in_threads
 
 # Passes, rate and damping. Raw-text features are noisy, so their guesser is damped more.
 GOLD_FIT = (4, 0.18, 0.7)
@@ -56,19 +59,24 @@ class Guessers:
         )
         return Guessers(gold, raw)
 
-    def refreshed(self, statistics: Statistics) -> "Guessers":
-        """Return the guessers, with any that is missing or stale fitted anew."""
-        counts = statistics.counts
-        if statistics.settings.unknown != "guesser" or not len(statistics.live_tags):
-            return self
-        gold, raw = self.gold, self.raw
-        if _is_stale(gold, statistics):
-            gold = _fit(statistics, with_raw_features=False)
-        if not any(len(counts[name]) for name in tables.RAW_FEATURE_TABLES):
-            raw = FittedGuesser()
-        elif _is_stale(raw, statistics):
-            raw = _fit(statistics, with_raw_features=True)
-        return Guessers(gold, raw)
+
+def refreshed(
+    guessers: Mapping[str, Guessers], statistics: Mapping[str, Statistics]
+) -> dict[str, Guessers]:
+    """Return the guessers of the tag sets in `statistics`, with any that is stale fitted anew."""
+    found, stale = {}, []
+    for prefix, own in statistics.items():
+        found[prefix] = guessers[prefix]
+        if own.settings.unknown == "guesser" and len(own.live_tags):
+            has_raw = any(len(own.counts[name]) for name in tables.RAW_FEATURE_TABLES)
+            if not has_raw:
+                found[prefix] = Guessers(found[prefix].gold)
+            kinds = ("gold", "raw") if has_raw else ("gold",)
+            stale += [(prefix, k) for k in kinds if _is_stale(getattr(found[prefix], k), own)]
+    jobs = [partial(_fit, statistics[prefix], with_raw_features=k == "raw") for prefix, k in stale]
+    for (prefix, kind), fitted in zip(stale, run_in_threads(jobs), strict=True):
+        found[prefix] = replace(found[prefix], **{kind: fitted})
+    return found
 
 
 def turnover(counts: TagTables) -> tuple[int, int]:

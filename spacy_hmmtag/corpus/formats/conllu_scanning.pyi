@@ -1,0 +1,6 @@
+from collections.abc import Callable
+
+def scan(
+    text: str, number: int, width: int, unquote: Callable[[str], str]
+) -> tuple[list[tuple[int, list[str], dict[int, list[str]], list[str]]], int, bool]: ...
+def column_of(rows: dict[int, list[str]], place: int) -> list[str]: ...

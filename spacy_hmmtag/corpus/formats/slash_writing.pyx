@@ -1,0 +1,51 @@
+"""Write sentences as `word/TAG` text."""
+
+import re
+
+from spacy_hmmtag.corpus.errors import excerpt
+from spacy_hmmtag.corpus.formats.line_format import MISSING
+
+SPACE = re.compile(r"\s")
+
+
+def format_slash_lines(list words, list tags, list lengths):
+    """Return a line for each sentence, given the words and tags of all of them, end to end."""
+    cdef list parts = []
+    cdef Py_ssize_t i, length, first = 0
+    if not len(words) == len(tags) == sum(lengths):
+        raise ValueError("The sentences' lengths do not add up to the number of words.")
+    for length in lengths:
+        for i in range(first, first + length):
+            word, tag = words[i], tags[i] or MISSING
+            if i > first:
+                parts.append(" ")
+            if is_plain(word) and is_plain(tag):
+                parts.append(word)
+                parts.append("/")
+                parts.append(tag)
+            else:
+                parts.append(escaped(word, tag))
+        parts.append("\n")
+        first += length
+    return "".join(parts)
+
+
+cdef inline bint is_plain(text) except -1:
+    cdef Py_UCS4 character
+    if type(text) is not str:
+        return False
+    for character in <str>text:
+        if character in "/\\" or not "!" <= character <= "~" and character.isspace():
+            return False
+    return len(<str>text) > 0
+
+
+cdef escaped(word, tag):
+    """Return `word/TAG` with its spaces escaped, or raise if it could not be read back."""
+    token = f"{word}/{tag}"
+    if not word or "/" in tag or tag.endswith("\\") or "\n" in token or "\r" in token:
+        raise ValueError(
+            f"word/TAG text cannot hold the word {excerpt(word)} with the tag {excerpt(tag)}. "
+            "Pass --output-format conllu or jsonl."
+        )
+    return SPACE.sub(r"\\\g<0>", token)

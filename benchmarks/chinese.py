@@ -10,7 +10,12 @@ from peers import CHARACTER_CRF
 from speed import in_turns
 from splits import Split, load_split
 
+from spacy_hmmtag.counts import schema
+from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
+
+BATCHED = "The same, by `annotate_texts`"
 LONG_TEXTS = (100_000, 1_000_000)
+GOLD_LINES, RAW_LINES = (250, 1000, 4000, 13_000), 4000
 
 
 def spans(sents):
@@ -62,8 +67,30 @@ def jieba_segment(text):
     return [(pair.word, pair.flag) for pair in jieba.posseg.cut(text)]
 
 
+def raw_text_row(split, n_lines):
+    """Return the scores of a model of this many lines, before and after it reads raw text."""
+    gold = split.train[:n_lines]
+    model, vocabulary = learned(gold, "chinese"), {word for sent in gold for word, _ in sent}
+    lines = [*(split.train + split.dev)[-RAW_LINES:], *split.test]
+    texts = ["".join(word for word, _ in sent) for sent in lines]
+
+    def cell(model):
+        found = list(map(model.segment, texts[RAW_LINES:]))
+        word_f, _, recall = scores(found, split.test, vocabulary)
+        return f"{word_f:.2f} ({recall:.1f})"
+
+    before = cell(model)
+    model.adapt(texts)
+    ablated = model.copy()
+    with ablated._engine.changing() as state:
+        for name in set(state.counts.names()) - set(ACCESSORS):
+            if name.startswith(schema.RAW):
+                state.counts.drop_table(name)
+    return [n_lines, before, cell(ablated), cell(model)]
+
+
 def tables(corpora):
-    """Yield the name and Markdown of the tables "chinese" and "unbroken"."""
+    """Yield the name and Markdown of the tables "chinese", "new words" and "unbroken"."""
     split = load_split(corpora, "PKU")
     model, crf = learned(split.train, "chinese"), crf_segmenter(split)
     texts = ["".join(word for word, _ in sent) for sent in split.test]
@@ -85,14 +112,25 @@ def tables(corpora):
         segment = load()
         return lambda: [segment(text) for text in texts]
 
-    seconds = in_turns({name: partial(prepare, load) for name, load in loaders.items()})
+    def in_batches():
+        annotate = warmed().__self__.annotate_texts
+        return lambda: list(annotate(texts))
+
+    jobs = {name: partial(prepare, load) for name, load in loaders.items()}
+    seconds = in_turns(jobs | {BATCHED: in_batches})
     rows = []
     for name, load in loaders.items():
         word_f, tag_f, recall = scores(prepare(load)(), split.test, vocabulary)
         speed = round(sum(map(len, texts)) / seconds[name])
         rows.append([name, word_f, tag_f if name == OURS else None, recall, speed])
+    lines = ([(w.form, w.tag) for each in line for w in each.words] for line in in_batches()())
+    speed = round(sum(map(len, texts)) / seconds[BATCHED])
+    rows.insert(1, [BATCHED, *scores(lines, split.test, vocabulary), speed])
     header = ["Segmenter", "Word F", "Word and tag F", "Unknown words' recall", "Characters/s"]
     yield "chinese", table(header, rows)
+
+    header = ["Tagged lines", "Before `adapt`", "Neighbours alone", "After `adapt`"]
+    yield "new words", table(header, [raw_text_row(split, size) for size in GOLD_LINES])
 
     unbroken = "".join(c for sent in split.train for word, _ in sent for c in word if c.isalpha())
     rows = [[size, timed(warmed(), unbroken[:size])[1]] for size in LONG_TEXTS]

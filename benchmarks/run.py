@@ -13,6 +13,7 @@ PARTS = (
     "english",
     "accuracy",
     "speed",
+    "calls",
     "scaling",
     "raw_text",
     "wang",

@@ -1,15 +1,11 @@
 """Speed beside other taggers', on one core and on text that no tagger has seen."""
 
-import subprocess
-import sys
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 from statistics import median
 
-import spacy
 from cache import trained
 from measuring import (
     DOCS,
@@ -24,22 +20,10 @@ from measuring import (
     timed,
 )
 from peers import PEERS
-from spacy.tokens import Doc
 from splits import load_split, words_of
 
 ROUNDS = 7
 SLOW_PEERS = ("NLTK HMM", "NLTK perceptron", "spaCy tagger")  # timed in the first round only
-LOAD = """
-import memory, time
-start = time.perf_counter()
-from spacy_hmmtag import Model
-before = memory.reset_peak()
-Model.load("en").tag("The dog barks .".split())
-print(time.perf_counter() - start, memory.peak_megabytes() - before)
-"""
-IMPORT = (
-    "import time; start = time.perf_counter(); import spacy; print(time.perf_counter() - start)"
-)
 
 
 def in_turns(preparers, once=()):
@@ -85,34 +69,6 @@ def draw(results):
     figure.savefig(DOCS / "img" / "accuracy-speed.png")
 
 
-def on_docs(corpora, split):
-    """Return the seconds that our component and spaCy's tagger take on tokenised Docs.
-
-    They are under "ours" and "theirs". The tokenizer's seconds on the same text are under "split".
-    """
-    model, words = learned(load_split(corpora, "EWT").train), words_of(split.test)
-    theirs = PEERS["spaCy tagger"].pipeline(
-        trained("spaCy tagger", PEERS["spaCy tagger"], split)[0]
-    )
-    ours = spacy.blank("en")
-    component = ours.add_pipe("hmm_tagger")
-
-    def tagging(nlp):
-        component.hmm = cold(model)
-        docs = [
-            Doc(nlp.vocab, sent, sent_starts=[True] + [False] * (len(sent) - 1)) for sent in words
-        ]
-        return lambda: list(nlp.pipe(docs))
-
-    def tokenizing():
-        texts = [" ".join(sent) for sent in words]
-        return lambda: list(ours.tokenizer.pipe(texts))
-
-    tokenizing()()
-    work = {"ours": partial(tagging, ours), "theirs": partial(tagging, theirs), "split": tokenizing}
-    return in_turns(work)
-
-
 def correction_seconds(model, sents):
     """Return the mean and the median seconds to learn one sentence and tag the next."""
     times = []
@@ -135,13 +91,6 @@ def thread_gain(model, words):
     return seconds[1] / seconds[2]
 
 
-def fresh_process(code):
-    """Run the code in new processes, and return the median of each number that it prints."""
-    command, folder = [sys.executable, "-c", code], Path(__file__).parent
-    runs = [subprocess.check_output(command, cwd=folder).split() for _ in range(ROUNDS)]
-    return [median(map(float, values)) for values in zip(*runs, strict=True)]
-
-
 def tables(corpora):
     """Yield the name and Markdown of the tables "speed" and "work"."""
     ewt, brown = load_split(corpora, "EWT XPOS"), load_split(corpora, "Brown")
@@ -156,13 +105,13 @@ def tables(corpora):
     header = ["Tagger", "Tokens/s", "Relative time to tag", "Training, s", "Relative time to train"]
     yield "speed", table(header, rows)
 
-    docs, tokens = on_docs(corpora, ewt), n_tokens(ewt.test)
     fifth = learned(ewt.train[::5])
     (mean, median_time), (_, median_time_small) = (
         correction_seconds(cold(each), ewt.dev) for each in (model, fifth)
     )
-    (loading, megabytes), (importing,) = fresh_process(LOAD), fresh_process(IMPORT)
     texts = {"EWT": (model, words_of(ewt.test)), "Brown": (brown_model, words_of(brown.test))}
+    for split in (load_split(corpora, f"Tamil {column}") for column in ("XPOS", "UPOS")):
+        texts[split.name] = learned(split.train), words_of(split.dev + split.test)
     seconds = in_turns(
         {name: lambda m=m, w=w: partial(cold(m).tag_sents, w) for name, (m, w) in texts.items()}
     )
@@ -174,15 +123,6 @@ def tables(corpora):
             "Tagging Brown's 930k training tokens with the EWT model",
             f"{n_tokens(large) / large_seconds:,.0f} tokens/s",
         ],
-        ["The spaCy component on tokenised Docs", f"{tokens / docs['ours']:,.0f} tokens/s"],
-        [
-            "The component's speed, relative to spaCy's tagger",
-            f"{docs['theirs'] / docs['ours']:.0f}×",
-        ],
-        [
-            "The component's time, relative to spaCy's tokenizer with a warm cache",
-            f"{docs['ours'] / docs['split']:.1f}×",
-        ],
         [
             "Learning one sentence and tagging the next: mean, including refits",
             f"{1000 * mean:.2f} ms, 1/{training / mean:.0f} of a full training",
@@ -192,12 +132,12 @@ def tables(corpora):
             f"{1000 * median_time:.2f} ms, {1000 * median_time_small:.2f} ms",
         ],
         [
-            "Importing, loading `en` and tagging a sentence",
-            f"{loading:.2f} s and {megabytes:.0f} MB; `import spacy`: {importing:.2f} s",
-        ],
-        [
             "Speed on Brown, with its 472 tags, relative to EWT",
             f"{rates['Brown'] / rates['EWT']:.2f}×",
+        ],
+        [
+            f"Speed on Tamil's {len(texts['Tamil XPOS'][0].tags)} own tags, relative to UPOS",
+            f"{rates['Tamil XPOS'] / rates['Tamil UPOS']:.2f}×",
         ],
         [
             "Speed-up from a second thread, on Brown's 930k tokens",

@@ -6,6 +6,7 @@ from ufal import udpipe
 
 TOKENIZER = "epochs=20"
 TAGGER = "iterations=10"
+BRIEFLY = ("epochs=1", "iterations=1")  # for EWT, which would take hours; good only for timing
 
 
 def _sentences(path):
@@ -19,9 +20,10 @@ def _sentences(path):
 def trained(corpora, name):
     """Return UDPipe's tokenizer and tagger for the treebank called `name`."""
     path = CACHE / f"{name}.udpipe"
+    options = BRIEFLY if name == "EWT" else (TOKENIZER, TAGGER)
     if not path.exists():
         train, dev = (_sentences(treebank_file(corpora, name, part)) for part in ("train", "dev"))
-        model = udpipe.Trainer.train("morphodita_parsito", train, dev, TOKENIZER, TAGGER, "none")
+        model = udpipe.Trainer.train("morphodita_parsito", train, dev, *options, "none")
         CACHE.mkdir(exist_ok=True)
         path.write_bytes(model)
     return udpipe.Model.load(str(path))

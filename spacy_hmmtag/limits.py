@@ -10,3 +10,4 @@ MAX_WEIGHT = 1e6
 # Running text is cut at these lengths if nothing else cuts it.
 MAX_FOUND_TOKEN = 10_000  # characters
 MAX_FOUND_SENTENCE = 10_000  # words
+MAX_SEGMENTED = 100_000  # characters at a time, since the word lattice needs much memory

@@ -43,6 +43,15 @@ def find_tokens(list tokens, str text):
     return (starts, ends) if skip_spaces(text, at) == len(text) else None
 
 
+def set_offsets(list words, list starts, list ends, sizes):
+    """Give the words their tokens' offsets. `sizes` has each token's number of words."""
+    cdef Py_ssize_t i, size, first = 0
+    for start, end, size in zip(starts, ends, sizes):
+        for i in range(first, min(first + size, len(words))):
+            words[i].start, words[i].end = start, end
+        first += size
+
+
 def spaced_sentence(sentence):
     """Return a `Sentence` that has text as a `SpacedSentence`, or None if that teaches nothing.
 

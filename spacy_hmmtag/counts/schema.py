@@ -22,6 +22,7 @@ class FieldType(Enum):
     NUMBER = "number"
 
 
+N_NEIGHBOUR_CODES = 32
 N_ENDING_CODES = 2**15  # endings are hashed, as a row cannot hold every one that there might be
 # The fields that hold plain numbers, and how many values each can take.
 _NUMBER_BOUNDS = {
@@ -42,6 +43,7 @@ _NUMBER_BOUNDS = {
     "position": 3,
     "cut": 2,
     "join": 2,
+    "neighbour": N_NEIGHBOUR_CODES,
     "bond": 12,  # the kind of arc between two words, and their distance
 }
 _FIELD = re.compile(r"([a-z_]+)([+-]\d)?")
@@ -66,6 +68,8 @@ UNIGRAMS = "> tag"
 BIGRAMS = "tag-1 > tag"
 TRIGRAMS = "tag-2 tag-1 > tag"
 NGRAMS = (UNIGRAMS, BIGRAMS, TRIGRAMS)  # these also count the boundary that ends a sentence
+TAG_BEFORE = "word tag > tag-1"
+TAG_AFTER = "word tag > tag+1"
 WORD_PAIR = "lower lower+1 > tag"
 WHOLE_WORDS = DICTIONARY + "word > join"  # those that a dictionary lists without a tag
 HINTS = "hints: word > hint"  # which all tag sets share

@@ -85,6 +85,11 @@ class Statistics:
         tokens = len(sample) * max(1, len(sample) / HEAPS_CELLS) ** HEAPS_EXPONENT
         return float(min(1, 1.5 * tokens * UNIT / sample.total) if sample else 1)
 
+    @property
+    def n_given_tokens(self) -> float:
+        """`n_tokens` without the raw text's."""
+        return max(self._sum(self.gold + self.settings.dictionary_weight * self.dictionary), 1)
+
     @cached_property
     def ranks(self) -> Ids:
         """Each tag's place among the live ones, or else ABSENT."""

@@ -17,6 +17,7 @@ from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import EmptyModelError, Engine
 from spacy_hmmtag.operations.columns import gold_batches
 from spacy_hmmtag.operations.expectation import ExpectedCounts, drop_negligible, expected_counts
+from spacy_hmmtag.operations.segmenting import drop_single_accessors
 from spacy_hmmtag.operations.self_training import drop_self_trained
 from spacy_hmmtag.operations.tagging import tag
 from spacy_hmmtag.sentence import TaggedSents
@@ -125,6 +126,7 @@ def iterate(
             )
             options.progress.total = expected.tokens
         drop_negligible(expected.counts, engine.settings.min_expected * options.weight)
+        drop_single_accessors(expected.counts)
         gain = expected.log_likelihood - (likelihoods[-1] if likelihoods else -math.inf)
         likelihoods.append(float(expected.log_likelihood))
         if held_out:

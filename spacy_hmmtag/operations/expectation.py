@@ -16,6 +16,7 @@ from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.decoding.expected import add_expected
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.workspace import Workspace
+from spacy_hmmtag.operations.segmenting import count_accessors
 from spacy_hmmtag.operations.self_training import count_self_trained
 from spacy_hmmtag.stages.tags import tables
 from spacy_hmmtag.stages.tags.guesser_examples import GUESSER_MAX_COUNT
@@ -82,6 +83,8 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
             expected.log_likelihood += log_total if is_generative else 0
             if self_trains:
                 count_self_trained(workspace, encoded, counted, counts, amount)
+            if self_trains and workspace.statistics.has_characters:
+                count_accessors(workspace, batch, counts, amount)
             if settings.unknown == "guesser" and batch.tags is None:
                 _count_raw_features(workspace, encoded, counted, counts, amount)
     _count_endings(counts)

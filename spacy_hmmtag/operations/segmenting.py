@@ -8,13 +8,17 @@ import numpy as np
 
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.bulk.tagged import SPACE_TAG
+from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.workspace import Workspace
+from spacy_hmmtag.limits import MAX_SEGMENTED
 from spacy_hmmtag.operations.tagging import tag
 from spacy_hmmtag.stages.tokens.listed import ListedWords
 from spacy_hmmtag.stages.tokens.unspaced.normalising import NormalisedText, normalise
+from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
 from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
 from spacy_hmmtag.stages.tokens.unspaced.word_lattice import WordLattice
+from spacy_hmmtag.util.scripts import is_mostly_unspaced
 
 
 def split_words(engine: Engine, text: str) -> list[str]:
@@ -31,6 +35,26 @@ def best_words(workspace: Workspace, text: str) -> list[str]:
         return [text] * bool(text)
     lattice = workspace.part(WordLattice, len(text))
     return normalised.words(text, lattice.best(normalised.characters, normalised.rules))
+
+
+def count_accessors(workspace: Workspace, batch: Batch, counts: Counts, amount: int) -> None:
+    """Add to `counts` what stands beside the possible new words in a raw batch's unspaced text."""
+    for text in map("".join, batch.word_lists()):
+        if len(text) <= MAX_SEGMENTED and (
+            workspace.settings.segmentation or is_mostly_unspaced(text)
+        ):
+            normalised = _normalised(workspace, text)
+            if len(normalised.characters):
+                lattice = workspace.part(WordLattice, len(text))
+                lattice.count_accessors(normalised.characters, normalised.rules, counts, amount)
+
+
+def drop_single_accessors(counts: Counts) -> None:
+    """Drop the stretches that had only one neighbour on a side, which is nearly all of them."""
+    for name in ACCESSORS:
+        fields, values = counts.cells(name)
+        is_single = counts[name].sizes(fields[:, 0]) == 1
+        counts[name].add_cells(fields[is_single], -values[is_single])
 
 
 def _with_listed_words(workspace: Workspace, pieces: list[str]) -> list[str]:
@@ -52,7 +76,7 @@ def _with_listed_words(workspace: Workspace, pieces: list[str]) -> list[str]:
 
 def _normalised(workspace: Workspace, text: str) -> NormalisedText:
     normalised = normalise(text)
-    normalised.characters = workspace.part(Variants).in_text(text, normalised.characters)
+    normalised.characters = workspace.part(Variants).in_text(normalised.characters)
     return normalised
 
 
@@ -63,7 +87,7 @@ def tag_words(engine: Engine, words: list[str]) -> list[tuple[str, str]]:
     only one neighbour each.
     """
     non_spaces = list(filterfalse(str.isspace, words))
-    tags = iter(tag(engine, Batch.of_lists([non_spaces])).tag_lists()[0])
+    tags = iter(tag(engine, Batch(non_spaces, np.array([len(non_spaces)], np.int64))).own_names())
     if len(non_spaces) == len(words):
         return list(zip(words, tags, strict=True))
     return [(word, SPACE_TAG if word.isspace() else next(tags)) for word in words]
@@ -109,8 +133,10 @@ def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], floa
 def _check(engine: Engine, text: str) -> None:
     if not isinstance(text, str):
         raise TypeError(f"Only a string can be segmented, not {text!r:.60}. For words, use tag().")
+    if engine.settings.segmentation:
+        return
     with engine.statistics() as statistics:
-        can_segment = statistics.settings.segmentation or statistics.has_characters
+        can_segment = statistics.has_characters
     if not can_segment:
         raise ValueError(
             "This model has not counted characters, so it cannot segment. "

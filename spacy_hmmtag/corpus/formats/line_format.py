@@ -5,13 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from itertools import islice, repeat
 from typing import ClassVar, NamedTuple
 
-from spacy_hmmtag.bulk.alignment import find_tokens
+from spacy_hmmtag.bulk.alignment import find_tokens, set_offsets
+from spacy_hmmtag.bulk.results import make_words
 from spacy_hmmtag.corpus.errors import UnexpectedValue, excerpt
 from spacy_hmmtag.corpus.lines import Lines
-from spacy_hmmtag.sentence import Sentence, Word
+from spacy_hmmtag.sentence import Sentence
 
 # From a column's name in files and flags to the attribute of `Word` that holds it.
 ATTRIBUTES = {
@@ -128,9 +128,9 @@ def sentence_of(
     lemmas: Sequence[str | None] | None = None,
 ) -> Sentence:
     """Return the sentence that has these columns."""
-    unknown = repeat(None)
-    columns = (tags, upos, feats, lemmas, heads)
-    return Sentence(list(map(Word, forms, *(column or unknown for column in columns))))
+    columns = {"tag": tags, "upos": upos, "feats": feats, "lemma": lemmas, "head": heads}
+    given = {name: list(values) for name, values in columns.items() if values}
+    return Sentence(make_words({"form": list(forms), **given}))
 
 
 def set_text(sentence: Sentence, text: str, tokens: list[str], sizes: Iterable[int]) -> bool:
@@ -141,10 +141,8 @@ def set_text(sentence: Sentence, text: str, tokens: list[str], sizes: Iterable[i
     text = text.strip()
     if (found := find_tokens(tokens, text)) is None:
         return False
-    sentence.text, words = text, iter(sentence.words)
-    for start, end, size in zip(*found, sizes, strict=False):
-        for word in islice(words, size):
-            word.start, word.end = start, end
+    sentence.text = text
+    set_offsets(sentence.words, *found, sizes)
     return True
 
 

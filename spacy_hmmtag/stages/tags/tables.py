@@ -9,6 +9,8 @@ from spacy_hmmtag.counts.schema import (
     LEXICON,
     NGRAMS,
     RAW,
+    TAG_AFTER,
+    TAG_BEFORE,
     UNIGRAMS,
     UPOS,
     UPOS_OF_TAG,
@@ -19,8 +21,6 @@ from spacy_hmmtag.counts.schema import (
 )
 from spacy_hmmtag.weights import UPOS_WEIGHTS
 
-TAG_BEFORE = "word tag > tag-1"
-TAG_AFTER = "word tag > tag+1"
 PREVIOUS_WORD = "lower-1 > tag"
 
 

@@ -15,12 +15,8 @@ from spacy_hmmtag.util.memory cimport grow, release
 import numpy as np
 
 from spacy_hmmtag.bulk.batch import Batch, Spacing
-from spacy_hmmtag.limits import MAX_FOUND_SENTENCE, MAX_FOUND_TOKEN
+from spacy_hmmtag.limits import MAX_FOUND_SENTENCE, MAX_FOUND_TOKEN, MAX_SEGMENTED
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
-
-
-cdef enum:
-    MAX_SEGMENTED = 100000  # characters at a time, since the word lattice needs much memory
 
 
 cdef struct Extent:

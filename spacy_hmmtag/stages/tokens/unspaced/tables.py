@@ -17,5 +17,8 @@ CHARACTER_CLASSES = "characters: class > gaps_two"
 CLASS_PAIRS = "characters: class-1 class > gap"
 CHARACTER_TABLES = (*CHARACTER_NGRAMS, CHARACTER_CLASSES, CLASS_PAIRS)
 LISTED_PAIRS = "characters: character-1 character > gap"  # inside a dictionary's words
+# For each stretch of raw text that may be a new word, the characters before it and after it. Both
+# are hashed: the stretch to a number, and a character to one of a few, so that rows stay short.
+ACCESSORS = ("raw: characters: token > neighbour-1", "raw: characters: token > neighbour+1")
 
-TABLES = (*CHARACTER_TABLES, LISTED_PAIRS)
+TABLES = (*CHARACTER_TABLES, LISTED_PAIRS, *ACCESSORS)

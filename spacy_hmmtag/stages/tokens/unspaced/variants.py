@@ -37,11 +37,14 @@ class Variants:
         order = np.argsort(other, kind="stable")  # so that the best known variant comes last
         better = order[(own < other)[order]]
         self._better = dict(pairs[better].tolist())
-        self._foreign = frozenset(map(chr, pairs[own < FOREIGN_SHARE * other, 0].tolist()))
+        foreign = pairs[own < FOREIGN_SHARE * other, 0]
+        self._foreign = frozenset(map(chr, foreign.tolist()))
+        self._is_foreign = np.zeros(foreign.max(initial=0) + 2, np.bool_)  # by code point
+        self._is_foreign[foreign] = True
 
-    def in_text(self, text: str, characters: Ids) -> Ids:
+    def in_text(self, characters: Ids) -> Ids:
         """Return the code points of a text as the model should read them."""
-        if self._foreign.isdisjoint(text):
+        if not np.count_nonzero(self._is_foreign.take(characters, mode="clip")):
             return characters
         read = np.array([self._better.get(code, code) for code in characters.tolist()], np.uint32)
         is_kept = np.zeros(len(read), np.bool_)

@@ -26,11 +26,14 @@ from spacy_hmmtag.util.logarithm cimport quick_log
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
 from spacy_hmmtag.counts.transitions cimport Transitions, log_transitions
 from spacy_hmmtag.stages.tokens.unspaced.characters cimport CharacterModel, Gap
-from spacy_hmmtag.stages.tokens.unspaced.new_words cimport N_OPEN_TAGS, NewWords
+from spacy_hmmtag.stages.tokens.unspaced.new_words cimport NewWords, Spelling
+from spacy_hmmtag.stages.tokens.unspaced.evidence cimport NewWordEvidence, Stretch, count_accessors
 
 import numpy as np
 
 from spacy_hmmtag.counts import schema
+from spacy_hmmtag.stages.tokens.unspaced import tables
+from spacy_hmmtag.stages.tokens.unspaced.weights import weights_for
 
 
 cpdef enum:
@@ -44,16 +47,20 @@ cdef enum:
     LAG = 8  # spans by which the search trails the building of the lattice
     GROUP = 16  # characters whose words are prefetched together
 
+cdef double SPELLING_MAX_COUNT = 5  # words up to this count show how new ones are made
 cdef float EPSILON = 1e-6  # no gap's probability comes nearer than this to 0 or 1
 
-# The terms' weights, fitted to development text.
-cdef double GAP_WEIGHT = 0.8, PAIR_WEIGHT = 0.9, WORD_BONUS = 0.4, NEW_WORD_PENALTY = 1
 cdef double LISTED_COUNT = 20  # a dictionary's word is as likely as one seen this often
-cdef double RAW_COUNT = 0.1  # what an occurrence in raw text counts for
+# What an occurrence in raw text counts for. Its first counts less, as it may be an error.
+cdef double RAW_COUNT = 0.03, RAW_DISCOUNT = 0.8
 
-# The probability that the character model must give the span of a new word and of a known one,
-# and the share of the best tag's probability that another tag needs.
-cdef double MIN_NEW_SPAN = 0.01, MIN_KNOWN_SPAN = 0.001, MIN_TAG_SHARE = 0.05
+# The probability that the character model must give a known word's span, and the share of the best
+# tag's probability that another tag needs.
+cdef double MIN_KNOWN_SPAN = 0.001, MIN_TAG_SHARE = 0.05
+
+
+cdef struct BoundWeights:  # as in `SegmenterWeights`
+    double gap, pair, word, new_word, spelling, min_new_span
 
 
 cdef struct WordSpan:
@@ -95,7 +102,10 @@ cdef class WordLattice:
     cdef Store* pairs
     cdef const double[::1] log_prior
     cdef NewWords new_words
+    cdef NewWordEvidence evidence
+    cdef BoundWeights weights
     cdef const uint32_t* text
+    cdef size_t length
     cdef double n_tokens, raw_weight
     cdef Gap* gaps
     cdef int64_t* ending_at  # for each gap, the latest span that ends there, or -1
@@ -112,9 +122,12 @@ cdef class WordLattice:
         self.dictionary = store_of(counts, schema.DICTIONARY + schema.LEXICON)
         self.whole = store_of(counts, schema.WHOLE_WORDS)
         self.pairs = store_of(counts, schema.WORD_PAIR)
-        self.log_prior, self.n_tokens = np.log(statistics.prior), statistics.n_tokens
+        self.log_prior, self.n_tokens = np.log(statistics.prior), statistics.n_given_tokens
         self.raw_weight = statistics.settings.raw_weight
-        self.new_words = NewWords(statistics)
+        rare = statistics.rare_words(SPELLING_MAX_COUNT).fields
+        weights = weights_for(statistics)
+        self.new_words, self.weights = NewWords(statistics, rare), weights._asdict()
+        self.evidence = NewWordEvidence(statistics, rare, weights)
 
     def __dealloc__(self):
         release(self.gaps)
@@ -163,6 +176,35 @@ cdef class WordLattice:
             graph.append((span.end, arcs))
         return graph
 
+    def word_scores(self, const uint32_t[::1] text, const uint8_t[::1] rules):
+        """Return each span's log P(w, t) for its best tag, plus its cut's score, by its bounds."""
+        cdef const WordState* state
+        cdef size_t i
+        self.build(&text[0], text.shape[0], rules, True)
+        scores = {}
+        for i in range(1, self.n_states - 1):
+            state = self.states + i
+            bounds = self.spans[state.span].start, self.spans[state.span].end
+            score = state.score + self.log_prior[state.tag]
+            scores[bounds] = max(score, scores.get(bounds, score))
+        return scores
+
+    def count_accessors(self, const uint32_t[::1] text, const uint8_t[::1] rules, counts, amount):
+        """Add the neighbours of each stretch that may be a new word to `counts`."""
+        cdef Store* accessors[2]
+        cdef const WordSpan* span
+        cdef size_t i
+        for i, name in enumerate(tables.ACCESSORS):
+            accessors[i] = store_of(counts, name)
+        self.build(&text[0], text.shape[0], rules, False)
+        for i in range(1, self.n_spans - 1):
+            span = self.spans + i
+            if span.end - span.start > 1 and not find1(self.gold, span.symbol).size:
+                count_accessors(self.stretch(span.start, span.end), accessors, amount)
+
+    cdef inline Stretch stretch(self, size_t start, size_t end) noexcept nogil:
+        return Stretch(self.text, self.length, start, end)
+
     cdef int build(
         self, const uint32_t* text, size_t length, const uint8_t[::1] rules, bint complete
     ) except -1 nogil:
@@ -171,12 +213,14 @@ cdef class WordLattice:
         With `complete`, every known word is added, however unlikely its span.
         """
         cdef size_t i, run = 0
-        self.text = text
+        self.text, self.length = text, length
         self.gaps = <Gap*>grow(self.gaps, (length + 1) * sizeof(Gap))
         self.ending_at = <int64_t*>grow(self.ending_at, (length + 2) * sizeof(int64_t))
         for i in range(length + 1):
             self.gaps[i].forced = i == 0 or i == length or rules[i - 1] == FORCED
-            self.gaps[i].forbidden = not self.gaps[i].forced and rules[i - 1] == FORBIDDEN
+            self.gaps[i].forbidden = not self.gaps[i].forced and (
+                rules[i - 1] == FORBIDDEN or is_inside_number(text, length, i)
+            )
             self.gaps[i].seen_joined = self.gaps[i].parts_scripts = False
             self.ending_at[i] = -1
         self.ending_at[length + 1] = -1
@@ -208,10 +252,12 @@ cdef class WordLattice:
         """Prefetch the symbols of the likely words of one or two characters that start here."""
         cdef uint64_t codes[2 * GROUP]
         cdef size_t i, length, size = 0
+        cdef float likelihood
         for i in range(first, end):
             for length in range(1, 3 - self.gaps[i + 1].forced):
                 codes[size] = hash_text(self.text + i, length)
-                size += self.gaps[i].probability * self.gaps[i + length].probability > MIN_NEW_SPAN
+                likelihood = self.gaps[i].probability * self.gaps[i + length].probability
+                size += likelihood > self.weights.min_new_span
         self.symbols.fetch(codes, size)
 
     cdef int add_words_from(self, size_t start, bint complete) except -1 nogil:
@@ -225,6 +271,7 @@ cdef class WordLattice:
         cdef bint may_be_known = True, needs_word = self.gaps[start].probability > 0.5
         cdef bint try_all_known = complete or self.dictionary.n_rows or self.whole.n_rows
         cdef double floor = 0 if try_all_known else MIN_KNOWN_SPAN
+        cdef double new_floor = self.weights.min_new_span
         cdef bint may_be_new, alone = try_all_known  # the first character may have to stand alone
         cdef bint is_mixed = False
         cdef uint32_t symbol
@@ -235,7 +282,7 @@ cdef class WordLattice:
             end += 1
             gap = self.gaps + end
             likelihood = unbroken * gap.probability
-            may_be_new = likelihood > MIN_NEW_SPAN and not is_mixed or alone
+            may_be_new = likelihood > new_floor and not is_mixed or alone
             alone &= gap.forbidden
             if needs_word and gap.probability > 0.5:
                 may_be_new, needs_word = True, False
@@ -252,7 +299,7 @@ cdef class WordLattice:
             is_mixed |= gap.parts_scripts
             may_be_known &= gap.seen_joined and end - start < MAX_KNOWN_LENGTH
             if gap.forced or not (
-                needs_word or alone or unbroken > MIN_NEW_SPAN or may_be_known and unbroken >= floor
+                needs_word or alone or unbroken > new_floor or may_be_known and unbroken >= floor
             ):
                 return 0
             if try_all_known:
@@ -274,37 +321,36 @@ cdef class WordLattice:
         """
         cdef const Row* gold = find1(self.gold, symbol)
         cdef const Row* listed = find1(self.dictionary, symbol)
-        cdef double score = self.cut_score(end) + GAP_WEIGHT * inner_odds
-        cdef float spelled[N_OPEN_TAGS]
+        cdef double score = self.cut_score(end) + self.weights.gap * inner_odds
         self.open_span(start, end, symbol, gold.total / <double>UNIT + LISTED_COUNT)
         if listed.size or gold.size:
             return self.add_tags(listed if listed.size else gold, score)
-        score += log(LISTED_COUNT / self.n_tokens) - self.spell(start, end, spelled)
-        return self.add_spelled_tags(spelled, score)
+        cdef Spelling spelling = self.new_words.score(self.text + start, end - start)
+        return self.add_spelled_tags(&spelling, score + log(LISTED_COUNT / self.n_tokens))
 
     cdef int add_new_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
-        """Add an unknown word, scored by equation 19, or by its raw counts if that is likelier."""
+        """Add an unknown word, scored by equation 36, or by its raw counts if that is likelier."""
         cdef const Row* raw = find1(self.raw, symbol)
-        cdef double count = RAW_COUNT * self.raw_weight * raw.total / <double>UNIT
-        cdef float spelled[N_OPEN_TAGS]
-        cdef double best = self.spell(start, end, spelled)
+        cdef double count = raw.total / <double>UNIT
+        count = RAW_COUNT * self.raw_weight * (count - RAW_DISCOUNT * min(count, 1.0))
+        cdef Spelling spelling = self.new_words.score(self.text + start, end - start)
+        cdef double score = (
+            self.weights.new_word
+            + self.weights.spelling * highest(spelling.of_tag, self.new_words.tags.shape[0])
+            + self.evidence.score(self.stretch(start, end), spelling.rarity, self.gaps)
+        )
         self.open_span(start, end, symbol, count)
-        if count and log(count / self.n_tokens) > best - NEW_WORD_PENALTY:
+        if count and log(count / self.n_tokens) > score:
             return self.add_tags(raw, self.cut_score(end))
-        return self.add_spelled_tags(spelled, self.cut_score(end) - NEW_WORD_PENALTY)
+        return self.add_spelled_tags(&spelling, self.cut_score(end) + score)
 
-    cdef float spell(self, size_t start, size_t end, float* spelled) noexcept nogil:
-        """Write the span's score with each open tag by equation 19, and return the best."""
-        self.new_words.score(self.text + start, end - start, spelled)
-        return highest(spelled, self.new_words.tags.shape[0])
-
-    cdef int add_spelled_tags(self, const float* spelled, double score) except -1 nogil:
-        """Add a state for each likely open tag, with `score` added, and close the open span."""
+    cdef int add_spelled_tags(self, const Spelling* spelling, double score) except -1 nogil:
+        """Add a state for each likely open tag, and close the open span. The best gets `score`."""
         cdef size_t i, n_tags = self.new_words.tags.shape[0]
-        cdef float floor = highest(spelled, n_tags) + log(MIN_TAG_SHARE)
+        cdef float best = highest(spelling.of_tag, n_tags)
         for i in range(n_tags):
-            if spelled[i] >= floor:
-                self.add_state(self.new_words.tags[i], score + spelled[i])
+            if spelling.of_tag[i] - best >= log(MIN_TAG_SHARE):
+                self.add_state(self.new_words.tags[i], score + spelling.of_tag[i] - best)
         self.close_span()
         return 0
 
@@ -328,7 +374,8 @@ cdef class WordLattice:
 
     cdef double cut_score(self, size_t end) noexcept nogil:
         """Return the terms of equation 20 for ending a word at this gap."""
-        return WORD_BONUS + (0 if self.gaps[end].forced else GAP_WEIGHT * log_odds(self.gaps + end))
+        cdef double odds = 0 if self.gaps[end].forced else log_odds(self.gaps + end)
+        return self.weights.word + self.weights.gap * odds
 
     cdef int open_span(
         self, size_t start, size_t end, uint32_t symbol, double count
@@ -397,7 +444,7 @@ cdef class WordLattice:
             return 0
         cdef double together = find2(self.pairs, left.symbol, right.symbol).total / <double>UNIT
         cdef double by_chance = left.count * right.count / self.n_tokens
-        return PAIR_WEIGHT * quick_log((together + 1) / (by_chance + 1))
+        return self.weights.pair * quick_log((together + 1) / (by_chance + 1))
 
 
 cdef void part_scripts(const uint32_t* text, size_t length, Gap* gaps) noexcept nogil:
@@ -420,6 +467,13 @@ cdef void part_scripts(const uint32_t* text, size_t length, Gap* gaps) noexcept 
             for j in range(start + 1, i * (gaps[start].parts_scripts or gaps[i].parts_scripts)):
                 gaps[j].probability = gaps[j].forced or min(gaps[j].probability, 0.005)
         start, has_letter = i + 1, False
+
+
+cdef inline bint is_inside_number(const uint32_t* text, size_t length, size_t gap) noexcept nogil:
+    """Return whether the gap has a digit on either side, or one beyond a decimal point."""
+    cdef size_t left = gap - 1 - (gap > 1 and text[gap - 1] == c".")
+    cdef size_t right = gap + (gap + 1 < length and text[gap] == c".")
+    return right - left < 3 and c"0" <= text[left] <= c"9" and c"0" <= text[right] <= c"9"
 
 
 cdef inline void part_at(Gap* gap) noexcept nogil:

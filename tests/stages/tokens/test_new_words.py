@@ -135,3 +135,11 @@ def test_a_script_of_letters_has_its_own_weights(model, toy_sents):
     for each, weights in (model, FOR_HAN), (letters, FOR_LETTERS):
         with each._engine.statistics() as statistics:
             assert weights_for(statistics) == weights
+
+
+@pytest.mark.parametrize("words", [["1.", "2000", "书"], ["有", "1", ".", "2", "书"]])
+def test_a_correction_can_part_two_numbers(model, words):
+    correction = [(word, TAG.get(word, "m")) for word in words]
+    assert model.segment("".join(words)) != correction
+    model.learn([correction], weight=2)
+    assert model.segment("".join(words)) == correction

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, log
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from spacy_hmmtag.counts.forms cimport character_class, is_wide
-from spacy_hmmtag.counts.symbols cimport BOUNDARY, Symbols
+from spacy_hmmtag.counts.symbols cimport ABSENT, BOUNDARY, Symbols
 from spacy_hmmtag.counts.table cimport (
     UNIT,
     Key,
@@ -44,6 +44,7 @@ cdef enum:
     MAX_KNOWN_LENGTH = 64
     MAX_UNKNOWN_LENGTH = 1000
     MIN_FOREIGN_LENGTH = 3
+    MAX_NUMBER = 10  # characters of a word that `was_cut` looks for
     LAG = 8  # spans by which the search trails the building of the lattice
     GROUP = 16  # characters whose words are prefetched together
 
@@ -219,7 +220,8 @@ cdef class WordLattice:
         for i in range(length + 1):
             self.gaps[i].forced = i == 0 or i == length or rules[i - 1] == FORCED
             self.gaps[i].forbidden = not self.gaps[i].forced and (
-                rules[i - 1] == FORBIDDEN or is_inside_number(text, length, i)
+                rules[i - 1] == FORBIDDEN
+                or is_inside_number(text, length, i) and not self.was_cut(i)
             )
             self.gaps[i].seen_joined = self.gaps[i].parts_scripts = False
             self.ending_at[i] = -1
@@ -247,6 +249,23 @@ cdef class WordLattice:
         while self.n_connected < self.n_spans:
             self.connect()
         return 0
+
+    cdef bint was_cut(self, size_t gap) noexcept nogil:
+        """Return whether the gold text has two words side by side that meet at this gap.
+
+        The first must start where a cut is allowed, so the earlier gaps must be filled in.
+        """
+        cdef size_t start, end
+        cdef uint32_t left
+        for start in range(gap - min(gap, <size_t>MAX_NUMBER), gap):
+            if not self.gaps[start].forbidden:
+                left = self.symbols.find(self.text + start, gap - start)
+                for end in range(gap + 1, min(gap + MAX_NUMBER, self.length) + 1):
+                    if left == ABSENT:
+                        break
+                    if find2(self.pairs, left, self.symbols.find(self.text + gap, end - gap)).size:
+                        return True
+        return False
 
     cdef void fetch_words(self, size_t first, size_t end) noexcept nogil:
         """Prefetch the symbols of the likely words of one or two characters that start here."""

@@ -9,17 +9,8 @@ import cache
 from measuring import DOCS
 
 PARTS = (
-    "running_text",
-    "english",
-    "accuracy",
-    "speed",
-    "calls",
-    "scaling",
-    "raw_text",
-    "wang",
-    "presets",
-    "chinese",
-    "syntax",
+    *("speed", "calls", "chinese", "scaling", "presets", "syntax"),  # these need a quiet machine
+    *("running_text", "english", "accuracy", "raw_text", "wang"),
 )
 
 

@@ -7,7 +7,7 @@ import pickle
 
 import pytest
 
-from spacy_hmmtag import Model
+from spacy_hmmtag import Model, read_raw
 from spacy_hmmtag.corpus import CorpusError, open_corpora, read_raw, read_sentences, read_tagged
 from spacy_hmmtag.corpus.formats import trees
 
@@ -325,3 +325,9 @@ def test_a_bad_ud_tag_is_refused_with_its_file_and_line(save, read, text):
     with pytest.raises(CorpusError, match=f"{path}, line 2: expected a UD tag, found 'NOUNN'"):
         model.learn(sentences)
     assert not model.tags
+
+
+def test_a_line_of_prose_is_no_table_though_two_clauses_line_up(tmp_path):
+    line = "We asked two stations about it,BBC ITV,and then others,who said no,as usual,to us all."
+    (tmp_path / "text").write_text(line + "\n", "utf-8")
+    assert list(read_raw(tmp_path / "text")) == [line.split()]

@@ -122,7 +122,9 @@ class SentenceRows(LineFormat):
             aligned = [at for at in range(len(cells)) if _are_aligned(items[word_at], items[at])]
             aligned.remove(word_at)
             tags = [at for at in aligned if _are_tags(items[word_at], items[at])]
-            if not (tags or texts):
+            # Prose has commas too, and by chance two of its many clauses may line up.
+            is_prose = not self.header_at and sum(is_long) > len(aligned) + 2
+            if is_prose or not (tags or texts):
                 continue
             is_split = aligned or isinstance(cells[word_at][0], list)
             is_text = [key == "text" and is_long[at] for at, key in enumerate(keys)]

@@ -7,7 +7,7 @@ import pickle
 
 import pytest
 
-from spacy_hmmtag import Model, read_raw
+from spacy_hmmtag import Model
 from spacy_hmmtag.corpus import CorpusError, open_corpora, read_raw, read_sentences, read_tagged
 from spacy_hmmtag.corpus.formats import trees
 

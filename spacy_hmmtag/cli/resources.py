@@ -72,10 +72,12 @@ def _check_suits(model: Model, preset: str | None) -> None:
         )
 
 
-def runner_for(scheduler: str | None, workers: int | None) -> AbstractContextManager[Runner]:
+def runner_for(
+    scheduler: str | None, workers: int | None, threads: int | None = None
+) -> AbstractContextManager[Runner]:
     """Return a context manager for a Dask runner if either flag is set, or else a local one."""
     if scheduler is None and workers is None:
-        return nullcontext(Runner())
+        return nullcontext(Runner(threads))
     from spacy_hmmtag.distributed.connection import connected
 
     return connected(scheduler, workers)

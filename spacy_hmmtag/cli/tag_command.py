@@ -81,13 +81,7 @@ def tag(
         say("Type a sentence a line, and end with Ctrl-D (Ctrl-Z on Windows).")
     corpora = open_raw(files or "-", format, encoding, to_tag=True)
     job = TagJob.checked(
-        backend,
-        corpora,
-        reader,
-        column=column,
-        heads=heads,
-        output_format=output_format,
-        n_threads=threads,
+        backend, corpora, reader, column=column, heads=heads, output_format=output_format
     )
     implied = _FORMAT_OF_SUFFIX.get(output.suffix.lower()) if output else None
     if output_format is None and implied not in (None, job.output_format):
@@ -95,7 +89,7 @@ def tag(
         say(f"Warning: {output} gets {written}. For {implied}, pass --output-format {implied}.")
     with (
         replacing(output) if output else nullcontext(sys.stdout.buffer) as stream,
-        resources.runner_for(scheduler, workers) as runner,
+        resources.runner_for(scheduler, workers, threads) as runner,
     ):
         tagged = Output(stream)
         job.write_header(corpora if least_sure is None else [], tagged)

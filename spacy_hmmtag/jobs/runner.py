@@ -16,6 +16,10 @@ BLOCK_BYTES = 2**19  # of input, that a thread takes at a time
 class Runner:
     """Runs each of four jobs in this process. `DaskRunner` runs the same ones on a cluster."""
 
+    def __init__(self, n_threads: int | None = None) -> None:
+        """`n_threads` is for tagging. By default it is a few, if there are cores for them."""
+        self._n_threads = n_threads
+
     def learn(
         self, backend: Backend, corpora: list[Corpus], reader: GoldReader, weight: float
     ) -> None:
@@ -31,11 +35,11 @@ class Runner:
     def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: Output) -> None:
         """Tag the corpora, and write the result to `output`. A pipe is read by one thread."""
         sizes = [corpus.size for corpus in corpora]
-        if job.n_threads == 1 or None in sizes or sum(filter(None, sizes)) <= BLOCK_BYTES:
+        if self._n_threads == 1 or None in sizes or sum(filter(None, sizes)) <= BLOCK_BYTES:
             job.write(backend, corpora, output)
             return
         blocks = grouped_blocks(corpora, BLOCK_BYTES)
-        for tagged in map_in_threads(partial(job.recorded, backend), blocks, job.n_threads):
+        for tagged in map_in_threads(partial(job.recorded, backend), blocks, self._n_threads):
             tagged.replay(output)
 
     def least_sure(

@@ -29,7 +29,6 @@ class TagJob:
     output_format: str
     joins_files: bool
     fills: bool  # whether input in the output format is copied, and not written anew
-    n_threads: int | None = None  # in this process; by default, a few if there are cores for them
 
     @classmethod
     def checked(
@@ -41,7 +40,6 @@ class TagJob:
         column: str | None,
         heads: bool,
         output_format: str | None,
-        n_threads: int | None = None,
     ) -> "TagJob":
         """Return the job for these flags, or raise ValueError before any output is written."""
         if output_format is None:
@@ -75,7 +73,6 @@ class TagJob:
             output_format,
             len(corpora) > 1,
             output_format == "conllu" or (fills and output_format != "slash"),
-            n_threads,
         )
 
     def write_header(self, corpora: list[Corpus], output: Output) -> None:

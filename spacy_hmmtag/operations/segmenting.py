@@ -6,7 +6,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.bulk.batch import Batch, one_sentence
 from spacy_hmmtag.bulk.tagged import SPACE_TAG
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import Engine
@@ -87,7 +87,7 @@ def tag_words(engine: Engine, words: list[str]) -> list[tuple[str, str]]:
     only one neighbour each.
     """
     non_spaces = list(filterfalse(str.isspace, words))
-    tags = iter(tag(engine, Batch(non_spaces, np.array([len(non_spaces)], np.int64))).own_names())
+    tags = iter(tag(engine, one_sentence(non_spaces, "segment")).own_names())
     if len(non_spaces) == len(words):
         return list(zip(words, tags, strict=True))
     return [(word, SPACE_TAG if word.isspace() else next(tags)) for word in words]
@@ -136,9 +136,8 @@ def _check(engine: Engine, text: str) -> None:
     if engine.settings.segmentation:
         return
     with engine.statistics() as statistics:
-        can_segment = statistics.has_characters
-    if not can_segment:
-        raise ValueError(
-            "This model has not counted characters, so it cannot segment. "
-            "Train one with the preset 'chinese', or with segmentation=True."
-        )
+        if not statistics.has_characters:
+            raise ValueError(
+                "This model has not counted characters, so it cannot segment. "
+                "Train one with the preset 'chinese', or with segmentation=True."
+            )

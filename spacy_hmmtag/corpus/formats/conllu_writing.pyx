@@ -2,6 +2,8 @@
 
 cimport cython
 
+from spacy_hmmtag.util.strings cimport is_one_piece
+
 from spacy_hmmtag.bulk.spacing import group_tokens
 from spacy_hmmtag.corpus.formats.conllu_layout import CONLLU_COLUMNS
 from spacy_hmmtag.corpus.formats.conllu_spacing import spacing_field
@@ -9,17 +11,6 @@ from spacy_hmmtag.corpus.formats.line_format import ATTRIBUTES, MISSING, field_o
 
 cdef Py_ssize_t WIDTH = len(CONLLU_COLUMNS), MISC = CONLLU_COLUMNS.index("misc")
 cdef list EMPTY_ROW = [MISSING] * WIDTH
-
-
-cdef inline bint is_one_piece(value) except -1:
-    """Return whether this is a string that is not empty, and has no whitespace."""
-    cdef Py_UCS4 character
-    if type(value) is not str:
-        return False
-    for character in <str>value:
-        if not "!" <= character <= "~" and character.isspace():
-            return False
-    return len(<str>value) > 0
 
 
 cdef inline as_field(value):

@@ -1,5 +1,7 @@
 """Write sentences as `word/TAG` text."""
 
+from spacy_hmmtag.util.strings cimport is_one_piece
+
 import re
 
 from spacy_hmmtag.corpus.errors import excerpt
@@ -19,7 +21,7 @@ def format_slash_lines(list words, list tags, list lengths):
             word, tag = words[i], tags[i] or MISSING
             if i > first:
                 parts.append(" ")
-            if is_plain(word) and is_plain(tag):
+            if is_one_piece(word) and is_plain_tag(tag):
                 parts.append(word)
                 parts.append("/")
                 parts.append(tag)
@@ -30,14 +32,8 @@ def format_slash_lines(list words, list tags, list lengths):
     return "".join(parts)
 
 
-cdef inline bint is_plain(text) except -1:
-    cdef Py_UCS4 character
-    if type(text) is not str:
-        return False
-    for character in <str>text:
-        if character in "/\\" or not "!" <= character <= "~" and character.isspace():
-            return False
-    return len(<str>text) > 0
+cdef inline bint is_plain_tag(tag) except -1:
+    return is_one_piece(tag) and <Py_UCS4>"/" not in <str>tag and <Py_UCS4>"\\" not in <str>tag
 
 
 cdef escaped(word, tag):

@@ -296,13 +296,12 @@ class Model:
 
     def segment(self, text: str) -> list[tuple[str, str]]:
         """Split unspaced text into `(word, tag)` pairs. The words join to exactly the text."""
-        return segmenting.tag_words(self._engine, segmenting.split_words(self._engine, text))
+        return segmenting.segment(self._engine, text)
 
     def segment_nbest(self, text: str, n: int) -> list[tuple[list[tuple[str, str]], float]]:
         """Return the `n` best distinct segmentations as `(pairs, score)`, best first."""
         _check_n(n)
-        splits = segmenting.best_splits(self._engine, text, n)
-        return [(segmenting.tag_words(self._engine, words), score) for words, score in splits]
+        return segmenting.segment_nbest(self._engine, text, n)
 
     def marginals(
         self, words: Sequence[str], *, fixed: Sequence[str | None] | None = None

@@ -7,12 +7,21 @@ from numpy.typing import NDArray
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.util.arrays import Flags, Ids, Ints
 
+class RecentWords:
+    def __init__(self, size: int) -> None: ...
+
 class TokenRows:
     values: NDArray[np.uint64]
     doc_lengths: list[int]
     words: Ints
     opens_sentence: Flags
-    def __init__(self, arrays: list[Any], stores: list[Any], attrs: list[int]) -> None: ...
+    def __init__(
+        self,
+        arrays: list[Any],
+        stores: list[Any],
+        attrs: list[int],
+        recent: RecentWords | None = None,
+    ) -> None: ...
     def __len__(self) -> int: ...
     def __getitem__(self, attr: int) -> NDArray[np.uint64]: ...
     def has(self, attr: int) -> bool: ...

@@ -3,7 +3,7 @@
 It is compiled because a host calls it for every document, however short.
 """
 
-from cpython.object cimport PyObject
+cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
@@ -17,19 +17,41 @@ from spacy_hmmtag.bulk.batch import Batch
 cdef enum:
     SPELLING = 0  # the first two columns
     STARTS_SENTENCE = 1  # 1 if the token does, 0 if that is unknown, and anything else if not
-    MAX_RECENT = 16384
+    MAX_RECENT_LENGTH = 32
 
 
-cdef struct RecentWord:
-    uint64_t spelling
-    PyObject* form
+@cython.final
+cdef class RecentWords:
+    """A cache of `size` strings by id. An id is a hash, and means the same in every store."""
+
+    cdef uint64_t* ids
+    cdef list forms
+
+    def __cinit__(self, size_t size):
+        self.ids, self.forms = <uint64_t*>grow(NULL, size * sizeof(uint64_t)), [None] * size
+
+    def __dealloc__(self):
+        release(self.ids)
+
+    cdef str form_of(self, uint64_t spelling, store):
+        """Return the string with this id, or None if it is whitespace."""
+        cdef size_t slot = <uint32_t>spelling % <uint32_t>len(self.forms)
+        if self.forms[slot] is not None and self.ids[slot] == spelling:
+            return self.forms[slot]
+        cdef str form = store[spelling]
+        if form.isspace():
+            return None
+        if len(form) <= MAX_RECENT_LENGTH:
+            self.ids[slot], self.forms[slot] = spelling, form
+        return form
 
 
 cdef class TokenRows:
     """The tokens of some documents, end to end. The *words* are those that are not whitespace.
 
     `arrays` has a matrix for each document, with a row for each token and a column for each of
-    `attrs`. `stores` has each document's mapping from ids to strings.
+    `attrs`. `stores` has each document's mapping from ids to strings, and `recent` may keep them
+    for the next call.
     """
 
     cdef readonly object values  # the joined matrix
@@ -43,7 +65,7 @@ cdef class TokenRows:
     cdef size_t n_tokens, width
     cdef void* scratch
 
-    def __init__(self, list arrays, list stores, list attrs):
+    def __init__(self, list arrays, list stores, list attrs, RecentWords recent=None):
         self.values = arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
         self.doc_lengths = [len(array) for array in arrays]
         self.attrs, self.width, self.n_tokens = attrs, len(attrs), len(self.values)
@@ -51,7 +73,7 @@ cdef class TokenRows:
         self.opens_sentence = np.empty(self.n_tokens, np.bool_)
         self.rows, self.places = <uint64_t*>data_of(self.values), <int64_t*>data_of(self.words)
         self.opens = <uint8_t*>data_of(self.opens_sentence)
-        self.read(stores)
+        self.read(stores, RecentWords(self.n_tokens + 1) if recent is None else recent)
         if len(self.forms) < self.n_tokens:
             self.words = self.words[:len(self.forms)]
 
@@ -63,28 +85,20 @@ cdef class TokenRows:
         self.scratch = grow(self.scratch, size)
         return memset(self.scratch, 0, size)
 
-    cdef int read(self, list stores) except -1:
-        """Fill `forms`, `places` and `opens`. A word that comes again is seldom looked up again."""
-        cdef size_t token, length, first = 0, n_recent = 1
-        while n_recent < min(self.n_tokens, <size_t>MAX_RECENT):
-            n_recent *= 2
-        cdef RecentWord* recent_words = <RecentWord*>self.zeros(n_recent * sizeof(RecentWord))
-        cdef RecentWord* recent
+    cdef int read(self, list stores, RecentWords recent) except -1:
+        """Fill `forms`, `places` and `opens`."""
+        cdef size_t number, token, length, first = 0
         cdef const uint64_t* row
-        cdef str form
         self.forms = []
-        for store, length in zip(stores, self.doc_lengths):
+        for number in range(len(stores)):
+            store, length = stores[number], self.doc_lengths[number]
             for token in range(first, first + length):
                 row = self.rows + token * self.width
                 self.opens[token] = token == first or row[<int>STARTS_SENTENCE] == 1
-                recent = recent_words + (row[<int>SPELLING] & n_recent - 1)
-                if recent.form == NULL or recent.spelling != row[<int>SPELLING]:
-                    form = store[row[<int>SPELLING]]
-                    if form.isspace():
-                        continue
-                    recent[0] = RecentWord(row[<int>SPELLING], <PyObject*>form)
-                self.places[len(self.forms)] = token
-                self.forms.append(<object>recent.form)
+                form = recent.form_of(row[<int>SPELLING], store)
+                if form is not None:
+                    self.places[len(self.forms)] = token
+                    self.forms.append(form)
             first += length
         return 0
 

@@ -3,7 +3,8 @@
 import gc
 import sys
 
-from spacy_hmmtag.cli.app import app
+from spacy_hmmtag.cli.app import app as app
+from spacy_hmmtag.cli.app import make_app
 
 
 def main() -> None:
@@ -11,6 +12,6 @@ def main() -> None:
     gc.set_threshold(100_000)
     sys.setswitchinterval(0.0002)  # so that a thread soon gets to the work that needs no GIL
     try:
-        app(prog_name="hmmtag")
+        make_app(*sys.argv[1:2])(prog_name="hmmtag")
     finally:
         gc.freeze()  # so that exiting does not search all that was imported

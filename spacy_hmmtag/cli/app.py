@@ -10,27 +10,7 @@ from spacy_hmmtag.cli.report_commands import evaluate, explain, inspect, preview
 from spacy_hmmtag.cli.tag_command import tag
 from spacy_hmmtag.cli.train_commands import forget, merge, prune, train, update
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for command in (
-    tag,
-    preview,
-    train,
-    update,
-    forget,
-    merge,
-    prune,
-    evaluate,
-    inspect,
-    explain,
-    config,
-):
-    app.command()(with_messages(command))
+COMMANDS = (tag, preview, train, update, forget, merge, prune, evaluate, inspect, explain, config)
 
 
 def _show_version(wanted: bool) -> None:
@@ -41,7 +21,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool,
@@ -49,3 +28,24 @@ def _root(
     ] = False,
 ) -> None:
     """A part-of-speech tagger that never stops learning."""
+
+
+def make_app(first_argument: str = "") -> typer.Typer:
+    """Return the application. If the argument names a subcommand, it has only that one.
+
+    Typer inspects every flag of every subcommand that it is given, which delays the start.
+    """
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for command in [each for each in COMMANDS if each.__name__ == first_argument] or COMMANDS:
+        app.command()(with_messages(command))
+    return app
+
+
+app = make_app()

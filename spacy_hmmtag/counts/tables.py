@@ -65,6 +65,10 @@ class Counts(TagTables):
         cells = sum(len(self[name]) for name in self.names())
         return f"<Counts: {cells:,} cells in {len(self.names())} tables>"
 
+    def lacks(self, name: str) -> bool:
+        """Return whether the table is empty. Unlike indexing, it never creates the table."""
+        return not self._tables.get(name)
+
     def names(self) -> list[str]:
         """Return the sorted names of the tables that are not empty."""
         return sorted(name for name, table in list(self._tables.items()) if len(table))

@@ -3,6 +3,7 @@ from collections.abc import Sequence
 from spacy_hmmtag.counts.encoded import EncodedBatch
 from spacy_hmmtag.counts.table import Table
 from spacy_hmmtag.decoding.decoder import Decoder
+from spacy_hmmtag.util.arrays import Floats
 
 def add_expected(
     decoder: Decoder,
@@ -13,4 +14,5 @@ def add_expected(
     ngrams: Sequence[Table],
     amount: float,
     floor: float,
+    confidence: Floats,
 ) -> float: ...

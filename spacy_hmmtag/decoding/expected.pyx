@@ -80,19 +80,20 @@ cdef int count_sentence(
 
 def add_expected(
     Decoder decoder, EncodedBatch batch, EncodedBatch counted, Table lexicon, Table caseless,
-    ngrams, double amount, double floor,
+    ngrams, double amount, double floor, double[::1] confidence,
 ):
     """Add the batch's expected counts to these tables, and write its likeliest tags.
 
     `counted` is the same batch, encoded with their symbols. `caseless` may be None. An event adds
-    `amount` times its probability, if the probability is at least `floor`.
+    `amount` times its probability, if the probability is at least `floor`. `confidence` receives
+    the probability of each word's tag.
 
     Return the sum of the sentences' log Z, which under a generative model is the log-likelihood.
     """
     cdef ExpectedTables tables
     cdef EncodedSentence sentence
     cdef double log_total = 0
-    cdef size_t s
+    cdef size_t s, i
     tables.lexicon, tables.amount, tables.floor = &lexicon.store, amount, floor
     tables.caseless = NULL if caseless is None else &caseless.store
     for s in range(3):
@@ -104,5 +105,9 @@ def add_expected(
                 decoder.search(sentence, True)
                 count_sentence(decoder, sentence, counted.sentence(s), &tables)
                 decoder.choose(sentence, True)
+                for i in range(sentence.length):
+                    confidence[sentence.first_token + i] = decoder.posteriors.of_node[
+                        decoder.path[i]
+                    ]
                 log_total += decoder.posteriors.log_total
     return log_total

@@ -39,6 +39,7 @@ class Workspace:
         self.edit_rules: EditRules | None = None
         self.scorer, self.statistics = scorer, scorer.statistics
         self.counts, self.settings = scorer.statistics.counts, scorer.statistics.settings
+        self.tag_names = self.counts.tags[:]  # results keep them after the model has changed
         self._decoders: dict[tuple[str, bool, bool], Decoder] = {}
         self._parts: dict[object, object] = {}
         self._fixed_tokens = self._largest_batch = 0
@@ -99,7 +100,8 @@ class Workspace:
         encoded = encode(batch, self.forms, self.statistics.live_ids)
         if recase and self.settings.fold:
             self.part(Recaser).apply(encoded)
-        self._largest_batch = max(self._largest_batch, encoded.n_tokens)
+        if encoded.n_tokens > self._largest_batch:
+            self._largest_batch = encoded.n_tokens
         if batch.tags is not None or batch.upos is not None or batch.feats is not None:
             self._fixed_tokens += encoded.n_tokens
         return encoded

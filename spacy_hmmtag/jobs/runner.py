@@ -8,7 +8,7 @@ from spacy_hmmtag.jobs.output import Output
 from spacy_hmmtag.jobs.reading import GoldReader, RawReader, grouped_blocks
 from spacy_hmmtag.jobs.tagging import TagJob
 from spacy_hmmtag.sentence import Sentence
-from spacy_hmmtag.util.threads import map_in_threads
+from spacy_hmmtag.util.threads import map_in_threads, read_ahead
 
 BLOCK_BYTES = 2**19  # of input, that a thread takes at a time
 
@@ -24,7 +24,8 @@ class Runner:
         self, backend: Backend, corpora: list[Corpus], reader: GoldReader, weight: float
     ) -> None:
         """Add the tagged corpora to the model, `weight` times."""
-        backend.learn(reader.batches(corpora), weight)
+        batches, size = reader.batches(corpora), _size(corpora)
+        backend.learn(read_ahead(batches) if size > BLOCK_BYTES else batches, weight)
 
     def adapt(
         self, backend: Backend, corpora: list[Corpus], reader: RawReader, options: AdaptOptions
@@ -34,8 +35,7 @@ class Runner:
 
     def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: Output) -> None:
         """Tag the corpora, and write the result to `output`. A pipe is read by one thread."""
-        sizes = [corpus.size for corpus in corpora]
-        if self._n_threads == 1 or None in sizes or sum(filter(None, sizes)) <= BLOCK_BYTES:
+        if self._n_threads == 1 or _size(corpora) <= BLOCK_BYTES:
             job.write(backend, corpora, output)
             return
         blocks = grouped_blocks(corpora, BLOCK_BYTES)
@@ -47,3 +47,9 @@ class Runner:
     ) -> list[Sentence]:
         """Return the `n` tagged sentences with the most expected errors."""
         return job.least_sure(backend, corpora, n)
+
+
+def _size(corpora: list[Corpus]) -> int:
+    """Return their bytes, or 0 if one is a pipe: Ctrl-C cannot stop a thread that waits on it."""
+    sizes = [corpus.size for corpus in corpora]
+    return 0 if None in sizes else sum(filter(None, sizes))

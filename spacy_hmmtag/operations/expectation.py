@@ -70,6 +70,7 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
             if not is_generative:
                 generative = workspace.decoder(workspace.generative_scoring)
                 expected.log_likelihood += generative.log_totals(encoded)[batch.lengths > 0].sum()
+            confidence = np.empty(encoded.n_tokens)
             log_total = add_expected(
                 workspace.decoder(),
                 encoded,
@@ -79,10 +80,11 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
                 [counts[name] for name in RAW_NGRAMS],
                 amount,
                 settings.min_expected / 10,
+                confidence,
             )
             expected.log_likelihood += log_total if is_generative else 0
             if self_trains:
-                count_self_trained(workspace, encoded, counted, counts, amount)
+                count_self_trained(workspace, encoded, confidence, counted, counts, amount)
             if self_trains and workspace.statistics.has_characters:
                 count_accessors(workspace, batch, counts, amount)
             if settings.unknown == "guesser" and batch.tags is None:

@@ -6,13 +6,13 @@ from operator import itemgetter
 
 import numpy as np
 
-from spacy_hmmtag.bulk.batch import Batch, one_sentence
+from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.bulk.tagged import SPACE_TAG
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.limits import MAX_SEGMENTED
-from spacy_hmmtag.operations.tagging import tag
+from spacy_hmmtag.operations.tagging import tag_in
 from spacy_hmmtag.stages.tokens.listed import ListedWords
 from spacy_hmmtag.stages.tokens.unspaced.normalising import NormalisedText, normalise
 from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
@@ -21,15 +21,15 @@ from spacy_hmmtag.stages.tokens.unspaced.word_lattice import WordLattice
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
 
 
-def split_words(engine: Engine, text: str) -> list[str]:
-    """Return the best segmentation: words and runs of whitespace that join to exactly `text`."""
+def segment(engine: Engine, text: str) -> list[tuple[str, str]]:
+    """Return the best segmentation, with tags. Its words and whitespace join to exactly `text`."""
     _check(engine, text)
     with engine.workspace() as workspace:
-        return _with_listed_words(workspace, best_words(workspace, text))
+        return _tagged(workspace, _with_listed_words(workspace, best_words(workspace, text)))
 
 
 def best_words(workspace: Workspace, text: str) -> list[str]:
-    """Do what `split_words` does, in a workspace."""
+    """Return the best segmentation: words and runs of whitespace that join to exactly `text`."""
     normalised = _normalised(workspace, text)
     if not len(normalised.characters):
         return [text] * bool(text)
@@ -80,21 +80,22 @@ def _normalised(workspace: Workspace, text: str) -> NormalisedText:
     return normalised
 
 
-def tag_words(engine: Engine, words: list[str]) -> list[tuple[str, str]]:
+def _tagged(workspace: Workspace, words: list[str]) -> list[tuple[str, str]]:
     """Return `(word, tag)` pairs for a segmentation. Whitespace gets `SPACE_TAG`.
 
     The words are tagged again with the full model, because the word lattice chose its tags from
     only one neighbour each.
     """
     non_spaces = list(filterfalse(str.isspace, words))
-    tags = iter(tag(engine, one_sentence(non_spaces, "segment")).own_names())
+    tags = tag_in(workspace, Batch(non_spaces, np.array([len(non_spaces)], np.int64))).own_names()
     if len(non_spaces) == len(words):
         return list(zip(words, tags, strict=True))
-    return [(word, SPACE_TAG if word.isspace() else next(tags)) for word in words]
+    remaining = iter(tags)
+    return [(word, SPACE_TAG if word.isspace() else next(remaining)) for word in words]
 
 
-def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], float]]:
-    """Return the `n` best distinct segmentations, each with the score of its best tagging.
+def segment_nbest(engine: Engine, text: str, n: int) -> list[tuple[list[tuple[str, str]], float]]:
+    """Return the `n` best distinct segmentations, each with its tags and its best path's score.
 
     This is Viterbi's search, except that each state keeps the `n` best distinct ways to cut the
     text up to it.
@@ -103,7 +104,7 @@ def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], floa
     with engine.workspace() as workspace:
         normalised = _normalised(workspace, text)
         if not len(normalised.characters):
-            return [([text] * bool(text), 0.0)]
+            return [(_tagged(workspace, [text] * bool(text)), 0.0)]
         graph = workspace.part(WordLattice, len(text)).graph(
             normalised.characters, normalised.rules
         )
@@ -120,14 +121,14 @@ def best_splits(engine: Engine, text: str, n: int) -> list[tuple[list[str], floa
         )
     back_pointers = list(path_ids)
     splits: dict[tuple[str, ...], float] = {}
-    for path, score in paths[-1]:
-        cuts = []
-        while (path := back_pointers[path][0]) >= 0:
-            cuts.append(back_pointers[path][1])
-        with engine.workspace() as workspace:
+    with engine.workspace() as workspace:
+        for path, score in paths[-1]:
+            cuts = []
+            while (path := back_pointers[path][0]) >= 0:
+                cuts.append(back_pointers[path][1])
             words = _with_listed_words(workspace, normalised.words(text, cuts[::-1]))
-        splits.setdefault(tuple(words), score)
-    return [(list(words), score) for words, score in splits.items()]
+            splits.setdefault(tuple(words), score)
+        return [(_tagged(workspace, list(words)), score) for words, score in splits.items()]
 
 
 def _check(engine: Engine, text: str) -> None:

@@ -1,27 +1,39 @@
-"""Counts raw text with the model's own best tags, into the raw copies of the context tables."""
+"""Counts raw text with the model's own likely tags, into the raw copies of the context tables."""
+
+import numpy as np
 
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.counting import count_words
 from spacy_hmmtag.counts.encoded import Column, EncodedBatch
+from spacy_hmmtag.counts.symbols import ABSENT
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.workspace import Workspace
 from spacy_hmmtag.stages.tags import tables
+from spacy_hmmtag.util.arrays import Floats
 from spacy_hmmtag.util.tag_sets import UD_TAGS
+
+MIN_CONFIDENCE = 0.6  # a tag that is less likely would teach more errors than it is worth
 
 _OWN = [schema.RAW + name for name in tables.SELF_TRAINED_TABLES]
 _UD = [schema.RAW + name for name in tables.UD_SELF_TRAINED_TABLES]
 
 
 def count_self_trained(
-    workspace: Workspace, encoded: EncodedBatch, counted: EncodedBatch, counts: Counts, amount: int
+    workspace: Workspace,
+    encoded: EncodedBatch,
+    confidence: Floats,
+    counted: EncodedBatch,
+    counts: Counts,
+    amount: int,
 ) -> None:
     """Add a raw batch to `counts`, with its own tags and, if the model tags them apart, UD tags.
 
-    `encoded` is the tagged batch in the model's ids. `counted` is the same batch in the ids of
-    `counts`, and its column TAG is overwritten.
+    `encoded` is the tagged batch in the model's ids, and `confidence` has its tags' probabilities.
+    `counted` is the same batch in the ids of `counts`, and its column TAG is overwritten.
     """
     tags = encoded.column(Column.TAG)
-    counted.set_column(Column.TAG, tags)
+    is_sure = confidence >= MIN_CONFIDENCE
+    counted.set_column(Column.TAG, np.where(is_sure, tags, ABSENT))
     count_words(counts, counted, _OWN, amount)
     if workspace.statistics.tag_columns != "both" or workspace.ud_tagger.tagger is None:
         return

@@ -178,6 +178,8 @@ def _split_as_learned(engine: Engine, find_ends: bool, expands: bool, texts: lis
 
 def find_expansions(engine: Engine, tokens: Batch) -> Expansions:
     """Return the words of each token that is several, such as `au`."""
+    if engine.state.counts.lacks(schema.MULTIWORD_RULES):  # as most models do; this needs no lock
+        return {}
     with engine.workspace() as workspace:
         return _expansions(workspace, tokens)
 

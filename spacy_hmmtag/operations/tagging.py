@@ -49,18 +49,29 @@ def tag(engine: Engine, batch: Batch, columns: Collection[str] = ()) -> TaggedBa
     """Return the batch's tags, and the other columns that `Backend.tag` describes."""
     n_stages = 3 if "lemma" in columns else 2 if "feats" in columns else int("upos" in columns)
     with engine.workspace(LATER_STAGES[:n_stages]) as workspace:
-        statistics, encoded = workspace.statistics, workspace.encode(batch, recase=True)
+        return tag_in(workspace, batch, columns, n_stages)
+
+
+def tag_in(
+    workspace: Workspace, batch: Batch, columns: Collection[str] = (), n_stages: int = 0
+) -> TaggedBatch:
+    """Do what `tag` does, in a workspace that can run this many of the LATER_STAGES."""
+    statistics, encoded = workspace.statistics, workspace.encode(batch, recase=True)
+    has_fixed_tag = foreign = None
+    if batch.tags is not None:
         foreign = ForeignTags(workspace, batch, encoded)
-        has_fixed_tag = None if batch.tags is None else encoded.column(Column.TAG) != ABSENT
-        confidence, heads = _decode(workspace, encoded, "confidence" in columns, "head" in columns)
-        tags = foreign.restore(encoded.column(Column.TAG))
-        tagged = TaggedBatch(batch, foreign.names, tags, confidence=confidence, heads=heads)
-        if n_stages > 0 and (statistics.tag_columns != "xpos" or batch.upos):
-            tagged.upos = workspace.ud_tagger.tag(encoded, has_fixed_tag)
-        if n_stages > 1 and statistics.has_features:
-            workspace.feature_tagger.fill(encoded, tagged)
-        if n_stages > 2 and statistics.has_lemmas:
-            workspace.lemmatizer.fill(encoded, tagged)
+        has_fixed_tag = encoded.column(Column.TAG) != ABSENT
+    confidence, heads = _decode(workspace, encoded, "confidence" in columns, "head" in columns)
+    names, tags = workspace.tag_names, encoded.column(Column.TAG)
+    if foreign is not None:
+        names, tags = foreign.names, foreign.restore(tags)
+    tagged = TaggedBatch(batch, names, tags, None, confidence, heads)
+    if n_stages > 0 and (statistics.tag_columns != "xpos" or batch.upos):
+        tagged.upos = workspace.ud_tagger.tag(encoded, has_fixed_tag)
+    if n_stages > 1 and statistics.has_features:
+        workspace.feature_tagger.fill(encoded, tagged)
+    if n_stages > 2 and statistics.has_lemmas:
+        workspace.lemmatizer.fill(encoded, tagged)
     return tagged
 
 

@@ -15,6 +15,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_hmmtag.backend import EmptyModelError
+from spacy_hmmtag.bulk.token_rows import RecentWords
 from spacy_hmmtag.corpus import hints_of, read_dictionary, read_lexicon
 from spacy_hmmtag.corpus.docs import NEGATION
 from spacy_hmmtag.limits import MAX_NBEST
@@ -27,6 +28,8 @@ from spacy_hmmtag.pipeline.scorer import known_words, score_tags
 from spacy_hmmtag.pipeline.tag_map import TagMap, read_tag_map
 from spacy_hmmtag.pipeline.train_corpus import TrainCorpus, ensure_counting_once
 from spacy_hmmtag.util.tag_sets import SENTENCES_TO_FIND_COLUMNS
+
+N_RECENT_WORDS = 16_384
 
 
 class HMMTagger(Pipe):
@@ -78,7 +81,7 @@ class HMMTagger(Pipe):
         """Use this model, and clear the record of which examples have been counted."""
         self._hmm = model
         self._before_initialize: Model | None = None
-        self._counted = CountedDocs()
+        self._counted, self._recent = CountedDocs(), RecentWords(N_RECENT_WORDS)
 
     @property
     def hmm(self) -> Model:
@@ -155,16 +158,16 @@ class HMMTagger(Pipe):
 
     def predict(self, docs: Iterable[Doc]) -> Prediction:
         """Return the annotations for `set_annotations`, without changing the Docs."""
-        docs = _listed(docs)
+        docs, tag_map = _listed(docs), self.tag_map if self._tag_map is None else self._tag_map
         try:
-            return prediction.predict(self.hmm, docs, self.tag_map, self._options)
+            return prediction.predict(self.hmm, docs, tag_map, self._options, self._recent)
         except EmptyModelError:
             if not (self._labels and self._is_initialized):
                 raise self._untrained_error() from None
         # Like spaCy's tagger before its first update, it gives a label on no evidence.
         untrained = Model("baseline")
         untrained.learn([[("?", self._labels[0])]])
-        return prediction.predict(untrained, docs, self.tag_map, self._options)
+        return prediction.predict(untrained, docs, tag_map, self._options, self._recent)
 
     def set_annotations(self, docs: Iterable[Doc], predicted: Prediction) -> None:
         """Write the result of `predict` to the same Docs."""
@@ -318,7 +321,7 @@ class HMMTagger(Pipe):
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the attributes too, which the Cython base class `Pipe` would drop."""
         state = vars(self) | {"_hmm": self.hmm, "_tag_map": dict(self.tag_map)}
-        del state["_counted"]  # it refers to Docs in this process
+        del state["_counted"], state["_recent"]  # they are of use only in this process
         return type(self), (self.vocab,), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:

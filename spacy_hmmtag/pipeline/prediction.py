@@ -14,6 +14,7 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc, Span
 
 from spacy_hmmtag.bulk.tagged import SPACE_TAG, UPOS_NAMES, TaggedBatch
+from spacy_hmmtag.bulk.token_rows import RecentWords
 from spacy_hmmtag.corpus.docs import words_key
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.pipeline import extensions
@@ -81,12 +82,16 @@ class Prediction:
 
 
 def predict(
-    model: Model, docs: Sequence[Doc], tag_map: Mapping[str, str], options: Options
+    model: Model,
+    docs: Sequence[Doc],
+    tag_map: Mapping[str, str],
+    options: Options,
+    recent: RecentWords,
 ) -> Prediction:
     """Tag the Docs and return their annotations. The Docs' vocabularies gain the new strings."""
     if not docs:
         return Prediction([], [], np.empty((0, 0), np.uint64))
-    backend, tokens = model.backend, DocTokens(docs, options.attrs)
+    backend, tokens = model.backend, DocTokens(docs, options.attrs, recent)
     tokens.find_sentences(backend)
     batch, is_tagged = tokens.batch(), tokens.has(TAG) or tokens.has(POS)
     if options.fixed and is_tagged:

@@ -12,7 +12,7 @@ from spacy.attrs import IDS  # type: ignore[import-not-found]
 from spacy.tokens import Doc
 
 from spacy_hmmtag.backend import Backend
-from spacy_hmmtag.bulk.token_rows import TokenRows
+from spacy_hmmtag.bulk.token_rows import RecentWords, TokenRows
 from spacy_hmmtag.corpus.docs import NEGATION, given_tag
 from spacy_hmmtag.util.arrays import Ints
 from spacy_hmmtag.util.tag_sets import UD_TAGS
@@ -32,10 +32,15 @@ UD_TAG_OF_POS.update(zip(UD_TAGS, UD_TAGS, strict=True))
 class DocTokens(TokenRows):
     """The tokens of one or more Docs. `tokens[attr]` has their ORTH, SENT_START or any `attrs`."""
 
-    def __init__(self, docs: Sequence[Doc], attrs: Sequence[int] = ()) -> None:
+    def __init__(
+        self, docs: Sequence[Doc], attrs: Sequence[int] = (), recent: RecentWords | None = None
+    ) -> None:
         self.docs, columns = docs, [ORTH, SENT_START, *attrs]
-        self.stores = [doc.vocab.strings for doc in docs]
-        super().__init__([doc.to_array(columns) for doc in docs], self.stores, columns)
+        arrays, self.stores = [], []
+        for doc in docs:
+            arrays.append(doc.to_array(columns))
+            self.stores.append(doc.vocab.strings)
+        TokenRows.__init__(self, arrays, self.stores, columns, recent)
 
     @cached_property
     def doc_of_token(self) -> Ints:

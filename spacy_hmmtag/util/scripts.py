@@ -5,8 +5,8 @@ import unicodedata
 from functools import cache
 
 JOINER = "\u200d"
-# Thai, Lao, Myanmar, Khmer, kana and Han.
-UNSPACED_SCRIPT = re.compile(
+# Thai, Lao, Myanmar, Khmer, kana and Han. Such wide ranges are slow to compile, so that waits.
+UNSPACED_SCRIPT = (
     "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005\u3007\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff"
     "\uf900-\ufaff\uff66-\uff9f\U00020000-\U000323af]"
 )
@@ -18,12 +18,12 @@ _EMOJI = re.compile(
 
 def is_unspaced(character: str) -> bool:
     """Return whether the character's script puts no spaces between words."""
-    return bool(UNSPACED_SCRIPT.match(character))
+    return not character.isascii() and bool(re.match(UNSPACED_SCRIPT, character))
 
 
 def is_mostly_unspaced(text: str) -> bool:
     """Return whether such scripts make up a quarter of the text, and so more than a quotation."""
-    return not text.isascii() and 4 * len(UNSPACED_SCRIPT.findall(text)) > len(text)
+    return not text.isascii() and 4 * len(re.findall(UNSPACED_SCRIPT, text)) > len(text)
 
 
 def is_emoji(character: str) -> bool:

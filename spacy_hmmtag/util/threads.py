@@ -48,3 +48,12 @@ def run_in_threads(
         return [job() for job in jobs]
     with ThreadPoolExecutor(n_threads) as threads:
         return list(threads.map(lambda job: job(), jobs))
+
+
+def read_ahead(items: Iterator[Mapped]) -> Iterator[Mapped]:
+    """Yield the items, none of which is None, while another thread makes the next."""
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = thread.submit(next, items, None)
+            yield item

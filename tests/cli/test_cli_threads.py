@@ -1,10 +1,11 @@
-"""Threads change nothing in what `hmmtag tag` writes."""
+"""Threads change nothing in what `hmmtag` writes."""
 
 from pathlib import Path
 
 import french
 import pytest
 
+from spacy_hmmtag.bulk import batch
 from spacy_hmmtag.jobs import runner
 from spacy_hmmtag.jobs.tagging import TagJob
 
@@ -39,3 +40,20 @@ def test_an_error_names_its_line_and_leaves_no_output(hmmtag, blocks):
     assert str(text.count("\n") + 1) in result.stderr
     assert blocks
     assert not Path("out").exists()
+
+
+def test_reading_ahead_trains_the_same_model(hmmtag, monkeypatch):
+    Path("in.conllu").write_text(french.conllu() * 5, "utf-8")
+    monkeypatch.setattr(batch, "BATCH_WORDS", 50)
+    hmmtag("train", "in.conllu", "-o", "alone.hmm")
+    monkeypatch.setattr(runner, "BLOCK_BYTES", 300)
+    hmmtag("train", "in.conllu", "-o", "ahead.hmm")
+    assert Path("ahead.hmm").read_bytes() == Path("alone.hmm").read_bytes()
+
+
+def test_an_error_in_reading_ahead_names_its_line_and_leaves_no_model(hmmtag, blocks):
+    text = french.conllu() * 40
+    Path("in.conllu").write_text(text + "1\tbroken\n\n", "utf-8")
+    result = hmmtag("train", "in.conllu", "-o", "out.hmm", status=1)
+    assert str(text.count("\n") + 1) in result.stderr
+    assert not Path("out.hmm").exists()

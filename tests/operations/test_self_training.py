@@ -17,9 +17,14 @@ def weight(model):
         return statistics.self_trained_weight
 
 
-def test_raw_text_is_counted_with_the_best_tags_but_never_in_pairs():
+def test_raw_text_is_counted_with_its_likely_tags_but_never_in_pairs():
     model = trained(GOLD, decoder="posterior")
-    tagged = trained([list(zip(words, model.tag(words), strict=True)) for words in RAW])
+    likely = [
+        [next((tag for tag, p in each.items() if p >= 0.6), None) for each in marginals]
+        for marginals in map(model.marginals, RAW)
+    ]
+    assert any(None in tags for tags in likely)
+    tagged = trained([list(zip(*pair, strict=True)) for pair in zip(RAW, likely, strict=True)])
     model.adapt(RAW, iterations=1)
     for name in ("lower-1 suffix > tag", "word tag > tag+1"):
         assert table(model, f"raw: {name}") == table(tagged, name)

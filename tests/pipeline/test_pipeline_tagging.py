@@ -276,3 +276,13 @@ def test_scores(pipeline, toy_triples, examples_of):
     assert (scores["tag_acc_known"], scores["tag_acc_unknown"]) == (1, 0)
     scores = nlp.evaluate(examples_of(nlp, [[("the", None, "DET")]]))
     assert [scores[name] for name in ("tag_acc", "pos_acc", "tag_acc_known")] == [None, 1, 1]
+
+
+def test_words_that_share_a_place_in_the_cache_are_kept_apart(monkeypatch):
+    monkeypatch.setattr("spacy_hmmtag.pipeline.component.N_RECENT_WORDS", 1)
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("hmm_tagger").hmm.learn([[("a", "A"), ("b", "B"), ("c" * 40, "C")]] * 3)
+    for text in ("a a b", "b \n" + "c" * 40, "a b a"):
+        assert [token.tag_ for token in nlp(text) if not token.is_space] == [
+            word[0].upper() for word in text.split()
+        ]

@@ -13,20 +13,20 @@ SPACE = re.compile(r"\s")
 def format_slash_lines(list words, list tags, list lengths):
     """Return a line for each sentence, given the words and tags of all of them, end to end."""
     cdef list parts = []
+    cdef dict endings = {}  # for each tag, what follows a word, or "" if the tag needs escaping
     cdef Py_ssize_t i, length, first = 0
     if not len(words) == len(tags) == sum(lengths):
         raise ValueError("The sentences' lengths do not add up to the number of words.")
     for length in lengths:
         for i in range(first, first + length):
             word, tag = words[i], tags[i] or MISSING
-            if i > first:
-                parts.append(" ")
-            if is_one_piece(word) and is_plain_tag(tag):
-                parts.append(word)
-                parts.append("/")
-                parts.append(tag)
-            else:
-                parts.append(escaped(word, tag))
+            ending = endings.get(tag)
+            if ending is None:
+                ending = endings[tag] = f"/{tag} " if is_plain_tag(tag) else ""
+            if not (ending and is_one_piece(word)):
+                word, ending = escaped(word, tag), " "
+            parts.append(word)
+            parts.append(ending if i + 1 < first + length else ending[:len(ending) - 1])
         parts.append("\n")
         first += length
     return "".join(parts)

@@ -14,8 +14,8 @@ from spacy_hmmtag.util.text_style import is_continued
 _TOKENS_TO_SHOW_TAGGING = 4
 # A full stop after a short word may belong to an abbreviation, unless it ends the line.
 _JOINED_PUNCTUATION = re.compile(r"[^\W\d_]{2}([,!?](\s|$)|\.$|[，。！？])|[^\W\d_]{6}\.\s")
-_HAN = re.compile(r"[\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af]")
-_HAN_AND_PUNCTUATION = re.compile(_HAN.pattern + r"[\u3001\u3002\uff01\uff0c\uff1f,!?]")
+_HAN = r"[\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af]"  # slow to compile, so that waits
+_HAN_AND_PUNCTUATION = _HAN + r"[\u3001\u3002\uff01\uff0c\uff1f,!?]"
 _HAN_PER_WORD = 4  # Chinese words average under two characters
 _HAN_SHARE = 0.1  # below which the text only quotes some
 
@@ -86,18 +86,18 @@ def looks_untokenised(text: str) -> bool:
 
 def looks_chinese(text: str) -> bool:
     """Whether enough of the text is Han characters to be more than a quotation."""
-    return len(_HAN.findall(text)) > _HAN_SHARE * len(text)
+    return not text.isascii() and len(re.findall(_HAN, text)) > _HAN_SHARE * len(text)
 
 
 def looks_unspaced(text: str) -> bool:
     """Whether it is Han text with no spaces between its words."""
     if not looks_chinese(text):
         return False
-    pieces = sum(1 for piece in text.split() if _HAN.search(piece))
+    pieces = sum(1 for piece in text.split() if re.search(_HAN, piece))
     has_spaces = any(len(line.split()) > 1 for line in text.split("\n"))
     longest_mean = _HAN_PER_WORD if has_spaces else 2
-    is_long = len(_HAN.findall(text)) > longest_mean * pieces
-    return is_long or bool(_HAN_AND_PUNCTUATION.search(text))
+    is_long = len(re.findall(_HAN, text)) > longest_mean * pieces
+    return is_long or bool(re.search(_HAN_AND_PUNCTUATION, text))
 
 
 def _is_tagged(line: str) -> bool:

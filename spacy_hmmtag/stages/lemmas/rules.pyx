@@ -6,11 +6,11 @@ as those come and go, so that a correction does not rebuild them.
 
 from libc.math cimport pow
 
-from spacy_hmmtag.counts.table cimport Key, Row, add_count, cell_at, count_of, find_key
+from spacy_hmmtag.counts.table cimport Key, Row, add_count, cell_at, count_of, find_key, home
 from spacy_hmmtag.stages.lemmas.analyses cimport KEEP, LOWER_CASED, N_CASINGS, make_edit, plain
 from spacy_hmmtag.stages.tags.tag_vector cimport add_mass, clear
 from spacy_hmmtag.util.hashing cimport mix
-from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport grow, prefetch, release
 
 import numpy as np
 
@@ -168,20 +168,25 @@ cdef class EditRules:
         """Return `(probability, change)` for one end of the word, within `beam` of the best."""
         cdef uint64_t codes[MAX_SUFFIX + 1]
         cdef const Row* row
-        cdef double left, total, best = 0
+        cdef Key keys[N_LABELS][MAX_SUFFIX + 1]
+        cdef double left, rate, best = 0
         cdef size_t i, j
         cdef Py_ssize_t length, longest = hash_affixes(word, at_end, codes)
         for i in range(N_LABELS):
+            for length in range(longest + 1):
+                keys[i][length] = key_of(labels.of[i], codes[length])
+                prefetch(home(&self.changes.store, keys[i][length]))
+        for i in range(N_LABELS):
             left, length = LABEL_WEIGHTS[i] * (labels.of[i] != 0), longest
             while length >= 0 and left >= NEGLIGIBLE:  # Witten-Bell, from the longest affix down
-                row = find_key(&self.changes.store, key_of(labels.of[i], codes[length]))
-                total = row.total + row.size
+                row = find_key(&self.changes.store, keys[i][length])
+                rate = left / max(row.total + row.size, 1)
                 for j in range(row.size):
                     cell = cell_at(row, j)
-                    add_mass(&self.shares, cell.outcome, left * cell.count / total)
-                    best = max(best, self.shares.mass[cell.outcome])
-                left *= row.size / total if row.size else 1
-                length -= 1
+                    add_mass(&self.shares, cell.outcome, rate * cell.count)
+                left, length = rate * row.size if row.size else left, length - 1
+        for i in range(self.shares.size):
+            best = max(best, self.shares.mass[self.shares.tags[i]])
         # Python may switch threads as it allocates, so the shared vector is emptied first.
         cdef uint32_t numbers[MAX_CHANGES]
         cdef double shares[MAX_CHANGES]

@@ -11,16 +11,13 @@ cdef struct OpenSentence:
     bint is_quoting
 
 
-cdef enum:
-    N_RULED_OUT = 251
-
-
 cdef class EndModel:
-    cdef uint64_t ruled_out[N_RULED_OUT]  # a cache of the kinds of gap that end no sentence
     cdef object counts
     cdef Store* table
     cdef GapModel model
     cdef double n_sentences
 
-    cdef size_t sentence_end(self, Chunks chunks, size_t first) noexcept
-    cdef double log_odds(self, Chunks chunks, size_t i, const OpenSentence* sentence) noexcept
+    cdef void mark_ends(self, Chunks chunks) noexcept nogil
+    cdef double log_odds(
+        self, Chunks chunks, size_t i, const OpenSentence* sentence
+    ) noexcept nogil

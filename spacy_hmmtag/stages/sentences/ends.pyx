@@ -7,10 +7,11 @@ sentence is counted alone: how it starts, how it ends, and each gap between its 
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
-from spacy_hmmtag.counts.table cimport UNIT, Key, Row, add_count, count_of, find_key, store_of
+from spacy_hmmtag.counts.table cimport UNIT, Key, add_count, count_of, find_key, home, store_of
 from spacy_hmmtag.stages.text.chunks cimport NO_WORD, ChunkType
 from spacy_hmmtag.stages.text.odds cimport (
     MAX_CONTEXTS,
+    N_RULED_OUT,
     BoundContext,
     bind,
     estimate,
@@ -18,12 +19,13 @@ from spacy_hmmtag.stages.text.odds cimport (
     sum_log_odds,
 )
 from spacy_hmmtag.util.hashing cimport mix
+from spacy_hmmtag.util.memory cimport prefetch
 
 from spacy_hmmtag.stages.sentences import tables
 
 
 cdef enum:
-    INSIDE, END, START
+    INSIDE, END, START, N_PLACES
 
 
 cpdef enum EndFeature:
@@ -50,7 +52,7 @@ cdef double MIN_PROBABILITY = 0.004  # after two contexts, below which the rest 
 cdef double BIAS = tables.BIAS
 
 
-cdef inline void extend(OpenSentence* sentence, const ChunkType* chunk) noexcept:
+cdef inline void extend(OpenSentence* sentence, const ChunkType* chunk) noexcept nogil:
     """Update the sentence's open marks for one more chunk."""
     sentence.brackets = max(0, sentence.brackets + chunk.brackets)
     sentence.is_quoting ^= chunk.is_quote
@@ -58,7 +60,7 @@ cdef inline void extend(OpenSentence* sentence, const ChunkType* chunk) noexcept
 
 cdef void describe_left(
     Chunks chunks, size_t i, const OpenSentence* sentence, uint64_t* features
-) noexcept:
+) noexcept nogil:
     """Write the features of the text up to the end of chunk `i`."""
     cdef const ChunkType* chunk = chunks.types + chunks.items[i].type
     cdef const ChunkType* before = NULL
@@ -80,7 +82,7 @@ cdef void describe_left(
     )
 
 
-cdef void describe_right(Chunks chunks, size_t i, uint64_t* features) noexcept:
+cdef void describe_right(Chunks chunks, size_t i, uint64_t* features) noexcept nogil:
     """Write the features of chunk `i` as the one after a gap."""
     cdef const ChunkType* chunk = chunks.types + chunks.items[i].type
     features[<int>NOTHING], features[<int>NEXT_CASE] = 0, chunk.case
@@ -89,7 +91,9 @@ cdef void describe_right(Chunks chunks, size_t i, uint64_t* features) noexcept:
     features[<int>NEXT_WORD] = mix(chunk.core or chunk.first_mark, <uint64_t>chunk.case << 32)
 
 
-cdef inline Key key_in(const BoundContext* context, const uint64_t* features, int place) noexcept:
+cdef inline Key key_in(
+    const BoundContext* context, const uint64_t* features, int place
+) noexcept nogil:
     """Return the key of a gap INSIDE a sentence, or of the side of one at an END or a START.
 
     A side that is left out is 0, like NOTHING, so a one-sided context keeps both counts in one row.
@@ -143,48 +147,49 @@ cdef class EndModel:
             odds.append(self.log_odds(chunks, i - 1, &sentence))
         return odds
 
-    cdef size_t sentence_end(self, Chunks chunks, size_t first) noexcept:
-        """Return the index after the last chunk of the sentence that starts at chunk `first`."""
-        cdef OpenSentence sentence = OpenSentence(first, 0, False)
-        cdef size_t i = first
-        while not chunks.items[i].ends_line:
+    cdef void mark_ends(self, Chunks chunks) noexcept nogil:
+        """Set `ends_sentence` on each chunk that ends one inside a line."""
+        cdef OpenSentence sentence = OpenSentence(0, 0, False)
+        cdef size_t i
+        for i in range(chunks.size):
             extend(&sentence, chunks.types + chunks.items[i].type)
-            if self.log_odds(chunks, i, &sentence) > 0:
-                break
-            i += 1
-        return i + 1
+            if chunks.items[i].ends_sentence or self.log_odds(chunks, i, &sentence) > 0:
+                chunks.items[i].ends_sentence, sentence = True, OpenSentence(i + 1, 0, False)
 
-    cdef double log_odds(self, Chunks chunks, size_t i, const OpenSentence* sentence) noexcept:
+    cdef double log_odds(
+        self, Chunks chunks, size_t i, const OpenSentence* sentence
+    ) noexcept nogil:
         """Return the log odds that the sentence ends after chunk `i` (equation 24)."""
         cdef uint64_t features[<int>N_FEATURES]
         cdef double estimates[MAX_CONTEXTS + 1]
-        cdef const BoundContext* context
-        cdef const Row* inside
-        cdef double ends, starts
-        cdef size_t c
+        cdef Key keys[MAX_CONTEXTS][<int>N_PLACES]
+        cdef double seen[<int>N_PLACES]
+        cdef size_t c, place
         cdef const ChunkType* left = chunks.types + chunks.items[i].type
         # Most gaps are ruled out by the first two contexts, which see only this much.
         cdef uint64_t kind = chunks.types[chunks.items[i + 1].type].case
         kind = 1 + 2 * (8 * (2 * <uint64_t>left.last_mark + left.has_stop) + kind)
-        if self.ruled_out[kind % N_RULED_OUT] == kind:
+        if self.model.ruled_out[kind % N_RULED_OUT] == kind:
             return -INFINITY
         estimates[0] = PRIOR_AT_STOP if left.has_stop else PRIOR_ELSEWHERE
         describe_left(chunks, i, sentence, features)
         describe_right(chunks, i + 1, features)
         for c in range(self.model.size):
-            context = self.model.contexts + c
-            inside = find_key(self.table, key_in(context, features, INSIDE))
-            ends = count_of(find_key(self.table, key_in(context, features, END)), END)
-            starts = count_of(find_key(self.table, key_in(context, features, START)), START)
+            for place in range(<int>N_PLACES):
+                keys[c][place] = key_in(self.model.contexts + c, features, place)
+                prefetch(home(self.table, keys[c][place]))
+        for c in range(self.model.size):
+            for place in range(<int>N_PLACES):
+                seen[place] = count_of(find_key(self.table, keys[c][place]), place)
             estimate(
                 &self.model,
                 c,
-                ends * starts / max(self.n_sentences, 1) / <double>UNIT,
-                count_of(inside, INSIDE) / <double>UNIT,
+                seen[<int>END] * seen[<int>START] / max(self.n_sentences, 1) / <double>UNIT,
+                seen[<int>INSIDE] / <double>UNIT,
                 estimates,
             )
             if c == 1 and estimates[2] < MIN_PROBABILITY:
-                self.ruled_out[kind % N_RULED_OUT] = kind
+                self.model.ruled_out[kind % N_RULED_OUT] = kind
                 return -INFINITY
         return BIAS + sum_log_odds(&self.model, estimates)
 

@@ -24,6 +24,7 @@ cdef class Guesser:
 
     cdef const WeightRange* span_of(self, uint32_t code) noexcept nogil
     cdef void add_scores(self, const WeightRange* span, float value, float* scores) noexcept nogil
+    cdef inline void fetch(self, const WeightRange* span) noexcept nogil
     cdef void score_tags(self, float* scores, const uint8_t* allowed) noexcept nogil
     cdef size_t predict(
         self,

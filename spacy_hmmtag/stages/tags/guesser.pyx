@@ -109,6 +109,13 @@ cdef class Guesser:
             for i in range(size):
                 scores[outcomes[i]] += value * weights[i]
 
+    cdef inline void fetch(self, const WeightRange* span) noexcept nogil:
+        """Prefetch the start of what `add_scores` reads."""
+        prefetch(&self.weight_view[span.start])
+        prefetch(&self.weight_view[span.start] + span.size // 2)
+        prefetch(&self.weight_view[span.start] + span.size)
+        prefetch(&self.outcome_view[span.start * (span.size < self.n_outcomes)])
+
     cdef void score_tags(self, float* scores, const uint8_t* allowed) noexcept nogil:
         """Write the tags' scores to the start of `scores`, given the outcomes' at its end.
 
@@ -148,8 +155,7 @@ cdef class Guesser:
             block = min(size, <size_t>BLOCK)
             for i in range(block):
                 spans[i] = self.span_of(features[i].code)
-                prefetch(&self.weight_view[spans[i].start])
-                prefetch(&self.outcome_view[spans[i].start])
+                self.fetch(spans[i])
             for i in range(block):
                 self.add_scores(spans[i], features[i].value, scores)
             features, size = features + block, size - block

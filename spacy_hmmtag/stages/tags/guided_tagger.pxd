@@ -10,4 +10,4 @@ cdef class GuidedTagger:
     cdef uint32_t* numbers  # for each key, 1 + the number of its guide in the lexicon, or 0
     cdef size_t n_keys
 
-    cdef int set_guide(self, uint32_t* line, size_t key) except -1
+    cdef int set_guide(self, uint32_t* line, size_t key) except -1 nogil

@@ -28,14 +28,15 @@ cdef class GuidedTagger:
     def __dealloc__(self):
         release(self.numbers)
 
-    cdef int set_guide(self, uint32_t* line, size_t key) except -1:
+    cdef int set_guide(self, uint32_t* line, size_t key) except -1 nogil:
         """Give the word at this line the key's guide, and clear its column TAG."""
         if key >= self.n_keys:
             self.numbers = <uint32_t*>grow(self.numbers, (key + 1) * sizeof(uint32_t))
             memset(self.numbers + self.n_keys, 0, (key + 1 - self.n_keys) * sizeof(uint32_t))
             self.n_keys = key + 1
         if not self.numbers[key]:
-            self.numbers[key] = self.lexicon.add_guide(self.guide_of(key)) + 1
+            with gil:
+                self.numbers[key] = self.lexicon.add_guide(self.guide_of(key)) + 1
         line[<int>GUIDE], line[<int>TAG] = self.numbers[key] - 1, ABSENT
         return 0
 

@@ -9,11 +9,12 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t
 from spacy_hmmtag.counts.encoded cimport (
     IS_CLEAR,
     LOWER,
-    N_COLUMNS,
     TAG,
     UPOS,
     WORD,
     EncodedBatch,
+    EncodedSentence,
+    line_of,
 )
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport (
@@ -30,6 +31,7 @@ from spacy_hmmtag.counts.table cimport (
     store_of,
 )
 from spacy_hmmtag.stages.tags.guided_tagger cimport GuidedTagger
+from spacy_hmmtag.stages.tags.upos cimport UposTagger
 from spacy_hmmtag.util.memory cimport data_of
 
 from functools import partial
@@ -39,11 +41,11 @@ import numpy as np
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.counting import upos_ids
 from spacy_hmmtag.stages.tags import tables
-from spacy_hmmtag.stages.tags.upos import UposTagger
 from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 
 cdef enum:
+    REACH = 2  # of a transition, in words
     NO_UPOS = 17  # after the UD tags
     N_CORRECTION_TABLES = 3
     ENOUGH_WORDS = 2000  # to tag by, for a model whose own tags imply no UD tags
@@ -71,7 +73,8 @@ cdef class UdTagger:
     """Predicts UD tags for one thread. `direct` scores the tag set `schema.UPOS`."""
 
     cdef readonly GuidedTagger tagger  # None if the direct tables are too small to tag by
-    cdef object counts, from_tags
+    cdef object counts
+    cdef UposTagger from_tags
     cdef const uint32_t[::1] of_own, of_direct, to_direct  # between tag ids and UD tags
     cdef Store* own_words
     cdef Store* own_caseless
@@ -110,37 +113,59 @@ cdef class UdTagger:
 
         It may overwrite the column TAG.
         """
-        result, numbers = encoded.column(UPOS), encoded.token_lines
+        result = encoded.column(UPOS)
         cdef uint32_t* found = <uint32_t*>data_of(result)
-        cdef const int64_t* lines = <int64_t*>data_of(numbers)
         cdef const uint8_t* fixed = NULL
+        cdef EncodedSentence sentence
         cdef uint32_t* line
         cdef uint32_t implied
         cdef bint is_kept
-        cdef size_t i
+        cdef size_t s, i
         if has_fixed_tag is not None:
             fixed = <uint8_t*>data_of(has_fixed_tag)
-        self.from_tags.fill(encoded)
-        for i in range(encoded.n_tokens):
-            line = encoded.values + lines[i] * <int>N_COLUMNS
-            implied = line[<int>UPOS]
-            if implied == ABSENT:  # the word's tag may be a UD tag itself
-                implied = self.of_own[line[<int>TAG]]
-            is_kept = implied != NO_UPOS and (found[i] != ABSENT or fixed and fixed[i])
-            if self.tagger is None:
-                found[i] = implied if is_kept else self.corrected(line, implied)
-            else:
-                is_kept = is_kept or implied != NO_UPOS and self.is_settled(line)
-                found[i] = implied if is_kept else <uint32_t>ABSENT
-                self.tagger.set_guide(line, implied + is_kept * (NO_UPOS + 1))
-        if self.tagger is not None:
-            self.tagger.decoder.tag(encoded)
-            for i in range(encoded.n_tokens):
-                if found[i] == ABSENT:
-                    found[i] = self.of_direct[encoded.values[lines[i] * <int>N_COLUMNS + <int>TAG]]
+        with nogil:
+            self.from_tags.fill(encoded)
+            for s in range(encoded.n_sentences):
+                sentence = encoded.sentence(s)
+                for i in range(sentence.first_token, sentence.first_token + sentence.length):
+                    line = line_of(sentence, i - sentence.first_token)
+                    implied = line[<int>UPOS]
+                    if implied == ABSENT:  # the word's tag may be a UD tag itself
+                        implied = self.of_own[line[<int>TAG]]
+                    is_kept = implied != NO_UPOS and (found[i] != ABSENT or fixed and fixed[i])
+                    if self.tagger is None:
+                        found[i] = implied if is_kept else self.corrected(line, implied)
+                    else:
+                        is_kept = is_kept or implied != NO_UPOS and self.is_settled(line)
+                        found[i] = implied if is_kept else <uint32_t>ABSENT
+                        self.tagger.set_guide(line, implied + is_kept * (NO_UPOS + 1))
+                self.search(sentence, found + sentence.first_token)
         return result
 
-    cdef bint is_settled(self, const uint32_t* line) noexcept:
+    cdef int search(self, EncodedSentence sentence, uint32_t* found) except -1 nogil:
+        """Replace each ABSENT among the sentence's UD tags in `found` with the second search's.
+
+        No term reaches past two kept tags in a row, so only the stretches between are searched.
+        """
+        cdef EncodedSentence stretch
+        cdef size_t first, end, word, i = 0
+        while i < sentence.length:
+            if found[i] != ABSENT:
+                i += 1
+                continue
+            first, end = i - min(i, <size_t>REACH), i + 1
+            while i < sentence.length and i < end + REACH:
+                end, i = i + 1 if found[i] == ABSENT else end, i + 1
+            stretch = EncodedSentence(line_of(sentence, first), i - first, 0)
+            self.tagger.decoder.search(stretch, False)
+            self.tagger.decoder.choose(stretch, False)
+            for word in range(first, i):
+                if found[word] == ABSENT:
+                    found[word] = self.of_direct[line_of(sentence, word)[<int>TAG]]
+                line_of(sentence, word)[<int>TAG] = ABSENT  # the next stretch may overlap
+        return 0
+
+    cdef bint is_settled(self, const uint32_t* line) noexcept nogil:
         """Return whether the direct tables have nothing to add to the word's implied tag."""
         cdef uint32_t word = line[<int>WORD], lower = line[<int>LOWER]
         # A correction in one column alone tells that tag set what the other lacks.
@@ -152,7 +177,7 @@ cdef class UdTagger:
                 return True
         return line[<int>IS_CLEAR] and find2(self.paired, line[<int>TAG], lower).size == 1
 
-    cdef uint32_t corrected(self, const uint32_t* line, uint32_t implied) noexcept:
+    cdef uint32_t corrected(self, const uint32_t* line, uint32_t implied) noexcept nogil:
         """Return the implied tag, or another if the direct tables outweigh it (equation 30)."""
         if not find1(self.corrections[0], line[<int>LOWER]).size:
             return implied

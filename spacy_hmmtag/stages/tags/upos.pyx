@@ -3,14 +3,11 @@
 Equation 11 of docs/models.md.
 """
 
-from libc.stdint cimport int64_t, uint32_t
-
-from spacy_hmmtag.counts.encoded cimport N_COLUMNS, TAG, UPOS, EncodedBatch
+from spacy_hmmtag.counts.encoded cimport TAG, UPOS, EncodedSentence, line_of
 from spacy_hmmtag.counts.symbols cimport ABSENT
-from spacy_hmmtag.counts.table cimport Row, Table, cell_at, find1
+from spacy_hmmtag.counts.table cimport Row, cell_at, find1
 from spacy_hmmtag.decoding.lattice cimport Node
 from spacy_hmmtag.util.logarithm cimport quick_log
-from spacy_hmmtag.util.memory cimport data_of
 from spacy_hmmtag.stages.tags.context_terms cimport ContextTerms, root_of
 
 import numpy as np
@@ -27,10 +24,6 @@ cdef enum:
 cdef class UposTagger:
     """Predicts a word's UD tag from the word, its tag and its neighbours' tags."""
 
-    cdef Table of_tag
-    cdef ContextTerms context_terms
-    cdef const double[::1] weights
-
     def __init__(self, statistics):
         counts = statistics.counts
         self.of_tag = statistics.upos_types
@@ -39,17 +32,17 @@ cdef class UposTagger:
             counts, (schema.UPOS_OF_TAG,), tables.UPOS_CONTEXT_TABLES, tables.IMPLIED_WEIGHTS
         )
 
-    def fill(self, EncodedBatch batch):
+    cdef int fill(self, EncodedBatch batch) except -1 nogil:
         """Write the UD tags that are ABSENT, except where the tag was never seen with one."""
-        numbers = batch.token_lines
-        cdef const int64_t* lines = <int64_t*>data_of(numbers)
+        cdef EncodedSentence sentence
         cdef uint32_t* ambiguous[GROUP]
         cdef uint32_t* line
         cdef const Row* row
-        cdef size_t token, i, size = 0
-        with nogil:
-            for token in range(batch.n_tokens):
-                line = batch.values + lines[token] * <int>N_COLUMNS
+        cdef size_t s, i, size = 0
+        for s in range(batch.n_sentences):
+            sentence = batch.sentence(s)
+            for i in range(sentence.length):
+                line = line_of(sentence, i)
                 row = find1(&self.of_tag.store, line[<int>TAG])
                 if line[<int>UPOS] == ABSENT and row.size == 1:
                     line[<int>UPOS] = cell_at(row, 0).outcome
@@ -57,11 +50,18 @@ cdef class UposTagger:
                     self.context_terms.prefetch_rows(line)
                     ambiguous[size] = line
                     size += 1
-                if size == GROUP or token + 1 == batch.n_tokens:
-                    self.context_terms.find_rows()
-                    for i in range(size):
-                        ambiguous[i][<int>UPOS] = self.choose(ambiguous[i])
+                if size == GROUP:
+                    self.choose_all(ambiguous, size)
                     size = 0
+        return self.choose_all(ambiguous, size)
+
+    cdef int choose_all(self, uint32_t** lines, size_t size) except -1 nogil:
+        """Write the UD tags of the words whose rows were prefetched."""
+        cdef size_t i
+        self.context_terms.find_rows()
+        for i in range(size):
+            lines[i][<int>UPOS] = self.choose(lines[i])
+        return 0
 
     cdef uint32_t choose(self, const uint32_t* line) except? 0 nogil:
         """Return the best UD tag by equation 11, for the next word whose rows were prefetched."""

@@ -28,19 +28,32 @@ cdef struct ChunkType:
 cdef struct Chunk:
     Py_ssize_t start, end
     uint32_t type
-    bint ends_line
+    uint32_t text  # its number among those that were scanned together
+    bint ends_sentence  # at first, only if it ends a line
+
+
+cdef struct Text:
+    # A Python string's code points, which can be read without the GIL.
+    int kind
+    const void* data
+    Py_ssize_t length
 
 
 cdef class Chunks:
     cdef Symbols spellings  # numbers the types
     cdef ChunkType* types
-    cdef Chunk* items  # those of the text that was scanned last
-    cdef size_t size
+    cdef Chunk* items  # those of the texts that were scanned last
+    cdef size_t size, n_described
+    cdef Text* texts
     cdef uint32_t* codes
     cdef Character* characters
 
     cdef int scan(self, str text) except -1
-    cdef int add(self, str text, Py_ssize_t start, Py_ssize_t end) except -1
+    cdef int scan_all(self, list texts) except -1
+    cdef uint32_t type_of(self, str chunk) except 0
+    cdef int divide(self, Text text, uint32_t number) except -1 nogil
+    cdef int add(self, Text text, Chunk chunk) except -1 nogil
+    cdef int describe_new(self) except -1
     cdef size_t length_of(self, uint32_t type) noexcept
     cdef const uint32_t* codes_of(self, uint32_t type) noexcept
     cdef str spelling_of(self, uint32_t type)

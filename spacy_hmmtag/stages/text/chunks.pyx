@@ -14,10 +14,19 @@ from spacy_hmmtag.stages.text.classes cimport (
     SPACE,
     UNSPACED,
     classify,
+    flags_of,
     is_alphanumeric,
 )
 from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.memory cimport grow, release
+
+
+cdef extern from "Python.h" nogil:
+    # These only read a string, or Unicode's constant tables.
+    int PyUnicode_KIND(object)
+    const void* PyUnicode_DATA(object)
+    Py_UCS4 PyUnicode_READ(int kind, const void* data, Py_ssize_t index)
+    bint Py_UNICODE_ISSPACE(Py_UCS4)
 
 
 cdef enum:
@@ -31,23 +40,29 @@ cdef inline bint is_stop(Py_UCS4 mark) noexcept:
     return mark in ".!?…。｡।॥؟۔։።။។"
 
 
-cdef inline bint is_closing(Py_UCS4 mark) noexcept:
+cdef inline bint is_closing(Py_UCS4 mark) noexcept nogil:
     return mark in "\"')]}’”»」』）》】"
 
 
-cdef inline bint is_line_break(Py_UCS4 space) noexcept:
+cdef inline bint is_line_break(Py_UCS4 space) noexcept nogil:
     return space in "\n\r\v\f\x85\u2028\u2029"
 
 
+cdef inline Text as_text(str text) except *:
+    cdef Py_ssize_t length = len(text)
+    return Text(PyUnicode_KIND(text), PyUnicode_DATA(text), length)
+
+
 cdef class Chunks:
-    """The chunks of one text at a time, and the types of all the chunks seen so far."""
+    """The chunks of the latest texts, and the types of all the chunks seen so far."""
 
     def __init__(self):
-        self.spellings = Symbols()
+        self.spellings, self.n_described = Symbols(), 1
 
     def __dealloc__(self):
         release(self.types)
         release(self.items)
+        release(self.texts)
         release(self.codes)
         release(self.characters)
 
@@ -58,46 +73,70 @@ cdef class Chunks:
 
     cdef int scan(self, str text) except -1:
         """Fill `items` with the text's chunks."""
+        self.size = 0
+        self.divide(as_text(text), 0)
+        return self.describe_new()
+
+    cdef int scan_all(self, list texts) except -1:
+        """Fill `items` with the chunks of all the texts. Other threads may run meanwhile."""
+        cdef size_t i, n_texts = len(texts)
+        self.size, self.texts = 0, <Text*>grow(self.texts, n_texts * sizeof(Text))
+        for i in range(n_texts):
+            self.texts[i] = as_text(texts[i])
+        with nogil:
+            for i in range(n_texts):
+                self.divide(self.texts[i], i)
+        return self.describe_new()
+
+    cdef uint32_t type_of(self, str chunk) except 0:
+        """Return the type of a string that is taken whole, and make it the only item."""
+        self.size = 0
+        self.add(as_text(chunk), Chunk(0, len(chunk), 0, 0, False))
+        self.describe_new()
+        return self.items[0].type
+
+    cdef int divide(self, Text text, uint32_t number) except -1 nogil:
+        """Append the chunks of the text with this number to `items`."""
         cdef Py_ssize_t i, start = 0
         cdef Py_UCS4 character, previous = " "
         cdef bint after_stop = False
-        self.size = 0
-        for i in range(len(text)):
-            character = text[i]
-            if character.isspace():
-                self.add(text, start, i)
+        for i in range(text.length + 1):
+            character = PyUnicode_READ(text.kind, text.data, i) if i < text.length else "\n"
+            if Py_UNICODE_ISSPACE(character):
+                self.add(text, Chunk(start, i, 0, number, False))
                 start, after_stop = i + 1, False
                 if self.size and is_line_break(character):
-                    self.items[self.size - 1].ends_line = True
+                    self.items[self.size - 1].ends_sentence = True
             elif character in "。！？｡" or (
-                character in "!?" and (after_stop or classify(previous).flags & UNSPACED)
+                character in "!?" and (after_stop or flags_of(previous) & UNSPACED)
             ):
                 after_stop = True
-            elif after_stop and not (is_closing(character) or classify(character).flags & ATTACHES):
-                self.add(text, start, i)
+            elif after_stop and not (is_closing(character) or flags_of(character) & ATTACHES):
+                self.add(text, Chunk(start, i, 0, number, False))
                 start, after_stop = i, False
             previous = character
-        self.add(text, start, len(text))
-        if self.size:
-            self.items[self.size - 1].ends_line = True
         return 0
 
-    cdef int add(self, str text, Py_ssize_t start, Py_ssize_t end) except -1:
-        """Append the chunk `text[start:end]` to `items`, unless it is empty."""
-        cdef Py_ssize_t i
-        cdef uint32_t type, n_types = self.spellings.size
-        if start == end:
-            return 0
-        self.codes = <uint32_t*>grow(self.codes, (end - start) * sizeof(uint32_t))
-        for i in range(start, end):
-            self.codes[i - start] = text[i]
-        type = self.spellings.add(self.codes, end - start)
-        if type >= n_types:
-            self.types = <ChunkType*>grow(self.types, (type + 1) * sizeof(ChunkType))
-            self.types[type] = describe(self.characters_of(type), end - start)
-        self.items = <Chunk*>grow(self.items, (self.size + 1) * sizeof(Chunk))
-        self.items[self.size] = Chunk(start, end, type, False)
-        self.size += 1
+    cdef int add(self, Text text, Chunk chunk) except -1 nogil:
+        """Give a chunk of the text its type, and append it to `items`, unless it is empty."""
+        cdef Py_ssize_t i, length = chunk.end - chunk.start
+        if length:
+            self.codes = <uint32_t*>grow(self.codes, length * sizeof(uint32_t))
+            for i in range(length):
+                self.codes[i] = PyUnicode_READ(text.kind, text.data, chunk.start + i)
+            chunk.type = self.spellings.add(self.codes, length)
+            self.items = <Chunk*>grow(self.items, (self.size + 1) * sizeof(Chunk))
+            self.items[self.size] = chunk
+            self.size += 1
+        return 0
+
+    cdef int describe_new(self) except -1:
+        """Describe the types that were added since the last call."""
+        cdef uint32_t type
+        self.types = <ChunkType*>grow(self.types, self.spellings.size * sizeof(ChunkType))
+        for type in range(self.n_described, self.spellings.size):
+            self.types[type] = describe(self.characters_of(type), self.length_of(type))
+        self.n_described = self.spellings.size
         return 0
 
     cdef size_t length_of(self, uint32_t type) noexcept:

@@ -26,6 +26,7 @@ cdef struct Character:
 
 
 cdef Character classify(uint32_t code) except *
+cdef uint8_t flags_of(uint32_t code) except 0 nogil
 
 
 cdef inline bint is_alphanumeric(const Character* character) noexcept nogil:

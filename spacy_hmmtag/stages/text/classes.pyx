@@ -34,6 +34,14 @@ cdef Character classify(uint32_t code) except *:
     return characters[code]
 
 
+cdef uint8_t flags_of(uint32_t code) except 0 nogil:
+    """Return a code point's flags. It takes the GIL only the first time."""
+    if not characters[code].flags:
+        with gil:
+            classify(code)
+    return characters[code].flags
+
+
 cdef Character describe(str character) except *:
     cdef uint8_t flags = KNOWN
     flags |= ATTACHES * attaches(character) | EMOJI * is_emoji(character)

@@ -13,3 +13,4 @@ class GapContext(NamedTuple):
     parent: str | None  # the earlier context that it is smoothed towards, or None for the prior
     strength: float
     weight: float
+    is_lexical: bool = False  # whether it reads letters, as its children then must too

@@ -7,11 +7,13 @@ from spacy_hmmtag.util.hashing cimport mix
 
 cdef enum:
     MAX_CONTEXTS = 24
+    N_RULED_OUT = 509
 
 
 cdef struct BoundContext:
     int features[2]  # indices of the kernel's features; the second is -1 if there is only one
     int parent  # -1 for the prior
+    bint is_lexical
     uint64_t seed
     double strength
     double factor  # of its log odds in the sum: its weight, less the weights of its children
@@ -21,12 +23,16 @@ cdef struct GapModel:
     BoundContext contexts[MAX_CONTEXTS]
     size_t size
     double prior_factor
+    uint64_t ruled_out[N_RULED_OUT]  # a cache of the kinds of gap at which the answer is no
 
 
 cdef GapModel bind(contexts, features, double prior_weight) except *
 cdef double sum_log_odds(const GapModel* model, const double* estimates) noexcept nogil
 cdef double probability_from(
     const GapModel* model, const Store* table, const uint64_t* features, double prior
+) noexcept nogil
+cdef bint is_ruled_out(
+    GapModel* model, const Store* table, const uint64_t* features, double prior
 ) noexcept nogil
 
 

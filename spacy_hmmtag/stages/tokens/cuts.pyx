@@ -4,7 +4,6 @@ Equation 25 of docs/models.md. Each gap between two characters is decided alone,
 and then from the window of the chunk around it, which remembers single words.
 """
 
-from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
 from spacy_hmmtag.counts.table cimport UNIT, Key, add_count, count_of, find_key, store_of
@@ -17,7 +16,7 @@ from spacy_hmmtag.stages.text.classes cimport (
     UNSPACED,
     is_alphanumeric,
 )
-from spacy_hmmtag.stages.text.odds cimport bind, context_key, key_of, probability_from
+from spacy_hmmtag.stages.text.odds cimport bind, context_key, is_ruled_out, key_of, probability_from
 from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.memory cimport grow, release
 
@@ -58,11 +57,6 @@ cdef double PRIOR = 0.95  # that a gap follows Unicode's rules
 cdef double WINDOW_STRENGTH = 0.5
 
 
-cdef struct Window:
-    uint64_t hashes[2]  # of its folded characters; and of their cases too, or 0 with no capital
-    Py_ssize_t start, end
-
-
 cdef bint is_word_boundary(const Character* at) noexcept:
     """Return whether the gap before `at` ends a word by Unicode's rules, in a simple form.
 
@@ -73,6 +67,10 @@ cdef bint is_word_boundary(const Character* at) noexcept:
     if is_alphanumeric(at - 1) and is_alphanumeric(at):
         return ((at - 1).flags ^ at.flags) & UNSPACED != 0
     return (at - 1).kind != at.kind and not (is_inside_word(at - 1) or is_inside_word(at))
+
+
+cdef inline double prior_at(const Character* at) noexcept:
+    return PRIOR if is_word_boundary(at) else 1 - PRIOR
 
 
 cdef inline bint is_inside_word(const Character* mark) noexcept:
@@ -127,25 +125,24 @@ cdef void describe(const OpenChunk* chunk, Py_ssize_t gap, uint64_t* features) n
     )
 
 
-cdef Window window_at(const OpenChunk* chunk, Py_ssize_t gap) noexcept:
-    """Return the chunk's core, widened to take in the gap, or the part of it nearest the gap."""
-    cdef Window window
-    cdef Py_ssize_t i
-    cdef bint has_capital = False
-    window.start, window.end = min(chunk.core_start, gap - 1), max(chunk.core_end, gap + 1)
+cdef void move_window(Window* window, const OpenChunk* chunk, Py_ssize_t gap) noexcept:
+    """Make it the chunk's core, widened to take in the gap, or the part of that nearest the gap."""
+    cdef Py_ssize_t i, start = min(chunk.core_start, gap - 1), end = max(chunk.core_end, gap + 1)
     cdef Py_ssize_t reach = 2 if chunk.text[gap].flags & UNSPACED else MAX_WINDOW // 2
-    cdef bint is_part = window.end - window.start > 2 * reach
+    cdef bint has_capital = False, is_part = end - start > 2 * reach
     if is_part:
-        window.start, window.end = max(window.start, gap - reach), min(window.end, gap + reach)
-    window.hashes[0] = hash_folded(chunk.text + window.start, window.end - window.start)
+        start, end = max(start, gap - reach), min(end, gap + reach)
+    elif start == window.start and end == window.end and not window.is_part:
+        return
+    window.start, window.end, window.is_part = start, end, is_part
+    window.hashes[0] = hash_folded(chunk.text + start, end - start)
     if is_part:  # its other gaps are not counted with it, so it must differ from the whole word
-        window.hashes[0] = mix(window.hashes[0], gap - window.start)
+        window.hashes[0] = mix(window.hashes[0], gap - start)
     window.hashes[1] = window.hashes[0]
-    for i in range(window.start, window.end):
+    for i in range(start, end):
         has_capital |= chunk.text[i].cased == CAPITAL
         window.hashes[1] = mix(window.hashes[1], chunk.text[i].cased)
     window.hashes[1] *= has_capital
-    return window
 
 
 cdef class CutModel:
@@ -168,16 +165,13 @@ cdef class CutModel:
             is_cut = bytearray(len(text))
             for gap in cuts:
                 is_cut[gap] = True
-            types.size = 0
-            types.add(text, 0, len(text))
-            self.open(types, types.items[0].type, ends_sentence)
+            self.open(types, types.type_of(text), ends_sentence)
             self.add(is_cut, amount)
 
     def probabilities_in(self, str chunk, bint ends_sentence):
         """Return the probability of a cut at each gap of one chunk."""
         cdef Chunks types = Chunks()
-        types.add(chunk, 0, len(chunk))
-        self.open(types, types.items[0].type, ends_sentence)
+        self.open(types, types.type_of(chunk), ends_sentence)
         return [self.probability(gap) for gap in range(1, len(chunk))]
 
     cdef int open(self, Chunks chunks, uint32_t type, bint ends_sentence) except -1:
@@ -186,7 +180,7 @@ cdef class CutModel:
         cdef const uint32_t* codes = chunks.codes_of(type)
         cdef Py_ssize_t i, start, end, length = chunks.length_of(type), flag_letters = 0
         cdef bint may_be_address = False
-        self.chunk = OpenChunk(text, length, length, 0, ends_sentence)
+        self.chunk, self.window.end = OpenChunk(text, length, length, 0, ends_sentence), 0
         self.rules = <uint8_t*>grow(self.rules, length + 1)
         for i in range(length):
             if is_alphanumeric(text + i):
@@ -208,7 +202,7 @@ cdef class CutModel:
     cdef int add(self, const uint8_t* is_cut, int64_t amount) except -1:
         """Count the open chunk, which is cut before each character that `is_cut` flags."""
         cdef uint64_t features[<int>N_FEATURES]
-        cdef Window window
+        cdef const Window* window = &self.window
         cdef uint64_t last_window = 0
         cdef Py_ssize_t gap
         cdef size_t c
@@ -219,7 +213,7 @@ cdef class CutModel:
             describe(&self.chunk, gap, features)
             for c in range(self.model.size):
                 add_count(self.contexts, context_key(&self.model, c, features), is_cut[gap], amount)
-            window = window_at(&self.chunk, gap)
+            move_window(&self.window, &self.chunk, gap)
             for c in range(1 + (window.hashes[1] != 0)):
                 if window.hashes[0] != last_window:
                     add_count(self.windows, key_of(window.hashes[c], 0), SEEN, amount)
@@ -233,32 +227,40 @@ cdef class CutModel:
         """Return the probability of a cut before this character of the open chunk."""
         if self.rules[gap] != FREE:
             return self.rules[gap] == FORCED
+        cdef uint64_t features[<int>N_FEATURES]
         cdef Bounds bounds = self.from_windows(gap)
-        return bounds.lowest + bounds.width * self.from_contexts(gap)
+        describe(&self.chunk, gap, features)
+        return bounds.lowest + bounds.width * probability_from(
+            &self.model, self.contexts, features, prior_at(self.chunk.text + gap)
+        )
 
     cdef bint is_cut(self, Py_ssize_t gap) noexcept:
         """Return whether `probability` is above a half. In a known word, the windows decide."""
         if self.rules[gap] != FREE:
             return self.rules[gap] == FORCED
+        cdef uint64_t features[<int>N_FEATURES]
         cdef Bounds bounds = self.from_windows(gap)
         if bounds.lowest > 0.5 or bounds.lowest + bounds.width <= 0.5:
             return bounds.lowest > 0.5
-        return bounds.lowest + bounds.width * self.from_contexts(gap) > 0.5
-
-    cdef double from_contexts(self, Py_ssize_t gap) noexcept:
-        cdef uint64_t features[<int>N_FEATURES]
         describe(&self.chunk, gap, features)
-        cdef double prior = PRIOR if is_word_boundary(self.chunk.text + gap) else 1 - PRIOR
-        return probability_from(&self.model, self.contexts, features, prior)
+        cdef double prior = prior_at(self.chunk.text + gap)
+        if not bounds.lowest and is_ruled_out(&self.model, self.contexts, features, prior):
+            return False
+        return 0.5 < bounds.lowest + bounds.width * probability_from(
+            &self.model, self.contexts, features, prior
+        )
 
     cdef Bounds from_windows(self, Py_ssize_t gap) noexcept:
         """Return the range in which the windows' counts leave the probability of a cut."""
-        cdef Window window = window_at(&self.chunk, gap)
+        cdef const Window* window = &self.window
         cdef Bounds bounds = Bounds(0, 1)
         cdef double seen, cut
         cdef size_t c
+        move_window(&self.window, &self.chunk, gap)
         for c in range(1 + (window.hashes[1] != 0)):
             seen = count_of(find_key(self.windows, key_of(window.hashes[c], 0)), SEEN)
+            if not seen:
+                break
             key = key_of(window.hashes[c], gap - window.start)
             cut = count_of(find_key(self.windows, key), CUT)
             seen = seen / UNIT + WINDOW_STRENGTH

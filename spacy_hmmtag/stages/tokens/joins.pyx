@@ -8,7 +8,7 @@ from libc.stdint cimport uint64_t
 
 from spacy_hmmtag.counts.table cimport UNIT, Key, Row, add_count, count_of, find_key, store_of
 from spacy_hmmtag.stages.text.chunks cimport NUMBER, ChunkType
-from spacy_hmmtag.stages.text.odds cimport bind, context_key, key_of, probability_from
+from spacy_hmmtag.stages.text.odds cimport bind, context_key, is_ruled_out, key_of, probability_from
 from spacy_hmmtag.util.hashing cimport mix
 
 from spacy_hmmtag.stages.tokens import tables
@@ -49,7 +49,7 @@ cdef void describe(Chunks chunks, size_t first, size_t i, uint64_t* features) no
     features[<int>LEFT_WORD] = mix(marks, left.core)
     features[<int>RIGHT_WORD] = features[<int>PHRASE] = mix(marks, right.core)
     features[<int>NEXT_WORDS] = mix(mix(1, left.last_mark), right.core)
-    if i + 2 < chunks.size:
+    if i + 2 < chunks.size and chunks.items[i + 2].text == chunks.items[i].text:
         j = chunks.items[i + 2].type
         features[<int>NEXT_WORDS] = mix(features[<int>NEXT_WORDS], chunks.types[j].core)
     for j in range(i + 1 - n_chunks, i + 1):
@@ -97,6 +97,11 @@ cdef class JoinModel:
 
         The next chunk is left alone if it would rather start a word with the one after it.
         """
+        cdef uint64_t features[<int>N_FEATURES]
+        describe(chunks, first, i, features)
+        if is_ruled_out(&self.model, self.table, features, PRIOR):
+            if not count_of(find_key(self.table, key_of(1, features[<int>PHRASE])), True):
+                return False
         cdef double probability = self.probability(chunks, first, i)
         if probability <= 0.5 or i + 2 >= end or self.probability(chunks, first, i + 1) > 0.5:
             return probability > 0.5

@@ -87,24 +87,26 @@ cdef class LearnedSplitter:
         """
         cdef TokenList tokens = TokenList()
         cdef list lengths = [], text_numbers = []
-        cdef size_t first, end
+        cdef size_t end, first = 0
         cdef Py_ssize_t done = 0, length
         cdef str text
-        for number, text in enumerate(texts):
-            self.chunks.scan(text)
-            end = 0
-            while end < self.chunks.size:
-                first = end
-                end = self.ends.sentence_end(self.chunks, first) if find_ends else first + 1
-                while not (find_ends or self.chunks.items[end - 1].ends_line):
-                    end += 1
-                if segment is None or not self.add_segmented(tokens, text, first, end, segment):
-                    self.add_sentence(tokens, text, first, end)
-                while done < len(tokens.forms):
-                    length = min(len(tokens.forms) - done, self.max_sentence)
-                    lengths.append(length)
-                    text_numbers.append(number)
-                    done += length
+        self.chunks.scan_all(texts)
+        if find_ends:
+            with nogil:
+                self.ends.mark_ends(self.chunks)
+        for end in range(1, self.chunks.size + 1):
+            if not self.chunks.items[end - 1].ends_sentence:
+                continue
+            number = self.chunks.items[first].text
+            text = texts[number]
+            if segment is None or not self.add_segmented(tokens, text, first, end, segment):
+                self.add_sentence(tokens, first, end)
+            while done < len(tokens.forms):
+                length = min(len(tokens.forms) - done, self.max_sentence)
+                lengths.append(length)
+                text_numbers.append(number)
+                done += length
+            first = end
         spacing = Spacing(texts, np.array(text_numbers, np.int64), *tokens.offsets())
         return Batch(tokens.forms, np.array(lengths, np.int64), spacing=spacing)
 
@@ -123,7 +125,7 @@ cdef class LearnedSplitter:
                 start += len(piece)
         return True
 
-    cdef int add_sentence(self, TokenList tokens, str text, size_t first, size_t end) except -1:
+    cdef int add_sentence(self, TokenList tokens, size_t first, size_t end) except -1:
         """Append the tokens of the chunks from `first` up to `end`."""
         cdef Chunk chunk
         cdef Extent found, extent

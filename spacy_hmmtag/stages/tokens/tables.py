@@ -12,9 +12,9 @@ CUT_CONTEXTS = (
     GapContext("four_classes", "two_classes", 4, 1),
     GapContext("five_cases", "four_classes", 0.15, 0.7),
     GapContext("left_shape", "four_classes", 1, 0.7),
-    GapContext("left_stretch", "four_classes", 0.5, 0.35),
-    GapContext("right_pair", "four_classes", 2, 0.8),
-    GapContext("right_stretch", "right_pair", 0.15, 0.95),
+    GapContext("left_stretch", "four_classes", 0.5, 0.35, is_lexical=True),
+    GapContext("right_pair", "four_classes", 2, 0.8, is_lexical=True),
+    GapContext("right_stretch", "right_pair", 0.15, 0.95, is_lexical=True),
     GapContext("sentence_end", "four_classes", 0.15, 0.8),
 )
 # How often a window of a chunk was seen, and how often it was cut at some place.
@@ -25,9 +25,9 @@ JOINS = TOKENS + "context > join"
 JOIN_CONTEXTS = (
     GapContext("marks", None, 0.3, 1),
     GapContext("shapes", "marks", 0.3, 1),
-    GapContext("left_word", "shapes", 0.6, 0.55),
-    GapContext("right_word", "shapes", 1.2, 0.85),
-    GapContext("next_words", "right_word", 0.6, 0.85),
+    GapContext("left_word", "shapes", 0.6, 0.55, is_lexical=True),
+    GapContext("right_word", "shapes", 1.2, 0.85, is_lexical=True),
+    GapContext("next_words", "right_word", 0.6, 0.85, is_lexical=True),
 )
 
 # The rule that turned a token into its words, or the boundary if the token was one word.

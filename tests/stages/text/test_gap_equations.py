@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from collections import Counter
 from itertools import accumulate, pairwise
 
@@ -118,6 +119,38 @@ def test_joins(monkeypatch):
     p = 1 / (1 + math.exp(-log_odds(contexts, [(2, 3), (2, 2)], 0.001)))
     assert model.probabilities_in("a b") == pytest.approx([(2 + 0.7 * p) / (3 + 0.7)], abs=1e-5)
     assert model.probabilities_in("a z") == pytest.approx([p], abs=1e-5)
+
+
+def random_chunks(rng, n):
+    return ["".join(rng.choices("aabbcC1-", k=rng.randint(2, 6))) for _ in range(n)]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_splitter_s_shortcuts_change_no_cut(seed):
+    rng = random.Random(seed)
+    sents = [re.findall("ab$|-|[^-]+?(?=ab$|-|$)", chunk) for chunk in random_chunks(rng, 300)]
+    model = Model()
+    model.learn(Sentence([Word(form, "X") for form in forms], "".join(forms)) for forms in sents)
+    cuts, n_between_letters = CutModel(model.counts), 0
+    for chunk in random_chunks(rng, 400):
+        wanted = [gap for gap, p in enumerate(cuts.probabilities_in(chunk, True), 1) if p > 0.5]
+        assert [word.start for word in model.annotate(chunk)[0].words] == [0, *wanted]
+        n_between_letters += sum(chunk[gap - 1 : gap + 1].isalpha() for gap in wanted)
+    assert n_between_letters
+
+
+def test_the_splitter_s_shortcuts_change_no_join_in_any_batch():
+    rng, words = random.Random(0), ["an", "be", "Co", "do", "12", "e"]
+    tokens = [*words, *words, *words, "12 12", "an Co", "be do"]
+    sents = [rng.choices(tokens, k=6) for _ in range(200)]
+    model = Model()
+    model.learn(Sentence([Word(form, "X") for form in forms], " ".join(forms)) for forms in sents)
+    texts = [f"{a} {b}" for a in [*words, "new"] for b in [*words, "77"]]
+    wanted = [JoinModel(model.counts).probabilities_in(text)[0] > 0.5 for text in texts]
+    assert [
+        len(found[0].words[0].form.split()) > 1 for found in model.annotate_texts(texts)
+    ] == wanted
+    assert any(wanted)
 
 
 def test_multiword_rules():

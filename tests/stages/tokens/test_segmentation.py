@@ -1,10 +1,13 @@
 import itertools
+import math
+from collections import Counter
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_hmmtag import Model
+from spacy_hmmtag.stages.tokens.unspaced import weights
 from spacy_hmmtag.stages.tokens.unspaced.normalising import normalise
 from spacy_hmmtag.stages.tokens.unspaced.word_lattice import WordLattice
 
@@ -68,6 +71,27 @@ def test_the_n_best_are_those_of_all_paths_through_the_lattice(model, text):
     cuts = [tuple(itertools.accumulate(len(word) for word, _ in pairs)) for pairs, _ in found]
     assert cuts == list(best)[:5]
     assert [score for _, score in found] == pytest.approx(list(best.values())[:5])
+
+
+def test_the_neighbouring_tag_terms_are_those_of_equation_10(monkeypatch):
+    def score(weight):
+        monkeypatch.setattr(weights, "FOR_HAN", weights.FOR_HAN._replace(neighbour=weight))
+        model = Model("chinese", transition_smoothing="none")
+        model.learn(SENTS)
+        ((pairs, score),) = model.segment_nbest("我们 研究", 1)
+        assert [word for word, _ in pairs] == ["我们", " ", "研究"]
+        return score
+
+    def smoothed_ratio(count, total, distinct, parent):
+        return math.log((count / parent + 3 * distinct) / (total + 3 * distinct))
+
+    tags = [[tag for _, tag in sent] for sent in SENTS]
+    seen = Counter(itertools.chain(*tags))
+    together = sum(pair == ("r", "v") for sent in tags for pair in itertools.pairwise(sent))
+    after = smoothed_ratio(2, 2, 1, together / seen["r"])  # 我们 is before a verb both times
+    before = smoothed_ratio(1, 2, 2, together / seen["v"])  # 研究 follows one r and one nx
+    ends = math.log(3 / (2 + 3))  # and it stood before n twice, and never at the end
+    assert score(1) - score(0) == pytest.approx(after + before + ends, abs=0.01)
 
 
 @given(

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +17,16 @@ from spacy_hmmtag.util.scripts import JOINER, attaches
 
 _MAX_CLUSTER = 32
 # Anything but printable ASCII, Han, hiragana and common punctuation, which need no clustering.
-_UNUSUAL = re.compile(
-    "[^!-~\xb0\xb1\xb7\xd7\u2010-\u2027\u2030\u2103\u2500-\u25ff\u3001-\u3029\u3041-\u3096\u4e00-\u9fff\uff01-\uff5e]"
+_UNUSUAL = (
+    "[^!-~\xb0\xb1\xb7\xd7\u2010-\u2027\u2030\u2103"
+    "\u2500-\u25ff\u3001-\u3029\u3041-\u3096\u4e00-\u9fff\uff01-\uff5e]"
 )
 _FLAG = re.compile("[\U0001f1e6-\U0001f1ff]{2}")
+
+
+@cache
+def _unusual() -> re.Pattern[str]:
+    return re.compile(_UNUSUAL)  # which is slow, so it waits until it is needed
 
 
 @dataclass
@@ -53,7 +60,7 @@ def normalise(text: str) -> NormalisedText:
     A cut is forced at whitespace and around an emoji of several code points, and is forbidden
     inside a cluster.
     """
-    if not _UNUSUAL.search(text):
+    if not _unusual().search(text):
         return NormalisedText(code_points(text), np.zeros(len(text), np.uint8))
     starts = _cluster_starts(text)
     ends = np.append(starts[1:], len(text))
@@ -75,7 +82,7 @@ def _cluster_starts(text: str) -> Ints:
     A cluster is what a reader sees as one character: a letter with its marks, or an emoji.
     """
     starts = np.ones(len(text) + 1, bool)
-    for match in _UNUSUAL.finditer(text, 1):
+    for match in _unusual().finditer(text, 1):
         i = match.start()
         if not text[i - 1].isspace() and attaches(text[i]):
             starts[i] = False

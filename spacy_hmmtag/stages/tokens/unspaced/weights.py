@@ -12,6 +12,7 @@ MAX_HAN_WORD = 2.5  # characters on average; Chinese and Japanese words have und
 class SegmenterWeights(NamedTuple):
     gap: float
     pair: float
+    neighbour: float
     word: float
     new_word: float
     spelling: float
@@ -21,8 +22,8 @@ class SegmenterWeights(NamedTuple):
 
 
 # Fitted to development text.
-FOR_HAN = SegmenterWeights(0.4, 1.4, -1.5, -0.7, 0.71, 1, 1.5, 0.003)
-FOR_LETTERS = SegmenterWeights(0.8, 0.9, 0.4, -1, 1, 0, 0.7, 0.01)
+FOR_HAN = SegmenterWeights(0.48, 0.8, 0.65, -1.8, -0.7, 0.71, 1, 1.5, 0.003)
+FOR_LETTERS = SegmenterWeights(0.8, 0.9, 0.8, 0.4, -1, 1, 0, 0.7, 0.01)
 
 
 def weights_for(statistics: Statistics) -> SegmenterWeights:

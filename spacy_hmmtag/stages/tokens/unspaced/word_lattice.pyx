@@ -1,11 +1,11 @@
 """Chooses words and tags together, among the known words and the likely new ones.
 
-Equation 20 of docs/models.md. A path's score is that of a bigram HMM, plus a term for pairs of
-words seen before, plus the character model's log-odds for each gap at which the path cuts.
+Equation 20 of docs/models.md. A path's score is that of a bigram HMM, plus terms for a word's
+neighbouring word and tags, plus the character model's log-odds for each gap at which it cuts.
 """
 
 cimport cython
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY, expf, log
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from spacy_hmmtag.counts.forms cimport character_class, is_wide
@@ -16,6 +16,8 @@ from spacy_hmmtag.counts.table cimport (
     Row,
     Store,
     cell_at,
+    count_of,
+    fetch_cells,
     find1,
     find2,
     home,
@@ -51,6 +53,7 @@ cdef enum:
 cdef double SPELLING_MAX_COUNT = 5  # words up to this count show how new ones are made
 cdef float EPSILON = 1e-6  # no gap's probability comes nearer than this to 0 or 1
 
+cdef float NEIGHBOUR_STRENGTH = 3 * UNIT  # pseudo-counts for each distinct tag beside a word
 cdef double LISTED_COUNT = 20  # a dictionary's word is as likely as one seen this often
 # What an occurrence in raw text counts for. Its first counts less, as it may be an error.
 cdef double RAW_COUNT = 0.03, RAW_DISCOUNT = 0.8
@@ -61,7 +64,7 @@ cdef double MIN_KNOWN_SPAN = 0.001, MIN_TAG_SHARE = 0.05
 
 
 cdef struct BoundWeights:  # as in `SegmenterWeights`
-    double gap, pair, word, new_word, spelling, min_new_span
+    double gap, pair, neighbour, word, new_word, spelling, min_new_span
 
 
 cdef struct WordSpan:
@@ -78,6 +81,7 @@ cdef struct WordState:
     double score  # the terms that depend on this word and tag alone
     double best  # the score of the best path that ends here
     const double* transitions  # the score of each next tag
+    const Row* beside[2]  # the tags seen before the word with this tag, and after it
 
 
 def cut(str text, list edges):
@@ -101,6 +105,7 @@ cdef class WordLattice:
     cdef Store* dictionary
     cdef Store* whole
     cdef Store* pairs
+    cdef Store* tags_beside[2]
     cdef const double[::1] log_prior
     cdef NewWords new_words
     cdef NewWordEvidence evidence
@@ -123,6 +128,8 @@ cdef class WordLattice:
         self.dictionary = store_of(counts, schema.DICTIONARY + schema.LEXICON)
         self.whole = store_of(counts, schema.WHOLE_WORDS)
         self.pairs = store_of(counts, schema.WORD_PAIR)
+        for side, name in enumerate((schema.TAG_BEFORE, schema.TAG_AFTER)):
+            self.tags_beside[side] = store_of(counts, name)
         self.log_prior, self.n_tokens = np.log(statistics.prior), statistics.n_given_tokens
         self.raw_weight = statistics.settings.raw_weight
         rare = statistics.rare_words(SPELLING_MAX_COUNT).fields
@@ -238,6 +245,7 @@ cdef class WordLattice:
         self.open_span(0, 0, BOUNDARY, 1)
         self.add_state(BOUNDARY, 0)
         self.states[0].best = 0
+        self.find_neighbours(self.spans)
         self.ending_at[0] = 0
         for i in range(length):
             if i % GROUP == 0:
@@ -417,7 +425,11 @@ cdef class WordLattice:
             log_joint - (self.log_prior[tag] if tag else 0),
             -INFINITY,
             log_transitions(self.transitions, BOUNDARY, tag),
+            [NULL, NULL],
         )
+        cdef Key key = Key(self.spans[self.n_spans - 1].symbol, tag, 0, 0)
+        prefetch(home(self.tags_beside[0], key))
+        prefetch(home(self.tags_beside[1], key))
         self.spans[self.n_spans - 1].n_states += 1
         self.n_states += 1
         return 0
@@ -436,12 +448,23 @@ cdef class WordLattice:
         if self.n_spans > self.n_connected + LAG:
             self.connect()
 
+    cdef inline void find_neighbours(self, const WordSpan* span) noexcept nogil:
+        """Fill in `beside` for each of the span's states."""
+        cdef WordState* state
+        cdef size_t i, side
+        for i in range(span.first_state, span.first_state + span.n_states):
+            state = self.states + i
+            for side in range(2):
+                state.beside[side] = find2(self.tags_beside[side], span.symbol, state.tag)
+                fetch_cells(state.beside[side])
+
     cdef void connect(self) noexcept nogil:
         """Take Viterbi's step for the next span: find the best path to each of its states."""
         cdef const WordSpan* span = self.spans + self.n_connected
         cdef int64_t left = self.ending_at[span.start]
         cdef size_t source, target, first
         cdef double pair, score
+        self.find_neighbours(span)
         while left >= 0:
             pair, first = self.pair_score(self.spans + left, span), self.spans[left].first_state
             for source in range(first, first + self.spans[left].n_states):
@@ -454,8 +477,16 @@ cdef class WordLattice:
         self.n_connected += 1
 
     cdef inline double step(self, const WordState* source, const WordState* target) noexcept nogil:
-        """Return the target's own score plus the transition from the source's tag."""
-        return target.score + max(-200.0, source.transitions[target.tag])
+        """Return the target's own score, plus the terms for the two states' tags."""
+        cdef double transition = max(-200.0, source.transitions[target.tag])
+        cdef float terms = neighbour_term(source.beside[1], target.tag, transition)
+        if source.tag != BOUNDARY:  # Bayes's rule turns the transition round
+            terms += neighbour_term(
+                target.beside[0],
+                source.tag,
+                transition + self.log_prior[source.tag] - self.log_prior[target.tag],
+            )
+        return target.score + transition + self.weights.neighbour * terms
 
     cdef double pair_score(self, const WordSpan* left, const WordSpan* right) noexcept nogil:
         """Return the term for how much more often than by chance the words stood together."""
@@ -464,6 +495,16 @@ cdef class WordLattice:
         cdef double together = find2(self.pairs, left.symbol, right.symbol).total / <double>UNIT
         cdef double by_chance = left.count * right.count / self.n_tokens
         return self.weights.pair * quick_log((together + 1) / (by_chance + 1))
+
+
+cdef inline float neighbour_term(const Row* row, uint32_t tag, float log_parent) noexcept nogil:
+    """Return a term of equation 10: how much likelier the row makes the tag than its parent."""
+    if not row.size:
+        return 0
+    cdef float count = count_of(row, tag), pseudo_count = NEIGHBOUR_STRENGTH * row.size
+    if count:
+        count *= expf(min(-log_parent, 30))
+    return quick_log((count + pseudo_count) / (row.total + pseudo_count))
 
 
 cdef void part_scripts(const uint32_t* text, size_t length, Gap* gaps) noexcept nogil:

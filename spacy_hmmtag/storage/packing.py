@@ -19,6 +19,8 @@ from spacy_hmmtag.util.arrays import Ints
 Packed = list[Any]
 
 NUMBER_BYTES = 8
+# Cells have runs but few other repeats. Not looking for those is faster, and packs as well.
+CELL_STRATEGY = zlib.Z_RLE
 
 
 class Budget:
@@ -39,7 +41,7 @@ def require(condition: object, fault: str) -> None:
         raise ValueError(fault)
 
 
-def pack_numbers(values: NDArray[Any]) -> Packed:
+def pack_numbers(values: NDArray[Any], strategy: int = zlib.Z_DEFAULT_STRATEGY) -> Packed:
     """Pack non-negative integers as `[length, planes]`.
 
     The first plane has the lowest byte of every number, the second has the next byte, and so on.
@@ -48,7 +50,12 @@ def pack_numbers(values: NDArray[Any]) -> Packed:
     numbers = values.astype("<u8")
     width = max(1, (int(numbers.max(initial=0)).bit_length() + 7) // 8)
     planes = numbers.view(np.uint8).reshape(-1, 8).T[:width]
-    return [len(numbers), [zlib.compress(plane.tobytes(), 6) for plane in planes]]
+    return [len(numbers), [_deflated(plane.tobytes(), strategy) for plane in planes]]
+
+
+def _deflated(data: bytes, strategy: int) -> bytes:
+    compressor = zlib.compressobj(strategy=strategy)
+    return compressor.compress(data) + compressor.flush()
 
 
 def count_numbers(packed: object) -> int:
@@ -109,10 +116,10 @@ def pack_cells(cells: Cells) -> Packed:
     same_prefix = np.arange(len(cells.counts)) > 0
     for column in cells.fields.T.astype(np.int64):
         deltas = np.diff(column, prepend=0)
-        columns.append(pack_numbers(np.where(same_prefix, deltas, column)))
+        columns.append(pack_numbers(np.where(same_prefix, deltas, column), CELL_STRATEGY))
         same_prefix &= deltas == 0
     divisor = int(np.gcd.reduce(cells.counts))
-    return [columns, divisor, pack_numbers(cells.counts // divisor)]
+    return [columns, divisor, pack_numbers(cells.counts // divisor, CELL_STRATEGY)]
 
 
 def unpack_cells(packed: Packed, budget: Budget, bounds: list[int]) -> Cells:

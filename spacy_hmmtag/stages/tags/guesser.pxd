@@ -1,6 +1,7 @@
 cimport cython
-from libc.stdint cimport uint8_t, uint16_t, uint32_t
+from libc.stdint cimport uint16_t, uint32_t
 
+from spacy_hmmtag.stages.tags.tag_vector cimport TagList
 from spacy_hmmtag.stages.tags.word_features cimport Feature
 
 
@@ -25,12 +26,14 @@ cdef class Guesser:
     cdef const WeightRange* span_of(self, uint32_t code) noexcept nogil
     cdef void add_scores(self, const WeightRange* span, float value, float* scores) noexcept nogil
     cdef inline void fetch(self, const WeightRange* span) noexcept nogil
-    cdef void score_tags(self, float* scores, const uint8_t* allowed) noexcept nogil
+    cdef size_t likely_tags(
+        self, float* scores, TagList allowed, float beam, uint32_t* tags
+    ) noexcept nogil
     cdef size_t predict(
         self,
         const Feature* features,
         size_t size,
-        const uint8_t* allowed,
+        TagList allowed,
         float beam,
         uint32_t* tags,
         float* shares,

@@ -4,7 +4,7 @@ Equation 8 of docs/models.md.
 """
 
 cimport cython
-from libc.math cimport INFINITY, expf, fabsf, logf, sqrtf
+from libc.math cimport expf, fabsf, logf, sqrtf
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
@@ -116,26 +116,33 @@ cdef class Guesser:
         prefetch(&self.weight_view[span.start] + span.size)
         prefetch(&self.outcome_view[span.start * (span.size < self.n_outcomes)])
 
-    cdef void score_tags(self, float* scores, const uint8_t* allowed) noexcept nogil:
-        """Write the tags' scores to the start of `scores`, given the outcomes' at its end.
+    cdef size_t likely_tags(
+        self, float* scores, TagList allowed, float beam, uint32_t* tags
+    ) noexcept nogil:
+        """Do what `softmax` does among the `allowed` tags, given the outcomes' scores.
 
-        A tag that `allowed` does not flag gets -inf. With NULL, all are allowed.
+        Those lie at the end of `scores`, which has `room`.
         """
         cdef const float* outcomes = scores + self.room - self.n_outcomes
-        cdef size_t tag, i
-        for tag in range(self.n_tags if allowed or outcomes != scores else 0):
-            if allowed and not allowed[tag]:
-                scores[tag] = -INFINITY
-            elif outcomes != scores:
-                scores[tag] = 0
-                for i in range(self.part_bounds[tag], self.part_bounds[tag + 1]):
-                    scores[tag] += outcomes[self.parts[i]]
+        cdef size_t i, j, tag, size = allowed.size if allowed.items else self.n_tags
+        for i in range(size if allowed.items or outcomes != scores else 0):
+            tag = allowed.items[i] if allowed.items else i
+            if outcomes == scores:
+                scores[i] = outcomes[tag]
+            else:
+                scores[i] = 0
+                for j in range(self.part_bounds[tag], self.part_bounds[tag + 1]):
+                    scores[i] += outcomes[self.parts[j]]
+        size = softmax(scores, size, beam, tags)
+        for i in range(size if allowed.items else 0):
+            tags[i] = allowed.items[tags[i]]
+        return size
 
     cdef size_t predict(
         self,
         const Feature* features,
         size_t size,
-        const uint8_t* allowed,
+        TagList allowed,
         float beam,
         uint32_t* tags,
         float* shares,
@@ -143,7 +150,7 @@ cdef class Guesser:
         """Compute equation 8 for `size` features, and return the number of likely tags.
 
         Their indices are written to `tags`, and their probabilities to `shares`. Both need `room`.
-        `allowed` is NULL, or flags at least one tag.
+        `allowed` lists at least one index, in rising order, or has NULL for all.
         """
         cdef const WeightRange* spans[BLOCK]
         cdef float* scores = shares + self.room - self.n_outcomes
@@ -159,8 +166,7 @@ cdef class Guesser:
             for i in range(block):
                 self.add_scores(spans[i], features[i].value, scores)
             features, size = features + block, size - block
-        self.score_tags(shares, allowed)
-        return softmax(shares, self.n_tags, beam, tags)
+        return self.likely_tags(shares, allowed, beam, tags)
 
     def fit(self, examples, int passes, float rate, float damping):
         """Fit the weights to `GuesserExamples`, by AdaGrad on the cross-entropy.
@@ -176,7 +182,9 @@ cdef class Guesser:
         cdef const int64_t[::1] feature_bounds = examples.feature_bounds
         cdef const int64_t[::1] target_bounds = examples.target_bounds
         cdef float[::1] squares = np.full(len(self.weights), damping, np.float32)
-        cdef const uint8_t[:, ::1] rivals = examples.rivals
+        cdef const uint32_t[::1] rivals = examples.rivals
+        cdef const int64_t[::1] rival_bounds = examples.rival_bounds
+        cdef TagList group = TagList(NULL, 0)
         cdef const uint16_t[::1] group_of_tag = examples.group_of_tag
         cdef float[::1] errors = np.empty(self.room, np.float32), scores = errors.base.copy()
         cdef size_t first = self.room - self.n_outcomes  # where the outcomes lie in those two
@@ -197,11 +205,12 @@ cdef class Guesser:
                 for i in range(feature_bounds[example], feature_bounds[example + 1]):
                     self.add_scores(&spans[i], values[i], &scores[first])
                 i = group_of_tag[targets[target_bounds[example]]]
-                self.score_tags(&scores[0], &rivals[i, 0] if rivals.shape[0] > 1 else NULL)
+                if rival_bounds.shape[0] > 2:
+                    group = TagList(&rivals[rival_bounds[i]], rival_bounds[i + 1] - rival_bounds[i])
                 weight = worst = 0
                 for i in range(target_bounds[example], target_bounds[example + 1]):
                     weight += shares[i]
-                for i in range(softmax(&scores[0], self.n_tags, NEGLIGIBLE_IN_FIT, &likely[0])):
+                for i in range(self.likely_tags(&scores[0], group, NEGLIGIBLE_IN_FIT, &likely[0])):
                     errors[likely[i]] = weight * scores[i]
                 for i in range(target_bounds[example], target_bounds[example + 1]):
                     if n_examples <= 2 * step < 2 * n_examples:

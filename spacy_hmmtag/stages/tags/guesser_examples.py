@@ -30,7 +30,7 @@ class GuesserExamples(NamedTuple):
     Word i has the `codes` and `values` from `feature_bounds[i]` to `feature_bounds[i + 1]`. In the
     same way, `target_bounds` gives its tags in `targets` and their shares of its count in `shares`.
 
-    Tags compete only within a group, and each row of `rivals` flags one group's tags.
+    Tags compete only within a group, and `rival_bounds` gives each group's tags in `rivals`.
     """
 
     codes: Ids
@@ -40,7 +40,8 @@ class GuesserExamples(NamedTuple):
     shares: NDArray[np.float32]
     target_bounds: Ints
     group_of_tag: NDArray[np.uint16]
-    rivals: NDArray[np.uint8]
+    rivals: Ids
+    rival_bounds: Ints
 
 
 def examples_of(
@@ -91,7 +92,8 @@ def examples_of(
         shares[by_word].astype(np.float32),
         np.append(0, np.bincount(word_of_cell).cumsum()),
         group_of_tag.astype(np.uint16),
-        (group_of_tag == np.arange(len(names))[:, None]).astype(np.uint8),
+        np.argsort(group_of_tag, kind="stable").astype(np.uint32),
+        np.append(0, np.bincount(group_of_tag).cumsum()),
     )
 
 

@@ -10,8 +10,8 @@ from spacy_hmmtag.counts.encoded cimport FORM, GUIDE, TAG
 from spacy_hmmtag.counts.symbols cimport ABSENT
 from spacy_hmmtag.counts.table cimport UNIT, Key, Row, Table, add_count, cell_at, find_key
 from spacy_hmmtag.stages.tags.lexicon cimport Entry, SmoothedLexicon, case_evidence
-from spacy_hmmtag.stages.tags.tag_vector cimport add_mass, clear, drop_zeros, sort_tags
-from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.stages.tags.tag_vector cimport TagList, add_mass, clear, drop_zeros, sort_tags
+from spacy_hmmtag.util.memory cimport data_of, grow, release
 
 import numpy as np
 
@@ -21,25 +21,28 @@ cdef class GuidedLexicon(SmoothedLexicon):
 
     cdef float[:, ::1] guides
     cdef size_t n_guides
-    cdef uint32_t* only_tags  # for each guide, the one tag that it allows, or else ABSENT
+    cdef TagList* allowed  # for each guide, the live tags that it does not rule out
+    cdef list owned  # the arrays that those point to
     cdef const float* factors  # the present word's guide
     cdef Table cached  # for a form and a guide, its total is 1 + an index of `entries`
 
     def __init__(self, statistics, forms, unknown, beam):
         super().__init__(statistics, forms, unknown, beam)
         self.guides, self.cached = np.empty((16, len(self.prior)), np.float32), Table(3)
+        self.owned = []
 
     def __dealloc__(self):
-        release(self.only_tags)
+        release(self.allowed)
 
     def add_guide(self, factors):
         """Keep a guide that allows at least one live tag, and return its number."""
         if self.n_guides == <size_t>self.guides.shape[0]:
             self.guides = np.concatenate([self.guides, self.guides])
         np.asarray(self.guides)[self.n_guides] = factors
-        allowed, = np.nonzero(factors)
-        self.only_tags = <uint32_t*>grow(self.only_tags, (self.n_guides + 1) * sizeof(uint32_t))
-        self.only_tags[self.n_guides] = allowed[0] if len(allowed) == 1 else ABSENT
+        live = np.asarray(self.live_tags)
+        self.owned.append(tags := live[factors[live] > 0])
+        self.allowed = <TagList*>grow(self.allowed, (self.n_guides + 1) * sizeof(TagList))
+        self.allowed[self.n_guides] = TagList(<uint32_t*>data_of(tags), len(tags))
         self.n_guides += 1
         return self.n_guides - 1
 
@@ -67,18 +70,19 @@ cdef class GuidedLexicon(SmoothedLexicon):
         """Fill `joint` with the word's estimate times its guide, or else the prior times it."""
         cdef size_t i
         cdef uint32_t tag
-        self.factors = self.unknown.factors = &self.guides[line[<int>GUIDE], 0]
+        cdef TagList allowed = self.allowed[line[<int>GUIDE]]
+        self.factors, self.unknown.allowed = &self.guides[line[<int>GUIDE], 0], allowed
         clear(&self.joint)
-        if self.only_tags[line[<int>GUIDE]] != ABSENT:
-            add_mass(&self.joint, self.only_tags[line[<int>GUIDE]], 1)
+        if allowed.size == 1:
+            add_mass(&self.joint, allowed.items[0], 1)
             return 0
         self.estimate(self.forms.items + line[<int>FORM], case_evidence(self, line), self.beam)
         for i in range(self.joint.size):
             tag = self.joint.tags[i]
             self.joint.mass[tag] *= self.factors[tag] * (self.ranks[tag] != ABSENT)
         drop_zeros(&self.joint)
-        for i in range(0 if self.joint.size else self.live_tags.shape[0]):
-            tag = self.live_tags[i]
+        for i in range(0 if self.joint.size else allowed.size):
+            tag = allowed.items[i]
             add_mass(&self.joint, tag, self.prior[tag] * self.factors[tag])
         sort_tags(&self.joint, &self.ranks[0])
         return 0

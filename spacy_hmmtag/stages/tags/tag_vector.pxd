@@ -3,6 +3,11 @@
 from libc.stdint cimport uint32_t
 
 
+cdef struct TagList:
+    const uint32_t* items  # or NULL for all tags
+    size_t size
+
+
 cdef struct TagVector:
     double* mass  # by tag id, and 0 for the tags that are not listed
     uint32_t* tags  # the listed tags, with room for one more than the model has

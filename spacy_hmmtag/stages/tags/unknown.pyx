@@ -3,7 +3,7 @@
 The affix model is Equation 5 of docs/models.md, and the guesser is Equation 8.
 """
 
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
 from spacy_hmmtag.counts.encoded cimport FORM, EncodedBatch
 from spacy_hmmtag.counts.forms cimport Forms
@@ -108,25 +108,54 @@ cdef class AffixCounts(UnknownWords):
         return 0
 
 
+cdef class BoundGuesser:
+    """A guesser, with the model's ids for its tags."""
+
+    cdef Guesser guesser
+    cdef uint32_t[::1] ids, indices  # from its indices to ids and back, or ABSENT
+    cdef uint32_t[::1] allowed, likely
+    cdef float[::1] shares
+
+    def __init__(self, statistics, Guesser guesser):
+        ids = statistics.live_ids(guesser.tags)
+        indices = np.full(len(statistics.prior), ABSENT, np.uint32)
+        indices[ids[ids != ABSENT]] = np.flatnonzero(ids != ABSENT)
+        self.guesser, self.ids, self.indices = guesser, ids, indices
+        self.allowed, self.likely = np.empty((2, guesser.room + 1), np.uint32)
+        self.shares = np.empty(guesser.room, np.float32)
+
+    cdef void add(
+        self, WordFeatures features, TagList ids, TagVector* vector, double mass, double beam
+    ) noexcept nogil:
+        """Add `mass` times its prediction among the tags with these ids."""
+        cdef TagList allowed = TagList(NULL, 0)
+        cdef size_t i, size
+        if ids.items:
+            allowed.items = &self.allowed[0]
+        for i in range(ids.size):
+            self.allowed[allowed.size] = self.indices[ids.items[i]]
+            allowed.size += self.indices[ids.items[i]] != ABSENT
+        if allowed.items and not allowed.size:
+            return
+        size = self.guesser.predict(
+            features.items, features.size, allowed, beam, &self.likely[0], &self.shares[0]
+        )
+        for i in range(size):
+            if self.ids[self.likely[i]] != ABSENT:
+                add_mass(vector, self.ids[self.likely[i]], mass * self.shares[i])
+
+
 cdef class Guesses(UnknownWords):
     """The gold guesser's prediction, mixed with the raw-text guesser's if there is one."""
 
     cdef WordFeatures features
-    cdef Guesser gold, raw
-    cdef const uint32_t[::1] gold_tags, raw_tags
-    cdef uint32_t[::1] outcomes
-    cdef float[::1] shares
-    cdef uint8_t[::1] allowed
+    cdef BoundGuesser gold, raw
 
     def __init__(self, statistics, Forms forms, Guesser gold not None, Guesser raw):
         super().__init__(statistics)
         self.features = WordFeatures(forms, statistics.counts)
-        self.gold, self.raw = gold, raw
-        self.gold_tags = statistics.live_ids(gold.tags)
-        self.raw_tags = statistics.live_ids([] if raw is None else raw.tags)
-        self.shares = np.empty(max(gold.room, raw.room if raw else 0), np.float32)
-        self.allowed = np.empty(len(self.shares), np.uint8)
-        self.outcomes = np.empty(len(self.shares), np.uint32)
+        self.gold = BoundGuesser(statistics, gold)
+        self.raw = None if raw is None else BoundGuesser(statistics, raw)
 
     cdef int guess(
         self, const Form* form, TagVector* vector, double mass, double beam
@@ -136,29 +165,8 @@ cdef class Guesses(UnknownWords):
         self.features.extract(form)
         if self.raw is not None:
             gold_share = GOLD_GUESSER_SHARE * (1 - self.features.raw_reliability(form))
-        self.add(self.gold, &self.gold_tags[0], vector, mass * gold_share, beam)
+        self.gold.add(self.features, self.allowed, vector, mass * gold_share, beam)
         if self.raw is not None:
             self.features.add_raw_features(form)
-            self.add(self.raw, &self.raw_tags[0], vector, mass * (1 - gold_share), beam)
+            self.raw.add(self.features, self.allowed, vector, mass * (1 - gold_share), beam)
         return 0
-
-    cdef void add(
-        self, Guesser guesser, const uint32_t* tags, TagVector* vector, double mass, double beam
-    ) noexcept nogil:
-        """Add `mass` times one guesser's prediction. `tags` maps its outcomes to tag ids."""
-        cdef size_t i, size = self.factors == NULL
-        for i in range(guesser.n_tags * (self.factors != NULL)):
-            self.allowed[i] = tags[i] != ABSENT and self.factors[tags[i]] > 0
-            size += self.allowed[i]
-        if size:
-            size = guesser.predict(
-                self.features.items,
-                self.features.size,
-                &self.allowed[0] if self.factors else NULL,
-                beam,
-                &self.outcomes[0],
-                &self.shares[0],
-            )
-        for i in range(size):
-            if tags[self.outcomes[i]] != ABSENT:
-                add_mass(vector, tags[self.outcomes[i]], mass * self.shares[i])

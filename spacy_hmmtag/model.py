@@ -162,7 +162,7 @@ class Model:
         iteration replaces the counts of the one before. The last is number `iterations`, or the
         first that moves the log-likelihood by less than `tolerance` per token. By default there
         are three for much raw text and one for little. The default model also counts the text with
-        its best tags. `progress` shows a bar.
+        its likely tags. `progress` shows a bar.
 
         Given `held_out` tagged sentences, the model keeps the iteration that tags them best, or
         none if none helps. A model that can split text also takes strings of it.

@@ -420,7 +420,7 @@ cdef inline uint32_t sorted_row(
     cdef int64_t before = store.total
     cdef size_t i
     for i in range(size):
-        if counts[i] > MAX_TOTAL - store.total or size > MAX_ROW_SIZE:  # quicker than the call
+        if counts[i] > MAX_TOTAL - store.total or size > MAX_ROW_SIZE:  # to save most calls
             check_limits(store, counts[i], size)
         store.total += counts[i]
     if size == 1:

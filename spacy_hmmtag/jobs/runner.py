@@ -24,8 +24,8 @@ class Runner:
         self, backend: Backend, corpora: list[Corpus], reader: GoldReader, weight: float
     ) -> None:
         """Add the tagged corpora to the model, `weight` times."""
-        batches, size = reader.batches(corpora), _size(corpora)
-        backend.learn(read_ahead(batches) if size > BLOCK_BYTES else batches, weight)
+        batches = reader.batches(corpora)
+        backend.learn(read_ahead(batches) if _suit_threads(corpora) else batches, weight)
 
     def adapt(
         self, backend: Backend, corpora: list[Corpus], reader: RawReader, options: AdaptOptions
@@ -35,7 +35,7 @@ class Runner:
 
     def tag(self, backend: Backend, corpora: list[Corpus], job: TagJob, output: Output) -> None:
         """Tag the corpora, and write the result to `output`. A pipe is read by one thread."""
-        if self._n_threads == 1 or _size(corpora) <= BLOCK_BYTES:
+        if self._n_threads == 1 or not _suit_threads(corpora):
             job.write(backend, corpora, output)
             return
         blocks = grouped_blocks(corpora, BLOCK_BYTES)
@@ -49,7 +49,7 @@ class Runner:
         return job.least_sure(backend, corpora, n)
 
 
-def _size(corpora: list[Corpus]) -> int:
-    """Return their bytes, or 0 if one is a pipe: Ctrl-C cannot stop a thread that waits on it."""
+def _suit_threads(corpora: list[Corpus]) -> bool:
+    """Return whether they are large files. Ctrl-C cannot stop a thread that waits on a pipe."""
     sizes = [corpus.size for corpus in corpora]
-    return 0 if None in sizes else sum(filter(None, sizes))
+    return None not in sizes and sum(filter(None, sizes)) > BLOCK_BYTES

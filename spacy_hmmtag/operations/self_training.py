@@ -43,7 +43,7 @@ def count_self_trained(
     encoded.set_column(Column.TAG, tags)
     direct = counts.tag_set(schema.UPOS)
     ids = direct.tag_ids([*UD_TAGS, None], add=True)
-    counted.set_column(Column.TAG, ids[upos])
+    counted.set_column(Column.TAG, np.where(is_sure, ids[upos], ABSENT))
     count_words(direct, counted, _UD, amount)
     count_words(direct, counted, tables.RAW_NGRAMS, amount, ends=True)
 

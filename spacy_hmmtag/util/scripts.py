@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 
 JOINER = "\u200d"
-# Thai, Lao, Myanmar, Khmer, kana and Han. Such wide ranges are slow to compile, so that waits.
+# Thai, Lao, Myanmar, Khmer, kana and Han. It is slow to compile, so it stays a string until used.
 UNSPACED_SCRIPT = (
     "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005\u3007\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff"
     "\uf900-\ufaff\uff66-\uff9f\U00020000-\U000323af]"

@@ -14,7 +14,8 @@ from spacy_hmmtag.util.text_style import is_continued
 _TOKENS_TO_SHOW_TAGGING = 4
 # A full stop after a short word may belong to an abbreviation, unless it ends the line.
 _JOINED_PUNCTUATION = re.compile(r"[^\W\d_]{2}([,!?](\s|$)|\.$|[，。！？])|[^\W\d_]{6}\.\s")
-_HAN = r"[\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af]"  # slow to compile, so that waits
+# Such wide ranges are slow to compile, so they stay strings until they are used.
+_HAN = r"[\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af]"
 _HAN_AND_PUNCTUATION = _HAN + r"[\u3001\u3002\uff01\uff0c\uff1f,!?]"
 _HAN_PER_WORD = 4  # Chinese words average under two characters
 _HAN_SHARE = 0.1  # below which the text only quotes some

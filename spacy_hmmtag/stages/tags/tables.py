@@ -72,7 +72,7 @@ RAW_LEXICON = RAW + LEXICON
 RAW_NGRAMS = tuple(RAW + name for name in NGRAMS)
 
 RAW_CASELESS = RAW + CASELESS
-# Raw text is also counted, with the model's best tags, into the tables with at most one
+# Raw text is also counted, with the model's likely tags, into the tables with at most one
 # word in their key. The others would grow with the text, and not with its vocabulary.
 SELF_TRAINED_TABLES = (
     TAG_BEFORE,

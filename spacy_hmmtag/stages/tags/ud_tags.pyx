@@ -45,7 +45,7 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 
 cdef enum:
-    REACH = 2  # of a transition, in words
+    REACH = 2  # how many words back a transition looks
     NO_UPOS = 17  # after the UD tags
     N_CORRECTION_TABLES = 3
     ENOUGH_WORDS = 2000  # to tag by, for a model whose own tags imply no UD tags
@@ -139,23 +139,24 @@ cdef class UdTagger:
                         is_kept = is_kept or implied != NO_UPOS and self.is_settled(line)
                         found[i] = implied if is_kept else <uint32_t>ABSENT
                         self.tagger.set_guide(line, implied + is_kept * (NO_UPOS + 1))
-                self.search(sentence, found + sentence.first_token)
+                if self.tagger is not None:
+                    self.search(sentence, found + sentence.first_token)
         return result
 
     cdef int search(self, EncodedSentence sentence, uint32_t* found) except -1 nogil:
         """Replace each ABSENT among the sentence's UD tags in `found` with the second search's.
 
-        No term reaches past two kept tags in a row, so only the stretches between are searched.
+        No term reaches past two certain tags in a row, so only the stretches between are searched.
         """
         cdef EncodedSentence stretch
         cdef size_t first, end, word, i = 0
         while i < sentence.length:
-            if found[i] != ABSENT:
+            if self.is_certain(found[i]):
                 i += 1
                 continue
             first, end = i - min(i, <size_t>REACH), i + 1
             while i < sentence.length and i < end + REACH:
-                end, i = i + 1 if found[i] == ABSENT else end, i + 1
+                end, i = end if self.is_certain(found[i]) else i + 1, i + 1
             stretch = EncodedSentence(line_of(sentence, first), i - first, 0)
             self.tagger.decoder.search(stretch, False)
             self.tagger.decoder.choose(stretch, False)
@@ -164,6 +165,10 @@ cdef class UdTagger:
                     found[word] = self.of_direct[line_of(sentence, word)[<int>TAG]]
                 line_of(sentence, word)[<int>TAG] = ABSENT  # the next stretch may overlap
         return 0
+
+    cdef inline bint is_certain(self, uint32_t upos) noexcept nogil:
+        """Return whether the word has one candidate: a kept tag that the direct tables know."""
+        return upos != ABSENT and self.to_direct[upos] != ABSENT
 
     cdef bint is_settled(self, const uint32_t* line) noexcept nogil:
         """Return whether the direct tables have nothing to add to the word's implied tag."""

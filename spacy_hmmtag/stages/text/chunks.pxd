@@ -28,8 +28,8 @@ cdef struct ChunkType:
 cdef struct Chunk:
     Py_ssize_t start, end
     uint32_t type
-    uint32_t text  # its number among those that were scanned together
-    bint ends_sentence  # at first, only if it ends a line
+    uint32_t text_number  # among the texts that were scanned together
+    bint ends_sentence  # set at the end of a line, and later by `EndModel.mark_ends`
 
 
 cdef struct Text:

@@ -13,4 +13,4 @@ class GapContext(NamedTuple):
     parent: str | None  # the earlier context that it is smoothed towards, or None for the prior
     strength: float
     weight: float
-    is_lexical: bool = False  # whether it reads letters, as its children then must too
+    is_lexical: bool = False  # it reads the spelling; its children must then have this too

@@ -126,7 +126,7 @@ cdef void describe(const OpenChunk* chunk, Py_ssize_t gap, uint64_t* features) n
 
 
 cdef void move_window(Window* window, const OpenChunk* chunk, Py_ssize_t gap) noexcept:
-    """Make it the chunk's core, widened to take in the gap, or the part of that nearest the gap."""
+    """Set the window to the chunk's core, widened to take in the gap, or cut down around it."""
     cdef Py_ssize_t i, start = min(chunk.core_start, gap - 1), end = max(chunk.core_end, gap + 1)
     cdef Py_ssize_t reach = 2 if chunk.text[gap].flags & UNSPACED else MAX_WINDOW // 2
     cdef bint has_capital = False, is_part = end - start > 2 * reach
@@ -180,7 +180,8 @@ cdef class CutModel:
         cdef const uint32_t* codes = chunks.codes_of(type)
         cdef Py_ssize_t i, start, end, length = chunks.length_of(type), flag_letters = 0
         cdef bint may_be_address = False
-        self.chunk, self.window.end = OpenChunk(text, length, length, 0, ends_sentence), 0
+        self.chunk = OpenChunk(text, length, length, 0, ends_sentence)
+        self.window.end = 0  # so that the last chunk's window is not used again
         self.rules = <uint8_t*>grow(self.rules, length + 1)
         for i in range(length):
             if is_alphanumeric(text + i):

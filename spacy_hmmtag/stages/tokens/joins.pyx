@@ -49,7 +49,7 @@ cdef void describe(Chunks chunks, size_t first, size_t i, uint64_t* features) no
     features[<int>LEFT_WORD] = mix(marks, left.core)
     features[<int>RIGHT_WORD] = features[<int>PHRASE] = mix(marks, right.core)
     features[<int>NEXT_WORDS] = mix(mix(1, left.last_mark), right.core)
-    if i + 2 < chunks.size and chunks.items[i + 2].text == chunks.items[i].text:
+    if i + 2 < chunks.size and chunks.items[i + 2].text_number == chunks.items[i].text_number:
         j = chunks.items[i + 2].type
         features[<int>NEXT_WORDS] = mix(features[<int>NEXT_WORDS], chunks.types[j].core)
     for j in range(i + 1 - n_chunks, i + 1):

@@ -97,7 +97,7 @@ cdef class LearnedSplitter:
         for end in range(1, self.chunks.size + 1):
             if not self.chunks.items[end - 1].ends_sentence:
                 continue
-            number = self.chunks.items[first].text
+            number = self.chunks.items[first].text_number
             text = texts[number]
             if segment is None or not self.add_segmented(tokens, text, first, end, segment):
                 self.add_sentence(tokens, first, end)

@@ -26,7 +26,7 @@ _FLAG = re.compile("[\U0001f1e6-\U0001f1ff]{2}")
 
 @cache
 def _unusual() -> re.Pattern[str]:
-    return re.compile(_UNUSUAL)  # which is slow, so it waits until it is needed
+    return re.compile(_UNUSUAL)  # on first use, because it is slow
 
 
 @dataclass

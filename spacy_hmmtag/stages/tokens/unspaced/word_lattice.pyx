@@ -498,7 +498,7 @@ cdef class WordLattice:
 
 
 cdef inline float neighbour_term(const Row* row, uint32_t tag, float log_parent) noexcept nogil:
-    """Return a term of equation 10: how much likelier the row makes the tag than its parent."""
+    """Return a term of equation 10. `log_parent` is log P(tag) beside any word with this tag."""
     if not row.size:
         return 0
     cdef float count = count_of(row, tag), pseudo_count = NEIGHBOUR_STRENGTH * row.size

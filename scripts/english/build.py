@@ -18,13 +18,20 @@ from spacy_hmmtag.model import BUNDLED
 MAX_BYTES = 10_000_000
 WEIGHTS = {"masc": 0.2, "union": 0.1, "glosses": 0.05}
 MAX_PRUNED = 0.9  # below 1, so that all of the treebank's own rows stay
-# Against so many counts, one correction needs more help from the two-word terms, and a wider beam.
+# Tuned on the dev split. Against so many counts, one correction needs more help from the terms for
+# pairs of words, and a wider beam.
 SETTINGS = {
-    "beam": 0.01,
+    "beam": 0.007,
     "weights": {
-        "lower-1 lower > tag": (0, 0.3, 0.3),
-        "lower lower+1 > tag": (0, 0.3, 0.3),
-        "lower+1 lower+2 > tag": (0.15, 0.33, 0.15),
+        "word > tag": (0.7, 0.8, 0.68),
+        "> tag": (-0.5, -0.62, -0.53),
+        "word tag > tag-1": (0, 0.33, 0.5),
+        "word tag > tag+1": (0, 0.42, 0.55),
+        "lower-1 lower > tag": (0, 0.2, 0.33),
+        "lower lower+1 > tag": (0, 0.28, 0.2),
+        "lower-2 lower > tag": (0, 0, 0.44),
+        "lower lower+2 > tag": (0, 0, 0.44),
+        "lower+1 lower+2 > tag": (0.25, 0.33, 0.28),
     },
 }
 # Errors of the teacher that were noticed in use: some words, and the right tags for the last.

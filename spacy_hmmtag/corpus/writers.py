@@ -24,14 +24,14 @@ class Writer(NamedTuple):
 def format_slash(sentence: Sentence, columns: Sequence[str]) -> str:
     """Return a line of `word/TAG` text with the first of the columns."""
     tags = list(map(attrgetter(ATTRIBUTES[columns[0]]), sentence.words))
-    return format_slash_lines(sentence.forms, tags, [len(tags)])
+    return format_slash_lines(sentence.forms, tags, [len(tags)]).decode()
 
 
 def format_tagged(tokens: Iterable[Sequence[object]]) -> str:
     """Return `(word, tag, ...)` tokens as a line of `word/TAG` text, without a line end."""
     pairs = [(str(word), str(tag or "")) for word, tag, *_ in tokens]
     words, tags = ([pair[at] for pair in pairs] for at in (0, 1))
-    return format_slash_lines(words, tags, [len(pairs)])[:-1]
+    return format_slash_lines(words, tags, [len(pairs)]).decode()[:-1]
 
 
 def format_json(sentence: Sentence, columns: Sequence[str]) -> str:

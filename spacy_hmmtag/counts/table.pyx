@@ -14,6 +14,7 @@ cdef enum:
     MAX_POOL_SIZE = 0x7FFFFFFF
     LOOK_AHEAD = 16  # how many cells ahead a slot is prefetched
     SHARED_BITS = 10
+    PAGE_BYTES = 4096
     FILLED_PERCENT = 72  # of the slots, in a table that has just been loaded
     MAX_FILLED_PERCENT = 82
 
@@ -35,6 +36,11 @@ cdef int allocate(Store* store, size_t n_rows, size_t pool_size) except -1 nogil
         release(pool)
         with gil:
             raise MemoryError()
+    # A new page that is read before it is written costs the system two faults in place of one.
+    cdef volatile char* first_bytes = slots
+    cdef size_t page
+    for page in range(capacity * store.stride // PAGE_BYTES):
+        first_bytes[page * PAGE_BYTES] = 0
     (<Row*>pool)[0] = Row(0, 0, 0, 0)
     store.slots, store.pool, store.capacity = slots, pool, capacity
     store.shared = <uint32_t*>(slots + capacity * store.stride + sizeof(Slot)) if n_shared else NULL

@@ -146,7 +146,7 @@ class TagJob:
             for batch in self._split(backend, items, corpus):
                 tagged = backend.tag(batch, self.columns)
                 tags = tagged.upos_names() if self.columns[0] == "upos" else tagged.own_names()
-                output.write(format_slash_lines(batch.words, tags, batch.lengths.tolist()).encode())
+                output.write(format_slash_lines(batch.words, tags, batch.lengths.tolist()))
             output.flush()
 
         is_slash = self.output_format == "slash"  # which needs no `Word`s

@@ -132,7 +132,8 @@ def _splitter(engine: Engine, method: SplitMethod, options: SplitOptions) -> Spl
     is_wrapped = options.style.is_wrapped if find_ends else False
 
     def split_unwrapped(texts: list[str]) -> Batch:
-        batch = split_composed(split, [unwrapped(text, is_wrapped) for text in texts])
+        lines = texts if is_wrapped is False else [unwrapped(text, is_wrapped) for text in texts]
+        batch = split_composed(split, lines)
         if batch.spacing is not None:
             batch.spacing.texts = texts
         return batch

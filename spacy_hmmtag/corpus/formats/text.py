@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.inline import INLINE_READERS
@@ -47,6 +48,7 @@ class RawText(LineFormat):
     def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[str]:
         number, starts_item = lines.first_number, self._item_start_test()
         item: list[str] = []
+        has_text = False
         for arrived in lines.arrivals():
             for line in arrived:
                 line = line.replace(BYTE_ORDER_MARK, "")
@@ -54,15 +56,17 @@ class RawText(LineFormat):
                     problem = f"expected raw text, found the tagged line {excerpt(line.strip())}"
                     remedy = "Keep tagged and raw text in separate files, or pass --format text"
                     raise lines.error(number, problem, remedy)
-                if starts_item(line) and any(map(str.strip, item)):
+                is_text = bool(line.strip())
+                if (starts_item(line) if self.width else is_text) and has_text:
                     yield "".join(item)
                     item = []
+                has_text |= is_text
                 item.append(line)
                 number += 1
-            if self.is_pipe and any(map(str.strip, item)):
+            if self.is_pipe and has_text:
                 yield "".join(item)
-                item = []
-        if any(map(str.strip, item)):
+                item, has_text = [], False
+        if has_text:
             yield "".join(item)
 
     def blocks(self, lines: Lines, size: int) -> Iterator[tuple[int, str]]:
@@ -105,7 +109,8 @@ def _is_tagged(line: str) -> bool:
     """Whether a line is several tokens such as `word/TAG`, and nothing else."""
     for reader in INLINE_READERS:
         if reader.separator in line and line.count(reader.separator) >= _TOKENS_TO_SHOW_TAGGING:
-            pairs = list(map(reader.split_token, line.split()))
-            if len(pairs) >= _TOKENS_TO_SHOW_TAGGING and all(map(all, pairs)):
+            tokens = line.split()
+            pairs = list(takewhile(all, map(reader.split_token, tokens)))
+            if len(pairs) == len(tokens) >= _TOKENS_TO_SHOW_TAGGING:
                 return look_like_tags(pairs)
     return False

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -15,7 +16,7 @@ _MAX_CLUSTER = 32  # composing takes quadratic time in the marks on one letter
 
 def split_composed(split: Callable[[list[str]], Batch], texts: list[str]) -> Batch:
     """Split the texts in their composed form, and return the words as the texts spell them."""
-    if all(unicodedata.is_normalized("NFC", text) for text in texts):
+    if all(map(partial(unicodedata.is_normalized, "NFC"), texts)):
         return split(texts)
     composed, maps = zip(*map(_compose, texts), strict=True)
     batch = split(list(composed))

@@ -4,19 +4,24 @@ The text is divided into chunks, and the chunks are grouped into sentences. Each
 cut into tokens once, and the result is kept.
 """
 
+from cpython.list cimport PyList_GET_ITEM
 from libc.stdint cimport int64_t, uint32_t
 
 from spacy_hmmtag.stages.sentences.ends cimport EndModel
 from spacy_hmmtag.stages.text.chunks cimport Chunk, Chunks
 from spacy_hmmtag.stages.tokens.cuts cimport CutModel
 from spacy_hmmtag.stages.tokens.joins cimport JoinModel
-from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport grow, prefetch, release
 
 import numpy as np
 
 from spacy_hmmtag.bulk.batch import Batch, Spacing
 from spacy_hmmtag.limits import MAX_FOUND_SENTENCE, MAX_FOUND_TOKEN, MAX_SEGMENTED
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
+
+
+cdef enum:
+    LOOK_AHEAD = 6  # chunks
 
 
 cdef struct Extent:
@@ -133,6 +138,7 @@ cdef class LearnedSplitter:
         cdef Py_ssize_t j
         for i in range(first, end):
             chunk = self.chunks.items[i]
+            self.fetch_ahead(i)
             found = self.tokens_of(chunk.type, i + 1 == end)
             if i > first and self.may_join(tokens, chunk) and self.joins.joins(
                 self.chunks, token_first, i - 1, end
@@ -147,6 +153,16 @@ cdef class LearnedSplitter:
                     self.known.forms[j], chunk.start + extent.start, chunk.start + extent.end
                 )
         return 0
+
+    cdef inline void fetch_ahead(self, size_t i) noexcept:
+        """Prefetch what `add_sentence` will read for the chunks that follow this one."""
+        cdef size_t slot
+        if i + 2 * LOOK_AHEAD < self.chunks.size:
+            prefetch(self.ranges + 2 * self.chunks.items[i + 2 * LOOK_AHEAD].type)
+            slot = 2 * self.chunks.items[i + LOOK_AHEAD].type
+            if slot < self.n_ranges and self.ranges[slot].end:
+                prefetch(self.known.extents + self.ranges[slot].start)
+                prefetch(PyList_GET_ITEM(self.known.forms, self.ranges[slot].start))
 
     cdef bint may_join(self, TokenList tokens, Chunk chunk) noexcept:
         """Return whether the latest token can take in the chunk's first one, across a space."""

@@ -23,7 +23,7 @@ from peers import PEERS
 from splits import load_split, words_of
 
 ROUNDS = 7
-SLOW_PEERS = ("NLTK HMM", "NLTK perceptron", "spaCy tagger")  # timed in the first round only
+SLOW_PEERS = ("NLTK HMM", "NLTK perceptron")  # timed in the first round only
 
 
 def in_turns(preparers, once=()):

@@ -2,7 +2,7 @@
 
 CORPORA is the folder that docs/benchmarks.md describes, and WORDNET has WordNet 3.0's database, as
 in /usr/share/wordnet. The teacher keeps its results in the folder WORK. It needs PyTorch, which
-`pip install -r scripts/english/requirements.txt` brings, and about half an hour on two cores.
+`pip install -r scripts/english/requirements.txt` brings, and about two hours on two cores.
 """
 
 import json
@@ -16,7 +16,7 @@ from spacy_hmmtag import Model, read_sentences, read_tagged
 from spacy_hmmtag.model import BUNDLED
 
 MAX_BYTES = 10_000_000
-WEIGHTS = {"masc": 0.2, "union": 0.1, "glosses": 0.05}
+WEIGHTS = {"masc": 0.2, "union": 0.1, "glosses": 0.04}
 MAX_PRUNED = 0.9  # below 1, so that all of the treebank's own rows stay
 # Tuned on the dev split. Against so many counts, one correction needs more help from the terms for
 # pairs of words, and a wider beam.
@@ -34,8 +34,6 @@ SETTINGS = {
         "lower+1 lower+2 > tag": (0.25, 0.33, 0.28),
     },
 }
-# Errors of the teacher that were noticed in use: some words, and the right tags for the last.
-CORRECTIONS = {("the", "dog", "barks"): ("VBZ", "VERB")}
 
 
 def treebank(corpora, part):
@@ -62,20 +60,10 @@ def run_teacher(model, corpora, wordnet, work):
     teach(work, texts)
 
 
-def corrected(sent):
-    """Return a sentence of (word, tag, UD tag), with the CORRECTIONS applied."""
-    words = tuple(word for word, *_ in sent)
-    for wrong, tags in CORRECTIONS.items():
-        for end in range(len(wrong), len(words) + 1):
-            if words[end - len(wrong) : end] == wrong:
-                sent[end - 1] = (wrong[-1], *tags)
-    return sent
-
-
 def taught(work, name):
     """Yield the sentences of one source with the teacher's tags, masked."""
     for sent in json.loads((work / f"{name}.tagged.json").read_text("utf-8")):
-        words, xpos, upos = zip(*corrected(sent), strict=True)
+        words, xpos, upos = zip(*sent, strict=True)
         yield list(zip(masked_forms(words), xpos, upos, strict=True))
 
 

@@ -1,4 +1,4 @@
-"""The slow teacher: a small transformer, fine-tuned to give XPOS and UPOS. It needs PyTorch."""
+"""The slow teacher: a transformer, fine-tuned to give XPOS and UPOS. It needs PyTorch."""
 
 import json
 import random
@@ -7,20 +7,19 @@ from collections import Counter
 import torch
 from transformers import AutoModel, AutoTokenizer, get_linear_schedule_with_warmup
 
-ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
-EPOCHS = 3
-BATCH_WORDS = 500
-LEARNING_RATE = 2e-4
+ENCODER = "FacebookAI/roberta-base"
+LAYERS = 8  # of its 12; the last ones say little more about tags
+EPOCHS = 2
+BATCH_WORDS = 400
+LEARNING_RATE = 8e-5
 MAX_PIECES = 6  # of one word
 MAX_LENGTH = 512
-N_CASES = 5
 
 
-def case_of(word):
-    """Return a number from 1 for the word's case, which the encoder's own vocabulary drops."""
-    if not any(map(str.isupper, word)):
-        return 1
-    return 2 if word.istitle() else 3 if word.isupper() else 4
+def fast_arithmetic():
+    """Return a context that uses 16-bit floats if the processor has them, as they are faster."""
+    has_them = torch.cpu.get_capabilities().get("avx512_bf16", False)
+    return torch.autocast("cpu", torch.bfloat16, enabled=has_them)
 
 
 class Teacher(torch.nn.Module):
@@ -30,11 +29,11 @@ class Teacher(torch.nn.Module):
         super().__init__()
         self.pairs, self.pieces = pairs, {}
         self.tokenizer = AutoTokenizer.from_pretrained(ENCODER)
-        self.encoder = AutoModel.from_pretrained(ENCODER)
+        self.encoder = AutoModel.from_pretrained(
+            ENCODER, num_hidden_layers=LAYERS, add_pooling_layer=False
+        )
         self.encoder.get_input_embeddings().requires_grad_(False)
         width = self.encoder.config.hidden_size
-        self.cases = torch.nn.Embedding(N_CASES, width)
-        torch.nn.init.zeros_(self.cases.weight)
         self.columns = [sorted({pair[i] for pair in pairs}) for i in range(2)]
         self.outputs = torch.nn.ModuleList(
             torch.nn.Linear(2 * width, len(tags)) for tags in self.columns
@@ -42,7 +41,7 @@ class Teacher(torch.nn.Module):
 
     def pieces_of(self, word):
         if word not in self.pieces:
-            ids = self.tokenizer.encode(word, add_special_tokens=False)
+            ids = self.tokenizer.encode(f" {word}", add_special_tokens=False)
             ids = ids if len(ids) <= MAX_PIECES else ids[: MAX_PIECES - 1] + ids[-1:]
             self.pieces[word] = ids or [self.tokenizer.unk_token_id]
         return self.pieces[word]
@@ -51,14 +50,15 @@ class Teacher(torch.nn.Module):
         """Return the scores of each column's tags, for all the words end to end."""
         rows, places = [], []
         for number, words in enumerate(sents):
-            row = [(self.tokenizer.cls_token_id, 0)]
+            row = [self.tokenizer.cls_token_id]
             for word in words:
                 places.append((number, len(row), len(row) + len(self.pieces_of(word)) - 1))
-                row += [(piece, case_of(word)) for piece in self.pieces_of(word)]
-            rows.append(torch.tensor([*row, (self.tokenizer.sep_token_id, 0)][:MAX_LENGTH]))
-        ids, cases = torch.nn.utils.rnn.pad_sequence(rows, batch_first=True).unbind(2)
-        inputs = self.encoder.get_input_embeddings()(ids) + self.cases(cases)
-        states = self.encoder(inputs_embeds=inputs, attention_mask=ids != 0).last_hidden_state
+                row += self.pieces_of(word)
+            rows.append(torch.tensor([*row, self.tokenizer.sep_token_id][:MAX_LENGTH]))
+        padding = self.tokenizer.pad_token_id
+        ids = torch.nn.utils.rnn.pad_sequence(rows, batch_first=True, padding_value=padding)
+        with fast_arithmetic():
+            states = self.encoder(ids, attention_mask=ids != padding).last_hidden_state.float()
         sentence, first, last = torch.tensor(places).clamp(max=MAX_LENGTH - 1).T
         words = torch.cat([states[sentence, first], states[sentence, last]], dim=1)
         return [output(words) for output in self.outputs]
@@ -67,7 +67,7 @@ class Teacher(torch.nn.Module):
         """Fine-tune on sentences of `(word, xpos, upos)`."""
         batches = [[gold[i] for i in batch] for batch in by_length(gold, BATCH_WORDS)]
         steps = EPOCHS * len(batches)
-        optimizer = torch.optim.AdamW(self.parameters(), LEARNING_RATE)
+        optimizer = torch.optim.AdamW(self.parameters(), LEARNING_RATE, fused=True)
         schedule = get_linear_schedule_with_warmup(optimizer, steps // 15, steps)
         self.train()
         for epoch in range(EPOCHS):

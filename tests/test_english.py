@@ -27,7 +27,7 @@ def test_a_curly_apostrophe_is_a_straight_one(english):
 
 def test_it_is_small_and_has_todays_defaults(english):
     assert BUNDLED["en"].stat().st_size <= 10_000_000
-    own = {name: getattr(english.settings, name) for name in ("beam", "weights")}
+    own = {name: getattr(english.settings, name) for name in ("beam", "transition_k", "weights")}
     assert (
         english.settings == Model(lang="en", split_by_lang=False, upos_tagger=False, **own).settings
     )

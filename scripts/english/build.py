@@ -18,22 +18,18 @@ from spacy_hmmtag.model import BUNDLED
 MAX_BYTES = 10_000_000
 WEIGHTS = {"masc": 0.2, "union": 0.1, "glosses": 0.04}
 MAX_PRUNED = 0.9  # below 1, so that all of the treebank's own rows stay
-# Tuned on the dev split. Against so many counts, one correction needs more help from the terms for
-# pairs of words, and a wider beam.
+# So many counts need less smoothing, a wider beam for corrections, and three more terms for
+# frequent words. These weights are only where `tune` starts.
 SETTINGS = {
+    "transition_k": 1,
     "beam": 0.007,
     "weights": {
-        "word > tag": (0.7, 0.8, 0.68),
-        "> tag": (-0.5, -0.62, -0.53),
-        "word tag > tag-1": (0, 0.33, 0.5),
-        "word tag > tag+1": (0, 0.42, 0.55),
-        "lower-1 lower > tag": (0, 0.2, 0.33),
-        "lower lower+1 > tag": (0, 0.28, 0.2),
-        "lower-2 lower > tag": (0, 0, 0.44),
-        "lower lower+2 > tag": (0, 0, 0.44),
-        "lower+1 lower+2 > tag": (0.25, 0.33, 0.28),
+        "lower-2 > tag": (0, 0.13, 0.2),
+        "lower lower+1 > tag": (0, 0.22, 0.2),
+        "lower+1 lower+2 > tag": (0.15, 0.33, 0.3),
     },
 }
+BLOCK, HELD_OUT_EVERY = 50, 6  # sentences are held out in blocks, as neighbours share words
 
 
 def treebank(corpora, part):
@@ -67,10 +63,21 @@ def taught(work, name):
         yield list(zip(masked_forms(words), xpos, upos, strict=True))
 
 
+def tune(model, train, dev):
+    """Fit the weights to `dev` and, as that is small, to a part of `train` that a copy forgets."""
+    held_out = [each for i, each in enumerate(train) if (i // BLOCK + 1) % HELD_OUT_EVERY == 0]
+    trial = model.copy()
+    trial.forget(held_out)
+    trial.refit()
+    trial.tune(held_out + dev)
+    model.configure(weights=trial.settings.weights)
+
+
 def main(corpora, wordnet, work):
     # The Penn tags imply the UD tags so well here that a second tagger would only cost space.
     model = Model(lang="en", split_by_lang=False, upos_tagger=False, **SETTINGS)
-    model.learn(map(masked, read_sentences(treebank(corpora, "train"))))
+    train = list(map(masked, read_sentences(treebank(corpora, "train"))))
+    model.learn(train)
     if not all((work / f"{name}.tagged.json").exists() for name in WEIGHTS):
         run_teacher(model, corpora, wordnet, work)
     for name, weight in WEIGHTS.items():
@@ -78,6 +85,7 @@ def main(corpora, wordnet, work):
     model.add_hints(sources.categories(wordnet))
     model.prune(MAX_PRUNED)
     model.refit()
+    tune(model, train, list(read_sentences(treebank(corpora, "dev"))))
     size = len(model.to_bytes())
     if size > MAX_BYTES:
         sys.exit(f"The model has {size:,} bytes, and the package allows it {MAX_BYTES:,}.")

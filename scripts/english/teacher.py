@@ -8,7 +8,7 @@ import torch
 from transformers import AutoModel, AutoTokenizer, get_linear_schedule_with_warmup
 
 ENCODER = "FacebookAI/roberta-base"
-LAYERS = 8  # of its 12; the last ones say little more about tags
+LAYERS = 8  # of its 12, which saves a third of the time
 EPOCHS = 2
 BATCH_WORDS = 400
 LEARNING_RATE = 8e-5

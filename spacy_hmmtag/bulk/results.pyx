@@ -26,6 +26,17 @@ def make_words(dict columns):
     return words
 
 
+def set_columns(list words, dict columns):
+    """Give the words these lists of values, each under the name of a field."""
+    cdef list values
+    cdef Py_ssize_t i
+    for name, values in columns.items():
+        if len(values) != len(words):
+            raise ValueError("A column needs one value for each word.")
+        for i in range(len(words)):
+            setattr(words[i], name, values[i])
+
+
 def make_sentences(list words, const int64_t[::1] lengths, spacing):
     """Group the words into sentences, which get their text from `spacing` unless it is None."""
     cdef list sentences = [], own, numbers = None

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.bulk.flattening import names_of, nest
+from spacy_hmmtag.bulk.results import set_columns
 from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.util.arrays import Floats, Ids, Ints
 from spacy_hmmtag.util.tag_sets import UD_TAGS
@@ -81,8 +82,5 @@ class TaggedBatch:
 
     def fill(self, sentences: list[Sentence]) -> list[Sentence]:
         """Write the predictions to the sentences that the batch was made from, and return them."""
-        words = [word for sentence in sentences for word in sentence.words]
-        for name, values in self.columns().items():
-            for word, value in zip(words, values, strict=True):
-                setattr(word, name, value)
+        set_columns([word for sentence in sentences for word in sentence.words], self.columns())
         return sentences

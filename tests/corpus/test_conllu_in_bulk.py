@@ -42,3 +42,10 @@ def test_both_ways_agree(line_end, edits, chunk_size):
 def test_a_well_formed_file_is_scanned_to_its_end():
     paragraphs, length, is_odd = conllu.scan(TEXT, 1, 10, str)
     assert (len(paragraphs), length, is_odd) == (4, len(TEXT), False)
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_a_space_that_ends_the_last_column_is_kept(line_end):
+    rows = ["1\t5" + "\t_" * 7 + "\tSpacesAfter=\u00a0", "2\tkg" + "\t_" * 8, "", ""]
+    sentences, _ = outcome(line_end.join(rows), 300)
+    assert repr("5\u00a0kg") in sentences

@@ -32,8 +32,8 @@ from spacy_hmmtag.sentence import Sentence
 _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
 _MAX_SCANNED_PARAGRAPH = 100_000  # characters, since an unfinished one is scanned again
 
-# The fields of each word of a paragraph, under the word's line number.
-_Rows = dict[int, list[str]]
+# The tab-separated line of each word of a paragraph, under its number.
+_Rows = dict[int, str]
 
 
 @dataclass
@@ -138,13 +138,13 @@ class Conllu(LineFormat):
             yield start, paragraph, rows, others
 
     def _word_rows(self, paragraph: list[str], start: int, lines: Lines) -> _Rows:
-        """Return the fields of each word in a paragraph, by line number, after checking the ids."""
+        """Return the line of each word in a paragraph, by its number, after checking the ids."""
         rows: _Rows = {}
         width, id_at = len(self.layout.columns), self._places.get("id")
         for number, line in enumerate(paragraph, start):
             fields = line.split("\t")
             if len(fields) == width and fields[id_at or 0] == str(len(rows) + 1):
-                rows[number] = fields
+                rows[number] = line
                 continue
             is_comment = line.lstrip().startswith("#") and (id_at == 0 or len(fields) < width)
             is_header = self.layout.has_header and fields[0].strip().lower() == "id"
@@ -162,7 +162,7 @@ class Conllu(LineFormat):
                 problem = f"expected the word id {next_id}, found {excerpt(found_id)}"
                 remedy = "Number each sentence from 1, with empty lines between sentences only"
                 raise lines.error(number, problem, remedy)
-            rows[number] = fields[:width]
+            rows[number] = "\t".join(fields[:width])
         return rows
 
     def _sentence(self, rows: _Rows, lines: Lines, extras: Extras) -> Sentence:
@@ -193,8 +193,8 @@ class Conllu(LineFormat):
 
     def _words(self, rows: _Rows, lines: Lines) -> list[str]:
         at = self._places["form"]
-        if "" in (words := column_of(rows, at)):
-            words = [stripped(row[at]) for row in rows.values()]
+        if "" in (words := column_of(rows.values(), at)):
+            words = [stripped(row.split("\t")[at]) for row in rows.values()]
         if "" in words:
             number = list(rows)[words.index("")]
             raise lines.error(number, f"expected a word in column {at + 1}", "Fill it in")
@@ -203,4 +203,4 @@ class Conllu(LineFormat):
     def _column(self, rows: _Rows, name: str) -> list[str]:
         """Return a column's values, or an empty list if the file does not have it."""
         at = self._places.get(name)
-        return [] if at is None else column_of(rows, at)
+        return [] if at is None else column_of(rows.values(), at)

@@ -3,6 +3,7 @@
 import re
 from itertools import repeat
 
+from spacy_hmmtag.corpus.formats.conllu_scanning import column_of
 from spacy_hmmtag.corpus.formats.line_format import MISSING, set_text
 from spacy_hmmtag.sentence import Sentence
 
@@ -17,24 +18,24 @@ _NEEDS_ESCAPE = re.compile(r"[\s|\\]")
 
 
 def add_spacing(
-    sentence: Sentence, rows: list[list[str]], other_lines: list[str], places: dict[str, int]
+    sentence: Sentence, rows: list[str], other_lines: list[str], places: dict[str, int]
 ) -> None:
     """Give the sentence its text and offsets, if it records them.
 
-    `rows` are the fields of its words, `other_lines` its comments and ranges, and `places` the
+    `rows` are the lines of its words, `other_lines` its comments and ranges, and `places` the
     number of each column. The text is that of `# text` if the tokens spell it. Otherwise it is
     rebuilt, if any token has `SpaceAfter`.
     """
     text, ranges = None, {}
     for line in other_lines:
         if found := _RANGE.match(line):
-            ranges[int(found[1]) - 1] = int(found[2]), line.split("\t")
+            ranges[int(found[1]) - 1] = int(found[2]), line
         elif found := _TEXT.match(line):
             text = found[1]
         elif _PARAGRAPH.match(line):
             sentence.space_before = "\n"
     tokens, sizes = _tokens(rows, ranges) if ranges else (rows, repeat(1))
-    forms = [token[places["form"]].strip() for token in tokens]
+    forms = column_of(tokens, places["form"])
     if text is None or not set_text(sentence, text, forms, sizes):
         spaces = [_space_after(token, places) for token in tokens]
         if spaces.count(" ") < len(spaces):
@@ -42,23 +43,22 @@ def add_spacing(
     sentence.space_after = _space_after(tokens[-1], places)
 
 
-def _tokens(
-    rows: list[list[str]], ranges: dict[int, tuple[int, list[str]]]
-) -> tuple[list[list[str]], list[int]]:
-    """Return each token's fields and number of words. `ranges` maps a first word to the rest."""
+def _tokens(rows: list[str], ranges: dict[int, tuple[int, str]]) -> tuple[list[str], list[int]]:
+    """Return each token's line and number of words. `ranges` maps a first word to the rest."""
     tokens, sizes, first = [], [], 0
     while first < len(rows):
-        end, fields = ranges.get(first, (0, []))
+        end, line = ranges.get(first, (0, ""))
         if not first < end <= len(rows):
-            end, fields = first + 1, rows[first]
-        tokens.append(fields)
+            end, line = first + 1, rows[first]
+        tokens.append(line)
         sizes.append(end - first)
         first = end
     return tokens, sizes
 
 
-def _space_after(fields: list[str], places: dict[str, int]) -> str:
-    if "misc" not in places or not (found := _SPACE_AFTER.search(fields[places["misc"]])):
+def _space_after(line: str, places: dict[str, int]) -> str:
+    misc = line.rstrip("\r\n").split("\t")[places["misc"]] if "misc" in places else ""
+    if not (found := _SPACE_AFTER.search(misc)):
         return " "
     spaces = _ESCAPE.sub(_unescaped, found[1] or "")
     return spaces if not spaces or spaces.isspace() else " "

@@ -1,8 +1,10 @@
 """Write a sentence as CoNLL-U: anew, or into the lines that it was read from."""
 
 cimport cython
+from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 
-from spacy_hmmtag.util.strings cimport is_one_piece
+from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.strings cimport Text, as_text, character_at, is_one_piece
 
 from spacy_hmmtag.bulk.spacing import group_tokens
 from spacy_hmmtag.corpus.formats.conllu_layout import CONLLU_COLUMNS
@@ -54,16 +56,55 @@ cdef list with_spacing(list rows, sentence):
     return spaced
 
 
+@cython.final
+cdef class TextBuffer:
+    cdef Py_UCS4* data
+    cdef Py_ssize_t size
+
+    def __dealloc__(self):
+        release(self.data)
+
+    cdef int add(self, str text, Py_ssize_t start, Py_ssize_t end) except -1:
+        """Append `text[start:end]`."""
+        self.data = <Py_UCS4*>grow(self.data, (self.size + end - start) * sizeof(Py_UCS4))
+        cdef Py_UCS4* out = self.data + self.size - start
+        cdef Text source = as_text(text)
+        cdef Py_ssize_t i
+        for i in range(start, end):
+            out[i] = character_at(source, i)
+        self.size += end - start
+        return 0
+
+
 @cython.boundscheck(True)
 def filled_paragraph(list paragraph, list places, list sentences, dict targets):
     """Return the verbatim lines, with the words' attributes `targets` in those at `places`."""
-    cdef str line, text
-    cdef list fields
-    for at, word in zip(places, sentences[0].words if sentences else (), strict=True):
-        line = paragraph[at]
-        text = line.rstrip("\r\n")
-        fields = text.split("\t")
-        for place, attribute in targets.items():
-            fields[place] = as_field(getattr(word, attribute))
-        paragraph[at] = "\t".join(fields) + line[len(text):]
-    return "".join(paragraph)
+    cdef TextBuffer out = TextBuffer()
+    cdef list words = sentences[0].words if sentences else []
+    cdef list attributes = [targets.get(place) for place in range(max(targets) + 1)]
+    cdef Py_ssize_t at, word = 0
+    cdef str line
+    for at, line in enumerate(paragraph):
+        if word < len(places) and at == <Py_ssize_t>places[word]:
+            add_filled(out, line, words[word], attributes)
+            word += 1
+        else:
+            out.add(line, 0, len(line))
+    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, out.data, out.size)
+
+
+cdef int add_filled(TextBuffer out, str line, word, list attributes) except -1:
+    """Append the line, with the word's attribute in each field for which one is named."""
+    cdef Py_ssize_t end, start = 0, copied = 0
+    cdef str value
+    for attribute in attributes:
+        end = start
+        while end < len(line) and line[end] not in "\t\r\n":
+            end += 1
+        if attribute is not None:
+            value = as_field(getattr(word, attribute))
+            out.add(line, copied, start)
+            out.add(value, 0, len(value))
+            copied = end
+        start = min(end + 1, len(line))
+    return out.add(line, copied, len(line))

@@ -2,6 +2,7 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from spacy_hmmtag.counts.symbols cimport Symbols
 from spacy_hmmtag.stages.text.classes cimport Character
+from spacy_hmmtag.util.strings cimport Text
 
 
 cdef enum:
@@ -30,13 +31,6 @@ cdef struct Chunk:
     uint32_t type
     uint32_t text_number  # among the texts that were scanned together
     bint ends_sentence  # set at the end of a line, and later by `EndModel.mark_ends`
-
-
-cdef struct Text:
-    # A Python string's code points, which can be read without the GIL.
-    int kind
-    const void* data
-    Py_ssize_t length
 
 
 cdef class Chunks:

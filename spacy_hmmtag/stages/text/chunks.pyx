@@ -19,14 +19,11 @@ from spacy_hmmtag.stages.text.classes cimport (
 )
 from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.strings cimport as_text, character_at
 
 
 cdef extern from "Python.h" nogil:
-    # These only read a string, or Unicode's constant tables.
-    int PyUnicode_KIND(object)
-    const void* PyUnicode_DATA(object)
-    Py_UCS4 PyUnicode_READ(int kind, const void* data, Py_ssize_t index)
-    bint Py_UNICODE_ISSPACE(Py_UCS4)
+    bint Py_UNICODE_ISSPACE(Py_UCS4)  # it only reads Unicode's constant tables
 
 
 cdef enum:
@@ -46,11 +43,6 @@ cdef inline bint is_closing(Py_UCS4 mark) noexcept nogil:
 
 cdef inline bint is_line_break(Py_UCS4 space) noexcept nogil:
     return space in "\n\r\v\f\x85\u2028\u2029"
-
-
-cdef inline Text as_text(str text) except *:
-    cdef Py_ssize_t length = len(text)
-    return Text(PyUnicode_KIND(text), PyUnicode_DATA(text), length)
 
 
 cdef class Chunks:
@@ -101,7 +93,7 @@ cdef class Chunks:
         cdef Py_UCS4 character, previous = " "
         cdef bint after_stop = False
         for i in range(text.length + 1):
-            character = PyUnicode_READ(text.kind, text.data, i) if i < text.length else "\n"
+            character = character_at(text, i) if i < text.length else "\n"
             if Py_UNICODE_ISSPACE(character):
                 self.add(text, Chunk(start, i, 0, number, False))
                 start, after_stop = i + 1, False
@@ -123,7 +115,7 @@ cdef class Chunks:
         if length:
             self.codes = <uint32_t*>grow(self.codes, length * sizeof(uint32_t))
             for i in range(length):
-                self.codes[i] = PyUnicode_READ(text.kind, text.data, chunk.start + i)
+                self.codes[i] = character_at(text, chunk.start + i)
             chunk.type = self.spellings.add(self.codes, length)
             self.items = <Chunk*>grow(self.items, (self.size + 1) * sizeof(Chunk))
             self.items[self.size] = chunk

@@ -11,7 +11,7 @@ from spacy_hmmtag.cli.app import make_app
 def main() -> None:
     # A batch of words is many small objects, and Python's default would keep searching them.
     gc.set_threshold(100_000)
-    sys.setswitchinterval(0.0002)  # so that a thread soon gets to the work that needs no GIL
+    sys.setswitchinterval(0.001)  # so that a thread soon gets to the work that needs no GIL
     if sys.argv[1:2] == ["tag"]:  # it multiplies no matrices, and BLAS's threads are slow to start
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:

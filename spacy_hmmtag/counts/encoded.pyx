@@ -21,7 +21,7 @@ cdef class EncodedBatch:
 
     def __init__(self, Forms forms, batch):
         cdef list words = batch.words, lengths = batch.lengths.tolist()
-        cdef size_t i, s, n_words = len(words)
+        cdef size_t s, n_words = len(words)
         self.forms, self.n_sentences = forms, len(lengths)
         self.ends = <size_t*>grow(NULL, self.n_sentences * sizeof(size_t))
         for s in range(self.n_sentences):
@@ -30,16 +30,16 @@ cdef class EncodedBatch:
         if self.n_tokens != n_words:
             raise ValueError("The sentences' lengths do not add up to the number of words.")
         self.numbers = <uint32_t*>grow(NULL, n_words * sizeof(uint32_t))
-        for i in range(n_words):
-            self.numbers[i] = forms.number(words[i])
+        forms.number_all(words, self.numbers)
 
         self.matrix = np.zeros(
             (self.n_tokens + MARGIN * (self.n_sentences + 1), <int>N_COLUMNS), np.uint32
         )
         self.values = <uint32_t*>data_of(self.matrix)
-        forms.describe_new()
-        for s in range(self.n_sentences):
-            self.fill(self.sentence(s))
+        with nogil:
+            forms.describe_new()
+            for s in range(self.n_sentences):
+                self.fill(self.sentence(s))
 
     def __dealloc__(self):
         release(self.ends)

@@ -3,6 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from spacy_hmmtag.counts.symbols cimport Symbols
 from spacy_hmmtag.counts.table cimport Table
+from spacy_hmmtag.util.strings cimport Text
 
 
 cdef enum:
@@ -29,14 +30,20 @@ cdef struct Form:
 cdef class Forms:
     cdef readonly Symbols symbols
     cdef bint adds_symbols, folds
-    cdef dict numbers
+    cdef Symbols given  # the words as they came; a form's number is its symbol there, less 1
+    cdef Text* words
+    cdef uint32_t* codes
     cdef object respell
     cdef Table lexicon
     cdef Form* items
     cdef uint32_t* text
     cdef size_t size, n_described, text_size
 
+    cdef int number_all(self, list words, uint32_t* numbers) except -1
     cdef uint32_t number(self, word) except? 0
+    cdef int add_new(self) except -1 nogil
+    cdef size_t write_folded(self, const uint32_t* word, size_t length) except? 0 nogil
+    cdef bint needs_respelling(self, const uint32_t* word, size_t length) noexcept nogil
     cdef str spelling(self, uint32_t form)
     cdef int describe_new(self) except -1 nogil
     cdef int describe(self, Form* form) except -1 nogil

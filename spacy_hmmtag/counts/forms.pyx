@@ -1,14 +1,14 @@
 """Each distinct word's folded spelling, lower case, suffix and shape, computed once."""
 
 cimport cython
-from cpython.dict cimport PyDict_GetItemWithError
-from cpython.object cimport PyObject
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
+from libc.string cimport memcpy
 
 from spacy_hmmtag.counts.symbols cimport write_text
 from spacy_hmmtag.counts.table cimport find1
 from spacy_hmmtag.util.hashing cimport hash_text
 from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.strings cimport as_text, character_at
 
 from spacy_hmmtag.counts import folding
 from spacy_hmmtag.limits import MAX_WORD_LENGTH
@@ -20,6 +20,7 @@ cdef extern from "Python.h" nogil:
     bint Py_UNICODE_ISUPPER(uint32_t)
     bint Py_UNICODE_ISLOWER(uint32_t)
     bint Py_UNICODE_ISALPHA(uint32_t)
+    bint Py_UNICODE_ISALNUM(uint32_t)
     bint Py_UNICODE_ISDECIMAL(uint32_t)
     bint Py_UNICODE_ISNUMERIC(uint32_t)
 
@@ -29,6 +30,7 @@ cdef enum:
     GROUP = 32  # words whose symbols are prefetched together
 
 cdef int LONG_NUMBER_DIGITS = folding.LONG_NUMBER_DIGITS
+cdef Py_ssize_t MAX_LENGTH = MAX_WORD_LENGTH
 
 
 cdef uint32_t character_class(uint32_t character) noexcept nogil:
@@ -68,23 +70,37 @@ cdef size_t write_shape(const uint32_t* text, size_t length, uint32_t* shape) no
     return size
 
 
-cdef bint may_need_folding(str word) noexcept:
+cdef bint may_need_folding(const uint32_t* word, size_t length) noexcept nogil:
     """Return False if `folding.fold` is sure to leave the word as it is. This is a quick test."""
-    cdef Py_UCS4 character, previous = 0
+    cdef uint32_t character, previous = 0
     cdef int digits = 0
-    for character in word:
+    for character in word[:length]:
         if character >= 0x300 and not 0x4E00 <= character <= 0x9FFF:
             return True
-        if character == "@" or previous == "." or previous == ":":
+        if character == c"@" or previous == c"." or previous == c":":
             return True
-        digits += "0" <= character <= "9"
+        digits += c"0" <= character <= c"9"
         previous = character
     return digits >= LONG_NUMBER_DIGITS
 
 
-cdef inline bint may_be_respelled(str word) noexcept:
-    """Return whether the word starts with a mark, or may be Han. This is a quick test."""
-    return not word[0].isalnum() or is_wide(word[0]) or is_wide(word[len(word) - 1])
+cdef inline str as_string(const uint32_t* text, size_t length):
+    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, text, length)
+
+
+cdef Text checked_word(word) except *:
+    if not isinstance(word, str):
+        raise TypeError(
+            f"A word must be a string, not {word!r:.60}. A sentence to tag looks like "
+            "['dogs', 'bark'], and one to learn like [('dogs', 'NNS'), ('bark', 'VBP')]."
+        )
+    cdef Text text = as_text(<str>word)
+    if text.length > MAX_LENGTH:
+        raise ValueError(
+            f"The word {word[:20]!r}... has {len(word):,} characters and the limit is "
+            f"{MAX_LENGTH:,}. Split the text into words first."
+        )
+    return text
 
 
 @cython.final
@@ -98,53 +114,81 @@ cdef class Forms:
 
     def __init__(self, Symbols symbols, *, bint fold, bint add=False, respell=None, lexicon=None):
         self.symbols, self.folds, self.adds_symbols = symbols, fold, add
-        self.numbers, self.respell, self.lexicon = {}, respell, lexicon
+        self.given, self.respell, self.lexicon = Symbols(), respell, lexicon
 
     def __dealloc__(self):
+        release(self.words)
+        release(self.codes)
         release(self.items)
         release(self.text)
 
     def __len__(self):
         return self.size
 
+    cdef int number_all(self, list words, uint32_t* numbers) except -1:
+        """Write each word's number. A new word's `Form` is incomplete until `describe_new`."""
+        cdef size_t i, n_words = len(words)
+        cdef Py_ssize_t at
+        cdef Text word
+        self.words = <Text*>grow(self.words, n_words * sizeof(Text))
+        for i in range(n_words):
+            self.words[i] = checked_word(words[i])
+        with nogil:
+            for i in range(n_words):
+                word = self.words[i]
+                self.codes = <uint32_t*>grow(self.codes, word.length * sizeof(uint32_t))
+                for at in range(word.length):
+                    self.codes[at] = character_at(word, at)
+                numbers[i] = self.given.add(self.codes, word.length) - 1
+            return self.add_new()
+
     cdef uint32_t number(self, word) except? 0:
-        """Return the word's number. A new word's `Form` is incomplete until `describe_new`."""
-        if type(word) is not str:
-            if not isinstance(word, str):
-                raise TypeError(
-                    f"A word must be a string, not {word!r:.60}. A sentence to tag looks like "
-                    "['dogs', 'bark'], and one to learn like [('dogs', 'NNS'), ('bark', 'VBP')]."
-                )
-            word = str.__str__(word)[:]
-        cdef PyObject* known = PyDict_GetItemWithError(self.numbers, word)
-        if known != NULL:
-            return <object>known
-        cdef str folded = word
-        if len(folded) > MAX_WORD_LENGTH:
-            raise ValueError(
-                f"The word {word[:20]!r}... has {len(word):,} characters and the limit is "
-                f"{MAX_WORD_LENGTH:,}. Split the text into words first."
-            )
-        if may_need_folding(folded):
-            folded = folding.fold(folded) if self.folds else folding.compose(folded)
-        if self.respell is not None and folded and may_be_respelled(folded):
-            if not find1(&self.lexicon.store, self.symbols.of_string(folded)).size:
-                folded = self.respell(folded)
-        cdef size_t length = len(folded)
-        self.items = <Form*>grow(self.items, (self.size + 1) * sizeof(Form))
-        self.text = <uint32_t*>grow(self.text, (self.text_size + 2 * length) * sizeof(uint32_t))
-        write_text(folded, self.text, self.text_size)
-        self.items[self.size].start, self.items[self.size].length = self.text_size, length
-        self.items[self.size].capitalised = self.items[self.size].usual = 0
-        self.numbers[word] = self.size
-        self.text_size += 2 * length
-        self.size += 1
-        return self.size - 1
+        """Do what `number_all` does, for one word."""
+        cdef uint32_t number
+        self.number_all([word], &number)
+        return number
+
+    cdef int add_new(self) except -1 nogil:
+        """Start a `Form` for each given word that has none."""
+        cdef const size_t* span
+        cdef size_t length
+        while self.size + 1 < self.given.size:
+            span = self.given.starts + self.size + 1
+            length = self.write_folded(self.given.text + span[0], span[1] - span[0])
+            self.items = <Form*>grow(self.items, (self.size + 1) * sizeof(Form))
+            self.text = <uint32_t*>grow(self.text, (self.text_size + 2 * length) * sizeof(uint32_t))
+            memcpy(self.text + self.text_size, self.codes, length * sizeof(uint32_t))
+            self.items[self.size].start, self.items[self.size].length = self.text_size, length
+            self.items[self.size].capitalised = self.items[self.size].usual = 0
+            self.text_size += 2 * length
+            self.size += 1
+        return 0
+
+    cdef size_t write_folded(self, const uint32_t* word, size_t length) except? 0 nogil:
+        """Write the spelling to count or score the word by to `codes`, and return its length."""
+        self.codes = <uint32_t*>grow(self.codes, length * sizeof(uint32_t))
+        memcpy(self.codes, word, length * sizeof(uint32_t))
+        if may_need_folding(word, length):
+            with gil:
+                folded = (folding.fold if self.folds else folding.compose)(as_string(word, length))
+                self.codes, length = write_text(folded, self.codes, 0), len(folded)
+        if self.needs_respelling(self.codes, length):
+            with gil:
+                folded = self.respell(as_string(self.codes, length))
+                self.codes, length = write_text(folded, self.codes, 0), len(folded)
+        return length
+
+    cdef bint needs_respelling(self, const uint32_t* word, size_t length) noexcept nogil:
+        """Return whether the word starts with a mark or may be Han, and is not in the lexicon."""
+        if self.respell is None or not length:
+            return False
+        if Py_UNICODE_ISALNUM(word[0]) and not (is_wide(word[0]) or is_wide(word[length - 1])):
+            return False
+        return not find1(&self.lexicon.store, self.symbols.find(word, length)).size
 
     cdef str spelling(self, uint32_t form):
         """Return a form's folded word."""
-        cdef const Form* item = self.items + form
-        return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, self.text + item.start, item.length)
+        return as_string(self.text + self.items[form].start, self.items[form].length)
 
     cdef int describe_new(self) except -1 nogil:
         """Complete the forms of the words that were numbered since the last call."""

@@ -98,3 +98,13 @@ def test_written_lines_read_back(tmp_path_factory, sentence):
 def test_a_token_that_would_not_read_back_is_refused(token):
     with pytest.raises(ValueError, match="cannot hold"):
         format_tagged([token])
+
+
+@given(st.lists(st.text(st.characters(exclude_categories=["Cs", "Cc", "Z"]), min_size=1)))
+def test_slash_text_has_every_character_as_it_was(words):
+    assert format_tagged((word, "Ñ") for word in words) == " ".join(f"{each}/Ñ" for each in words)
+
+
+def test_slash_text_refuses_half_of_a_surrogate_pair():
+    with pytest.raises(UnicodeEncodeError):
+        format_tagged([("a\ud800", "X")])

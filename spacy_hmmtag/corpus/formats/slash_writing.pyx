@@ -1,18 +1,27 @@
-"""Write sentences as `word/TAG` text."""
+"""Write sentences as `word/TAG` text. Other threads may run meanwhile."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_AsUTF8AndSize
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from spacy_hmmtag.util.memory cimport grow, release
-from spacy_hmmtag.util.strings cimport is_one_piece
+from spacy_hmmtag.util.strings cimport Text, as_text, character_at
 
 import re
+from array import array
 
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.line_format import MISSING
 
 SPACE = re.compile(r"\s")
+
+
+cdef extern from "Python.h" nogil:
+    bint Py_UNICODE_ISSPACE(Py_UCS4)
+
+
+cdef struct Token:
+    Text word, tag
 
 
 @cython.final
@@ -23,47 +32,76 @@ cdef class Utf8Buffer:
     def __dealloc__(self):
         release(self.data)
 
-    cdef inline int add(self, str text, char mark) except -1:
-        """Append the text, and then an ASCII mark."""
-        cdef Py_ssize_t length
-        cdef const char* encoded = PyUnicode_AsUTF8AndSize(text, &length)
-        self.data = <char*>grow(self.data, self.size + length + 1)
-        memcpy(self.data + self.size, encoded, length)
-        self.data[self.size + length] = mark
-        self.size += length + 1
+    cdef inline int add_plain(self, Text text, char mark, bint is_tag) except -1 nogil:
+        """Append the text and then an ASCII mark, and return whether it needed no escaping."""
+        self.data = <char*>grow(self.data, self.size + 4 * text.length + 1)
+        cdef char* out = self.data + self.size
+        cdef Py_UCS4 character
+        cdef Py_ssize_t i
+        for i in range(text.length):
+            character = character_at(text, i)
+            if Py_UNICODE_ISSPACE(character) or is_tag and character in "/\\":
+                return False
+            if 0xD800 <= character <= 0xDFFF:  # UTF-8 has no code for it, which Python will report
+                return False
+            out = write_utf8(character, out)
+        out[0], self.size = mark, out + 1 - self.data
+        return text.length > 0
+
+    cdef int add(self, bytes encoded, char mark) except -1:
+        self.data = <char*>grow(self.data, self.size + len(encoded) + 1)
+        memcpy(self.data + self.size, <char*>encoded, len(encoded))
+        self.data[self.size + len(encoded)] = mark
+        self.size += len(encoded) + 1
         return 0
+
+
+cdef inline char* write_utf8(unsigned int code, char* out) noexcept nogil:
+    """Write one code point, and return the place after it."""
+    if code < 0x80:
+        out[0] = code
+        return out + 1
+    cdef int i, size = 2 + (code >= 0x800) + (code >= 0x10000)
+    for i in reversed(range(1, size)):
+        out[i], code = 0x80 | code & 0x3F, code >> 6
+    out[0] = 0xFF00 >> size & 0xFF | code
+    return out + size
+
+
+cdef inline Text text_of(value) except *:
+    """Return a string's text, and for anything else an empty one, which is never plain."""
+    return as_text(<str>value) if isinstance(value, str) else Text(0, NULL, 0)
 
 
 def format_slash_lines(list words, list tags, list lengths):
     """Return a line for each sentence, in UTF-8, given all their words and tags end to end."""
-    cdef Utf8Buffer out = Utf8Buffer()
-    cdef Py_ssize_t i, length, first = 0
-    cdef char mark
     if not len(words) == len(tags) == sum(lengths):
         raise ValueError("The sentences' lengths do not add up to the number of words.")
-    for length in lengths:
-        for i in range(first, first + length):
-            word, tag = words[i], tags[i] or MISSING
-            mark = c" " if i + 1 < first + length else c"\n"
-            if is_one_piece(word) and is_plain_tag(tag):
-                out.add(word, c"/")
-                out.add(tag, mark)
-            else:
-                out.add(escaped(word, tag), mark)
-        if not length:
-            out.add("", c"\n")
-        first += length
+    cdef Utf8Buffer out = Utf8Buffer()
+    cdef const int64_t[::1] sizes = array("q", lengths)
+    cdef Token* tokens = <Token*>grow(NULL, len(words) * sizeof(Token))
+    cdef Py_ssize_t s, i, start, first = 0
+    cdef char mark
+    try:
+        for i in range(len(words)):
+            tokens[i] = Token(text_of(words[i]), text_of(tags[i] or MISSING))
+        with nogil:
+            for s in range(sizes.shape[0]):
+                for i in range(first, first + sizes[s]):
+                    start, mark = out.size, c" " if i + 1 < first + sizes[s] else c"\n"
+                    if not (
+                        out.add_plain(tokens[i].word, c"/", False)
+                        and out.add_plain(tokens[i].tag, mark, True)
+                    ):
+                        with gil:
+                            out.size = start
+                            out.add(escaped(words[i], tags[i] or MISSING).encode(), mark)
+                if not sizes[s]:
+                    out.add_plain(Text(0, NULL, 0), c"\n", False)
+                first += sizes[s]
+    finally:
+        release(tokens)
     return out.data[:out.size] if out.size else b""
-
-
-cdef inline bint is_plain_tag(tag) except -1:
-    cdef Py_UCS4 character
-    if not is_one_piece(tag):
-        return False
-    for character in <str>tag:
-        if character in "/\\":
-            return False
-    return True
 
 
 cdef escaped(word, tag):

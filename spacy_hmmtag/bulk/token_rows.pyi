@@ -9,6 +9,7 @@ from spacy_hmmtag.util.arrays import Flags, Ids, Ints
 
 class RecentWords:
     def __init__(self, size: int) -> None: ...
+    def tag_id(self, stores: list[Any], tag: str) -> int: ...
 
 class TokenRows:
     values: NDArray[np.uint64]

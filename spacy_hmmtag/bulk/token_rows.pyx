@@ -22,12 +22,14 @@ cdef enum:
 
 @cython.final
 cdef class RecentWords:
-    """A cache of `size` strings by id. An id is a hash, and means the same in every store."""
+    """A cache of `size` words by id, and of tags' ids. An id means the same in every store."""
 
     cdef uint64_t* ids
     cdef list forms
+    cdef dict tag_ids
 
     def __cinit__(self, size_t size):
+        self.tag_ids = {}
         self.ids, self.forms = <uint64_t*>grow(NULL, size * sizeof(uint64_t)), [None] * size
 
     def __dealloc__(self):
@@ -45,6 +47,14 @@ cdef class RecentWords:
             self.ids[slot], self.forms[slot] = spelling, form
         return form
 
+    def tag_id(self, list stores, tag):
+        """Return a tag's id, after adding the tag for good to each store that lacks it."""
+        key = self.tag_ids.get(tag)
+        for store in stores:
+            if key is None or key not in store:
+                key = self.tag_ids[tag] = store.add(tag, allow_transient=False)
+        return key
+
 
 cdef class TokenRows:
     """The tokens of some documents, end to end. The *words* are those that are not whitespace.
@@ -56,8 +66,7 @@ cdef class TokenRows:
 
     cdef readonly object values  # the joined matrix
     cdef readonly list doc_lengths
-    cdef readonly object words  # their places among the tokens
-    cdef readonly object opens_sentence  # a flag for each token, which the caller may change
+    cdef bytearray place_memory, open_memory  # quicker to make than arrays, which few calls need
     cdef list attrs, forms
     cdef uint64_t* rows
     cdef int64_t* places
@@ -69,16 +78,24 @@ cdef class TokenRows:
         self.values = arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
         self.doc_lengths = [len(array) for array in arrays]
         self.attrs, self.width, self.n_tokens = attrs, len(attrs), len(self.values)
-        self.words = np.empty(self.n_tokens, np.int64)
-        self.opens_sentence = np.empty(self.n_tokens, np.bool_)
-        self.rows, self.places = <uint64_t*>data_of(self.values), <int64_t*>data_of(self.words)
-        self.opens = <uint8_t*>data_of(self.opens_sentence)
+        self.place_memory = bytearray(self.n_tokens * sizeof(int64_t))
+        self.open_memory = bytearray(self.n_tokens)
+        self.rows, self.places = <uint64_t*>data_of(self.values), <int64_t*><char*>self.place_memory
+        self.opens = <uint8_t*><char*>self.open_memory
         self.read(stores, RecentWords(self.n_tokens + 1) if recent is None else recent)
-        if len(self.forms) < self.n_tokens:
-            self.words = self.words[:len(self.forms)]
 
     def __dealloc__(self):
         release(self.scratch)
+
+    @property
+    def words(self):
+        """Their places among the tokens."""
+        return np.frombuffer(self.place_memory, np.int64, len(self.forms))
+
+    @property
+    def opens_sentence(self):
+        """A flag for each token, which the caller may change."""
+        return np.frombuffer(self.open_memory, np.bool_)
 
     cdef void* zeros(self, size_t size) except NULL:
         """Return that many bytes of zeros, which are valid until the next call."""

@@ -27,7 +27,7 @@ cdef struct EncodedSentence:
 @cython.final
 cdef class EncodedBatch:
     cdef readonly Forms forms
-    cdef readonly object matrix
+    cdef bytearray memory
     cdef readonly size_t n_sentences, n_tokens
     cdef uint32_t* values  # the matrix's data
     cdef size_t* ends  # the number of tokens up to each sentence's end

@@ -32,10 +32,9 @@ cdef class EncodedBatch:
         self.numbers = <uint32_t*>grow(NULL, n_words * sizeof(uint32_t))
         forms.number_all(words, self.numbers)
 
-        self.matrix = np.zeros(
-            (self.n_tokens + MARGIN * (self.n_sentences + 1), <int>N_COLUMNS), np.uint32
-        )
-        self.values = <uint32_t*>data_of(self.matrix)
+        cdef size_t n_lines = self.n_tokens + MARGIN * (self.n_sentences + 1)
+        self.memory = bytearray(n_lines * <int>N_COLUMNS * sizeof(uint32_t))
+        self.values = <uint32_t*><char*>self.memory
         with nogil:
             forms.describe_new()
             for s in range(self.n_sentences):
@@ -64,6 +63,11 @@ cdef class EncodedBatch:
             self.ends[index] - first,
             first,
         )
+
+    @property
+    def matrix(self):
+        """A view of the matrix, which can be written to."""
+        return np.frombuffer(self.memory, np.uint32).reshape(-1, <int>N_COLUMNS)
 
     @property
     def token_lines(self):

@@ -105,7 +105,7 @@ def predict(
     final = predicted  # whose UD tags, features and lemmas suit the tags that the tokens end with
     if is_tagged and not (options.fixed or options.overwrite):
         final = _given_kept_tags(model, tokens, predicted, list(listed), options)
-    _fill_columns(tokens, predicted, final, tag_map, options)
+    _fill_columns(tokens, predicted, final, tag_map, options, recent)
 
     prediction = Prediction(tokens.doc_lengths, options.attrs, tokens.values[:, 2:])
     if listed:
@@ -146,14 +146,15 @@ def _fill_columns(
     final: TaggedBatch,
     tag_map: Mapping[str, str],
     options: Options,
+    recent: RecentWords,
 ) -> None:
     """Write the tags of `tagged` and the other columns of `final` to the tokens' matrix.
 
     Annotation that is kept overrides `tag_map`, and that overrides the model.
     """
     keep = options.fixed or not options.overwrite
-    add_string = _adder(tokens.stores, allow_transient=False)
-    tokens.write(TAG, tagged.tags, tagged.tag_names, add_string, SPACE_TAG, keep)
+    add_tag = partial(recent.tag_id, _distinct(tokens.stores))
+    tokens.write(TAG, tagged.tags, tagged.tag_names, add_tag, SPACE_TAG, keep)
     is_mappable = (tokens[POS] == 0) | (not keep) if tag_map else None
     upos = np.full_like(tagged.tags, UPOS_NAMES.index("")) if final.upos is None else final.upos
     tokens.write(POS, upos, UPOS_NAMES, POS_IDS.__getitem__, "SPACE", keep)
@@ -168,13 +169,14 @@ def _fill_columns(
         tokens.write(LEMMA, None, final.lemmas.tolist(), _adder(tokens.stores), None, keep)
 
 
-def _adder(stores: list[Any], **options: bool) -> Callable[[str], int]:
+def _distinct(stores: list[Any]) -> list[Any]:
+    return stores if len(stores) == 1 else list({id(store): store for store in stores}.values())
+
+
+def _adder(stores: list[Any]) -> Callable[[str], int]:
     """Return a function that adds a value to each distinct store, and returns its id."""
-    if len(stores) > 1:
-        stores = list({id(store): store for store in stores}.values())
-    if len(stores) == 1:
-        return partial(stores[0].add, **options)
-    return lambda value: max(store.add(value, **options) for store in stores)
+    adders: list[Callable[[str], int]] = [store.add for store in _distinct(stores)]
+    return adders[0] if len(adders) == 1 else lambda value: max(add(value) for add in adders)
 
 
 def _trees(tokens: DocTokens, heads: Ints, lengths: Ints) -> Values:

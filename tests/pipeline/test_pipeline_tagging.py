@@ -189,6 +189,14 @@ def test_memory_zone(pipeline, toy_triples, model_of, examples_of):
     assert tags(nlp("lol")) == ["SLANG"]
 
 
+def test_a_tag_that_a_memory_zone_took_away_is_added_again(pipeline, model_of):
+    nlp, tagger = pipeline()
+    tagger.hmm = model_of([[("lol", "SLANG")]])
+    with nlp.memory_zone():
+        assert tags(nlp("SLANG")) == ["SLANG"]  # the word is stored first, and only for the zone
+    assert tags(nlp("lol")) == ["SLANG"]
+
+
 def test_confidence_is_the_marginal_of_the_tag(pipeline, toy_triples):
     nlp, tagger = pipeline(toy_triples, confidence=True)
     doc = nlp(Doc(nlp.vocab, ["the", "blorp", " ", "bark"], tags=["Z", "", "", ""]))

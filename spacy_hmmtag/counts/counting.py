@@ -11,7 +11,7 @@ from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.encoded import Column, EncodedBatch
 from spacy_hmmtag.counts.forms import Forms
 from spacy_hmmtag.counts.symbols import ABSENT
-from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.counts.table import UNIT, add_lines
 from spacy_hmmtag.counts.tag_tables import TagTables
 from spacy_hmmtag.limits import MAX_WEIGHT
 from spacy_hmmtag.util.arrays import Ids
@@ -69,5 +69,5 @@ def count_words(
     if ends:
         last = encoded.end_lines
         lines = np.append(lines, last[encoded.matrix[last - 1, Column.TAG] != ABSENT])
-    for name in names:
-        counts[name].add_lines(encoded.matrix, lines, schema.offsets(name), amount)
+    tables = [(counts[name], schema.offsets(name)) for name in names]
+    add_lines(tables, encoded.matrix, lines, amount)

@@ -41,9 +41,9 @@ cdef class Forms:
 
     cdef int number_all(self, list words, uint32_t* numbers) except -1
     cdef uint32_t number(self, word) except? 0
-    cdef int add_new(self) except -1 nogil
-    cdef size_t write_folded(self, const uint32_t* word, size_t length) except? 0 nogil
-    cdef bint needs_respelling(self, const uint32_t* word, size_t length) noexcept nogil
+    cdef int add_new(self) except -1
+    cdef size_t write_folded(self, const uint32_t* word, size_t length) except? 0
+    cdef bint needs_respelling(self, const uint32_t* word, size_t length) noexcept
     cdef str spelling(self, uint32_t form)
     cdef int describe_new(self) except -1 nogil
     cdef int describe(self, Form* form) except -1 nogil

@@ -140,7 +140,7 @@ cdef class Forms:
                 for at in range(word.length):
                     self.codes[at] = character_at(word, at)
                 numbers[i] = self.given.add(self.codes, word.length) - 1
-            return self.add_new()
+        return self.add_new()
 
     cdef uint32_t number(self, word) except? 0:
         """Do what `number_all` does, for one word."""
@@ -148,7 +148,7 @@ cdef class Forms:
         self.number_all([word], &number)
         return number
 
-    cdef int add_new(self) except -1 nogil:
+    cdef int add_new(self) except -1:
         """Start a `Form` for each given word that has none."""
         cdef const size_t* span
         cdef size_t length
@@ -164,21 +164,19 @@ cdef class Forms:
             self.size += 1
         return 0
 
-    cdef size_t write_folded(self, const uint32_t* word, size_t length) except? 0 nogil:
+    cdef size_t write_folded(self, const uint32_t* word, size_t length) except? 0:
         """Write the spelling to count or score the word by to `codes`, and return its length."""
         self.codes = <uint32_t*>grow(self.codes, length * sizeof(uint32_t))
         memcpy(self.codes, word, length * sizeof(uint32_t))
         if may_need_folding(word, length):
-            with gil:
-                folded = (folding.fold if self.folds else folding.compose)(as_string(word, length))
-                self.codes, length = write_text(folded, self.codes, 0), len(folded)
+            folded = (folding.fold if self.folds else folding.compose)(as_string(word, length))
+            self.codes, length = write_text(folded, self.codes, 0), len(folded)
         if self.needs_respelling(self.codes, length):
-            with gil:
-                folded = self.respell(as_string(self.codes, length))
-                self.codes, length = write_text(folded, self.codes, 0), len(folded)
+            folded = self.respell(as_string(self.codes, length))
+            self.codes, length = write_text(folded, self.codes, 0), len(folded)
         return length
 
-    cdef bint needs_respelling(self, const uint32_t* word, size_t length) noexcept nogil:
+    cdef bint needs_respelling(self, const uint32_t* word, size_t length) noexcept:
         """Return whether the word starts with a mark or may be Han, and is not in the lexicon."""
         if self.respell is None or not length:
             return False

@@ -397,26 +397,40 @@ cdef class Table:
                 first = ends[i]
             store.n_rows, store.n_cells, store.turnover = n_rows, n, store.turnover + n
 
-    def add_lines(
-        self, const uint32_t[:, ::1] matrix, const int64_t[::1] lines, offsets, int64_t amount
-    ):
-        """Add `amount` to one cell for each of these lines of the matrix.
 
-        `offsets` says where the cell's fields lie, from the line's start. A cell with an ABSENT
-        field is skipped.
-        """
-        cdef Pattern pattern = as_pattern(offsets)
-        cdef Py_ssize_t i, n = len(lines)
-        cdef const uint32_t* line
-        cdef Key key
+cdef struct Target:
+    Store* store
+    Pattern pattern
+
+
+def add_lines(tables, const uint32_t[:, ::1] matrix, const int64_t[::1] lines, int64_t amount):
+    """Add `amount` to one cell of each table, for each of these lines of the matrix.
+
+    `tables` has pairs of a table and the offsets of its fields from the line's start. A cell with
+    an ABSENT field is skipped. All are counted in one go, as taking the GIL back may mean a wait.
+    """
+    cdef Py_ssize_t t, i, n_tables = len(tables), n = len(lines)
+    cdef Target* targets = <Target*>grow(NULL, n_tables * sizeof(Target))
+    cdef Target* to
+    cdef const uint32_t* line
+    cdef Table table
+    cdef Key key
+    try:
+        for t, (table, offsets) in enumerate(tables):
+            targets[t] = Target(&table.store, as_pattern(offsets))
         with nogil:
-            for i in range(n):
-                if i + LOOK_AHEAD < n:
-                    prefetch(home(&self.store, key_at(&pattern, &matrix[lines[i + LOOK_AHEAD], 0])))
-                line = &matrix[lines[i], 0]
-                key = key_at(&pattern, line)
-                if max(key.a, key.b, key.c, key.d, line[pattern.outcome]) < ABSENT:
-                    add_count(&self.store, key, line[pattern.outcome], amount)
+            for t in range(n_tables):
+                to = targets + t
+                for i in range(n):
+                    if i + LOOK_AHEAD < n:
+                        line = &matrix[lines[i + LOOK_AHEAD], 0]
+                        prefetch(home(to.store, key_at(&to.pattern, line)))
+                    line = &matrix[lines[i], 0]
+                    key = key_at(&to.pattern, line)
+                    if max(key.a, key.b, key.c, key.d, line[to.pattern.outcome]) < ABSENT:
+                        add_count(to.store, key, line[to.pattern.outcome], amount)
+    finally:
+        release(targets)
 
 
 cdef inline uint32_t sorted_row(

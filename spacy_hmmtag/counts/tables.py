@@ -186,7 +186,7 @@ def _by_use(uses: Ints, strings_of: Callable[[Ids], Iterable[str]]) -> tuple[lis
 
 
 def _sorted(cells: Cells) -> Cells:
-    widths = [int(highest).bit_length() for highest in cells.fields.max(axis=0, initial=0)]
+    widths = [int(column.max(initial=0)).bit_length() for column in cells.fields.T]
     if sum(widths) < 64:  # one number for each cell sorts much faster
         numbers = np.zeros(len(cells.counts), np.int64)
         for column, width in zip(cells.fields.T, widths, strict=True):

@@ -11,7 +11,7 @@ from spacy_hmmtag.counts.counting import amount_of
 from spacy_hmmtag.counts.encoded import Column, EncodedBatch
 from spacy_hmmtag.counts.forms import Forms
 from spacy_hmmtag.counts.symbols import ABSENT, BOUNDARY, hash_codes
-from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.counts.table import UNIT, add_lines
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.decoding.expected import add_expected
 from spacy_hmmtag.engine.engine import Engine
@@ -121,12 +121,12 @@ def _count_raw_features(
     rare = lines[gold_counts <= GUESSER_MAX_COUNT * UNIT]
     # Any word may be capitalised at the start of a sentence.
     not_first = lines[encoded.matrix[lines - 1, Column.WORD] != BOUNDARY]
-    counts[tables.CASINGS].add_lines(matrix, not_first, schema.offsets(tables.CASINGS), amount)
+    add_lines([(counts[tables.CASINGS], schema.offsets(tables.CASINGS))], matrix, not_first, amount)
     # Only a common word, or the boundary, is counted as a neighbour.
     common = np.append(workspace.statistics.common_words, BOUNDARY)
     matrix[~np.isin(encoded.matrix[:, Column.LOWER], common, kind="table"), Column.LOWER] = ABSENT
-    for name in tables.NEIGHBOUR_WORDS + tables.NEIGHBOUR_TAGS:
-        counts[name].add_lines(matrix, rare, schema.offsets(name), amount)
+    names = tables.NEIGHBOUR_WORDS + tables.NEIGHBOUR_TAGS
+    add_lines([(counts[name], schema.offsets(name)) for name in names], matrix, rare, amount)
 
 
 def drop_negligible(counts: Counts, floor: float) -> None:

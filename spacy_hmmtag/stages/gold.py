@@ -43,12 +43,6 @@ def count_gold(
     for batch in batches:
         encoded = encode(batch, forms, lambda names: counts.tag_ids(names, add=True))
         given = (settings.tokenization and batch.spaced) or [None] * len(batch.lengths)
-        spaced = list(filter(None, given))
-        count_ends(counts, spaced, amount)
-        if settings.segmentation:
-            count_characters(counts, batch, amount)
-        elif spaced:
-            count_tokens(counts, spaced, amount)
         count_places(counts, encoded, amount)
         count_tags(counts, encoded, amount)
         if settings.syntax:
@@ -64,6 +58,13 @@ def count_gold(
         if batch.lemmas and settings.lemmas:
             count_lemmas(counts, encoded, batch, amount)
             teaches |= [value is not None for value in batch.lemmas]
+        # These hold the GIL. They come last, so that a reader can work ahead during the others.
+        spaced = list(filter(None, given))
+        count_ends(counts, spaced, amount)
+        if settings.segmentation:
+            count_characters(counts, batch, amount)
+        elif spaced:
+            count_tokens(counts, spaced, amount)
         if partial is not None and not has_tag.all():
             # A sentence with no tag at all is raw text, unless it is there to teach another stage.
             is_other = batch.any_word(teaches) & ~batch.any_word(has_tag)

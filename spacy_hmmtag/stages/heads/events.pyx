@@ -12,6 +12,7 @@ from spacy_hmmtag.util.memory cimport grow, release
 
 import numpy as np
 
+from spacy_hmmtag.counts.table import add_lines
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.stages.heads import tables
 
@@ -65,7 +66,7 @@ cdef void describe_pair(
 
 
 cdef class Events:
-    """A growable list of events, which `Table.add_lines` reads as the lines of a matrix."""
+    """A growable list of events, which `add_lines` reads as the lines of a matrix."""
 
     cdef Event* items
     cdef size_t size
@@ -86,7 +87,7 @@ cdef class Events:
             for name in names:
                 offsets = schema.offsets(name, tables.COLUMNS)
                 lines = np.arange(self.size, dtype=np.int64)
-                counts[name].add_lines(matrix, lines, offsets, amount)
+                add_lines([(counts[name], offsets)], matrix, lines, amount)
         self.size = 0
 
 

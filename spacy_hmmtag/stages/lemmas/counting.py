@@ -11,7 +11,7 @@ from spacy_hmmtag.counts.encoded import Column, EncodedBatch
 from spacy_hmmtag.counts.folding import NARROW, compose, fold
 from spacy_hmmtag.counts.forms import Forms
 from spacy_hmmtag.counts.symbols import ABSENT
-from spacy_hmmtag.counts.table import UNIT
+from spacy_hmmtag.counts.table import UNIT, add_lines
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.stages.lemmas import tables
 from spacy_hmmtag.stages.lemmas.analyses import analysis_text
@@ -42,7 +42,7 @@ def count_lemmas(
     )
     for name, places in chosen.items():
         offsets = schema.offsets(name.replace("analysis", "guide"))
-        counts[name].add_lines(encoded.matrix, places, offsets, amount)
+        add_lines([(counts[name], offsets)], encoded.matrix, places, amount)
 
 
 def _analysis(word: str, lemma: str, upos: str | None, tag: str | None, feats: str | None) -> str:

@@ -73,6 +73,7 @@ def refreshed(
                 found[prefix] = Guessers(found[prefix].gold)
             kinds = ("gold", "raw") if has_raw else ("gold",)
             stale += [(prefix, k) for k in kinds if _is_stale(getattr(found[prefix], k), own)]
+    stale.sort(key=lambda job: -len(statistics[job[0]].live_tags))  # the slowest starts first
     jobs = [partial(_fit, statistics[prefix], with_raw_features=k == "raw") for prefix, k in stale]
     for (prefix, kind), fitted in zip(stale, run_in_threads(jobs), strict=True):
         found[prefix] = replace(found[prefix], **{kind: fitted})
@@ -148,7 +149,8 @@ def _untrained(
     n_outcomes = max(map(max, parts)) + 1 if parts else len(tags)
     if parts:
         table = np.array([own + own[:1] * (max(map(len, parts)) - len(own)) for own in parts])
-        pairs = np.unique((pairs & ~0xFFFF)[:, None] | table[pairs & 0xFFFF])
+        pairs = np.sort((pairs & ~0xFFFF)[:, None] | table[pairs & 0xFFFF], axis=None)
+        pairs = pairs[np.diff(pairs, prepend=-1) > 0]  # np.unique hashes, which is slower here
     sizes = np.unique(pairs >> 16, return_counts=True)[1]
     dense = kept & (sizes >= DENSE_SHARE * n_outcomes)
     if len(codes) * n_outcomes <= MAX_FULL_WEIGHTS:

@@ -5,6 +5,7 @@ import numpy as np
 from spacy_hmmtag.bulk.batch import Batch
 from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.symbols import ABSENT
+from spacy_hmmtag.counts.table import add_lines
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.stages.tokens.unspaced import tables
 from spacy_hmmtag.stages.tokens.unspaced.characters import code_points, describe
@@ -43,5 +44,6 @@ def count_characters(counts: Counts, batch: Batch, amount: int, *, listed: bool 
     four = 8 * np.roll(gap, 2) + three
     columns = [column(codes), column(classes), gap, two, three, four]
     matrix = np.stack(columns, axis=1).astype(np.uint32)
-    for name in [tables.LISTED_PAIRS] if listed else tables.CHARACTER_TABLES:
-        counts[name].add_lines(matrix, lines, schema.offsets(name, tables.COLUMNS), amount)
+    names = [tables.LISTED_PAIRS] if listed else tables.CHARACTER_TABLES
+    targets = [(counts[name], schema.offsets(name, tables.COLUMNS)) for name in names]
+    add_lines(targets, matrix, lines, amount)

@@ -356,8 +356,9 @@ class Model:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Model":
         """Open a model file, or the bundled English model if `path` is the string "en"."""
-        source = BUNDLED.get(path, path) if isinstance(path, str) else path
-        return cls._from_engine(Engine(model_file.read(Path(source))))
+        bundled = BUNDLED.get(path) if isinstance(path, str) else None
+        state = model_file.read(Path(bundled or path), is_trusted=bundled is not None)
+        return cls._from_engine(Engine(state))
 
     @classmethod
     def _from_engine(cls, engine: Engine) -> "Model":

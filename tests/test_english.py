@@ -1,10 +1,11 @@
 """The bundled model."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from spacy_hmmtag import Model
+from spacy_hmmtag import Model, Word
 from spacy_hmmtag.model import BUNDLED
 
 
@@ -42,3 +43,16 @@ def test_it_holds_no_address_or_telephone_number(english):
         columns = counts.cells(table).fields.T[:2].copy()
         for pair in zip(*map(counts.symbols.strings, columns), strict=True):
             assert not re.fullmatch(r"[1-9]\d\d (?!19|20)\d{4}", " ".join(pair))
+
+
+def test_tables_that_wait_for_their_first_use_are_those_of_the_file():
+    whole, sentence = Model.load(BUNDLED["en"]), [Word("blorped", "VBD", "VERB", "Tense=Past")]
+    assert Model.load("en").counts.names() == whole.counts.names()
+    waiting = Model.load("en")
+    with ThreadPoolExecutor(4) as threads:
+        found = list(threads.map(waiting.annotate, ["The dogs were barking."] * 4))
+    assert found == [whole.annotate("The dogs were barking.")] * 4
+    waiting = Model.load("en")
+    for model in (waiting, whole):
+        model.learn([sentence])
+    assert waiting.counts == whole.counts

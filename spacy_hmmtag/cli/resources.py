@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
+from spacy_hmmtag.cli import preloading
 from spacy_hmmtag.cli.messages import say
 from spacy_hmmtag.jobs.runner import Runner
 from spacy_hmmtag.model import BUNDLED, Model, check_not_hidden
@@ -43,7 +44,7 @@ def open_model(
     path: str, preset: str | None = None, settings: dict[str, Any] | None = None
 ) -> Model:
     """Load a model, and apply the preset and settings if any are given."""
-    model = Model.load(path)
+    model = preloading.load(path)
     if preset or settings:
         _check_suits(model, preset)
         model.configure(preset, **settings or {})

@@ -9,7 +9,7 @@ from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.schema import FieldType
 from spacy_hmmtag.counts.symbols import Symbols
 from spacy_hmmtag.counts.table import Table
-from spacy_hmmtag.counts.tag_tables import Cells, TagTables
+from spacy_hmmtag.counts.tag_tables import Cells, NamedTables, TagTables
 from spacy_hmmtag.util.arrays import Ids, Ints
 
 
@@ -28,7 +28,7 @@ class Counts(TagTables):
     """
 
     def __init__(self, tags: Sequence[str] = ()) -> None:
-        super().__init__(Symbols(), {}, "")
+        super().__init__(Symbols(), NamedTables(), "")
         self._others = {
             prefix: TagTables(self.symbols, self._tables, prefix) for prefix in schema.TAG_SETS[1:]
         }
@@ -67,11 +67,15 @@ class Counts(TagTables):
 
     def lacks(self, name: str) -> bool:
         """Return whether the table is empty. Unlike indexing, it never creates the table."""
-        return not self._tables.get(name)
+        return name not in self._tables.deferred and not self._tables.get(name)
 
     def names(self) -> list[str]:
         """Return the sorted names of the tables that are not empty."""
-        return sorted(name for name, table in list(self._tables.items()) if len(table))
+        return sorted(self._tables.filled())
+
+    def defer(self, name: str, make: Callable[[], Table]) -> None:
+        """Have `make` supply a table, which must not be empty, when it is first used."""
+        self._tables.deferred[name] = make
 
     def add(self, other: "Counts") -> None:
         """Add the other's counts. If that fails, no count changes."""
@@ -97,11 +101,12 @@ class Counts(TagTables):
 
     def drop(self, prefix: str) -> None:
         """Remove all tables whose names start with `prefix`."""
-        for name in [name for name in self._tables if name.startswith(prefix)]:
-            del self._tables[name]
+        for name in {*self._tables, *self._tables.deferred}:
+            if name.startswith(prefix):
+                self._tables.discard(name)
 
     def drop_table(self, name: str) -> None:
-        self._tables.pop(name, None)
+        self._tables.discard(name)
 
     def copy(self) -> "Counts":
         copy = Counts()

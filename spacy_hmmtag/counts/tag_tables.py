@@ -1,7 +1,7 @@
 """`TagTables`: a model's tables as one of its tag sets sees them."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,27 +20,46 @@ class Cells(NamedTuple):
     counts: Ints
 
 
+class NamedTables(dict[str, Table]):
+    """Tables by their full names, and for each that is `deferred`, the function that makes it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.deferred: dict[str, Callable[[], Table]] = {}
+
+    def __missing__(self, name: str) -> Table:
+        make = self.deferred.get(name)
+        # Readers share no lock, so two may make the table at once. Both then use the first.
+        table = self.setdefault(name, make() if make else Table(len(schema.fields(name)) - 1))
+        self.deferred.pop(name, None)
+        return table
+
+    def filled(self) -> set[str]:
+        """Return the names of the tables that are not empty."""
+        return {*self.deferred} | {name for name, table in list(self.items()) if len(table)}
+
+    def discard(self, name: str) -> None:
+        self.deferred.pop(name, None)
+        self.pop(name, None)
+
+
 class TagTables:
     """One tag set's tags, and its tables under their plain names.
 
     So the same kernels count and score any of `schema.TAG_SETS`, which is its `prefix`.
     """
 
-    def __init__(self, symbols: Symbols, tables: dict[str, Table], prefix: str) -> None:
+    def __init__(self, symbols: Symbols, tables: NamedTables, prefix: str) -> None:
         self.symbols, self.prefix, self._tables = symbols, prefix, tables
         self.tags = [""]  # by id; the first is the sentence boundary
         self._tag_ids: dict[str | None, int] = {None: ABSENT}
 
     def __getitem__(self, name: str) -> Table:
-        name = schema.in_tag_set(name, self.prefix) if self.prefix else name
-        table = self._tables.get(name)
-        if table is None:
-            return self._tables.setdefault(name, Table(len(schema.fields(name)) - 1))
-        return table
+        return self._tables[schema.in_tag_set(name, self.prefix) if self.prefix else name]
 
     def has(self, prefix: str) -> bool:
         """Return whether any table with this prefix holds anything."""
-        return any(name.startswith(prefix) and table for name, table in list(self._tables.items()))
+        return any(name.startswith(prefix) for name in self._tables.filled())
 
     def cells(self, name: str) -> Cells:
         return Cells(*self[name].cells(len(schema.fields(name)) - 1))

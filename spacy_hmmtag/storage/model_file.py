@@ -6,6 +6,7 @@ The file holds only data, so opening it runs no code.
 import hashlib
 import struct
 import zlib
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,14 +15,18 @@ import msgpack
 import numpy as np
 
 from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.table import Table
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.counts.tag_tables import TagTables
 from spacy_hmmtag.engine.engine import ModelState, no_guessers
 from spacy_hmmtag.limits import MAX_TAGS, MAX_UNPACKED_BYTES
 from spacy_hmmtag.settings import changed
+from spacy_hmmtag.stages.features.tables import TABLES as FEATURE_TABLES
 from spacy_hmmtag.stages.gold import ALL_TABLES
+from spacy_hmmtag.stages.sentences.tables import WORD_PLACES
 from spacy_hmmtag.stages.tags.guesser import Guesser
 from spacy_hmmtag.stages.tags.guesser_fitting import FittedGuesser, Guessers, tag_parts
+from spacy_hmmtag.stages.tags.tables import UPOS_TABLES
 from spacy_hmmtag.storage.packing import (
     Budget,
     Packed,
@@ -41,6 +46,7 @@ FORMAT_VERSION = 2
 MIN_BYTES_FOR_THREADS, MIN_CELLS_FOR_THREADS = 200_000, 100_000
 MAGIC = b"\x89HMMTAG\n"
 HEADER = struct.Struct("<8sI32s")  # magic, format version, SHA-256 of the rest
+DEFERRED_TABLES = frozenset((*UPOS_TABLES, *FEATURE_TABLES, WORD_PLACES))  # tags need none of them
 
 
 class ModelFileError(ValueError):
@@ -78,8 +84,11 @@ def seal(body: bytes) -> bytes:
     return HEADER.pack(MAGIC, FORMAT_VERSION, hashlib.sha256(body).digest()) + body
 
 
-def read(path: Path) -> ModelState:
-    """Return the state that is saved in the model file at `path`."""
+def read(path: Path, *, is_trusted: bool = False) -> ModelState:
+    """Return the state that is saved in the model file at `path`.
+
+    A table is checked as it is unpacked, so only a trusted file's `DEFERRED_TABLES` can wait.
+    """
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder, not a model file. {_remedy_for(path)}")
     if not path.exists():
@@ -94,7 +103,7 @@ def read(path: Path) -> ModelState:
         )
     with path.open("rb") as file:
         _check_magic(file.peek(len(MAGIC)), str(path))  # before reading what may be a huge corpus
-        return parse(file.read(), str(path))
+        return parse(file.read(), str(path), DEFERRED_TABLES if is_trusted else ())
 
 
 def _remedy_for(folder: Path) -> str:
@@ -113,8 +122,11 @@ def _check_magic(start: bytes, name: str) -> None:
         )
 
 
-def parse(data: bytes, name: str) -> ModelState:
-    """Check the bytes of a model file, and return its state. Errors call the file `name`."""
+def parse(data: bytes, name: str, deferred: Collection[str] = ()) -> ModelState:
+    """Check the bytes of a model file, and return its state. Errors call the file `name`.
+
+    The `deferred` tables are unpacked when they are first used.
+    """
     _check_magic(data, name)
     _, version, checksum = HEADER.unpack_from(data[: HEADER.size].ljust(HEADER.size, b"\0"))
     if version > FORMAT_VERSION:
@@ -125,7 +137,8 @@ def parse(data: bytes, name: str) -> ModelState:
     body = memoryview(data)[HEADER.size :]
     try:
         require(version > 0 and hashlib.sha256(body).digest() == checksum, "its checksum is wrong")
-        return _unpack_state(msgpack.unpackb(body), is_large=len(data) > MIN_BYTES_FOR_THREADS)
+        is_large = len(data) > MIN_BYTES_FOR_THREADS
+        return _unpack_state(msgpack.unpackb(body), deferred, is_large=is_large)
     except (
         ValueError,
         TypeError,
@@ -139,7 +152,7 @@ def parse(data: bytes, name: str) -> ModelState:
         ) from error
 
 
-def _unpack_state(content: Any, *, is_large: bool) -> ModelState:
+def _unpack_state(content: Any, deferred: Collection[str], *, is_large: bool) -> ModelState:
     """Build a state from the decoded MessagePack, validating each part."""
     budget = Budget()
     require(isinstance(content["settings"], dict), "its settings are malformed")
@@ -159,22 +172,27 @@ def _unpack_state(content: Any, *, is_large: bool) -> ModelState:
         gold, raw = (_unpack_fitted(each, budget, prefix) for each in content[prefix + "guessers"])
         guessers[prefix] = Guessers(gold, raw)
 
-    def unpack_table(name: str) -> None:
+    for name, packed in tables.items():
         n_tags = len(counts.tag_set(schema.tag_set_of(name)).tags)
         bounds = [schema.bound(field, n_symbols, n_tags) for field, _ in schema.fields(name)]
-        counts[name].load(*unpack_cells(tables[name], budget, bounds))
-
+        counts.defer(name, partial(_unpack_table, packed, budget, bounds))
     largest_first = sorted(tables, key=lambda name: -count_numbers(tables[name]))
-    jobs = [
+    jobs: list[Callable[[], object]] = [
         partial(unpack_symbols, content["symbols"], budget, counts.symbols),
         *(partial(unpack_guessers, prefix) for prefix in prefixes),
-        *(partial(unpack_table, name) for name in largest_first),
+        *(partial(counts.__getitem__, name) for name in largest_first if name not in deferred),
     ]
     run_in_threads(jobs, None if is_large else 1)
     require(len(counts.symbols) == n_symbols, "the strings are malformed")
     for prefix in schema.TAG_SETS:
         _check_lexicons(counts.tag_set(prefix))
     return ModelState(settings, counts, guessers)
+
+
+def _unpack_table(packed: Packed, budget: Budget, bounds: list[int]) -> Table:
+    table = Table(len(bounds) - 1)
+    table.load(*unpack_cells(packed, budget, bounds))
+    return table
 
 
 def _check_lexicons(counts: TagTables) -> None:

@@ -1,14 +1,13 @@
 """Each distinct word's folded spelling, lower case, suffix and shape, computed once."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 from libc.string cimport memcpy
 
 from spacy_hmmtag.counts.symbols cimport write_text
 from spacy_hmmtag.counts.table cimport find1
 from spacy_hmmtag.util.hashing cimport hash_text
 from spacy_hmmtag.util.memory cimport grow, release
-from spacy_hmmtag.util.strings cimport as_text, character_at
+from spacy_hmmtag.util.strings cimport as_string, as_text, copy_codes
 
 from spacy_hmmtag.counts import folding
 from spacy_hmmtag.limits import MAX_WORD_LENGTH
@@ -84,10 +83,6 @@ cdef bint may_need_folding(const uint32_t* word, size_t length) noexcept nogil:
     return digits >= LONG_NUMBER_DIGITS
 
 
-cdef inline str as_string(const uint32_t* text, size_t length):
-    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, text, length)
-
-
 cdef Text checked_word(word) except *:
     if not isinstance(word, str):
         raise TypeError(
@@ -128,7 +123,6 @@ cdef class Forms:
     cdef int number_all(self, list words, uint32_t* numbers) except -1:
         """Write each word's number. A new word's `Form` is incomplete until `describe_new`."""
         cdef size_t i, n_words = len(words)
-        cdef Py_ssize_t at
         cdef Text word
         self.words = <Text*>grow(self.words, n_words * sizeof(Text))
         for i in range(n_words):
@@ -137,8 +131,7 @@ cdef class Forms:
             for i in range(n_words):
                 word = self.words[i]
                 self.codes = <uint32_t*>grow(self.codes, word.length * sizeof(uint32_t))
-                for at in range(word.length):
-                    self.codes[at] = character_at(word, at)
+                copy_codes(word, 0, word.length, self.codes)
                 numbers[i] = self.given.add(self.codes, word.length) - 1
         return self.add_new()
 

@@ -1,13 +1,14 @@
 """Strings as small integers, which kernels can look up without the GIL."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_AsUCS4, PyUnicode_FromKindAndData
+from cpython.unicode cimport PyUnicode_AsUCS4
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from spacy_hmmtag.util.hashing cimport hash_text
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
+from spacy_hmmtag.util.strings cimport as_string
 
 import numpy as np
 
@@ -181,11 +182,7 @@ cdef class Symbols:
             if ids[i] >= self.size:
                 raise IndexError(f"No symbol {ids[i]}")
             span = self.starts + ids[i]
-            strings.append(
-                PyUnicode_FromKindAndData(
-                    PyUnicode_4BYTE_KIND, self.text + span[0], span[1] - span[0]
-                )
-            )
+            strings.append(as_string(self.text + span[0], span[1] - span[0]))
         return strings
 
     def translate(self, Symbols other, *, bint add):

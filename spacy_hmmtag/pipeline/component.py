@@ -330,7 +330,7 @@ class HMMTagger(Pipe):
 
 
 def _listed(docs: Iterable[Doc]) -> Sequence[Doc]:
-    return docs if type(docs) is list else [docs] if isinstance(docs, Doc) else list(docs)
+    return [docs] if isinstance(docs, Doc) else list(docs)
 
 
 def _is_placeholder(example: TrainingDoc) -> bool:

@@ -1,10 +1,18 @@
 """Python's strings as kernels read them."""
 
-from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
+from cpython.unicode cimport (
+    PyUnicode_4BYTE_KIND,
+    PyUnicode_DATA,
+    PyUnicode_FromKindAndData,
+    PyUnicode_KIND,
+)
+from libc.stdint cimport uint32_t
 
 
 cdef extern from "Python.h" nogil:
+    # These only read a string, or Unicode's constant tables.
     Py_UCS4 PyUnicode_READ(int kind, const void* data, Py_ssize_t index)
+    bint Py_UNICODE_ISSPACE(Py_UCS4)
 
 
 cdef struct Text:
@@ -21,6 +29,19 @@ cdef inline Text as_text(str string) except *:
 
 cdef inline Py_UCS4 character_at(Text text, Py_ssize_t index) noexcept nogil:
     return PyUnicode_READ(text.kind, text.data, index)
+
+
+cdef inline void copy_codes(
+    Text text, Py_ssize_t start, Py_ssize_t end, uint32_t* out
+) noexcept nogil:
+    """Write the code points of `text[start:end]` to `out`."""
+    cdef Py_ssize_t i
+    for i in range(end - start):
+        out[i] = character_at(text, start + i)
+
+
+cdef inline str as_string(const uint32_t* codes, size_t length):
+    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, codes, length)
 
 
 cdef inline bint is_one_piece(value) except -1:

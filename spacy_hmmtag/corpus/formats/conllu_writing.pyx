@@ -1,10 +1,10 @@
 """Write a sentence as CoNLL-U: anew, or into the lines that it was read from."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
+from libc.stdint cimport uint32_t
 
 from spacy_hmmtag.util.memory cimport grow, release
-from spacy_hmmtag.util.strings cimport Text, as_text, character_at, is_one_piece
+from spacy_hmmtag.util.strings cimport as_string, as_text, copy_codes, is_one_piece
 
 from spacy_hmmtag.bulk.spacing import group_tokens
 from spacy_hmmtag.corpus.formats.conllu_layout import CONLLU_COLUMNS
@@ -58,7 +58,7 @@ cdef list with_spacing(list rows, sentence):
 
 @cython.final
 cdef class TextBuffer:
-    cdef Py_UCS4* data
+    cdef uint32_t* data
     cdef Py_ssize_t size
 
     def __dealloc__(self):
@@ -66,12 +66,8 @@ cdef class TextBuffer:
 
     cdef int add(self, str text, Py_ssize_t start, Py_ssize_t end) except -1:
         """Append `text[start:end]`."""
-        self.data = <Py_UCS4*>grow(self.data, (self.size + end - start) * sizeof(Py_UCS4))
-        cdef Py_UCS4* out = self.data + self.size - start
-        cdef Text source = as_text(text)
-        cdef Py_ssize_t i
-        for i in range(start, end):
-            out[i] = character_at(source, i)
+        self.data = <uint32_t*>grow(self.data, (self.size + end - start) * sizeof(uint32_t))
+        copy_codes(as_text(text), start, end, self.data + self.size)
         self.size += end - start
         return 0
 
@@ -90,7 +86,7 @@ def filled_paragraph(list paragraph, list places, list sentences, dict targets):
             word += 1
         else:
             out.add(line, 0, len(line))
-    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, out.data, out.size)
+    return as_string(out.data, out.size)
 
 
 cdef int add_filled(TextBuffer out, str line, word, list attributes) except -1:

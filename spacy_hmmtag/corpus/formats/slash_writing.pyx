@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from spacy_hmmtag.util.memory cimport grow, release
-from spacy_hmmtag.util.strings cimport Text, as_text, character_at
+from spacy_hmmtag.util.strings cimport Py_UNICODE_ISSPACE, Text, as_text, character_at
 
 import re
 from array import array
@@ -14,10 +14,6 @@ from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.line_format import MISSING
 
 SPACE = re.compile(r"\s")
-
-
-cdef extern from "Python.h" nogil:
-    bint Py_UNICODE_ISSPACE(Py_UCS4)
 
 
 cdef struct Token:

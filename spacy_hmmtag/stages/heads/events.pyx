@@ -12,8 +12,8 @@ from spacy_hmmtag.util.memory cimport grow, release
 
 import numpy as np
 
-from spacy_hmmtag.counts.table import add_lines
 from spacy_hmmtag.counts import schema
+from spacy_hmmtag.counts.table import add_lines
 from spacy_hmmtag.stages.heads import tables
 
 
@@ -84,10 +84,8 @@ cdef class Events:
         """Add `amount` to the named tables for each event, and empty the list."""
         if self.size:
             matrix = <uint32_t[:self.size, :sizeof(Event) // sizeof(uint32_t)]><uint32_t*>self.items
-            for name in names:
-                offsets = schema.offsets(name, tables.COLUMNS)
-                lines = np.arange(self.size, dtype=np.int64)
-                add_lines([(counts[name], offsets)], matrix, lines, amount)
+            targets = [(counts[name], schema.offsets(name, tables.COLUMNS)) for name in names]
+            add_lines(targets, matrix, np.arange(self.size, dtype=np.int64), amount)
         self.size = 0
 
 

@@ -4,8 +4,6 @@ A *chunk* is what lies between two spaces, such as `(Really?)`. In a script with
 also ends after a full stop.
 """
 
-from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
-
 from spacy_hmmtag.stages.text.classes cimport (
     ATTACHES,
     CAPITAL,
@@ -19,11 +17,13 @@ from spacy_hmmtag.stages.text.classes cimport (
 )
 from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.memory cimport grow, release
-from spacy_hmmtag.util.strings cimport as_text, character_at
-
-
-cdef extern from "Python.h" nogil:
-    bint Py_UNICODE_ISSPACE(Py_UCS4)  # it only reads Unicode's constant tables
+from spacy_hmmtag.util.strings cimport (
+    Py_UNICODE_ISSPACE,
+    as_string,
+    as_text,
+    character_at,
+    copy_codes,
+)
 
 
 cdef enum:
@@ -111,11 +111,10 @@ cdef class Chunks:
 
     cdef int add(self, Text text, Chunk chunk) except -1 nogil:
         """Give a chunk of the text its type, and append it to `items`, unless it is empty."""
-        cdef Py_ssize_t i, length = chunk.end - chunk.start
+        cdef Py_ssize_t length = chunk.end - chunk.start
         if length:
             self.codes = <uint32_t*>grow(self.codes, length * sizeof(uint32_t))
-            for i in range(length):
-                self.codes[i] = character_at(text, chunk.start + i)
+            copy_codes(text, chunk.start, chunk.end, self.codes)
             chunk.type = self.spellings.add(self.codes, length)
             self.items = <Chunk*>grow(self.items, (self.size + 1) * sizeof(Chunk))
             self.items[self.size] = chunk
@@ -138,9 +137,7 @@ cdef class Chunks:
         return self.spellings.text + self.spellings.starts[type]
 
     cdef str spelling_of(self, uint32_t type):
-        return PyUnicode_FromKindAndData(
-            PyUnicode_4BYTE_KIND, self.codes_of(type), self.length_of(type)
-        )
+        return as_string(self.codes_of(type), self.length_of(type))
 
     cdef Character* characters_of(self, uint32_t type) except NULL:
         """Return the type's characters, with PADDING spaces around them, until the next call.

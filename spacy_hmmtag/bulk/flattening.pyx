@@ -111,9 +111,20 @@ cdef warn_of_disagreement(list tags, list upos):
         )
 
 
+def without_spaces(list words):
+    """Return the words that are not whitespace. None may be empty."""
+    cdef str word
+    return [word for word in words if not (word[0].isspace() and word.isspace())]
+
+
 def names_of(const uint32_t[::1] ids, list names):
     """Return `names[id]` for each id."""
     return [names[ids[i]] for i in range(len(ids))]
+
+
+def pairs_of(list words, const uint32_t[::1] ids, list names):
+    """Return `(word, names[id])` for each word and its id."""
+    return [(words[i], names[ids[i]]) for i in range(min(len(words), len(ids)))]
 
 
 def nest(const uint32_t[::1] ids, list names, const int64_t[::1] lengths):

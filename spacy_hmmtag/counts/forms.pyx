@@ -5,9 +5,9 @@ from libc.string cimport memcpy
 
 from spacy_hmmtag.counts.symbols cimport write_text
 from spacy_hmmtag.counts.table cimport find1
-from spacy_hmmtag.util.hashing cimport hash_text
+from spacy_hmmtag.util.hashing cimport hash_text, mix
 from spacy_hmmtag.util.memory cimport grow, release
-from spacy_hmmtag.util.strings cimport as_string, as_text, copy_codes
+from spacy_hmmtag.util.strings cimport as_string, as_text, character_at, copy_codes
 
 from spacy_hmmtag.counts import folding
 from spacy_hmmtag.limits import MAX_WORD_LENGTH
@@ -98,6 +98,17 @@ cdef Text checked_word(word) except *:
     return text
 
 
+cdef size_t hash_words(const Text* words, size_t size, uint64_t* codes) noexcept nogil:
+    """Write the hashes of the first GROUP of the words, or of fewer, and return how many."""
+    cdef size_t i
+    cdef Py_ssize_t j
+    for i in range(min(size, <size_t>GROUP)):
+        codes[i] = hash_text(NULL, 0)
+        for j in range(words[i].length):
+            codes[i] = mix(codes[i], character_at(words[i], j))
+    return min(size, <size_t>GROUP)
+
+
 @cython.final
 cdef class Forms:
     """Numbers distinct words, and keeps a `Form` for each.
@@ -123,16 +134,19 @@ cdef class Forms:
     cdef int number_all(self, list words, uint32_t* numbers) except -1:
         """Write each word's number. A new word's `Form` is incomplete until `describe_new`."""
         cdef size_t i, n_words = len(words)
+        cdef uint64_t codes[GROUP]
         cdef Text word
         self.words = <Text*>grow(self.words, n_words * sizeof(Text))
         for i in range(n_words):
             self.words[i] = checked_word(words[i])
         with nogil:
             for i in range(n_words):
+                if i % GROUP == 0:
+                    self.given.fetch(codes, hash_words(self.words + i, n_words - i, codes))
                 word = self.words[i]
                 self.codes = <uint32_t*>grow(self.codes, word.length * sizeof(uint32_t))
                 copy_codes(word, 0, word.length, self.codes)
-                numbers[i] = self.given.add(self.codes, word.length) - 1
+                numbers[i] = self.given.add_hashed(self.codes, word.length, codes[i % GROUP]) - 1
         return self.add_new()
 
     cdef uint32_t number(self, word) except? 0:

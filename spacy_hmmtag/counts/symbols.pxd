@@ -28,6 +28,9 @@ cdef class Symbols:
     ) noexcept nogil
     cdef uint32_t of_string(self, str string) except 0
     cdef uint32_t add(self, const uint32_t* text, size_t length) except 0 nogil
+    cdef uint32_t add_hashed(
+        self, const uint32_t* text, size_t length, uint64_t code
+    ) except 0 nogil
     cdef int reserve(self, size_t extra) except -1 nogil
     cdef int rehash(self, size_t capacity) except -1 nogil
     cdef uint64_t hash_of(self, uint32_t symbol) noexcept nogil

@@ -107,7 +107,11 @@ cdef class Symbols:
 
     cdef uint32_t add(self, const uint32_t* text, size_t length) except 0 nogil:
         """Return the string's id, adding the string if it is new."""
-        cdef uint64_t code = hash_text(text, length)
+        return self.add_hashed(text, length, hash_text(text, length))
+
+    cdef uint32_t add_hashed(
+        self, const uint32_t* text, size_t length, uint64_t code
+    ) except 0 nogil:
         cdef size_t end = self.starts[self.size]
         self.reserve(1)
         cdef Bucket* bucket = self.probe(text, length, code)

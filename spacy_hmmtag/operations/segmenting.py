@@ -1,12 +1,12 @@
 """Split unspaced text into words with the word lattice, and then tag the words."""
 
 from heapq import nlargest
-from itertools import filterfalse
 from operator import itemgetter
 
 import numpy as np
 
 from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.bulk.flattening import pairs_of, without_spaces
 from spacy_hmmtag.bulk.tagged import SPACE_TAG
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.engine.engine import Engine
@@ -30,10 +30,12 @@ def segment(engine: Engine, text: str) -> list[tuple[str, str]]:
 
 def best_words(workspace: Workspace, text: str) -> list[str]:
     """Return the best segmentation: words and runs of whitespace that join to exactly `text`."""
+    lattice = workspace.part(WordLattice, len(text))
+    if text and (words := lattice.best_words(text, workspace.part(Variants).is_plain)):
+        return words
     normalised = _normalised(workspace, text)
     if not len(normalised.characters):
         return [text] * bool(text)
-    lattice = workspace.part(WordLattice, len(text))
     return normalised.words(text, lattice.best(normalised.characters, normalised.rules))
 
 
@@ -86,11 +88,11 @@ def _tagged(workspace: Workspace, words: list[str]) -> list[tuple[str, str]]:
     The words are tagged again with the full model, because the word lattice chose its tags from
     only one neighbour each.
     """
-    non_spaces = list(filterfalse(str.isspace, words))
-    tags = tag_in(workspace, Batch(non_spaces, np.array([len(non_spaces)], np.int64))).own_names()
+    non_spaces = without_spaces(words)
+    tagged = tag_in(workspace, Batch(non_spaces, np.array([len(non_spaces)], np.int64)))
     if len(non_spaces) == len(words):
-        return list(zip(words, tags, strict=True))
-    remaining = iter(tags)
+        return pairs_of(words, tagged.tags, tagged.tag_names)
+    remaining = iter(tagged.own_names())
     return [(word, SPACE_TAG if word.isspace() else next(remaining)) for word in words]
 
 

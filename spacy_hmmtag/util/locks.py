@@ -13,18 +13,21 @@ class SharedLock:
 
     def __init__(self) -> None:
         self._turnstile = Lock()  # a waiting writer holds it, so that readers cannot starve it
-        self._guard = Lock()
-        self._idle = Condition(self._guard)
-        self._readers = 0
+        self._idle = Condition(Lock())
+        self._readers: list[None] = []  # an item for each; unlike a sum, it changes atomically
 
     def __enter__(self) -> None:
-        with self._turnstile, self._guard:
-            self._readers += 1
+        # Reader and writer each announce themselves before they look, so one must see the other.
+        self._readers.append(None)
+        if self._turnstile.locked():
+            self.__exit__()
+            with self._turnstile:
+                self._readers.append(None)
 
     def __exit__(self, *_: object) -> None:
-        with self._guard:
-            self._readers -= 1
-            if self._turnstile.locked():
+        self._readers.pop()
+        if self._turnstile.locked():
+            with self._idle:
                 self._idle.notify()
 
     @contextmanager

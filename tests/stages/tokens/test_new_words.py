@@ -8,9 +8,10 @@ import pytest
 
 from spacy_hmmtag import Model
 from spacy_hmmtag.stages.tokens.unspaced.normalising import normalise
+from spacy_hmmtag.stages.tokens.unspaced.possible_words import FORBIDDEN
 from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
 from spacy_hmmtag.stages.tokens.unspaced.weights import FOR_HAN, FOR_LETTERS, weights_for
-from spacy_hmmtag.stages.tokens.unspaced.word_lattice import FORBIDDEN, WordLattice
+from spacy_hmmtag.stages.tokens.unspaced.word_lattice import WordLattice
 
 TEXT = """
 他/r 有/v 电话/n 和/c 电话卡/n 。/w

@@ -73,6 +73,26 @@ def test_the_n_best_are_those_of_all_paths_through_the_lattice(model, text):
     assert [score for _, score in found] == pytest.approx(list(best.values())[:5])
 
 
+@pytest.mark.parametrize("middle", ["结合成分子", "分析新成分", "吃梨子了"])
+def test_skipping_words_without_rivals_leaves_the_best_of_all_paths(middle):
+    model = trained(SENTS * 50)
+    text = f"我们研究苹果，{middle}，他们分析水，" * 9  # more than one group of words
+    assert model.segment(text) == model.segment_nbest(text, 1)[0][0]
+
+
+@given(st.text("结合成分子水我們们研究１1Aａ’。.", min_size=1, max_size=60))
+def test_text_that_needs_no_normalising_is_cut_like_text_that_does(model, text):
+    assert [*words(model, text), " "] == words(model, text + " ")
+
+
+def test_characters_that_share_a_place_in_the_cache_keep_their_own_counts():
+    def best(rare):
+        model = trained([*SENTS, [("水" + rare, "n")]])
+        return model.segment_nbest(f"分子{rare}分水{rare}", 1)[0][1]
+
+    assert best(chr(ord("分") + 8192)) == pytest.approx(best(chr(ord("分") + 8193)))
+
+
 def test_the_neighbouring_tag_terms_are_those_of_equation_10(monkeypatch):
     def score(weight):
         monkeypatch.setattr(weights, "FOR_HAN", weights.FOR_HAN._replace(neighbour=weight))

@@ -38,8 +38,10 @@ cdef float CLASS_STRENGTH = 4
 cdef enum:
     N_STATES = 8  # the three gaps up to a character
     N_STEPS = 16  # and the one after it
-    GROUP = 32  # characters whose rows are loaded together
+    LEAD = 8  # characters by which each step of a look-up comes before the next
     SYMBOL = 1  # the class of all that is neither a letter nor a numeral
+
+cdef uint32_t[N_CLASSES] CLASSES = [SYMBOL, c"x", c"d", c"n", c"h"]
 
 
 cdef inline uint32_t class_of(uint32_t character) noexcept nogil:
@@ -48,15 +50,20 @@ cdef inline uint32_t class_of(uint32_t character) noexcept nogil:
     return c"x" if kind == c"X" else kind if kind in b"xdnh" else <uint32_t>SYMBOL
 
 
+cdef uint32_t plain_code(uint32_t character) noexcept nogil:
+    """Return the character at its plain width, or a plain apostrophe, as in `fold`."""
+    if character == 0x2019:
+        return c"'"
+    return character - WIDTH_SHIFT * (FIRST_WIDE <= character < END_WIDE)
+
+
 def code_points(str text):
-    """Return the text's code points, with widths and apostrophes made plain as in `fold`."""
+    """Return the `plain_code` of each of the text's characters."""
     codes = np.empty(len(text), np.uint32)
     cdef uint32_t[::1] out = codes
-    cdef uint32_t code
     cdef Py_ssize_t i
     for i in range(len(text)):
-        code = "'" if text[i] == "\u2019" else text[i]
-        out[i] = code - WIDTH_SHIFT if FIRST_WIDE <= code < END_WIDE else code
+        out[i] = plain_code(<Py_UCS4>text[i])
     return codes
 
 
@@ -67,6 +74,12 @@ def describe(const uint32_t[::1] text):
     for i in range(len(text)):
         columns[0, i], columns[1, i] = code_of(text[i]), class_of(text[i])
     return columns.base
+
+
+cdef inline Key ngram_key(const uint32_t* text, size_t i, bint is_trigram) noexcept nogil:
+    """Return the key of the bigram or trigram that ends at character i."""
+    cdef uint32_t a = code_of(text[i - 2]) if i > 1 else 0, b = code_of(text[i - 1]) if i else 0
+    return Key(a, b, code_of(text[i]), 0) if is_trigram else Key(b, code_of(text[i]), 0, 0)
 
 
 cdef inline void unpack(const Row* row, float* counts, size_t size) noexcept nogil:
@@ -100,6 +113,9 @@ cdef class CharacterModel:
         fields, amounts = counts.cells(tables.CHARACTER_CLASSES)
         rate = (amounts[fields[:, 1] >= 2].sum() + UNIT) / (amounts.sum() + 2 * UNIT)
         self.gap_rate = [1 - rate, rate]
+        for left in range(N_CLASSES):
+            for right in range(N_CLASSES):
+                self.odds[left][right] = self.class_odds(CLASSES[left], CLASSES[right])
 
     def __dealloc__(self):
         release(self.steps)
@@ -136,24 +152,42 @@ cdef class CharacterModel:
             * self.gap_rate[1] / self.gap_rate[0]
         )
 
-    cdef void find_rows(
-        self, const uint32_t* text, size_t first, size_t end, const Row* rows[][3]
+    cdef const Unigram* unigram(self, uint32_t code) noexcept nogil:
+        """Return what depends on a character alone. It is valid until the next call."""
+        cdef Unigram* found = self.recent + code % N_RECENT
+        cdef float n_characters
+        cdef float shares[4]
+        cdef size_t g
+        if found.key != code + 1:
+            found.key, found.kind = code + 1, 0
+            while CLASSES[found.kind] != class_of(code):
+                found.kind += 1
+            n_characters = self.ngrams[0].total / <float>UNIT + 1
+            self.class_shares(CLASSES[found.kind], shares)
+            unpack(find1(self.ngrams[0], code), found.counts, 4)
+            for g in range(4):
+                found.probabilities[g] = (
+                    (found.counts[g] + CLASS_STRENGTH * shares[g])
+                    / n_characters / self.gap_rate[g >> 1]
+                )
+        return found
+
+    cdef inline void look_ahead(
+        self, const uint32_t* text, size_t length, size_t i, const Row* rows[][2]
     ) noexcept nogil:
-        """Write the unigram, bigram and trigram rows of each character from `first` to `end`."""
-        cdef Key keys[GROUP][3]
-        cdef uint32_t a, b, c
-        cdef size_t i, n
-        for i in range(end - first):
-            a = code_of(text[first + i - 2]) if first + i > 1 else 0
-            b = code_of(text[first + i - 1]) if first + i > 0 else 0
-            c = code_of(text[first + i])
-            keys[i][0], keys[i][1], keys[i][2] = Key(c, 0, 0, 0), Key(b, c, 0, 0), Key(a, b, c, 0)
-            for n in range(3):
-                prefetch(home(self.ngrams[n], keys[i][n]))
-        for i in range(end - first):
-            for n in range(3):
-                rows[i][n] = find_key(self.ngrams[n], keys[i][n])
-                fetch_cells(rows[i][n])
+        """Prefetch the bigram and trigram slots of character i, and find those of an earlier one.
+
+        The rows of character j go to `rows[j % LEAD]`. So waits for memory overlap arithmetic.
+        """
+        cdef size_t n
+        for n in range(2):
+            if i < length:
+                prefetch(home(self.ngrams[n + 1], ngram_key(text, i, n)))
+            if LEAD <= i < length + LEAD:
+                rows[i % LEAD][n] = find_key(self.ngrams[n + 1], ngram_key(text, i - LEAD, n))
+                fetch_cells(rows[i % LEAD][n])
+        if i < length:
+            prefetch(self.recent + code_of(text[i]) % N_RECENT)
 
     cdef void fill_steps(self, const uint32_t* text, size_t length, Gap* gaps) noexcept nogil:
         """Fill `steps` with P₃ of equation 18, and set each gap's `seen_joined`.
@@ -161,45 +195,35 @@ cdef class CharacterModel:
         P₃ is P(character, the gap after it | the two characters before, the three gaps before).
         Each character has a value for all 16 settings of those four gaps.
         """
-        cdef float unigrams[4]
+        cdef Unigram last, own
         cdef float bigrams[8]
         cdef float trigrams[16]
-        cdef float last_unigrams[4]
         cdef float last_bigrams[8]
-        cdef float shares[4]
         cdef float p_unigram[4]
         cdef float p_bigram[8]
-        cdef float n_characters = self.ngrams[0].total / <float>UNIT + 1, seen, odds = 1
-        cdef uint32_t b, c, kind = 0, last_kind = 0
-        cdef uint32_t cached_kind = 0, cached_last = 0
+        cdef float odds
         cdef size_t i, g
         cdef float* step
-        cdef const Row* rows[GROUP][3]
-        memset(unigrams, 0, sizeof(unigrams))
+        cdef const Row* rows[LEAD][2]
+        memset(&own, 0, sizeof(own))
         memset(bigrams, 0, sizeof(bigrams))
+        for i in range(2 * LEAD):
+            self.look_ahead(text, length, i, rows)
         for i in range(length):
-            if i % GROUP == 0:
-                self.find_rows(text, i, min(i + GROUP, length), rows)
-            b = code_of(text[i - 1]) if i > 0 else 0
-            c, last_kind, kind = code_of(text[i]), kind, class_of(text[i])
-            if kind != cached_kind or last_kind != cached_last:
-                cached_kind, cached_last = kind, last_kind
-                self.class_shares(kind, shares)
-                odds = self.class_odds(last_kind, kind) if i else 1
-            memcpy(last_unigrams, unigrams, sizeof(unigrams))
+            last, own = own, self.unigram(code_of(text[i]))[0]
+            odds = self.odds[last.kind][own.kind] if i else 1
             memcpy(last_bigrams, bigrams, sizeof(bigrams))
-            unpack(rows[i % GROUP][0], unigrams, 4)
-            unpack(rows[i % GROUP][1], bigrams, 8)
-            unpack(rows[i % GROUP][2], trigrams, 16)
-            gaps[i].seen_joined = bigrams[0] + bigrams[1] + bigrams[4] + bigrams[5] > 0 or (
-                self.listed_pairs.n_rows and find2(self.listed_pairs, b, c).size
-            )
+            unpack(rows[i % LEAD][0], bigrams, 8)
+            unpack(rows[i % LEAD][1], trigrams, 16)
+            self.look_ahead(text, length, i + 2 * LEAD, rows)
+            gaps[i].seen_joined = bigrams[0] + bigrams[1] + bigrams[4] + bigrams[5] > 0
+            if self.listed_pairs.n_rows and not gaps[i].seen_joined:
+                gaps[i].seen_joined = find_key(self.listed_pairs, ngram_key(text, i, 0)).size > 0
 
             for g in range(4):
-                seen = unigrams[g] + CLASS_STRENGTH * shares[g]
-                p_unigram[g] = seen / n_characters / self.gap_rate[g >> 1] * (odds if g & 2 else 1)
+                p_unigram[g] = own.probabilities[g] * (odds if g & 2 else 1)
             for g in range(8):
-                p_bigram[g] = smoothed(bigrams[g], last_unigrams[g >> 1], p_unigram[g & 3])
+                p_bigram[g] = smoothed(bigrams[g], last.counts[g >> 1], p_unigram[g & 3])
             step = self.steps + N_STEPS * i
             for g in range(N_STEPS):
                 step[g] = smoothed(trigrams[g], last_bigrams[g >> 1], p_bigram[g & 7])

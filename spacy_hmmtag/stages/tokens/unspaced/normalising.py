@@ -11,22 +11,32 @@ from numpy.typing import NDArray
 
 from spacy_hmmtag.counts.folding import compose
 from spacy_hmmtag.stages.tokens.unspaced.characters import code_points
-from spacy_hmmtag.stages.tokens.unspaced.word_lattice import FORBIDDEN, FORCED, cut
+from spacy_hmmtag.stages.tokens.unspaced.possible_words import FORBIDDEN, FORCED
+from spacy_hmmtag.stages.tokens.unspaced.word_lattice import cut
 from spacy_hmmtag.util.arrays import Ids, Ints
 from spacy_hmmtag.util.scripts import JOINER, attaches
 
 _MAX_CLUSTER = 32
-# Anything but printable ASCII, Han, hiragana and common punctuation, which need no clustering.
-_UNUSUAL = (
-    "[^!-~\xb0\xb1\xb7\xd7\u2010-\u2027\u2030\u2103"
-    "\u2500-\u25ff\u3001-\u3029\u3041-\u3096\u4e00-\u9fff\uff01-\uff5e]"
+# The first and last of each range of characters that need no clustering: printable ASCII, Han,
+# hiragana and common punctuation.
+_USUAL = (
+    *("!~", "\xb0\xb1", "\xb7\xb7", "\xd7\xd7", "\u2010\u2027", "\u2030\u2030", "\u2103\u2103"),
+    *("\u2500\u25ff", "\u3001\u3029", "\u3041\u3096", "\u4e00\u9fff", "\uff01\uff5e"),
 )
 _FLAG = re.compile("[\U0001f1e6-\U0001f1ff]{2}")
 
 
 @cache
 def _unusual() -> re.Pattern[str]:
-    return re.compile(_UNUSUAL)  # on first use, because it is slow
+    return re.compile(f"[^{''.join(map('-'.join, _USUAL))}]")  # on first use, because it is slow
+
+
+def usual_flags() -> bytearray:
+    """Return a flag for each code point up to the last usual one, which needs no clustering."""
+    flags = bytearray(ord(_USUAL[-1][1]) + 1)
+    for first, last in (map(ord, ends) for ends in _USUAL):
+        flags[first : last + 1] = b"\1" * (last + 1 - first)
+    return flags
 
 
 @dataclass

@@ -13,6 +13,7 @@ from spacy_hmmtag.counts import schema
 from spacy_hmmtag.counts.statistics import Statistics
 from spacy_hmmtag.stages.tokens.unspaced import tables
 from spacy_hmmtag.stages.tokens.unspaced.characters import code_points
+from spacy_hmmtag.stages.tokens.unspaced.normalising import usual_flags
 from spacy_hmmtag.util.arrays import Flags, Ids
 
 VARIANTS_FILE = Path(__file__).parents[3] / "data" / "han_variants.txt"
@@ -41,6 +42,9 @@ class Variants:
         self._foreign = frozenset(map(chr, foreign.tolist()))
         self._is_foreign = np.zeros(foreign.max(initial=0) + 2, np.bool_)  # by code point
         self._is_foreign[foreign] = True
+        flags = np.frombuffer(usual_flags(), np.uint8)
+        flags[foreign[foreign < len(flags)]] = False
+        self.is_plain = flags.tobytes()  # by code point: whether it is usual, and is read as it is
 
     def in_text(self, characters: Ids) -> Ids:
         """Return the code points of a text as the model should read them."""

@@ -5,12 +5,10 @@ from spacy_hmmtag.counts.statistics import Statistics
 from spacy_hmmtag.counts.tables import Counts
 from spacy_hmmtag.util.arrays import Ids
 
-FORCED: int
-FORBIDDEN: int
-
 class WordLattice:
     def __init__(self, statistics: Statistics) -> None: ...
     def best(self, text: Ids, rules: NDArray[np.uint8]) -> list[int]: ...
+    def best_words(self, string: str, is_plain: bytes) -> list[str] | None: ...
     def graph(
         self, text: Ids, rules: NDArray[np.uint8]
     ) -> list[tuple[int, list[tuple[int, float]]]]: ...

@@ -8,7 +8,6 @@ cimport cython
 from libc.math cimport INFINITY, expf, log
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
-from spacy_hmmtag.counts.forms cimport character_class, is_wide
 from spacy_hmmtag.counts.symbols cimport ABSENT, BOUNDARY, Symbols
 from spacy_hmmtag.counts.table cimport (
     UNIT,
@@ -17,19 +16,25 @@ from spacy_hmmtag.counts.table cimport (
     Store,
     cell_at,
     count_of,
+    empty_row,
     fetch_cells,
     find1,
     find2,
     home,
     store_of,
 )
-from spacy_hmmtag.util.hashing cimport hash_text, mix
 from spacy_hmmtag.util.logarithm cimport quick_log
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
 from spacy_hmmtag.counts.transitions cimport Transitions, log_transitions
-from spacy_hmmtag.stages.tokens.unspaced.characters cimport CharacterModel, Gap
+from spacy_hmmtag.stages.tokens.unspaced.characters cimport Gap, plain_code
 from spacy_hmmtag.stages.tokens.unspaced.new_words cimport NewWords, Spelling
 from spacy_hmmtag.stages.tokens.unspaced.evidence cimport NewWordEvidence, Stretch, count_accessors
+from spacy_hmmtag.stages.tokens.unspaced.possible_words cimport (
+    PossibleWord,
+    PossibleWords,
+    log_odds,
+)
+from spacy_hmmtag.util.strings cimport Text, as_text, character_at
 
 import numpy as np
 
@@ -38,33 +43,24 @@ from spacy_hmmtag.stages.tokens.unspaced import tables
 from spacy_hmmtag.stages.tokens.unspaced.weights import weights_for
 
 
-cpdef enum:
-    FREE, FORCED, FORBIDDEN
-
-
 cdef enum:
-    MAX_KNOWN_LENGTH = 64
-    MAX_UNKNOWN_LENGTH = 1000
-    MIN_FOREIGN_LENGTH = 3
-    MAX_NUMBER = 10  # characters of a word that `was_cut` looks for
     LAG = 8  # spans by which the search trails the building of the lattice
-    GROUP = 16  # characters whose words are prefetched together
+    GROUP = 32  # words that are prefetched together
+    UNSCORED = 0x7FFFFFFE  # in place of a settled word's symbol
 
 cdef double SPELLING_MAX_COUNT = 5  # words up to this count show how new ones are made
-cdef float EPSILON = 1e-6  # no gap's probability comes nearer than this to 0 or 1
 
 cdef float NEIGHBOUR_STRENGTH = 3 * UNIT  # pseudo-counts for each distinct tag beside a word
 cdef double LISTED_COUNT = 20  # a dictionary's word is as likely as one seen this often
 # What an occurrence in raw text counts for. Its first counts less, as it may be an error.
 cdef double RAW_COUNT = 0.03, RAW_DISCOUNT = 0.8
 
-# The probability that the character model must give a known word's span, and the share of the best
-# tag's probability that another tag needs.
-cdef double MIN_KNOWN_SPAN = 0.001, MIN_TAG_SHARE = 0.05
+cdef double MIN_TAG_SHARE = 0.05  # of the best tag's probability, which another tag needs
+cdef double BEAM = 6  # a path is dropped if it is this far behind the best one to the same gap
 
 
 cdef struct BoundWeights:  # as in `SegmenterWeights`
-    double gap, pair, neighbour, word, new_word, spelling, min_new_span
+    double gap, pair, neighbour, word, new_word, spelling
 
 
 cdef struct WordSpan:
@@ -93,12 +89,12 @@ def cut(str text, list edges):
 cdef class WordLattice:
     """The possible words of one text at a time, and Viterbi's search over them.
 
-    Its methods take the `characters` and `rules` of a `NormalisedText`.
+    Most of its methods take the `characters` and `rules` of a `NormalisedText`.
     """
 
     cdef object counts
     cdef Symbols symbols
-    cdef CharacterModel characters
+    cdef PossibleWords possible
     cdef Transitions transitions
     cdef Store* gold
     cdef Store* raw
@@ -113,7 +109,8 @@ cdef class WordLattice:
     cdef const uint32_t* text
     cdef size_t length
     cdef double n_tokens, raw_weight
-    cdef Gap* gaps
+    cdef uint32_t* codes  # of the text given to `best_words`
+    cdef const Gap* gaps
     cdef int64_t* ending_at  # for each gap, the latest span that ends there, or -1
     cdef WordSpan* spans
     cdef WordState* states
@@ -121,8 +118,7 @@ cdef class WordLattice:
 
     def __init__(self, statistics):
         counts = self.counts = statistics.counts
-        self.symbols, self.characters = counts.symbols, CharacterModel(counts)
-        self.transitions = Transitions(statistics, 2)
+        self.symbols, self.transitions = counts.symbols, Transitions(statistics, 2)
         self.gold = store_of(counts, schema.LEXICON)
         self.raw = store_of(counts, schema.RAW + schema.LEXICON)
         self.dictionary = store_of(counts, schema.DICTIONARY + schema.LEXICON)
@@ -135,10 +131,11 @@ cdef class WordLattice:
         rare = statistics.rare_words(SPELLING_MAX_COUNT).fields
         weights = weights_for(statistics)
         self.new_words, self.weights = NewWords(statistics, rare), weights._asdict()
+        self.possible = PossibleWords(counts, weights.min_new_span)
         self.evidence = NewWordEvidence(statistics, rare, weights)
 
     def __dealloc__(self):
-        release(self.gaps)
+        release(self.codes)
         release(self.ending_at)
         release(self.spans)
         release(self.states)
@@ -150,7 +147,7 @@ cdef class WordLattice:
         """
         cdef size_t state
         with nogil:
-            self.build(&text[0], text.shape[0], rules, False)
+            self.build(&text[0], text.shape[0], &rules[0], False)
         ends = []
         state = self.states[self.n_states - 1].back
         while state:
@@ -158,6 +155,31 @@ cdef class WordLattice:
             state = self.states[state].back
         ends.reverse()
         return ends
+
+    def best_words(self, str string, const uint8_t[::1] is_plain):
+        """Return the words of the best path, or None unless the text can do without normalising.
+
+        That is so if each code point has a flag in `is_plain`. The text must not be empty.
+        """
+        cdef Text text = as_text(string)
+        cdef size_t state, code
+        cdef Py_ssize_t i
+        self.codes = <uint32_t*>grow(self.codes, text.length * sizeof(uint32_t))
+        for i in range(text.length):
+            code = character_at(text, i)
+            if code >= is_plain.shape[0] or not is_plain[code]:
+                return None
+            self.codes[i] = plain_code(code)
+        with nogil:
+            self.build(self.codes, text.length, NULL, False)
+        cdef const WordSpan* span
+        words = []
+        state = self.states[self.n_states - 1].back
+        while state:
+            span, state = self.spans + self.states[state].span, self.states[state].back
+            words.append(string[span.start:span.end])
+        words.reverse()
+        return words
 
     def graph(self, const uint32_t[::1] text, const uint8_t[::1] rules):
         """Return the lattice, with every known word in it, for a search of the N best paths.
@@ -168,7 +190,7 @@ cdef class WordLattice:
         cdef int64_t left
         cdef const WordSpan* span
         cdef double pair
-        self.build(&text[0], text.shape[0], rules, True)
+        self.build(&text[0], text.shape[0], &rules[0], True)
         graph = []
         for state in range(1, self.n_states):
             span = self.spans + self.states[state].span
@@ -188,7 +210,7 @@ cdef class WordLattice:
         """Return each span's log P(w, t) for its best tag, plus its cut's score, by its bounds."""
         cdef const WordState* state
         cdef size_t i
-        self.build(&text[0], text.shape[0], rules, True)
+        self.build(&text[0], text.shape[0], &rules[0], True)
         scores = {}
         for i in range(1, self.n_states - 1):
             state = self.states + i
@@ -201,136 +223,96 @@ cdef class WordLattice:
         """Add the neighbours of each stretch that may be a new word to `counts`."""
         cdef Store* accessors[2]
         cdef const WordSpan* span
+        cdef uint32_t symbol
         cdef size_t i
         for i, name in enumerate(tables.ACCESSORS):
             accessors[i] = store_of(counts, name)
-        self.build(&text[0], text.shape[0], rules, False)
+        self.build(&text[0], text.shape[0], &rules[0], False)
         for i in range(1, self.n_spans - 1):
             span = self.spans + i
-            if span.end - span.start > 1 and not find1(self.gold, span.symbol).size:
+            symbol = self.symbols.find(self.text + span.start, span.end - span.start)
+            if span.end - span.start > 1 and not find1(self.gold, symbol).size:
                 count_accessors(self.stretch(span.start, span.end), accessors, amount)
 
     cdef inline Stretch stretch(self, size_t start, size_t end) noexcept nogil:
         return Stretch(self.text, self.length, start, end)
 
     cdef int build(
-        self, const uint32_t* text, size_t length, const uint8_t[::1] rules, bint complete
+        self, const uint32_t* text, size_t length, const uint8_t* rules, bint complete
     ) except -1 nogil:
         """Add the text's spans and states, and find the best path to each (equation 20).
 
-        With `complete`, every known word is added, however unlikely its span.
+        The arguments are those of `PossibleWords.find`.
         """
-        cdef size_t i, run = 0
-        self.text, self.length = text, length
-        self.gaps = <Gap*>grow(self.gaps, (length + 1) * sizeof(Gap))
+        cdef size_t i, size, done = 0
+        self.possible.find(text, length, rules, complete)
+        self.text, self.length, self.gaps = text, length, self.possible.gaps
         self.ending_at = <int64_t*>grow(self.ending_at, (length + 2) * sizeof(int64_t))
-        for i in range(length + 1):
-            self.gaps[i].forced = i == 0 or i == length or rules[i - 1] == FORCED
-            self.gaps[i].forbidden = not self.gaps[i].forced and (
-                rules[i - 1] == FORBIDDEN
-                or is_inside_number(text, length, i) and not self.was_cut(i)
-            )
-            self.gaps[i].seen_joined = self.gaps[i].parts_scripts = False
+        for i in range(length + 2):
             self.ending_at[i] = -1
-        self.ending_at[length + 1] = -1
-        self.characters.score_gaps(text, length, self.gaps)
-        part_scripts(text, length, self.gaps)
-        for i in range(length + 1):
-            self.gaps[i].probability = min(max(self.gaps[i].probability, EPSILON), 1 - EPSILON)
-            run = 0 if self.gaps[i].probability > 0.5 else run + 1
-            if run >= MAX_UNKNOWN_LENGTH:  # make a gap likely, so that no word is longer
-                self.gaps[i].probability, self.gaps[i].forbidden, run = 1 - EPSILON, False, 0
-
         self.n_spans, self.n_states, self.n_connected = 0, 0, 1
         self.open_span(0, 0, BOUNDARY, 1)
         self.add_state(BOUNDARY, 0)
         self.states[0].best = 0
         self.find_neighbours(self.spans)
         self.ending_at[0] = 0
-        for i in range(length):
-            if i % GROUP == 0:
-                self.fetch_words(i, min(i + GROUP, length))
-            if self.ending_at[i] >= 0:
-                self.add_words_from(i, complete)
+        while done < self.possible.size:
+            size = min(<size_t>GROUP, self.possible.size - done)
+            self.add_words(self.possible.items + done, size)
+            done += size
         self.open_span(length, length + 1, BOUNDARY, 1)
         self.add_state(BOUNDARY, 0)
         while self.n_connected < self.n_spans:
             self.connect()
         return 0
 
-    cdef bint was_cut(self, size_t gap) noexcept nogil:
-        """Return whether the gold text has two words side by side that meet at this gap.
+    cdef int add_words(self, const PossibleWord* words, size_t size) except -1 nogil:
+        """Add a span for each of up to GROUP words that a path reaches, if it is likely enough."""
+        cdef uint64_t codes[GROUP]
+        cdef uint32_t symbols[GROUP]
+        cdef size_t i, n_open = 0
+        cdef const PossibleWord* word
+        for i in range(size):
+            codes[n_open] = words[i].code
+            n_open += not words[i].is_settled
+        self.symbols.fetch(codes, n_open)
+        for i in range(size):
+            word, symbols[i] = words + i, ABSENT
+            if not word.is_settled:
+                symbols[i] = self.symbols.find_hashed(
+                    self.text + word.start, word.end - word.start, word.code
+                )
+                prefetch(home(self.gold, Key(symbols[i], 0, 0, 0)))
+        for i in range(size):
+            fetch_cells(find1(self.gold, symbols[i]))
+        for i in range(size):
+            if self.ending_at[words[i].start] >= 0:
+                self.add_word(words + i, symbols[i])
+        return 0
 
-        The first must start where a cut is allowed, so the earlier gaps must be filled in.
-        """
-        cdef size_t start, end
-        cdef uint32_t left
-        for start in range(gap - min(gap, <size_t>MAX_NUMBER), gap):
-            if not self.gaps[start].forbidden:
-                left = self.symbols.find(self.text + start, gap - start)
-                for end in range(gap + 1, min(gap + MAX_NUMBER, self.length) + 1):
-                    if left == ABSENT:
-                        break
-                    if find2(self.pairs, left, self.symbols.find(self.text + gap, end - gap)).size:
-                        return True
-        return False
+    cdef int add_word(self, const PossibleWord* word, uint32_t symbol) except -1 nogil:
+        if word.is_settled:
+            self.add_settled_word(word.start, word.end)
+        elif self.possible.has_listed_words and (
+            find1(self.dictionary, symbol).size or find1(self.whole, symbol).size
+        ):
+            self.add_listed_word(word.start, word.end, symbol, word.inner_odds)
+        elif find1(self.gold, symbol).size:
+            if word.if_known:
+                self.add_known_word(word.start, word.end, symbol)
+        elif word.if_new:
+            self.add_new_word(word.start, word.end, symbol)
+        return 0
 
-    cdef void fetch_words(self, size_t first, size_t end) noexcept nogil:
-        """Prefetch the symbols of the likely words of one or two characters that start here."""
-        cdef uint64_t codes[2 * GROUP]
-        cdef size_t i, length, size = 0
-        cdef float likelihood
-        for i in range(first, end):
-            for length in range(1, 3 - self.gaps[i + 1].forced):
-                codes[size] = hash_text(self.text + i, length)
-                likelihood = self.gaps[i].probability * self.gaps[i + length].probability
-                size += likelihood > self.weights.min_new_span
-        self.symbols.fetch(codes, size)
-
-    cdef int add_words_from(self, size_t start, bint complete) except -1 nogil:
-        """Add a span for each word that may start at `start`.
-
-        The word up to the first likely gap is always among them, so that a path exists.
-        """
-        cdef uint64_t code = hash_text(self.text, 0)
-        # `unbroken` is the probability that a word starts here and has not yet ended.
-        cdef double unbroken = self.gaps[start].probability, likelihood, inner_odds = 0
-        cdef bint may_be_known = True, needs_word = self.gaps[start].probability > 0.5
-        cdef bint try_all_known = complete or self.dictionary.n_rows or self.whole.n_rows
-        cdef double floor = 0 if try_all_known else MIN_KNOWN_SPAN
-        cdef double new_floor = self.weights.min_new_span
-        cdef bint may_be_new, alone = try_all_known  # the first character may have to stand alone
-        cdef bint is_mixed = False
-        cdef uint32_t symbol
-        cdef const Gap* gap
-        cdef size_t end = start
-        while True:
-            code = mix(code, self.text[end])
-            end += 1
-            gap = self.gaps + end
-            likelihood = unbroken * gap.probability
-            may_be_new = likelihood > new_floor and not is_mixed or alone
-            alone &= gap.forbidden
-            if needs_word and gap.probability > 0.5:
-                may_be_new, needs_word = True, False
-            if not gap.forbidden and (may_be_new or may_be_known and likelihood >= floor):
-                symbol = self.symbols.find_hashed(self.text + start, end - start, code)
-                if find1(self.dictionary, symbol).size or find1(self.whole, symbol).size:
-                    self.add_listed_word(start, end, symbol, inner_odds)
-                elif find1(self.gold, symbol).size:
-                    if may_be_new or complete or likelihood >= MIN_KNOWN_SPAN:
-                        self.add_known_word(start, end, symbol)
-                elif may_be_new:
-                    self.add_new_word(start, end, symbol)
-            unbroken *= 1 - gap.probability
-            is_mixed |= gap.parts_scripts
-            may_be_known &= gap.seen_joined and end - start < MAX_KNOWN_LENGTH
-            if gap.forced or not (
-                needs_word or alone or unbroken > new_floor or may_be_known and unbroken >= floor
-            ):
-                return 0
-            if try_all_known:
-                inner_odds += max(0.0, log_odds(gap))
+    cdef int add_settled_word(self, size_t start, size_t end) except -1 nogil:
+        """Add a word that is on every path, with one state that stands for any tag."""
+        cdef const Row* nothing = empty_row(self.gold)
+        self.open_span(start, end, UNSCORED, 0)
+        self.push_state(
+            WordState(self.n_spans - 1, BOUNDARY, 0, 0, 0, &self.log_prior[0], [nothing, nothing])
+        )
+        self.ending_at[end] = self.n_spans - 1
+        return 0
 
     cdef int add_known_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
         """Add a word of the gold text, with its tags there."""
@@ -417,8 +399,7 @@ cdef class WordLattice:
 
     cdef int add_state(self, uint32_t tag, double log_joint) except -1 nogil:
         """Add a tag to the open span. `log_joint` is log P(word, tag) plus the cut's score."""
-        self.states = <WordState*>grow(self.states, (self.n_states + 1) * sizeof(WordState))
-        self.states[self.n_states] = WordState(
+        cdef WordState state = WordState(
             self.n_spans - 1,
             tag,
             0,
@@ -430,6 +411,11 @@ cdef class WordLattice:
         cdef Key key = Key(self.spans[self.n_spans - 1].symbol, tag, 0, 0)
         prefetch(home(self.tags_beside[0], key))
         prefetch(home(self.tags_beside[1], key))
+        return self.push_state(state)
+
+    cdef inline int push_state(self, WordState state) except -1 nogil:
+        self.states = <WordState*>grow(self.states, (self.n_states + 1) * sizeof(WordState))
+        self.states[self.n_states] = state
         self.spans[self.n_spans - 1].n_states += 1
         self.n_states += 1
         return 0
@@ -445,7 +431,7 @@ cdef class WordLattice:
             prefetch(home(self.pairs, Key(self.spans[left].symbol, span.symbol, 0, 0)))
             left = self.spans[left].next_ending_here
         self.ending_at[span.end] = self.n_spans - 1
-        if self.n_spans > self.n_connected + LAG:
+        while self.n_spans > self.n_connected + LAG:
             self.connect()
 
     cdef inline void find_neighbours(self, const WordSpan* span) noexcept nogil:
@@ -461,20 +447,36 @@ cdef class WordLattice:
     cdef void connect(self) noexcept nogil:
         """Take Viterbi's step for the next span: find the best path to each of its states."""
         cdef const WordSpan* span = self.spans + self.n_connected
+        cdef WordState* states = self.states
         cdef int64_t left = self.ending_at[span.start]
-        cdef size_t source, target, first
-        cdef double pair, score
+        cdef size_t source, target, first, leader = self.leader_at(span.start)
+        cdef double pair, score, floor = states[leader].best - BEAM
+        self.n_connected += 1
+        if span.symbol == UNSCORED:
+            states[span.first_state].back = leader
+            return
         self.find_neighbours(span)
         while left >= 0:
             pair, first = self.pair_score(self.spans + left, span), self.spans[left].first_state
             for source in range(first, first + self.spans[left].n_states):
+                if states[source].best < floor:
+                    continue
                 for target in range(span.first_state, span.first_state + span.n_states):
-                    score = self.states[source].best + pair
-                    score += self.step(self.states + source, self.states + target)
-                    if score > self.states[target].best:
-                        self.states[target].best, self.states[target].back = score, source
+                    score = states[source].best + pair + self.step(states + source, states + target)
+                    if score > states[target].best:
+                        states[target].best, states[target].back = score, source
             left = self.spans[left].next_ending_here
-        self.n_connected += 1
+
+    cdef inline size_t leader_at(self, size_t gap) noexcept nogil:
+        """Return the best of the states whose words end at this gap."""
+        cdef int64_t span = self.ending_at[gap]
+        cdef size_t state, first, leader = self.spans[span].first_state
+        while span >= 0:
+            first = self.spans[span].first_state
+            for state in range(first, first + self.spans[span].n_states):
+                leader = state if self.states[state].best > self.states[leader].best else leader
+            span = self.spans[span].next_ending_here
+        return leader
 
     cdef inline double step(self, const WordState* source, const WordState* target) noexcept nogil:
         """Return the target's own score, plus the terms for the two states' tags."""
@@ -505,44 +507,6 @@ cdef inline float neighbour_term(const Row* row, uint32_t tag, float log_parent)
     if count:
         count *= expf(min(-log_parent, 30))
     return quick_log((count + pseudo_count) / (row.total + pseudo_count))
-
-
-cdef void part_scripts(const uint32_t* text, size_t length, Gap* gaps) noexcept nogil:
-    """Make a cut likely between a Latin word and an unspaced one, and unlikely inside it.
-
-    No new word then spans the two.
-    Gold text has few Latin words, and most are short ones inside a word, as in `T恤`.
-    """
-    cdef size_t i, j, start = 0
-    cdef bint has_letter = False
-    for i in range(length + 1):
-        if i < length and not is_wide(text[i]) and character_class(text[i]) in b"xXd":
-            has_letter |= character_class(text[i]) != c"d"
-            continue
-        if has_letter and i - start >= MIN_FOREIGN_LENGTH:
-            if start and is_wide(text[start - 1]):
-                part_at(gaps + start)
-            if i < length and is_wide(text[i]):
-                part_at(gaps + i)
-            for j in range(start + 1, i * (gaps[start].parts_scripts or gaps[i].parts_scripts)):
-                gaps[j].probability = gaps[j].forced or min(gaps[j].probability, 0.005)
-        start, has_letter = i + 1, False
-
-
-cdef inline bint is_inside_number(const uint32_t* text, size_t length, size_t gap) noexcept nogil:
-    """Return whether the gap has a digit on either side, or one beyond a decimal point."""
-    cdef size_t left = gap - 1 - (gap > 1 and text[gap - 1] == c".")
-    cdef size_t right = gap + (gap + 1 < length and text[gap] == c".")
-    return right - left < 3 and c"0" <= text[left] <= c"9" and c"0" <= text[right] <= c"9"
-
-
-cdef inline void part_at(Gap* gap) noexcept nogil:
-    if not gap.forbidden:
-        gap.parts_scripts, gap.probability = True, max(gap.probability, 0.9)
-
-
-cdef inline double log_odds(const Gap* gap) noexcept nogil:
-    return quick_log(gap.probability / (1 - gap.probability))
 
 
 cdef inline float highest(const float* values, size_t size) noexcept nogil:

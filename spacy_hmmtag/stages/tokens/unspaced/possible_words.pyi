@@ -1,0 +1,2 @@
+FORCED: int
+FORBIDDEN: int

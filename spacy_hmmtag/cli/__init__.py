@@ -14,10 +14,10 @@ def main() -> None:
     sys.setswitchinterval(0.001)  # so that a thread soon gets to the work that needs no GIL
     if sys.argv[1:2] == ["tag"]:  # it multiplies no matrices, and BLAS's threads are slow to start
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        if not any(each.startswith(("-m", "--model", "-h", "--help")) for each in sys.argv[2:]):
+        if {"-h", "--help"}.isdisjoint(sys.argv):
             from spacy_hmmtag.cli import preloading
 
-            preloading.start("en")
+            preloading.start(sys.argv[2:])
     try:
         make_app(*sys.argv[1:2])(prog_name="hmmtag")
     finally:

@@ -1,27 +1,33 @@
 """Makes the `Sentence` and `Word` objects of a batch. Plain Python would double the time."""
 
+from cpython.object cimport Py_TYPE, descrsetfunc
 from libc.stdint cimport int64_t
 
 from spacy_hmmtag.sentence import Sentence, Word
+
+
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(void* instance)
 
 FIELDS = ("form", "tag", "upos", "feats", "lemma", "head", "start", "end", "confidence")
 
 
 def make_words(dict columns):
     """Return the words whose fields have these lists of values. Other fields are None."""
-    cdef list form, tag, upos, feats, lemma, head, start, end, confidence, words = []
-    cdef list nothing = [None] * len(columns["form"])
-    cdef Py_ssize_t i
-    lists = [columns.get(name, nothing) for name in FIELDS]
-    if any([len(values) != len(nothing) for values in lists]):
-        raise ValueError("A column needs one value for each word.")
-    form, tag, upos, feats, lemma, head, start, end, confidence = lists
+    cdef list words = [], nothing = [None] * len(columns["form"])
+    cdef list lists = [columns.get(name, nothing) for name in FIELDS]
+    cdef list slots = [getattr(Word, name) for name in FIELDS]
+    cdef descrsetfunc set_slot = Py_TYPE(slots[0]).tp_descr_set
     cdef type word_type = Word
-    for i in range(len(form)):
+    cdef Py_ssize_t i, field
+    if any([type(values) is not list or len(values) != len(nothing) for values in lists]):
+        raise ValueError("A column needs a list with one value for each word.")
+    for i in range(len(nothing)):
         word = word_type.__new__(word_type)
-        word.form, word.tag, word.upos = form[i], tag[i], upos[i]
-        word.feats, word.lemma, word.head = feats[i], lemma[i], head[i]
-        word.start, word.end, word.confidence = start[i], end[i], confidence[i]
+        for field in range(len(lists)):
+            set_slot(slots[field], word, (<list>lists[field])[i])
+        # Strings and numbers make no cycles, so the collector need not keep searching the word.
+        PyObject_GC_UnTrack(<void*>word)
         words.append(word)
     return words
 

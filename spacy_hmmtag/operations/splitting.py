@@ -23,7 +23,7 @@ from spacy_hmmtag.stages.tokens.rules import Splitter, rule_splitter
 from spacy_hmmtag.stages.tokens.spaces import split_at_spaces
 from spacy_hmmtag.util.arrays import Ints
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
-from spacy_hmmtag.util.text_style import TextStyle, is_split, unwrapped
+from spacy_hmmtag.util.text_style import TextStyle, is_surely_split, unwrapped
 
 BATCH_CHARACTERS = 4 * BATCH_WORDS
 CHARACTERS_PER_TOKEN = 8  # of the splitter's cache, which take as much memory as a tagged token
@@ -81,7 +81,8 @@ def split_batches(
         if not isinstance(item, str):
             return None
         known = options.style.is_split
-        return "spaces" if may_be_split and (is_split(item) if known is None else known) else method
+        is_split = may_be_split and (is_surely_split(item) if known is None else known)
+        return "spaces" if is_split else method
 
     for chosen, run in groupby(items, method_for):
         if chosen is None:

@@ -27,6 +27,11 @@ def is_split(text: str) -> bool | None:
     return lone > 4 * joined if lone + joined else None
 
 
+def is_surely_split(text: str) -> bool:
+    """Return whether `is_split` is True. For most running text this is far quicker."""
+    return (" ." in text or " ," in text) and bool(is_split(text))
+
+
 def wrapping_width(lines: list[str]) -> int | None:
     """Return the width to which the lines seem to be wrapped, or None if they do not.
 

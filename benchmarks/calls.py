@@ -18,6 +18,7 @@ from splits import load_split, treebank_file, words_of
 
 from spacy_hmmtag import Model, read_sentences
 from spacy_hmmtag.reports.from_text import running_text
+from spacy_hmmtag.util.threads import run_in_threads
 
 LARGE_FILE_COPIES = 25  # of EWT's training text
 MEMORY = """
@@ -117,13 +118,17 @@ def command_rows(corpora, folder):
     )
     train, large = sentences(corpora, "EWT", "train"), folder / "large.txt"
     large.write_text("".join(f"{each.text}\n" for each in train) * LARGE_FILE_COPIES, "utf-8")
-    seconds = in_turns(
-        {n: hmmtag("tag", large, "-o", folder / "out.txt", "--threads", n) for n in (1, 2)}
-    )
+    jobs = {n: hmmtag("tag", large, "-o", folder / "out.txt", "--threads", n) for n in (1, 2)}
+    other = hmmtag("tag", large, "-o", folder / "other.txt", "--threads", 1)
+    seconds = in_turns(jobs | {"apart": lambda: partial(run_in_threads, [jobs[1](), other()], 2)})
     n_words = LARGE_FILE_COPIES * sum(len(each.words) for each in train)
     yield (
         f"`hmmtag tag` of {n_words / 1e6:.0f} million words, in one thread and in two",
         f"{seconds[1]:.1f} s and {seconds[2]:.1f} s: {seconds[1] / seconds[2]:.2f}×",
+    )
+    yield (
+        "The machine's limit: the speed of two such one-thread commands at once, over one",
+        f"{2 * seconds[1] / seconds['apart']:.2f}×",
     )
 
     def training():

@@ -35,11 +35,13 @@ class TaggedBatch:
         """Return each word's tag."""
         return names_of(self.tags, self.tag_names)
 
+    def upos_ids(self) -> Ids:
+        """Return each word's index of UPOS_NAMES, even if none was predicted."""
+        return np.full_like(self.tags, UPOS_NAMES.index("")) if self.upos is None else self.upos
+
     def upos_names(self) -> list[str | None]:
         """Return each word's UD tag, or None."""
-        if self.upos is None:
-            return [None] * len(self.tags)
-        return names_of(self.upos, [*UD_TAGS, None])
+        return names_of(self.upos_ids(), [*UD_TAGS, None])
 
     def tag_lists(self) -> list[list[str]]:
         """Return a list of tags for each sentence."""

@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from io import StringIO
 from itertools import chain
 
 from spacy_hmmtag.corpus.errors import CorpusError
@@ -11,6 +12,7 @@ from spacy_hmmtag.corpus.errors import CorpusError
 MAX_LINE_CHARACTERS = 50_000_000
 MAX_SENTENCE_LINES = 2_000_000
 MAX_SENTENCE_CHARACTERS = 200_000_000
+SHORT_PASSAGE = 2048  # characters, about as many as are read line by line to find a cut
 
 BYTE_ORDER_MARK = "\ufeff"
 # CR CR LF is what a CRLF becomes when it is written in text mode on Windows.
@@ -87,7 +89,7 @@ class Lines:
         """
         start, characters, has_context = self.first_number, 0, True
         parts: list[str] = []
-        for passage in self.passages():
+        for passage in chain.from_iterable(map(_short_passages, self.passages())):
             if characters + len(passage) < size and not tests_all:
                 parts.append(passage)
                 characters, has_context = characters + len(passage), False
@@ -167,14 +169,19 @@ def with_text(line: str, text: str) -> str:
     return BYTE_ORDER_MARK * line.startswith(BYTE_ORDER_MARK) + text + split_end(line)[1]
 
 
+def _short_passages(text: str) -> Iterator[str]:
+    """Yield the text in runs of whole lines, which are cut at the first LF past SHORT_PASSAGE."""
+    start = 0
+    while start < len(text):
+        yield text[start : (start := text.find("\n", start + SHORT_PASSAGE) + 1 or len(text))]
+
+
 def _keep_ends(text: str) -> list[str]:
     """Split the text into lines that keep their line ends."""
-    if "\r" in text:
-        *parts, last = _LINE_END.split(text)
-        lines = [line + end for line, end in zip(parts[::2], parts[1::2], strict=True)]
-    else:
-        *parts, last = text.split("\n")
-        lines = [line + "\n" for line in parts]
+    if "\r" not in text:
+        return StringIO(text, newline="\n").readlines()
+    *parts, last = _LINE_END.split(text)
+    lines = [line + end for line, end in zip(parts[::2], parts[1::2], strict=True)]
     return [*lines, last] if last else lines
 
 

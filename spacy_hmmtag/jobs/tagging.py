@@ -9,6 +9,7 @@ from typing import cast
 from spacy_hmmtag.backend import Backend
 from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch
 from spacy_hmmtag.bulk.spacing import join_clitics
+from spacy_hmmtag.bulk.tagged import UPOS_NAMES
 from spacy_hmmtag.corpus import WRITERS, Corpus, fill_corpus
 from spacy_hmmtag.corpus.formats.line_format import Extras
 from spacy_hmmtag.corpus.formats.slash_writing import format_slash_lines
@@ -145,8 +146,10 @@ class TagJob:
         def write_slash(items: list[Sentence | str], corpus: Corpus) -> None:
             for batch in self._split(backend, items, corpus):
                 tagged = backend.tag(batch, self.columns)
-                tags = tagged.upos_names() if self.columns[0] == "upos" else tagged.own_names()
-                output.write(format_slash_lines(batch.words, tags, batch.lengths.tolist()))
+                names, ids = tagged.tag_names, tagged.tags
+                if self.columns[0] == "upos":
+                    names, ids = UPOS_NAMES, tagged.upos_ids()
+                output.write(format_slash_lines(batch.words, names, batch.lengths.tolist(), ids))
             output.flush()
 
         is_slash = self.output_format == "slash"  # which needs no `Word`s

@@ -156,8 +156,7 @@ def _fill_columns(
     add_tag = partial(recent.tag_id, _distinct(tokens.stores))
     tokens.write(TAG, tagged.tags, tagged.tag_names, add_tag, SPACE_TAG, keep)
     is_mappable = (tokens[POS] == 0) | (not keep) if tag_map else None
-    upos = np.full_like(tagged.tags, UPOS_NAMES.index("")) if final.upos is None else final.upos
-    tokens.write(POS, upos, UPOS_NAMES, POS_IDS.__getitem__, "SPACE", keep)
+    tokens.write(POS, final.upos_ids(), UPOS_NAMES, POS_IDS.__getitem__, "SPACE", keep)
     if is_mappable is not None:
         upos_of = {get_string_id(tag): POS_IDS[upos] for tag, upos in tag_map.items()}
         mapped = np.array([upos_of.get(tag, 0) for tag in tokens[TAG].tolist()], np.uint64)

@@ -1,6 +1,7 @@
 """Many threads may tag while one learns."""
 
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier, Event
 
@@ -9,6 +10,7 @@ from small_models import random_sents, trained, words_of
 
 from spacy_hmmtag import Model
 from spacy_hmmtag.util.locks import SharedLock
+from spacy_hmmtag.util.threads import run_in_threads
 
 PATIENCE = 60  # seconds, after which a deadlock fails the test instead of hanging it
 
@@ -89,3 +91,26 @@ def test_readers_share_the_lock_and_a_writer_waits_for_them():
         for reader in readers:
             reader.result()
     assert log == ["read", "read", "write"]
+
+
+def test_no_reader_overlaps_a_writer_however_the_threads_switch():
+    lock, pair = SharedLock(), [0, 0]
+
+    def write():
+        for _ in range(2000):
+            with lock.exclusive():
+                pair[0] += 1
+                time.sleep(0)
+                pair[1] += 1
+
+    def read():
+        gaps = set()
+        for _ in range(4000):
+            with lock:
+                first = pair[0]
+                time.sleep(0)
+                gaps.add(first - pair[1])
+        return gaps
+
+    assert run_in_threads([write, read, write, read], 4)[1::2] == [{0}, {0}]
+    assert pair == [4000, 4000]

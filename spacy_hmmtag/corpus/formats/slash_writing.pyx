@@ -1,7 +1,7 @@
 """Write sentences as `word/TAG` text. Other threads may run meanwhile."""
 
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy
 
 from spacy_hmmtag.util.memory cimport grow, release
@@ -14,10 +14,6 @@ from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.line_format import MISSING
 
 SPACE = re.compile(r"\s")
-
-
-cdef struct Token:
-    Text word, tag
 
 
 @cython.final
@@ -69,34 +65,42 @@ cdef inline Text text_of(value) except *:
     return as_text(<str>value) if isinstance(value, str) else Text(0, NULL, 0)
 
 
-def format_slash_lines(list words, list tags, list lengths):
-    """Return a line for each sentence, in UTF-8, given all their words and tags end to end."""
-    if not len(words) == len(tags) == sum(lengths):
+def format_slash_lines(list words, list tags, list lengths, const uint32_t[::1] choices=None):
+    """Return a line for each sentence, in UTF-8, given all their words end to end.
+
+    Word i has the tag `tags[choices[i]]`, or `tags[i]` if `choices` is None.
+    """
+    cdef bint has_choices = choices is not None
+    if not len(words) == (len(choices) if has_choices else len(tags)) == sum(lengths):
         raise ValueError("The sentences' lengths do not add up to the number of words.")
     cdef Utf8Buffer out = Utf8Buffer()
     cdef const int64_t[::1] sizes = array("q", lengths)
-    cdef Token* tokens = <Token*>grow(NULL, len(words) * sizeof(Token))
-    cdef Py_ssize_t s, i, start, first = 0
+    cdef Text* word_texts = <Text*>grow(NULL, (len(words) + len(tags)) * sizeof(Text))
+    cdef Text* tag_texts = word_texts + len(words)
+    cdef Py_ssize_t s, i, tag, start, first = 0
     cdef char mark
     try:
         for i in range(len(words)):
-            tokens[i] = Token(text_of(words[i]), text_of(tags[i] or MISSING))
+            word_texts[i] = text_of(words[i])
+        for i in range(len(tags)):
+            tag_texts[i] = text_of(tags[i] or MISSING)
         with nogil:
             for s in range(sizes.shape[0]):
                 for i in range(first, first + sizes[s]):
                     start, mark = out.size, c" " if i + 1 < first + sizes[s] else c"\n"
+                    tag = choices[i] if has_choices else i
                     if not (
-                        out.add_plain(tokens[i].word, c"/", False)
-                        and out.add_plain(tokens[i].tag, mark, True)
+                        out.add_plain(word_texts[i], c"/", False)
+                        and out.add_plain(tag_texts[tag], mark, True)
                     ):
                         with gil:
                             out.size = start
-                            out.add(escaped(words[i], tags[i] or MISSING).encode(), mark)
+                            out.add(escaped(words[i], tags[tag] or MISSING).encode(), mark)
                 if not sizes[s]:
                     out.add_plain(Text(0, NULL, 0), c"\n", False)
                 first += sizes[s]
     finally:
-        release(tokens)
+        release(word_texts)
     return out.data[:out.size] if out.size else b""
 
 

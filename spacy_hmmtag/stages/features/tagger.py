@@ -40,9 +40,8 @@ class FeatureTagger:
 
     def fill(self, encoded: EncodedBatch, tagged: TaggedBatch) -> None:
         """Set `tagged.feats` and `feature_names`. Features that its batch gives are kept."""
-        upos = len(UPOS_NAMES) - 1 if tagged.upos is None else tagged.upos
         tags = np.where(tagged.tags < len(self._own_tags), tagged.tags, 0)
-        keys = tags.astype(np.int64) * len(UPOS_NAMES) + upos
+        keys = tags.astype(np.int64) * len(UPOS_NAMES) + tagged.upos_ids()
         given = tagged.batch.feats
         found = self.tagger.tag(encoded, keys, self._fixed(tagged) if given else None)
         if self._lacking:

@@ -5,6 +5,7 @@ cut into tokens once, and the result is kept.
 """
 
 from cpython.list cimport PyList_GET_ITEM
+from cpython.sequence cimport PySequence_Fast_ITEMS
 from libc.stdint cimport int64_t, uint32_t
 
 from spacy_hmmtag.stages.sentences.ends cimport EndModel
@@ -156,13 +157,20 @@ cdef class LearnedSplitter:
 
     cdef inline void fetch_ahead(self, size_t i) noexcept:
         """Prefetch what `add_sentence` will read for the chunks that follow this one."""
-        cdef size_t slot
-        if i + 2 * LOOK_AHEAD < self.chunks.size:
-            prefetch(self.ranges + 2 * self.chunks.items[i + 2 * LOOK_AHEAD].type)
-            slot = 2 * self.chunks.items[i + LOOK_AHEAD].type
-            if slot < self.n_ranges and self.ranges[slot].end:
-                prefetch(self.known.extents + self.ranges[slot].start)
-                prefetch(PyList_GET_ITEM(self.known.forms, self.ranges[slot].start))
+        cdef Extent found
+        if i + 3 * LOOK_AHEAD < self.chunks.size:
+            prefetch(self.ranges + 2 * self.chunks.items[i + 3 * LOOK_AHEAD].type)
+            found = self.range_at(i + 2 * LOOK_AHEAD)
+            prefetch(self.known.extents + found.start)
+            prefetch(PySequence_Fast_ITEMS(self.known.forms) + found.start)
+            found = self.range_at(i + LOOK_AHEAD)
+            if found.end:
+                prefetch(PyList_GET_ITEM(self.known.forms, found.start))
+
+    cdef inline Extent range_at(self, size_t i) noexcept:
+        """Return the range of `known` for the chunk at this index, or 0 to 0 if it is not cut."""
+        cdef size_t slot = 2 * self.chunks.items[i].type + self.chunks.items[i].ends_sentence
+        return self.ranges[slot] if slot < self.n_ranges else Extent(0, 0)
 
     cdef bint may_join(self, TokenList tokens, Chunk chunk) noexcept:
         """Return whether the latest token can take in the chunk's first one, across a space."""

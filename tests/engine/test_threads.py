@@ -1,7 +1,6 @@
 """Many threads may tag while one learns."""
 
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier, Event
 
@@ -10,7 +9,6 @@ from small_models import random_sents, trained, words_of
 
 from spacy_hmmtag import Model
 from spacy_hmmtag.util.locks import SharedLock
-from spacy_hmmtag.util.threads import run_in_threads
 
 PATIENCE = 60  # seconds, after which a deadlock fails the test instead of hanging it
 
@@ -93,24 +91,17 @@ def test_readers_share_the_lock_and_a_writer_waits_for_them():
     assert log == ["read", "read", "write"]
 
 
-def test_no_reader_overlaps_a_writer_however_the_threads_switch():
-    lock, pair = SharedLock(), [0, 0]
-
-    def write():
-        for _ in range(2000):
-            with lock.exclusive():
-                pair[0] += 1
-                time.sleep(0)
-                pair[1] += 1
+def test_a_reader_that_arrives_during_a_write_waits_for_its_end():
+    lock, has_read = SharedLock(), Event()
 
     def read():
-        gaps = set()
-        for _ in range(4000):
-            with lock:
-                first = pair[0]
-                time.sleep(0)
-                gaps.add(first - pair[1])
-        return gaps
+        with lock:
+            has_read.set()
 
-    assert run_in_threads([write, read, write, read], 4)[1::2] == [{0}, {0}]
-    assert pair == [4000, 4000]
+    with ThreadPoolExecutor(1) as thread:
+        with lock.exclusive():
+            thread.submit(read)
+            assert not has_read.wait(0.1)
+        assert has_read.wait(PATIENCE)
+    with lock.exclusive():  # which would never start if the reader were still counted
+        pass

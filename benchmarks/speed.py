@@ -23,7 +23,7 @@ from measuring import (
 from peers import PEERS
 from splits import load_split, words_of
 
-ROUNDS = 7
+ROUNDS = 15
 SLOW_PEERS = ("NLTK HMM", "NLTK perceptron")  # timed in the first round only
 
 

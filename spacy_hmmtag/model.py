@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import nullcontext
+from functools import cached_property
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -74,7 +75,7 @@ class Model:
         """The tags that the model can give, sorted."""
         return self.backend.summary().tags
 
-    @property
+    @cached_property
     def backend(self) -> Backend:
         """The interface for this package's hosts. It is not public."""
         return Backend(self._engine)

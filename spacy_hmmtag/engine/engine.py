@@ -223,7 +223,8 @@ class WorkspaceInUse:
         return self._workspace
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        settings = self._workspace.settings
         self._engine.return_workspace(self._workspace, is_sound=error is None)
-        if isinstance(error, MemoryError) and not (settings.beam and settings.max_states):
-            raise MemoryError(f"Out of memory in an unpruned search. {REMEDY}") from None
+        if isinstance(error, MemoryError):
+            settings = self._workspace.settings
+            if not (settings.beam and settings.max_states):
+                raise MemoryError(f"Out of memory in an unpruned search. {REMEDY}") from None

@@ -80,6 +80,15 @@ class Workspace:
         return self._parts[make]  # type: ignore[return-value]
 
     @cached_property
+    def _recaser(self) -> Recaser:
+        return Recaser(self.statistics)
+
+    @cached_property
+    def usual_decoder(self) -> Decoder:
+        """What `decoder()` returns."""
+        return self.decoder()
+
+    @cached_property
     def ud_tagger(self) -> UdTagger:
         return UdTagger(self.statistics, self._scorers[schema.UPOS], self.forms)
 
@@ -99,7 +108,7 @@ class Workspace:
         """
         encoded = encode(batch, self.forms, self.statistics.live_ids)
         if recase and self.settings.fold:
-            self.part(Recaser).apply(encoded)
+            self._recaser.apply(encoded)
         if encoded.n_tokens > self._largest_batch:
             self._largest_batch = encoded.n_tokens
         if batch.tags is not None or batch.upos is not None or batch.feats is not None:

@@ -88,7 +88,7 @@ def _decode(
             "The model has learned no trees, so it cannot give heads. Train one with the preset "
             "'syntax' on sentences with heads."
         )
-    decoder, probabilities = workspace.decoder(), None
+    decoder, probabilities = workspace.usual_decoder, None
     if method != "parser" or not has_trees:
         probabilities = decoder.tag(encoded, per_word=method == "posterior", confidence=confidence)
         if not heads:

@@ -209,7 +209,8 @@ def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> No
     end = 0
     for number, doc in enumerate(docs):
         rows = slice(end, end := end + len(doc))
-        doc.from_array(prediction.attrs, prediction.values[rows])  # type: ignore[arg-type]
+        values = prediction.values if len(docs) == 1 else prediction.values[rows]
+        doc.from_array(prediction.attrs, values)  # type: ignore[arg-type]
         if prediction.trees is not None and (overwrite or not doc.has_annotation("DEP")):
             _write_trees(doc, prediction.trees[rows])
         if prediction.confidence is not None:

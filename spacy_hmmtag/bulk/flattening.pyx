@@ -124,7 +124,9 @@ def names_of(const uint32_t[::1] ids, list names):
 
 def pairs_of(list words, const uint32_t[::1] ids, list names):
     """Return `(word, names[id])` for each word and its id."""
-    return [(words[i], names[ids[i]]) for i in range(min(len(words), len(ids)))]
+    if len(words) != len(ids):
+        raise ValueError("A column needs one value for each word.")
+    return [(words[i], names[ids[i]]) for i in range(len(words))]
 
 
 def nest(const uint32_t[::1] ids, list names, const int64_t[::1] lengths):

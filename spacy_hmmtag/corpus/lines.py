@@ -173,7 +173,9 @@ def _short_passages(text: str) -> Iterator[str]:
     """Yield the text in runs of whole lines, which are cut at the first LF past SHORT_PASSAGE."""
     start = 0
     while start < len(text):
-        yield text[start : (start := text.find("\n", start + SHORT_PASSAGE) + 1 or len(text))]
+        end = text.find("\n", start + SHORT_PASSAGE) + 1 or len(text)
+        yield text[start:end]
+        start = end
 
 
 def _keep_ends(text: str) -> list[str]:

@@ -22,14 +22,18 @@ class TextStyle(NamedTuple):
 
 def is_split(text: str) -> bool | None:
     """Return whether full stops and commas stand apart from the words, or None if it has none."""
-    lone = len(_LONE_MARK.findall(text, 0, _SAMPLE)) if " ." in text or " ," in text else 0
+    lone = len(_LONE_MARK.findall(text, 0, _SAMPLE)) if _may_have_lone_mark(text) else 0
     joined = len(list(islice(_JOINED_MARK.finditer(text, 0, _SAMPLE), lone // 4 + 1)))  # enough
     return lone > 4 * joined if lone + joined else None
 
 
 def is_surely_split(text: str) -> bool:
     """Return whether `is_split` is True. For most running text this is far quicker."""
-    return (" ." in text or " ," in text) and bool(is_split(text))
+    return _may_have_lone_mark(text) and bool(is_split(text))
+
+
+def _may_have_lone_mark(text: str) -> bool:
+    return " ." in text or " ," in text
 
 
 def wrapping_width(lines: list[str]) -> int | None:

@@ -12,7 +12,7 @@ cdef struct PossibleWord:
     uint64_t code  # its hash
     float inner_odds  # the sum of the positive log-odds of the cuts inside it
     bint if_known, if_new  # whether it is likely enough as a gold word, and as a new one
-    bint is_settled  # no other overlaps it or its two neighbours, so its score cannot matter
+    bint is_settled  # no other overlaps it or its two neighbours, so its score hardly matters
 
 
 @cython.final

@@ -145,11 +145,13 @@ cdef class WordLattice:
 
         `rules` says of each inner gap whether a cut there is FREE, FORCED or FORBIDDEN.
         """
-        cdef size_t state
+        return self.best_ends(&text[0], text.shape[0], &rules[0])
+
+    cdef list best_ends(self, const uint32_t* text, size_t length, const uint8_t* rules):
         with nogil:
-            self.build(&text[0], text.shape[0], &rules[0], False)
+            self.build(text, length, rules, False)
+        cdef size_t state = self.states[self.n_states - 1].back
         ends = []
-        state = self.states[self.n_states - 1].back
         while state:
             ends.append(self.spans[self.states[state].span].end)
             state = self.states[state].back
@@ -162,7 +164,7 @@ cdef class WordLattice:
         That is so if each code point has a flag in `is_plain`. The text must not be empty.
         """
         cdef Text text = as_text(string)
-        cdef size_t state, code
+        cdef size_t code
         cdef Py_ssize_t i
         self.codes = <uint32_t*>grow(self.codes, text.length * sizeof(uint32_t))
         for i in range(text.length):
@@ -170,16 +172,7 @@ cdef class WordLattice:
             if code >= is_plain.shape[0] or not is_plain[code]:
                 return None
             self.codes[i] = plain_code(code)
-        with nogil:
-            self.build(self.codes, text.length, NULL, False)
-        cdef const WordSpan* span
-        words = []
-        state = self.states[self.n_states - 1].back
-        while state:
-            span, state = self.spans + self.states[state].span, self.states[state].back
-            words.append(string[span.start:span.end])
-        words.reverse()
-        return words
+        return cut(string, [0, *self.best_ends(self.codes, text.length, NULL)])
 
     def graph(self, const uint32_t[::1] text, const uint8_t[::1] rules):
         """Return the lattice, with every known word in it, for a search of the N best paths.
@@ -230,9 +223,10 @@ cdef class WordLattice:
         self.build(&text[0], text.shape[0], &rules[0], False)
         for i in range(1, self.n_spans - 1):
             span = self.spans + i
-            symbol = self.symbols.find(self.text + span.start, span.end - span.start)
-            if span.end - span.start > 1 and not find1(self.gold, symbol).size:
-                count_accessors(self.stretch(span.start, span.end), accessors, amount)
+            if span.end - span.start > 1:  # a settled word's span lacks its symbol
+                symbol = self.symbols.find(self.text + span.start, span.end - span.start)
+                if not find1(self.gold, symbol).size:
+                    count_accessors(self.stretch(span.start, span.end), accessors, amount)
 
     cdef inline Stretch stretch(self, size_t start, size_t end) noexcept nogil:
         return Stretch(self.text, self.length, start, end)

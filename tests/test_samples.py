@@ -9,12 +9,23 @@ import spacy
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_hmmtag import Model, NLTKTagger, nltk_hmm, read_sentences
+from spacy_hmmtag import (
+    CorpusError,
+    Model,
+    ModelFileError,
+    NLTKTagger,
+    Sentence,
+    Word,
+    nltk_hmm,
+    read_sentences,
+)
 from spacy_hmmtag.storage.model_file import FORMAT_VERSION
 
 SAMPLES = Path(__file__).parent / "samples"
 PICKLES = SAMPLES / "format-1-pickles"
 ANSWERS = json.loads((PICKLES / "answers.json").read_text("utf-8"))
+RELEASE = SAMPLES / "format-2-release"
+RELEASED = json.loads((RELEASE / "answers.json").read_text("utf-8"))
 VERSIONS = range(1, FORMAT_VERSION + 1)
 
 
@@ -72,8 +83,8 @@ def test_a_model_with_every_stage_answers_as_it_did_and_holds_what_it_was_taught
     assert model.counts == Model().counts
 
 
-def unpickled(name):
-    return pickle.loads((PICKLES / f"{name}.pickle").read_bytes())
+def unpickled(name, folder=PICKLES):
+    return pickle.loads((folder / f"{name}.pickle").read_bytes())
 
 
 def test_a_pickled_model_and_nltk_tagger_open():
@@ -114,3 +125,59 @@ def test_pickled_settings_and_reports_open():
     assert evaluation.to_dict()["tokens"] == sum(map(len, recipe(1)["gold"]))
     assert "Accuracy" in str(evaluation)
     assert "fox" in str(explanation)
+
+
+@pytest.mark.parametrize("saved_as", ["file", "pickle"])
+def test_the_second_releases_model_answers_as_it_did_and_holds_what_it_was_taught(saved_as):
+    model = Model.load(RELEASE / "model.hmm") if saved_as == "file" else unpickled("model", RELEASE)
+    columns = ["upos", "feats", "lemma", "head", "confidence"]
+    assert [
+        [word.form, word.tag, word.upos, word.feats, word.lemma, word.head, word.confidence]
+        for sentence in model.annotate(RELEASED["text"], columns=columns)
+        for word in sentence.words
+    ] == [[*word[:-1], pytest.approx(word[-1], abs=1e-4)] for word in RELEASED["words"]]
+    model.forget_raw()
+    model.forget_hints(RELEASED["hints"])
+    model.forget_lexicon(RELEASED["lexicon"])
+    model.forget_dictionary(RELEASED["dictionary"])
+    model.forget(read_sentences(SAMPLES / "format-2-stages.conllu"))
+    words = [Word(*fields) for fields in RELEASED["unspaced"]]
+    model.forget([Sentence(words, "".join(word.form for word in words))])
+    assert model.counts == Model().counts
+
+
+@pytest.mark.parametrize("saved_as", ["folder", "pickle"])
+def test_the_second_releases_pipeline_answers_as_it_did(saved_as):
+    is_folder = saved_as == "folder"
+    nlp = spacy.load(RELEASE / "pipeline") if is_folder else unpickled("language", RELEASE)
+    doc = nlp(RELEASED["text"])
+    assert [
+        [t.text, t.tag_, t.pos_, str(t.morph), t.lemma_, t.head.i, t.is_sent_start] for t in doc
+    ] == RELEASED["doc"]
+    assert 0 < doc[0]._.hmm_confidence <= 1
+    assert doc._.hmm_nbest
+
+
+def test_the_second_releases_nltk_objects_answer_as_they_did():
+    saved, words = unpickled("nltk", RELEASE), RELEASED["nltk_words"]
+    assert saved["tagger"].tag(words) == list(zip(words, RELEASED["nltk_tags"], strict=True))
+    assert saved["tokenizer"].tokenize("Il va au port") == words
+    assert saved["lemmatizer"].lemmatize(words) == RELEASED["nltk_lemmas"]
+    assert saved["hmm"].best_path(words) == RELEASED["nltk_hmm"]
+    assert saved["transitions"]["D"].max() == "N"
+    pairs = list(zip(words, RELEASED["nltk_hmm"], strict=True))
+    assert saved["trainer"].train_supervised([pairs]).tag(words) == pairs
+
+
+def test_the_second_releases_results_and_errors_open():
+    saved = unpickled("results", RELEASE)
+    assert saved["settings"] == Model(**RELEASED["settings"]).settings
+    assert saved["adapted"].kept == 1
+    assert "Accuracy" in str(saved["evaluation"])
+    assert "Sentences" in str(saved["from_text"])
+    assert "port" in str(saved["explanation"])
+    forms = [form for sentence in saved["sentences"] for form in sentence.forms]
+    assert forms == [word[0] for word in RELEASED["words"]]
+    assert type(saved["model_file_error"]) is ModelFileError
+    assert type(saved["corpus_error"]) is CorpusError
+    assert saved["prediction"].doc_lengths == [len(RELEASED["doc"])]

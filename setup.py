@@ -32,7 +32,11 @@ DIRECTIVES = {
     "cdivision": True,
     "initializedcheck": False,
     "auto_pickle": False,
+    "binding": False,
+    "emit_code_comments": False,
 }
+
+CORES = os.cpu_count() or 1
 
 kernels = [
     Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
@@ -65,9 +69,10 @@ if __name__ == "__main__":
         ext_modules=cythonize(
             [*kernels, shared],
             build_dir="build/c",
+            nthreads=CORES,
             compiler_directives=DIRECTIVES,
             shared_utility_qualified_name=SHARED,
         ),
         cmdclass={"build_py": BuildWithConfigs},
-        options={"build_ext": {"parallel": os.cpu_count() or 1}},
+        options={"build_ext": {"parallel": CORES}},
     )

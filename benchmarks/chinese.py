@@ -10,7 +10,7 @@ from peers import CHARACTER_CRF
 from speed import in_turns
 from splits import Split, load_split
 
-from spacy_hmmtag.counts import schema
+from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
 
 BATCHED = "The same, by `annotate_texts`"
@@ -82,7 +82,7 @@ def raw_text_row(split, n_lines):
     before = cell(model)
     model.adapt(texts)
     ablated = model.copy()
-    with ablated._engine.changing() as state:
+    with ablated.engine.changing() as state:
         for name in set(state.counts.names()) - set(ACCESSORS):
             if name.startswith(schema.RAW):
                 state.counts.drop_table(name)

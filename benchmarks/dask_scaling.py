@@ -12,12 +12,12 @@ from pathlib import Path
 from splits import load_split
 
 from spacy_hmmtag import Model
-from spacy_hmmtag.backend import AdaptOptions
 from spacy_hmmtag.corpus import format_tagged
-from spacy_hmmtag.distributed.connection import connected
-from spacy_hmmtag.jobs.reading import GoldReader, RawReader, open_all
-from spacy_hmmtag.jobs.runner import Runner
-from spacy_hmmtag.jobs.tagging import TagJob
+from spacy_hmmtag.engine.operations import AdaptOptions
+from spacy_hmmtag.hosts.dask.connection import connected
+from spacy_hmmtag.hosts.jobs.reading import GoldReader, RawReader, open_all
+from spacy_hmmtag.hosts.jobs.runner import Runner
+from spacy_hmmtag.hosts.jobs.tagging import TagJob
 
 
 def write_corpora(sents, n_tokens, folder):
@@ -46,17 +46,17 @@ def run_jobs(runner, base, folder):
     raw = open_all(folder / "raw.txt", "text", None)
     trained, adapted, tagger = Model(), base.copy(), base.copy()
     reader = RawReader(pretokenized=True)
-    job = TagJob.checked(tagger.backend, raw, reader, column=None, heads=False, output_format=None)
+    job = TagJob.checked(tagger.engine, raw, reader, column=None, heads=False, output_format=None)
 
     def train():
-        runner.learn(trained.backend, gold, GoldReader("xpos", heads=False), 1)
+        runner.learn(trained.engine, gold, GoldReader("xpos", heads=False), 1)
 
     def adapt():
-        runner.adapt(adapted.backend, raw, reader, AdaptOptions())
+        runner.adapt(adapted.engine, raw, reader, AdaptOptions())
 
     def tag():
         with (folder / "tagged.txt").open("wb") as output:
-            runner.tag(tagger.backend, raw, job, output)
+            runner.tag(tagger.engine, raw, job, output)
 
     times = {}
     for work in (train, adapt, tag):

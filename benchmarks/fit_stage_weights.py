@@ -7,13 +7,12 @@ from fit_weights import STEPS, show
 from splits import TREEBANKS, treebank_file
 
 from spacy_hmmtag import Model, read_sentences
-from spacy_hmmtag.bulk.batch import Batch
-from spacy_hmmtag.bulk.tagged import TaggedBatch
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.encoded import Column
-from spacy_hmmtag.counts.symbols import ABSENT
-from spacy_hmmtag.operations import tuning
-from spacy_hmmtag.stages.features.counting import full_tag_of
+from spacy_hmmtag.core.bulk.batch import Batch
+from spacy_hmmtag.core.bulk.tagged import TaggedBatch
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.kernels import ABSENT, Column
+from spacy_hmmtag.engine.operations import tuning
+from spacy_hmmtag.stages.features.stage import full_tag_of
 
 
 def objective(model, dev, stage):
@@ -22,7 +21,7 @@ def objective(model, dev, stage):
     words = [word for sentence in dev for word in sentence.words]
     if not model.counts.has(stage):
         return None
-    with model._engine.workspace(schema.TAG_SETS) as workspace:
+    with model.engine.workspace(schema.TAG_SETS) as workspace:
         # Running the stages leaves their guides in the matrix.
         encoded = workspace.encode(batch)
         workspace.decoder().tag(encoded)

@@ -6,8 +6,8 @@ from pathlib import Path
 from measuring import learned
 from splits import TAGGING, load_split
 
-from spacy_hmmtag.bulk.batch import tagged_batches
-from spacy_hmmtag.operations import tuning
+from spacy_hmmtag.core.bulk.batch import tagged_batches
+from spacy_hmmtag.engine.operations import tuning
 
 STEPS = 1500
 
@@ -15,10 +15,10 @@ STEPS = 1500
 def main(corpora):
     objectives = []
     for split in (load_split(corpora, name) for name in TAGGING):
-        engine = learned(split.train)._engine
+        engine = learned(split.train).engine
         with engine.workspace() as workspace:
             batches, start = list(tagged_batches(split.dev)), workspace.scorer.weights
-            objectives.append(tuning.Objective.of_own_tags(engine, workspace.scorer, batches))
+            objectives.append(tuning.Objective.of_own_tags(workspace, batches))
     show(workspace.scorer.terms, tuning.descend(objectives, start, STEPS))
 
 

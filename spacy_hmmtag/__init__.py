@@ -1,7 +1,10 @@
 """A part-of-speech tagger for spaCy and NLTK that never stops learning."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from spacy_hmmtag.old_paths import OldPaths
 
 if TYPE_CHECKING:
     from spacy_hmmtag.corpus import CorpusError as CorpusError
@@ -9,40 +12,43 @@ if TYPE_CHECKING:
     from spacy_hmmtag.corpus import read_raw as read_raw
     from spacy_hmmtag.corpus import read_sentences as read_sentences
     from spacy_hmmtag.corpus import read_tagged as read_tagged
+    from spacy_hmmtag.engine.operations.adaptation import AdaptReport as AdaptReport
+    from spacy_hmmtag.engine.storage.model_file import ModelFileError as ModelFileError
+    from spacy_hmmtag.hosts.nltk.lemmatizer import NLTKLemmatizer as NLTKLemmatizer
+    from spacy_hmmtag.hosts.nltk.tagger import NLTKTagger as NLTKTagger
+    from spacy_hmmtag.hosts.nltk.tokenizer import NLTKTokenizer as NLTKTokenizer
+    from spacy_hmmtag.hosts.spacy.component import HMMTagger as HMMTagger
+    from spacy_hmmtag.hosts.spacy.loading import load as load
     from spacy_hmmtag.model import Model as Model
-    from spacy_hmmtag.nltk_host.lemmatizer import NLTKLemmatizer as NLTKLemmatizer
-    from spacy_hmmtag.nltk_host.tagger import NLTKTagger as NLTKTagger
-    from spacy_hmmtag.nltk_host.tokenizer import NLTKTokenizer as NLTKTokenizer
-    from spacy_hmmtag.operations.adaptation import AdaptReport as AdaptReport
-    from spacy_hmmtag.pipeline.component import HMMTagger as HMMTagger
-    from spacy_hmmtag.pipeline.loading import load as load
     from spacy_hmmtag.reports import evaluate as evaluate
     from spacy_hmmtag.reports import explain as explain
     from spacy_hmmtag.sentence import Sentence as Sentence
     from spacy_hmmtag.sentence import Word as Word
-    from spacy_hmmtag.storage.model_file import ModelFileError as ModelFileError
 
 # Each name is imported on first use: spaCy loads this package in every program on the machine.
 _HOMES = {
-    "AdaptReport": "operations.adaptation",
+    "AdaptReport": "engine.operations.adaptation",
     "CorpusError": "corpus",
-    "HMMTagger": "pipeline.component",
+    "HMMTagger": "hosts.spacy.component",
     "Model": "model",
-    "ModelFileError": "storage.model_file",
-    "NLTKLemmatizer": "nltk_host.lemmatizer",
-    "NLTKTagger": "nltk_host.tagger",
-    "NLTKTokenizer": "nltk_host.tokenizer",
+    "ModelFileError": "engine.storage.model_file",
+    "NLTKLemmatizer": "hosts.nltk.lemmatizer",
+    "NLTKTagger": "hosts.nltk.tagger",
+    "NLTKTokenizer": "hosts.nltk.tokenizer",
     "Sentence": "sentence",
     "Word": "sentence",
     "evaluate": "reports",
     "explain": "reports",
-    "load": "pipeline.loading",
+    "load": "hosts.spacy.loading",
     "read_dictionary": "corpus",
     "read_raw": "corpus",
     "read_sentences": "corpus",
     "read_tagged": "corpus",
 }
 __all__ = [name for name in _HOMES if not name.startswith("NLTK")]  # NLTK may not be installed
+
+# It comes first, or Python would load a moved package's modules again under their old names.
+sys.meta_path.insert(0, OldPaths())
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-from spacy_hmmtag.cli import main
+from spacy_hmmtag.hosts.cli import main
 
 if __name__ == "__main__":
     main()

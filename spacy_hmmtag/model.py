@@ -4,36 +4,37 @@ import math
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import nullcontext
-from functools import cached_property
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from spacy_hmmtag.backend import Backend
-from spacy_hmmtag.bulk.batch import Batch, one_sentence, raw_batches
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.engine.engine import Engine, ModelState, no_guessers
-from spacy_hmmtag.limits import MAX_NBEST
-from spacy_hmmtag.operations import (
+from spacy_hmmtag.core.bulk.batch import Batch, one_sentence, raw_batches
+from spacy_hmmtag.core.limits import MAX_NBEST
+from spacy_hmmtag.core.settings import Settings, changed, of_preset
+from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.engine.live_counts import LiveCounts
+from spacy_hmmtag.engine.operations import (
     adaptation,
     annotating,
     dictionaries,
     forgetting,
     learning,
     pruning,
+    saving,
     segmenting,
     tagging,
     tuning,
 )
-from spacy_hmmtag.operations.adaptation import AdaptReport
-from spacy_hmmtag.operations.annotating import ALL_COLUMNS, checked_columns
-from spacy_hmmtag.operations.splitting import SplitOptions, raw_text_batches
+from spacy_hmmtag.engine.operations.adaptation import AdaptReport
+from spacy_hmmtag.engine.operations.annotating import ALL_COLUMNS, checked_columns
+from spacy_hmmtag.engine.operations.columns import gold_batches
+from spacy_hmmtag.engine.operations.splitting import SplitOptions, raw_text_batches
+from spacy_hmmtag.engine.operations.summary import summarise
+from spacy_hmmtag.engine.state import ModelState, no_guessers
+from spacy_hmmtag.engine.storage import model_file
 from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents
-from spacy_hmmtag.settings import Settings, changed, of_preset
-from spacy_hmmtag.stages.lemmas.counting import count_lexicon
-from spacy_hmmtag.stages.tags.counting import Dictionary
-from spacy_hmmtag.storage import model_file
+from spacy_hmmtag.stages import all_columns
+from spacy_hmmtag.stages.tags.word_lists import Dictionary
 from spacy_hmmtag.util.atomic import write_atomically
 from spacy_hmmtag.util.plurals import counted
 from spacy_hmmtag.util.progress import progress_bar
@@ -52,33 +53,29 @@ class Model:
     """
 
     def __init__(self, preset: str = "default", **settings: Any) -> None:
-        self._engine = Engine(ModelState(changed(of_preset(preset), settings)))
+        # The engine is for this package's hosts. It is not public.
+        self.engine = Engine(ModelState(changed(of_preset(preset), settings)))
 
     def __repr__(self) -> str:
         return f"<Model: {self.settings.scoring} scoring, {counted(len(self.tags), 'tag')}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        with self._engine.reading() as state:
+        with self.engine.reading() as state:
             return type(self).from_bytes, (model_file.dump(state),)
 
     @property
     def settings(self) -> Settings:
-        return self._engine.settings
+        return self.engine.settings
 
     @property
-    def counts(self) -> Counts:
+    def counts(self) -> LiveCounts:
         """The count tables, which can be compared with another model's by `==`."""
-        return self._engine.state.counts
+        return LiveCounts(self.engine)
 
     @property
     def tags(self) -> tuple[str, ...]:
         """The tags that the model can give, sorted."""
-        return self.backend.summary().tags
-
-    @cached_property
-    def backend(self) -> Backend:
-        """The interface for this package's hosts. It is not public."""
-        return Backend(self._engine)
+        return summarise(self.engine).tags
 
     # Changing the counts
 
@@ -89,21 +86,21 @@ class Model:
         upos, head)` tuples. A tag of None is inferred from the rest of the sentence, and what is
         inferred goes into the raw counts. A `Sentence` with text also teaches how to split text.
         """
-        learning.learn(self._engine, self.backend.gold_batches(tagged_sents), weight)
+        learning.learn(self.engine, gold_batches(self.engine, tagged_sents), weight)
 
     def forget(self, tagged_sents: TaggedSents, weight: float = 1) -> None:
         """Subtract the gold counts that `learn` added for these sentences.
 
         If the model never learned some other stage of them, such as their spacing, it warns.
         """
-        forgetting.forget(self._engine, self.backend.gold_batches(tagged_sents), weight)
+        forgetting.forget(self.engine, gold_batches(self.engine, tagged_sents), weight)
 
     def add_dictionary(self, dictionary: Dictionary | str | os.PathLike[str]) -> None:
         """Allow each word only the tags listed for it, in a mapping or a file, and keep it whole.
 
         A word that is listed without a tag is only kept whole.
         """
-        dictionaries.add_dictionary(self._engine, self._read_if_path(dictionary))
+        dictionaries.add_dictionary(self.engine, self._read_if_path(dictionary))
 
     def forget_dictionary(
         self, dictionary: Dictionary | str | os.PathLike[str] | None = None
@@ -113,7 +110,7 @@ class Model:
         To remove a word's entry whatever its tags, give the word with none, as in `{"ping": []}`.
         """
         entries = None if dictionary is None else self._read_if_path(dictionary)
-        dictionaries.forget_dictionary(self._engine, entries)
+        dictionaries.forget_dictionary(self.engine, entries)
 
     def _read_if_path(self, dictionary: Dictionary | str | os.PathLike[str]) -> Dictionary:
         if not isinstance(dictionary, str | os.PathLike):
@@ -124,12 +121,11 @@ class Model:
 
     def add_lexicon(self, lexicon: FullForms) -> None:
         """Add the lemmas of a full-form lexicon: a file, or `(form, lemma, tag)` tuples."""
-        self.backend.add_lexicon(_entries(lexicon))
+        dictionaries.add_lexicon(self.engine, _entries(lexicon))
 
     def forget_lexicon(self, lexicon: FullForms) -> None:
         """Subtract what `add_lexicon` added for this lexicon."""
-        counts = count_lexicon(_entries(lexicon), folds=self.settings.fold)
-        self._engine.subtract(counts, "the same lexicon that it was given")
+        dictionaries.forget_lexicon(self.engine, _entries(lexicon))
 
     def add_hints(self, hints: Any) -> None:
         """Add labels on words, from which the guesser learns what they say about tags.
@@ -139,13 +135,13 @@ class Model:
         """
         from spacy_hmmtag.corpus import hints_of
 
-        self.backend.add_hints(hints_of(hints))
+        dictionaries.add_hints(self.engine, hints_of(hints))
 
     def forget_hints(self, hints: Any = None) -> None:
         """Subtract what `add_hints` added for these hints, or by default drop all hints."""
         from spacy_hmmtag.corpus import hints_of
 
-        self.backend.forget_hints(None if hints is None else hints_of(hints))
+        dictionaries.forget_hints(self.engine, None if hints is None else hints_of(hints))
 
     def adapt(
         self,
@@ -170,19 +166,17 @@ class Model:
         """
         options = adaptation.AdaptOptions(weight, iterations, tolerance, held_out)
         with progress_bar(options.progress.state) if progress else nullcontext():
-            return adaptation.adapt(
-                self._engine, raw_text_batches(self._engine, raw_sents), options
-            )
+            return adaptation.adapt(self.engine, raw_text_batches(self.engine, raw_sents), options)
 
     def forget_raw(self) -> None:
         """Drop all that was learned from raw text or inferred in partly tagged sentences."""
-        adaptation.forget_raw(self._engine)
+        adaptation.forget_raw(self.engine)
 
     def merge(self, other: "Model") -> None:
         """Add the other model's counts to this one, which keeps its settings."""
         if not isinstance(other, Model):
             raise TypeError(f"merge() takes a Model, not {other!r:.60}. Open it with Model.load().")
-        learning.merge(self._engine, other._engine)
+        learning.merge(self.engine, other.engine)
 
     # Changing the size, the guessers and the settings
 
@@ -192,22 +186,22 @@ class Model:
         The model gets much smaller and tags nearly as well. `forget` then takes from those tables
         what is still there.
         """
-        pruning.prune(self._engine, max_count)
+        pruning.prune(self.engine, max_count)
 
     def refit(self) -> None:
         """Refit the guessers now. After that, equal counts and settings give equal tags."""
-        with self._engine.changing() as state:
+        with self.engine.changing() as state:
             state.guessers = no_guessers()
-        self._engine.prepare(schema.TAG_SETS)
+        self.engine.prepare(all_columns())
 
     def configure(self, preset: str | None = None, **settings: Any) -> None:
         """Switch to a preset, or change single settings, keeping the counts."""
-        learning.configure(self._engine, preset, settings)
+        learning.configure(self.engine, preset, settings)
 
     def tune(self, dev_sents: TaggedSents) -> None:
         """Fit the terms' weights to tagged sentences that the model has not learned."""
-        batches = list(self.backend.gold_batches(dev_sents))
-        self.configure(weights=tuning.fitted_weights(self._engine, batches))
+        batches = list(gold_batches(self.engine, dev_sents))
+        self.configure(weights=tuning.fitted_weights(self.engine, batches))
 
     # Running text
 
@@ -245,7 +239,7 @@ class Model:
                 "For one text, call annotate()."
             )
         options = SplitOptions(lang, pretokenized, needs_sentences=True)
-        return annotating.annotate_texts(self._engine, texts, options, checked_columns(columns))
+        return annotating.annotate_texts(self.engine, texts, options, checked_columns(columns))
 
     def annotate_sents(
         self, sents: RawSents | TaggedSents, *, columns: Collection[str] = ALL_COLUMNS
@@ -255,7 +249,7 @@ class Model:
         A sentence is a list of words, or is as `learn` takes it. Any tags, features and lemmas that
         it has are kept, and guide the rest.
         """
-        return list(annotating.annotate_sents(self._engine, sents, checked_columns(columns)))
+        return list(annotating.annotate_sents(self.engine, sents, checked_columns(columns)))
 
     # Tagging and scoring
 
@@ -283,7 +277,7 @@ class Model:
     def _tag(self, batch: Batch, column: str | None) -> list[list[str]]:
         if column not in (None, "xpos", "upos"):
             raise ValueError(f"column must be 'upos', 'xpos' or None, not {column!r:.60}.")
-        tagged = tagging.tag(self._engine, batch, ["upos"] * (column == "upos"))
+        tagged = tagging.tag(self.engine, batch, ["upos"] * (column == "upos"))
         return tagged.upos_lists() if column == "upos" else tagged.tag_lists()
 
     def parse(self, words: Sequence[str]) -> list[tuple[str, int | None]]:
@@ -292,43 +286,43 @@ class Model:
         A head is the number of a word, counting from 1. It is 0 for the root, and None if the
         sentence was not parsed.
         """
-        tagged = tagging.tag(self._engine, one_sentence(words, "parse"), ["head"])
+        tagged = tagging.tag(self.engine, one_sentence(words, "parse"), ["head"])
         return [(str(word.tag), word.head) for word in tagged.sentences()[0].words]
 
     def segment(self, text: str) -> list[tuple[str, str]]:
         """Split unspaced text into `(word, tag)` pairs. The words join to exactly the text."""
-        return segmenting.segment(self._engine, text)
+        return segmenting.segment(self.engine, text)
 
     def segment_nbest(self, text: str, n: int) -> list[tuple[list[tuple[str, str]], float]]:
         """Return the `n` best distinct segmentations as `(pairs, score)`, best first."""
         _check_n(n)
-        return segmenting.segment_nbest(self._engine, text, n)
+        return segmenting.segment_nbest(self.engine, text, n)
 
     def marginals(
         self, words: Sequence[str], *, fixed: Sequence[str | None] | None = None
     ) -> list[dict[str, float]]:
         """Return, for each word, its tags' probabilities given the sentence, highest first."""
-        return tagging.marginals(self._engine, one_sentence(words, "marginals", fixed))
+        return tagging.marginals(self.engine, one_sentence(words, "marginals", fixed))
 
     def nbest(
         self, words: Sequence[str], n: int, *, fixed: Sequence[str | None] | None = None
     ) -> list[tuple[list[str], float]]:
         """Return up to `n` of the best distinct `(tags, score)` pairs, best first."""
         _check_n(n)
-        return tagging.nbest(self._engine, one_sentence(words, "nbest", fixed), n)
+        return tagging.nbest(self.engine, one_sentence(words, "nbest", fixed), n)
 
     def log_probability(
         self, words: Sequence[str], tags: Sequence[str | None] | None = None
     ) -> float:
         """Return the natural log of P(words) or P(words, tags). A None tag is summed over."""
-        return tagging.log_probability(self._engine, one_sentence(words, "log_probability", tags))
+        return tagging.log_probability(self.engine, one_sentence(words, "log_probability", tags))
 
     def perplexity(self, sents: RawSents) -> float:
         """Return the perplexity per word. With `sentence_end`, each end counts as a word."""
         log_total, n_events = 0.0, 0
         for batch in raw_batches(sents):
             batch = batch.select(batch.lengths > 0)
-            log_total += tagging.log_probability(self._engine, batch)
+            log_total += tagging.log_probability(self.engine, batch)
             n_events += len(batch.words) + self.settings.sentence_end * len(batch.lengths)
         if not n_events:
             raise ValueError("perplexity() needs at least one word.")
@@ -338,11 +332,11 @@ class Model:
 
     def copy(self) -> "Model":
         """Return an independent model with the same counts and settings."""
-        return self._from_engine(self._engine.copy())
+        return self._from_engine(self.engine.copy())
 
     def to_bytes(self) -> bytes:
         """Return what `save` would write."""
-        return self.backend.to_bytes()
+        return saving.to_bytes(self.engine)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Model":
@@ -364,7 +358,7 @@ class Model:
     @classmethod
     def _from_engine(cls, engine: Engine) -> "Model":
         model = cls.__new__(cls)
-        model._engine = engine
+        model.engine = engine
         return model
 
 

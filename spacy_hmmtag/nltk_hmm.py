@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from spacy_hmmtag.nltk_host.alphabet import Alphabet
-from spacy_hmmtag.nltk_host.hmm import NLTK_NAMES, HiddenMarkovModelTagger
-from spacy_hmmtag.nltk_host.hmm_trainer import HiddenMarkovModelTrainer, converted
+from spacy_hmmtag.hosts.nltk.alphabet import Alphabet
+from spacy_hmmtag.hosts.nltk.hmm import NLTK_NAMES, HiddenMarkovModelTagger
+from spacy_hmmtag.hosts.nltk.hmm_trainer import HiddenMarkovModelTrainer, converted
 
 __all__ = ["HiddenMarkovModelTagger", "HiddenMarkovModelTrainer"]
 

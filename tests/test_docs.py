@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import spacy_hmmtag
-from spacy_hmmtag.settings import Settings
+from spacy_hmmtag.core.settings import Settings
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,10 +6,12 @@ from itertools import count
 import pytest
 from small_models import answers, random_sents, trained, words_of
 
-from spacy_hmmtag import Model, limits
-from spacy_hmmtag.bulk.batch import BATCH_WORDS
-from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.operations import adaptation, learning
+from spacy_hmmtag import Model, Sentence, Word
+from spacy_hmmtag.core import limits
+from spacy_hmmtag.core.bulk.batch import BATCH_WORDS
+from spacy_hmmtag.core.counts import tables
+from spacy_hmmtag.core.kernels import add_to_tables
+from spacy_hmmtag.engine.operations import adaptation, learning
 
 GOLD, MORE = random_sents(0), [[("new", "NEW"), ("ab", "A")], *random_sents(1)]
 TOO_LONG = "x" * (limits.MAX_WORD_LENGTH + 1)
@@ -149,21 +151,16 @@ def test_a_failure_to_infer_tags_takes_the_given_ones_back(model, monkeypatch):
 @pytest.mark.parametrize("method", ["learn", "forget", "merge", "adapt"])
 def test_a_failure_between_two_tables_changes_nothing(model, method, monkeypatch):
     argument = {"learn": MORE, "forget": GOLD[:9], "merge": trained(MORE), "adapt": words_of(MORE)}
-    apply = Counts._apply
 
-    def interrupted(tables):
-        yield next(tables)
-        yield next(tables)
-        raise KeyboardInterrupt
+    class Failing:
+        def add_cells(self, fields, counts):
+            raise KeyboardInterrupt
+
+    def interrupted(changes):
+        add_to_tables([*changes[:2], (Failing(), None, None), *changes[2:]])
 
     with monkeypatch.context() as patch:
-        patch.setattr(
-            Counts,
-            "_apply",
-            lambda counts, tables, sign: apply(
-                counts, interrupted(tables) if counts is model.counts else tables, sign
-            ),
-        )
+        patch.setattr(tables, "add_to_tables", interrupted)
         with pytest.raises(KeyboardInterrupt):
             getattr(model, method)(argument[method])
 
@@ -216,3 +213,21 @@ def test_an_update_in_another_tag_set_is_warned_of(toy_sents, recwarn):
     with pytest.warns(UserWarning, match="another tag set, column or letter case") as caught:
         model.learn([[(word, tag.lower()) for word, tag in sent] for sent in toy_sents])
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "offsets", [[(5, 900)], [(-1, 1)], [(2, 0)], [(0, 3)], [(0, 1), (5, 6)], [(0, 1), (None, 9)]]
+)
+def test_offsets_that_cannot_lie_in_the_text_are_refused(model, offsets):
+    forms = ["ab"] if len(offsets) == 1 else ["a", "b"]
+    words = [Word(form, "A", start=a, end=b) for form, (a, b) in zip(forms, offsets, strict=True)]
+    with pytest.raises(ValueError, match="do not fit the sentence 'ab'"):
+        model.learn([Sentence(words, "ab")])
+
+
+def test_offsets_may_be_counted_in_a_longer_text(french):
+    second = french.annotate("Il pleut. Il va.")[1]
+    same = french.copy()
+    same.learn([second])
+    french.learn([Sentence(second.words, second.text)])
+    assert french.counts == same.counts

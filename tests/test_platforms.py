@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from spacy_hmmtag import Model, load
-from spacy_hmmtag.engine.workspace import Workspace
+from spacy_hmmtag.core.workspace import Workspace
 
 
 def narrowed(function):

@@ -19,7 +19,7 @@ from spacy_hmmtag import (
     nltk_hmm,
     read_sentences,
 )
-from spacy_hmmtag.storage.model_file import FORMAT_VERSION
+from spacy_hmmtag.engine.storage.model_file import FORMAT_VERSION
 
 SAMPLES = Path(__file__).parent / "samples"
 PICKLES = SAMPLES / "format-1-pickles"

@@ -8,7 +8,7 @@ import pytest
 from small_models import answers, random_sents, trained, words_of
 
 from spacy_hmmtag import Model
-from spacy_hmmtag.weights import DEFAULT_WEIGHTS
+from spacy_hmmtag.core.weights import DEFAULT_WEIGHTS
 
 GOLD = random_sents(0)
 SWITCHABLE = ["default", "baseline", "unigram", "bigram", "trigram", "arc", "mfm"]
@@ -106,5 +106,5 @@ def test_weights_bind_to_their_terms_by_name(toy_sents, monkeypatch):
 
     terms, expected = marginals()
     backward = dict(reversed(DEFAULT_WEIGHTS.items()))
-    monkeypatch.setattr("spacy_hmmtag.settings.DEFAULT_WEIGHTS", backward)
+    monkeypatch.setattr("spacy_hmmtag.core.settings.DEFAULT_WEIGHTS", backward)
     assert marginals() == (terms[::-1], expected)

@@ -112,8 +112,8 @@ class Corpus(ABC):
 
     def word_lists(self, *, lang: str | None = None) -> Iterator[list[str]]:
         """Yield the sentences without any tags. Only text that has yet to be split needs `lang`."""
+        from spacy_hmmtag.stages.tokens.kernels import split_at_spaces
         from spacy_hmmtag.stages.tokens.rules import rule_splitter  # these import NumPy
-        from spacy_hmmtag.stages.tokens.spaces import split_at_spaces
 
         for item in self.items():
             if not isinstance(item, str):

@@ -9,9 +9,10 @@ from spacy_hmmtag.corpus.formats.line_format import MISSING, Extras
 from spacy_hmmtag.sentence import Sentence, Word
 
 if TYPE_CHECKING:
-    from spacy.tokens import Doc
+    from spacy.tokens import Doc, Token
 
 WORDS = "hmm_words"  # the extension that lists the words of a token such as "au"
+_WORDS_TOKEN = "hmm_words_token"  # the text of the token that they were set for
 WORD_FIELDS = ("form", "tag", "upos", "feats", "lemma")
 NEGATION = "!"  # before a tag, it says that the word does not have it
 _CONTENT_TAGS = frozenset(("ADJ", "ADV", "NOUN", "NUM", "PROPN", "VERB"))
@@ -31,9 +32,21 @@ def main_word(upos: Sequence[str | None]) -> int:
     return next((index for index, tag in enumerate(upos) if tag in _CONTENT_TAGS), 0)
 
 
-def words_key(offset: int) -> Any:
-    """Return spaCy's own `user_data` key for the words of the token at this offset."""
-    return ("._.", WORDS, offset, None)
+def _key(name: str, offset: int) -> Any:
+    """Return spaCy's own `user_data` key for an extension of the token at this offset."""
+    return ("._.", name, offset, None)
+
+
+def words_of_token(token: "Token") -> Any:
+    """Return the token's `hmm_words`, or None if it was merged or split after they were set."""
+    data = token.doc.user_data
+    is_same = data.get(_key(_WORDS_TOKEN, token.idx), token.text) == token.text
+    return data.get(_key(WORDS, token.idx)) if is_same else None
+
+
+def set_words_of_token(token: "Token", words: Any) -> None:
+    data = token.doc.user_data
+    data[_key(WORDS, token.idx)], data[_key(_WORDS_TOKEN, token.idx)] = words, token.text
 
 
 def listed_words(words: Sequence[Word], *, heads: bool = False) -> list[dict[str, Any]]:
@@ -62,13 +75,13 @@ def sentences_of(doc: "Doc", extras: Extras) -> list[Sentence]:
     text, ends_known = doc.text if has_text else "", doc.has_annotation("SENT_START")
     offsets = [row[3] for row in rows]
     starts = [i for i, row in enumerate(rows) if i == 0 or row[4] == 1]
-    sentences = []
+    has_words, sentences = bool(doc.user_data), []
     for first, end in pairwise([*starts, len(rows)]):
         # `is_space` is set by a language's vocabulary, and a DocBin does not say its language.
         kept = [i for i in range(first, end) if not tokens[i].form.isspace()]
         if not kept:
             continue
-        groups = [_words(tokens[i], doc.user_data.get(words_key(offsets[i]))) for i in kept]
+        groups = [_words(tokens[i], words_of_token(doc[i]) if has_words else None) for i in kept]
         sentence = Sentence([word for words in groups for word in words], ends_known=ends_known)
         if not any(word.feats for word in sentence.words):  # as in CoNLL-U, they are unknown
             for word in sentence.words:

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from spacy_hmmtag.core.limits import MAX_TAGS
 from spacy_hmmtag.corpus.encoding import open_lines
 from spacy_hmmtag.corpus.finding import find_sources
 from spacy_hmmtag.corpus.formats.jsonl import decoded
 from spacy_hmmtag.corpus.formats.line_format import MISSING
-from spacy_hmmtag.limits import MAX_TAGS
 
 TagNames = str | os.PathLike[str] | Iterable[str] | Mapping[int, str]
 

@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from spacy_hmmtag.corpus.formats.conllu_writing import format_conllu
+from spacy_hmmtag.corpus.formats.kernels import format_conllu, format_slash_lines
 from spacy_hmmtag.corpus.formats.line_format import ATTRIBUTES, field_of
-from spacy_hmmtag.corpus.formats.slash_writing import format_slash_lines
 from spacy_hmmtag.corpus.formats.spreadsheet import as_text, row_of
 from spacy_hmmtag.sentence import Sentence
 

@@ -1,1 +1,1 @@
-"""A model's state, its lock, and the caches that each thread keeps."""
+"""A model's state behind its lock, the operations on it, and its file."""

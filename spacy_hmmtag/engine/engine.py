@@ -1,35 +1,22 @@
 """A model's state behind a lock: many threads may read it at once, and one may change it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import partial
 
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.statistics import Statistics
-from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.decoding.trellis import REMEDY
-from spacy_hmmtag.engine.workspace import Workspace
-from spacy_hmmtag.settings import Settings
-from spacy_hmmtag.stages.lemmas.rules import EditRules
-from spacy_hmmtag.stages.tags.guesser_fitting import Guessers, refreshed, turnover
-from spacy_hmmtag.stages.tags.scorer import Scorer, settings_for
-from spacy_hmmtag.util.locks import SharedLock
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.statistics import Statistics
+from spacy_hmmtag.core.counts.tables import Counts, Update
+from spacy_hmmtag.core.kernels import REMEDY, Holding, SharedLock
+from spacy_hmmtag.core.settings import Settings
+from spacy_hmmtag.core.tagger.guesser_fitting import turnover
+from spacy_hmmtag.core.workspace import Workspace
+from spacy_hmmtag.engine.derived import Derived
+from spacy_hmmtag.engine.state import ModelState, no_guessers
 
 SPARE_TAGS = 16  # forgotten tags keep their ids until they outnumber the rest by this many
-
-
-def no_guessers() -> dict[str, Guessers]:
-    return dict.fromkeys(schema.TAG_SETS, Guessers())
-
-
-@dataclass
-class ModelState:
-    """A model's settings, counts and guessers, which are all that a model file holds."""
-
-    settings: Settings
-    counts: Counts = field(default_factory=Counts)
-    # For each tag set. Copies of a state share the dict, so it is replaced and never changed.
-    guessers: dict[str, Guessers] = field(default_factory=no_guessers)
+TAGS_ALONE = frozenset(["tag"])
 
 
 class EmptyModelError(ValueError):
@@ -43,118 +30,86 @@ class EmptyModelError(ValueError):
 
 
 class Engine:
-    """Holds a model's state, and the scorer and workspaces that are derived from it.
+    """Holds a model's state, and what is derived from it.
 
-    Code reads the state inside `reading`, `statistics` or `workspace`, and writes it inside
-    `changing`. Every change drops what was derived, which is rebuilt when it is next needed.
+    Code reads them inside `reading`, `statistics` or `workspace`, which must not be nested. It
+    changes them by `add` and `subtract`, or inside `changing`.
     """
 
     def __init__(self, state: ModelState) -> None:
-        self.state = state
+        self._state = state
         self.version = 0  # rises whenever the model's predictions may have changed
         self._lock = SharedLock()
-        self._scorers: dict[str, Scorer] = {}  # of the tag sets that are prepared
-        self._edit_rules: EditRules | None = None
-        self._idle: list[Workspace] = []
+        self._derived: Derived | None = None
 
     @property
     def settings(self) -> Settings:
-        return self.state.settings
+        return self._state.settings
 
-    @contextmanager
-    def reading(self) -> Iterator[ModelState]:
-        """Yield the state under the shared lock, so that no thread changes it meanwhile."""
-        with self._lock:
-            yield self.state
+    def reading(self) -> Holding[ModelState]:
+        """Return a context that yields the state, which no thread changes meanwhile."""
+        return Holding(self._lock, lambda: self._state)
 
-    @contextmanager
-    def changing(self) -> Iterator[ModelState]:
-        """Yield the state under the exclusive lock, after emptying the caches."""
-        with self._lock.exclusive():
-            self._empty_caches()
-            self._edit_rules = None
-            yield self.state
+    def alone(self) -> Holding[ModelState]:
+        """Do what `reading` does, and keep readers out too. Several changes inside it are one."""
+        return Holding(self._lock, lambda: self._state, is_writer=True)
 
-    def _empty_caches(self) -> None:
-        self._scorers, self._idle = {}, []
-        self.version += 1
+    def changing(self) -> Holding[ModelState]:
+        """Do what `alone` does, and drop all that is derived, so that the state may be changed."""
+        return Holding(self._lock, self._underived, is_writer=True)
 
-    def workspace(self, stages: Sequence[str] = ()) -> "WorkspaceInUse":
-        """Return a context with a workspace for this thread alone. No count changes until it ends.
+    def _underived(self) -> ModelState:
+        self._derived, self.version = None, self.version + 1
+        return self._state
 
-        It can tag, and run the `stages`, which are any of `schema.UPOS`, `FEATURES` and `LEMMAS`.
-        Entering it raises `EmptyModelError` if the model has no tags.
+    def _derive(self) -> Derived:
+        if self._derived is None:
+            self._derived = Derived(self._state)
+        return self._derived
+
+    def statistics(self) -> Holding[Statistics]:
+        """Return a context that yields the totals of the counts. No guesser is fitted for it."""
+        return Holding(self._lock, lambda: self._derive().statistics)
+
+    def workspace(
+        self, columns: frozenset[str] = TAGS_ALONE, *, may_be_empty: bool = False
+    ) -> Holding[Workspace]:
+        """Return a context that yields a workspace for this thread, whose `fill` gives `columns`.
+
+        Entering it raises `EmptyModelError` if the model has no tags, unless it `may_be_empty`.
         """
-        return WorkspaceInUse(self, stages)
+        take = partial(self._take_workspace, columns, may_be_empty)
+        return Holding(self._lock, take, self._return_workspace, partial(self.prepare, columns))
 
-    def take_workspace(self, stages: Sequence[str]) -> Workspace:
-        """Take the shared lock and return a workspace. `return_workspace` must follow."""
-        while True:  # another thread may change the model between `prepare` and the lock
-            self._lock.__enter__()
-            if self._is_prepared(stages):
-                break
-            self._lock.__exit__()
-            if not self.prepare(stages):
-                raise EmptyModelError
-        try:
-            workspace = self._idle_workspace()
-        except BaseException:
-            self._lock.__exit__()
-            raise
-        workspace.edit_rules = self._edit_rules
-        return workspace
+    def _take_workspace(self, columns: frozenset[str], may_be_empty: bool) -> Workspace | None:
+        derived = self._derived
+        if derived is None or columns not in derived.plans:
+            return None
+        if not (len(derived.statistics.live_tags) or may_be_empty):
+            raise EmptyModelError
+        return derived.take_workspace(derived.plans[columns])
 
-    def return_workspace(self, workspace: Workspace, *, is_sound: bool) -> None:
-        """Keep the workspace for the next call if it is sound and small, and release the lock."""
-        if is_sound and workspace.is_worth_keeping:
-            self._idle.append(workspace)
-        self._lock.__exit__()
+    def _return_workspace(self, workspace: Workspace, error: BaseException | None) -> None:
+        if error is None and self._derived is not None:
+            self._derived.return_workspace(workspace)
+        settings = workspace.settings
+        if isinstance(error, MemoryError) and not (settings.beam and settings.max_states):
+            raise MemoryError(f"Out of memory in an unpruned search. {REMEDY}") from None
 
-    def _idle_workspace(self) -> Workspace:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            return Workspace(self._scorers)
-
-    def _is_prepared(self, stages: Sequence[str]) -> bool:
-        for stage in stages:
-            if not (self._edit_rules if stage == schema.LEMMAS else stage in self._scorers):
-                return False
-        return bool(self._scorers)
-
-    def prepare(self, stages: Sequence[str] = ()) -> bool:
-        """Refit any stale guesser of the tags and these stages, and build what scores them.
-
-        Return whether the model has tags.
-        """
-        if self._is_prepared(stages):
-            return True
-        with self._lock.exclusive():
-            state = self.state
-            prefixes = [each for each in ("", *stages) if each in schema.TAG_SETS]
-            needed = {
-                prefix: Statistics(
-                    state.counts.tag_set(prefix), settings_for(prefix, state.settings)
-                )
-                for prefix in prefixes
-                if prefix not in self._scorers
-            }
-            if "" in needed and not len(needed[""].live_tags):
-                return False
-            state.guessers = state.guessers | refreshed(state.guessers, needed)
-            for prefix, statistics in needed.items():
-                self._scorers[prefix] = Scorer(statistics, state.guessers[prefix])
-            if schema.LEMMAS in stages:
-                self._edit_rules = self._edit_rules or EditRules(state.counts)
-            return True
+    def prepare(self, columns: frozenset[str] = TAGS_ALONE) -> bool:
+        """Make ready all that these columns need, and return whether the model has tags."""
+        derived = self._derived
+        if derived is None or columns not in derived.plans:
+            with self.alone():
+                (derived := self._derive()).prepare(columns)
+        return bool(len(derived.statistics.live_tags))
 
     def add(self, counts: Counts) -> None:
         """Add `counts` to the model's. An empty model keeps the object, so do not reuse it."""
-        with self._lock.exclusive():
-            state = self.state
+        with self.alone() as state:
             if len(state.counts.tags) == 1 and not state.counts.names():  # the model is empty
-                self._empty_caches()
-                state.counts, state.guessers, self._edit_rules = counts, no_guessers(), None
+                self._underived()
+                state.counts, state.guessers = counts, no_guessers()
             else:
                 self._update(Counts.add, counts)
 
@@ -163,68 +118,45 @@ class Engine:
 
         If the model lacks any of them, it raises ValueError and asks for what `remedy` names.
         """
-        with self._lock.exclusive():
-            if self.state.counts.lacking(counts):
+        with self.alone() as state:
+            if state.counts.lacking(counts):
                 raise ValueError(
                     f"Cannot forget what the model has not learned. Give {remedy}. "
                     "The model is unchanged."
                 )
             self._update(Counts.subtract, counts)
-            state = self.state
             for tag_set in map(state.counts.tag_set, schema.TAG_SETS):
                 n_live = len(Statistics(tag_set, state.settings).live_tags)
                 if 2 * n_live + SPARE_TAGS < len(tag_set.tags):
-                    state.counts, self._edit_rules = state.counts.compacted(), None
+                    self._underived().counts = state.counts.compacted()
                     break
 
-    def _update(self, operation: Callable[[Counts, Counts], None], counts: Counts) -> None:
-        """Add or subtract `counts`, age the guessers by that much, and update the edit rules."""
-        state, rules = self.state, self._edit_rules
-        self._empty_caches()
-        self._edit_rules = None  # until they have followed
+    def _update(self, operation: Callable[[Counts, Counts], Update], counts: Counts) -> None:
+        """Add or subtract `counts`, age the guessers by that much, and have the rest follow."""
+        derived, state = self._derived, self._underived()  # so an interrupt leaves nothing stale
         before = {prefix: turnover(state.counts.tag_set(prefix)) for prefix in state.guessers}
-        operation(state.counts, counts)
+        update = operation(state.counts, counts)
         state.guessers = {
             prefix: guessers.aged(before[prefix], turnover(state.counts.tag_set(prefix)))
             for prefix, guessers in state.guessers.items()
         }
-        if counts[schema.HINTS]:  # every word's features may have changed
+        if update.has(schema.HINTS):  # every word's features may have changed
             state.guessers = no_guessers()
-        if rules is not None:
-            rules.follow(counts)
-            self._edit_rules = rules
-
-    @contextmanager
-    def statistics(self) -> Iterator[Statistics]:
-        """Yield the totals of the counts under the shared lock, without fitting a guesser."""
-        with self.reading() as state:
-            scorer = self._scorers.get("")
-            yield Statistics(state.counts, state.settings) if scorer is None else scorer.statistics
-
-    def replace_state(self, other: "Engine") -> None:
-        """Take the state of another engine, which must not be used afterwards."""
-        with self.changing():
-            self.state = other.state
+        if derived is not None:
+            derived.follow(update)
+            self._derived = derived
 
     def copy(self) -> "Engine":
         """Return an engine with its own copy of the counts."""
         with self.reading() as state:
             return Engine(replace(state, counts=state.counts.copy()))
 
+    @contextmanager
+    def transaction(self, start: "Engine | None" = None) -> Iterator["Engine"]:
+        """Yield a copy of `start`, or of this engine, for the block to change.
 
-class WorkspaceInUse:
-    """What `Engine.workspace` returns. As a generator, it would cost a tenth of a short call."""
-
-    def __init__(self, engine: Engine, stages: Sequence[str]) -> None:
-        self._engine, self._stages = engine, stages
-
-    def __enter__(self) -> Workspace:
-        self._workspace = self._engine.take_workspace(self._stages)
-        return self._workspace
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        self._engine.return_workspace(self._workspace, is_sound=error is None)
-        if isinstance(error, MemoryError):
-            settings = self._workspace.settings
-            if not (settings.beam and settings.max_states):
-                raise MemoryError(f"Out of memory in an unpruned search. {REMEDY}") from None
+        If the block succeeds, this engine takes the copy's state. Otherwise it is left unchanged.
+        """
+        yield (trial := (start or self).copy())
+        with self.changing():
+            self._state = trial._state

@@ -6,10 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain, pairwise
 
-from spacy_hmmtag.backend import Backend, SplitOptions
-from spacy_hmmtag.bulk.batch import Batch, iterate
-from spacy_hmmtag.bulk.tagged import TaggedBatch
-from spacy_hmmtag.counts.folding import compose
+from spacy_hmmtag.core.bulk.batch import Batch, iterate
+from spacy_hmmtag.core.bulk.tagged import TaggedBatch
+from spacy_hmmtag.core.words.folding import compose
+from spacy_hmmtag.engine import operations
+from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.engine.operations import SplitOptions
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.reports.evaluation import ColumnScore, Confusion, Evaluation, TagScore
 from spacy_hmmtag.reports.from_text import score_from_text
@@ -37,22 +39,22 @@ def evaluate(
         evaluation.column,
         *(name for name in ("upos", "ufeats", "lemmas") if getattr(evaluation, name)),
     ]
-    scores = score_from_text(model.backend, sentences, columns, SplitOptions(lang))
+    scores = score_from_text(model.engine, sentences, columns, SplitOptions(lang))
     return replace(evaluation, from_text=scores)
 
 
 def _on_gold_words(model: Model, tagged_sents: TaggedSents) -> Evaluation:
-    backend = model.backend
-    summary, own_tags = backend.summary(), set(model.tags)
+    engine = model.engine
+    summary, own_tags = operations.summarise(engine), set(model.tags)
     results = {"xpos": _Outcomes(), "upos": _Outcomes()}
     attached: Counter[bool] = Counter()
     morphology: dict[str, Counter[tuple[bool | None, bool]]] = defaultdict(Counter)
-    for batch in backend.gold_batches(tagged_sents):
+    for batch in operations.gold_batches(engine, tagged_sents):
         gold = _gold_columns(batch, summary.column, own_tags)
-        words, parses = batch.untagged(), summary.has_trees and bool(batch.heads)
+        words, parses = batch.untagged(), "head" in summary.learned and bool(batch.heads)
         others = ["feats"] * bool(batch.feats) + ["lemma"] * bool(batch.lemmas) + ["head"] * parses
-        predicted = backend.tag(words, [*gold, *others])
-        n_tags = backend.count_known_tags(words)
+        predicted = operations.tag(engine, words, [*gold, *others])
+        n_tags = operations.count_known_tags(engine, words)
         known, ambiguous = (n_tags > 0).tolist(), (n_tags > 1).tolist()
         for column, tags in gold.items():
             outcomes = zip(tags, _tags_of(predicted, column), known, ambiguous, strict=True)
@@ -62,8 +64,8 @@ def _on_gold_words(model: Model, tagged_sents: TaggedSents) -> Evaluation:
         if batch.heads and predicted.heads is not None:
             pairs = zip(batch.heads, predicted.heads.tolist(), strict=True)
             attached.update(head == guess for head, guess in pairs if head is not None)
-        if backend.settings.segmentation:
-            _score_segmentation(backend, batch, gold, known, results)
+        if engine.settings.segmentation:
+            _score_segmentation(engine, batch, gold, known, results)
 
     scored = [each for column, result in results.items() if (each := result.evaluation(column))]
     if not scored:
@@ -197,7 +199,7 @@ def _spans(words: Iterable[str]) -> list[tuple[int, int]]:
 
 
 def _score_segmentation(
-    backend: Backend,
+    engine: Engine,
     batch: Batch,
     gold: dict[str, Tags],
     known: list[bool],
@@ -208,9 +210,9 @@ def _score_segmentation(
     A gold word is found if a predicted word has the same start and end.
     """
     unspaced = ["".join(word.split()) for word in batch.words]
-    batches = backend.split("".join(unspaced[span]) for span in batch.spans())
+    batches = operations.split_batches(engine, ("".join(unspaced[span]) for span in batch.spans()))
     segmented = Batch.of_lists([words for each in batches for words in each.word_lists()])
-    tagged = backend.tag(segmented, gold)
+    tagged = operations.tag(engine, segmented, gold)
     for column, tags in gold.items():
         predicted = dict(zip(_spans(segmented.words), _tags_of(tagged, column), strict=True))
         words = results[column].words

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from spacy_hmmtag.backend import Backend
-from spacy_hmmtag.bulk.batch import Batch
-from spacy_hmmtag.counts import schema
+from spacy_hmmtag.core.bulk.batch import Batch
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.engine import operations
+from spacy_hmmtag.engine.engine import Engine
 
 MAX_CANDIDATES = 5
 MIN_PROBABILITY = 0.001  # except for the runner-up, which is always shown
@@ -36,12 +37,12 @@ class ExplainedWord(NamedTuple):
     candidates: list[Candidate]  # the chosen one first
 
 
-def explain_words(backend: Backend, sentence: Batch) -> list[ExplainedWord]:
+def explain_words(engine: Engine, sentence: Batch) -> list[ExplainedWord]:
     """Return each word with its chosen tag, its likeliest candidates and their reasons."""
-    words, chosen = sentence.words, backend.tag(sentence).tag_lists()[0]
-    known = (backend.count_known_tags(sentence) > 0).tolist()
+    words, chosen = sentence.words, operations.tag(engine, sentence).tag_lists()[0]
+    known = (operations.count_known_tags(engine, sentence) > 0).tolist()
     explained = []
-    for index, tags in enumerate(backend.score_tags(sentence)):
+    for index, tags in enumerate(operations.score_tags(engine, sentence)):
         probabilities = {tag: scored.probability for tag, scored in tags.items()}
         scores = {
             tag: _by_reason(scored.terms, words, index, known[index])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from spacy_hmmtag.bulk.batch import one_sentence
+from spacy_hmmtag.core.bulk.batch import one_sentence
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.reports.evidence import Candidate, ExplainedWord, explain_words
 from spacy_hmmtag.reports.lattice_picture import lattice_picture
@@ -57,7 +57,7 @@ def explain(model: Model, words: Sequence[str]) -> Explanation:
         raise ValueError(
             f"Give one sentence of 1 to {MAX_WORDS:,} words to explain, not {len(batch.words):,}."
         )
-    return Explanation(explain_words(model.backend, batch))
+    return Explanation(explain_words(model.engine, batch))
 
 
 def _reasons(candidate: Candidate, *, in_favour: bool) -> str:

@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from unicodedata import normalize
 
-from spacy_hmmtag.backend import Backend, SplitOptions
-from spacy_hmmtag.bulk.spacing import join_clitics
+from spacy_hmmtag.core.bulk.spacing import join_clitics
+from spacy_hmmtag.engine import operations
+from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.engine.operations import SplitOptions
 from spacy_hmmtag.reports.evaluation import TextScore
 from spacy_hmmtag.reports.text_scores import text_scores
 from spacy_hmmtag.sentence import Sentence, Word
@@ -14,7 +16,7 @@ from spacy_hmmtag.util.text_style import TextStyle, is_split
 
 
 def score_from_text(
-    backend: Backend, gold: Sequence[object], columns: Sequence[str], options: SplitOptions
+    engine: Engine, gold: Sequence[object], columns: Sequence[str], options: SplitOptions
 ) -> dict[str, TextScore]:
     """Return UD's scores for the model on the text of `gold`, with these columns."""
     sentences = _with_text(gold)
@@ -23,10 +25,10 @@ def score_from_text(
     asked = [{"ufeats": "feats", "lemmas": "lemma"}.get(name, name) for name in columns]
     found = [
         sentence
-        for batch in backend.split(paragraphs, options)
-        for sentence in backend.tag(batch, asked).sentences()
+        for batch in operations.split_batches(engine, paragraphs, options)
+        for sentence in operations.tag(engine, batch, asked).sentences()
     ]
-    if backend.split_method(options) == "learned":
+    if operations.split_method(engine, options) == "learned":
         for sentence in found:
             join_clitics(sentence.words)
     has_upos = any(word.upos for sentence in sentences for word in sentence.words)

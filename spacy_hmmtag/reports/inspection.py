@@ -6,13 +6,13 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.symbols import BOUNDARY
-from spacy_hmmtag.counts.table import UNIT
-from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.tables import Counts
+from spacy_hmmtag.core.kernels import BOUNDARY, UNIT
+from spacy_hmmtag.core.settings import Settings
+from spacy_hmmtag.engine import operations
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.reports.layout import Section, amount, percent, probability_text
-from spacy_hmmtag.settings import Settings
 
 SHOWN_CLASSES = 10
 SHOWN_EXAMPLES = 3
@@ -24,7 +24,7 @@ TagCounts = dict[int, dict[str, float]]  # a word's or a tag's id -> tag -> coun
 
 def describe_model(model: Model, file_bytes: int) -> list[Section]:
     """Return the tables that `hmmtag inspect` shows for a model whose file has this size."""
-    counts = model.counts
+    counts = model.counts.copy()
     size = [
         ["File", f"{file_bytes:,} bytes"],
         ["Tags", f"{len(model.tags):,}"],
@@ -49,10 +49,10 @@ def describe_word(model: Model, word: str) -> list[Section]:
 
 def _word_morphology(model: Model, word: str) -> list[Section]:
     """Return a table of the word's features and lemmas or, if it has none, its likely ones."""
-    if not model.backend.summary().morphology:
+    if not operations.summarise(model.engine).morphology:
         return []
     analyses = sorted(
-        model.backend.word_analyses(word), key=lambda row: (-(row.gold or 0), row[:4])
+        operations.word_analyses(model.engine, word), key=lambda row: (-(row.gold or 0), row[:4])
     )
     rows = [[*row[:4], "lexicon" if row.gold is None else amount(row.gold)] for row in analyses]
     if not rows:
@@ -65,7 +65,9 @@ def _word_morphology(model: Model, word: str) -> list[Section]:
 
 def _word_tags(model: Model, word: str) -> list[Section]:
     """Return a table of the word's counts with each tag or, if it is unknown, its likely tags."""
-    gold, raw, listed = (model.backend.word_counts(word, prefix) for prefix in _PREFIXES.values())
+    gold, raw, listed = (
+        operations.word_counts(model.engine, word, prefix) for prefix in _PREFIXES.values()
+    )
     tags = sorted(gold | raw | listed, key=lambda tag: (-gold.get(tag, 0), -raw.get(tag, 0), tag))
     if tags:
         rows = [

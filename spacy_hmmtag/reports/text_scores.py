@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 from unicodedata import normalize
 
-from spacy_hmmtag.bulk.spacing import group_tokens
+from spacy_hmmtag.core.bulk.spacing import group_tokens
 from spacy_hmmtag.reports.evaluation import TextScore
 from spacy_hmmtag.sentence import Sentence, Word
 

@@ -1,5 +1,39 @@
-"""The steps from text to trees: sentences, tokens, tags, features, lemmas, heads.
+"""The steps from text to annotation. Each has a folder, and imports no later one."""
 
-Each stage lists its tables in `tables.py` and fills them in `counting.py`. Its other modules
-predict from them. A stage imports no later one.
-"""
+from collections.abc import Collection
+from typing import Any
+
+from spacy_hmmtag.core.settings import Settings
+from spacy_hmmtag.core.stage import Stage
+from spacy_hmmtag.stages.features.stage import Features
+from spacy_hmmtag.stages.heads.stage import Heads
+from spacy_hmmtag.stages.lemmas.stage import Lemmas
+from spacy_hmmtag.stages.sentences.stage import Sentences
+from spacy_hmmtag.stages.tags.stage import OwnTags
+from spacy_hmmtag.stages.tokens.stage import Tokens
+from spacy_hmmtag.stages.ud_tags.stage import UdTags
+
+# In the order in which they run.
+STAGES: list[Stage[Any]] = [
+    Sentences(),
+    Tokens(),
+    OwnTags(),
+    Heads(),
+    UdTags(),
+    Features(),
+    Lemmas(),
+]
+
+
+def all_columns() -> frozenset[str]:
+    return frozenset(stage.column for stage in STAGES)
+
+
+def stages_for(columns: Collection[str], settings: Settings) -> tuple[Stage[Any], ...]:
+    """Return the stages that fill these columns, and all that they need, in order."""
+    wanted, chosen = set(columns), []
+    for stage in reversed(STAGES):
+        if stage.is_wanted(wanted, settings):
+            wanted.update(stage.needs)
+            chosen.append(stage)
+    return tuple(reversed(chosen))

@@ -5,6 +5,7 @@ import unicodedata
 from functools import cache
 
 JOINER = "\u200d"
+SURROGATE = re.compile("[\ud800-\udfff]")  # half of a pair, which no encoding can write
 # Thai, Lao, Myanmar, Khmer, kana and Han. It is slow to compile, so it stays a string until used.
 UNSPACED_SCRIPT = (
     "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005\u3007\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff"

@@ -4,6 +4,7 @@ from cpython.unicode cimport (
     PyUnicode_4BYTE_KIND,
     PyUnicode_DATA,
     PyUnicode_FromKindAndData,
+    PyUnicode_FromObject,
     PyUnicode_KIND,
 )
 from libc.stdint cimport uint32_t
@@ -25,6 +26,16 @@ cdef struct Text:
 cdef inline Text as_text(str string) except *:
     cdef Py_ssize_t length = len(string)
     return Text(PyUnicode_KIND(string), PyUnicode_DATA(string), length)
+
+
+cdef inline str exact(string):
+    """Return a string, or an instance of a subclass, as a plain `str` with the same characters."""
+    return string if type(string) is str else PyUnicode_FromObject(string)
+
+
+cdef inline size_t size_of(str string) noexcept:
+    """Return about how many bytes the string takes."""
+    return 80 + len(string) * PyUnicode_KIND(string)
 
 
 cdef inline Py_UCS4 character_at(Text text, Py_ssize_t index) noexcept nogil:

@@ -6,10 +6,10 @@ from collections import Counter
 from itertools import product
 
 from spacy_hmmtag import Model
-from spacy_hmmtag.bulk.batch import one_sentence
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.table import UNIT
-from spacy_hmmtag.operations.self_training import drop_self_trained
+from spacy_hmmtag.core.bulk.batch import one_sentence
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.kernels import UNIT
+from spacy_hmmtag.engine.operations.self_training import drop_self_trained
 
 EXACT = {"beam": 0, "max_states": 0}
 TAGS = ("A", "B", "C", "D")
@@ -58,7 +58,7 @@ def all_paths(score, words, tags=TAGS):
 
 def lattice_steps(model, words):
     """Each path's score, step by step, as the model's own lattice gives it without any search."""
-    with model._engine.workspace() as workspace:
+    with model.engine.workspace() as workspace:
         batch, decoder = workspace.encode(one_sentence(words, "steps")), workspace.decoder()
         candidates = [[node[0] for node in column] for column in decoder.columns(batch)]
         return {
@@ -120,5 +120,5 @@ def answers(model):
 
 def without_self_training(model):
     """Leave only Baum-Welch's expected counts, of all that the model took from raw text."""
-    with model._engine.changing() as state:
+    with model.engine.changing() as state:
         drop_self_trained(state.counts)

@@ -4,9 +4,9 @@ from html.parser import HTMLParser
 import pytest
 
 from spacy_hmmtag import Model
+from spacy_hmmtag.core.settings import PRESETS
 from spacy_hmmtag.reports import evaluate, explain
 from spacy_hmmtag.reports.evidence import reason_for
-from spacy_hmmtag.settings import PRESETS
 
 WORDS = ["the", "wug", "can", "bark", "."]
 MARKUP = ["<b>", "[red]", '"><script>', "[/]", ":smile:", "&amp;"]

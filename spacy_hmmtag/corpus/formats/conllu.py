@@ -8,9 +8,8 @@ from itertools import chain
 
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.conllu_layout import ConllLayout, fit_layout
-from spacy_hmmtag.corpus.formats.conllu_scanning import column_of, scan
 from spacy_hmmtag.corpus.formats.conllu_spacing import add_spacing
-from spacy_hmmtag.corpus.formats.conllu_writing import filled_paragraph
+from spacy_hmmtag.corpus.formats.kernels import column_of, filled_paragraph, scan
 from spacy_hmmtag.corpus.formats.line_format import (
     ATTRIBUTES,
     FIX_OR_NAME_FORMAT,

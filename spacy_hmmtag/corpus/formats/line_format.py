@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import ClassVar, NamedTuple
 
-from spacy_hmmtag.bulk.alignment import find_tokens, set_offsets
-from spacy_hmmtag.bulk.results import make_words
+from spacy_hmmtag.core.bulk.kernels import find_tokens, make_words, set_offsets
 from spacy_hmmtag.corpus.errors import UnexpectedValue, excerpt
 from spacy_hmmtag.corpus.lines import Lines
 from spacy_hmmtag.sentence import Sentence

@@ -4,10 +4,10 @@ from numbers import Integral
 
 import numpy as np
 
-from spacy_hmmtag.bulk.batch import Batch
-from spacy_hmmtag.counts.encoded import EncodedBatch
-from spacy_hmmtag.counts.tables import Counts
-from spacy_hmmtag.stages.heads.events import count_events
+from spacy_hmmtag.core.bulk.batch import Batch
+from spacy_hmmtag.core.counts.tables import Counts
+from spacy_hmmtag.core.kernels import EncodedBatch
+from spacy_hmmtag.stages.heads.kernels import count_events
 from spacy_hmmtag.util.arrays import Ints
 
 UNKNOWN_HEAD = -1

@@ -35,3 +35,4 @@ PAIR_WEIGHTS = {
 }
 
 TABLES = (*MODIFIER_TABLES, *PAIR_WEIGHTS)
+NUMBERS = {"side": 2, "between": 60, "bond": 12}

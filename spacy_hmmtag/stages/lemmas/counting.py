@@ -5,16 +5,13 @@ from itertools import islice
 
 import numpy as np
 
-from spacy_hmmtag.bulk.batch import BATCH_WORDS, Batch
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.encoded import Column, EncodedBatch
-from spacy_hmmtag.counts.folding import NARROW, compose, fold
-from spacy_hmmtag.counts.forms import Forms
-from spacy_hmmtag.counts.symbols import ABSENT
-from spacy_hmmtag.counts.table import UNIT, add_lines
-from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.core.bulk.batch import BATCH_WORDS, Batch
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.tables import Counts
+from spacy_hmmtag.core.kernels import ABSENT, UNIT, Column, EncodedBatch, WordStore, add_lines
+from spacy_hmmtag.core.words.folding import NARROW, compose, fold
 from spacy_hmmtag.stages.lemmas import tables
-from spacy_hmmtag.stages.lemmas.analyses import analysis_text
+from spacy_hmmtag.stages.lemmas.kernels import analysis_text
 from spacy_hmmtag.util.features import sorted_features
 
 MAX_EDITED = 100  # a longer word is counted as its own lemma
@@ -81,6 +78,6 @@ def count_lexicon(entries: Iterable[Sequence[str | None]], *, folds: bool) -> Co
                 )
         forms, lemmas, tags = zip(*((*entry, None)[:3] for entry in part), strict=True)
         batch = Batch(list(forms), np.array([len(forms)], np.int64), tags, lemmas=lemmas)
-        encoded = EncodedBatch(Forms(counts.symbols, fold=folds, add=True), batch)
+        encoded = EncodedBatch(WordStore(counts.symbols, fold=folds, add=True), batch)
         count_lemmas(counts, encoded, batch, UNIT, listed=True)
     return counts

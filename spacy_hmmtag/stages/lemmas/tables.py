@@ -1,6 +1,6 @@
-"""The tables of the lemma stage. `analyses.py` describes an analysis."""
+"""The tables of the lemma stage. `analyses.pxi` describes an analysis."""
 
-from spacy_hmmtag.counts.schema import DICTIONARY, LEMMAS
+from spacy_hmmtag.core.counts.schema import DICTIONARY, LEMMAS
 
 ANALYSES = LEMMAS + "lower > analysis"
 LISTED_ANALYSES = DICTIONARY + ANALYSES  # from full-form lexicons
@@ -8,3 +8,5 @@ LISTED_ANALYSES = DICTIONARY + ANALYSES  # from full-form lexicons
 IN_CONTEXT = LEMMAS + "lower-1 lower lower+1 > analysis"
 
 TABLES = (ANALYSES, LISTED_ANALYSES, IN_CONTEXT)
+
+LEMMA_FACTS = "lemmas"  # a slot of the word store

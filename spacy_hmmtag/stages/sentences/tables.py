@@ -1,7 +1,7 @@
 """The tables of the sentence stage."""
 
-from spacy_hmmtag.counts.schema import SENTENCES
-from spacy_hmmtag.stages.text.contexts import GapContext
+from spacy_hmmtag.core.counts.schema import SENTENCES, SHAPE_PLACES
+from spacy_hmmtag.core.text.contexts import GapContext
 
 # For running text: how often a context was inside a sentence, at the end of one, or at the start.
 ENDS = SENTENCES + "context > position"
@@ -32,6 +32,8 @@ BIAS = -0.64
 # For words without spacing: whether a word, or a word of some shape, stood first in its sentence,
 # last, both or neither.
 WORD_PLACES = "word > place"
-SHAPE_PLACES = "shape > place"
 
 TABLES = (ENDS, WORD_PLACES, SHAPE_PLACES)
+NUMBERS = {"position": 3, "place": 4}
+
+PLACE_FACTS = "places"  # a slot of the word store

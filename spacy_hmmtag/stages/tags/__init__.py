@@ -1,1 +1,1 @@
-"""The stage that tags words. Each preset is a way to score the lattice of a sentence."""
+"""The model's own tags, and the dictionaries and hints that inform them."""

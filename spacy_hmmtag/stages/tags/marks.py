@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.statistics import Statistics
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.statistics import Statistics
 from spacy_hmmtag.util.scripts import is_emoji
 
 # Spellings of one mark. An unknown one is read as the first that is known.
@@ -40,6 +40,8 @@ class Marks:
 
     def stand_in(self, word: str) -> str:
         """Return the known mark to read an unknown one as. Any other word is returned as it is."""
+        if word[0].isalnum():
+            return word
         spellings = _OTHER_SPELLINGS.get(word.upper(), ())
         category = unicodedata.category(word[0])
         is_one_mark = category[0] in "PS" and (len(word) == 1 or not any(map(str.isascii, word)))

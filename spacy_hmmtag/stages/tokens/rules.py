@@ -6,8 +6,9 @@ from functools import cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from spacy_hmmtag.bulk.batch import Batch
-from spacy_hmmtag.limits import MAX_FOUND_TOKEN
+from spacy_hmmtag.core.bulk.batch import Batch
+from spacy_hmmtag.core.limits import MAX_FOUND_TOKEN
+from spacy_hmmtag.util.scripts import SURROGATE
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc
@@ -38,7 +39,18 @@ def rule_splitter(lang: str) -> Splitter:
         docs = (sentencizer(tokenizer(piece)) for piece in _pieces(text))
         return [sentence for doc in docs for sentence in _sentences(doc)]
 
-    return lambda texts: Batch.of_texts(texts, list(map(sentences_of, texts)))
+    def split(texts: list[str]) -> Batch:
+        # spaCy cannot hold half of a surrogate pair, so it reads a replacement character.
+        readable = [SURROGATE.sub("\ufffd", text) for text in texts]
+        batch = Batch.of_texts(readable, list(map(sentences_of, readable)))
+        if readable != texts and (spacing := batch.spacing) is not None:
+            numbers = spacing.text_of_sentence.repeat(batch.lengths)
+            places = zip(numbers, spacing.starts, spacing.ends, strict=True)
+            batch.words = [texts[number][start:end] for number, start, end in places]
+            spacing.texts = texts
+        return batch
+
+    return split
 
 
 def _pieces(text: str) -> Iterator[str]:

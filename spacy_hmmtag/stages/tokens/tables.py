@@ -1,7 +1,7 @@
 """The tables of the token stage. A `context` or a `token` in a key is a hash."""
 
-from spacy_hmmtag.counts.schema import MULTIWORD_RULES, TOKENS
-from spacy_hmmtag.stages.text.contexts import GapContext
+from spacy_hmmtag.core.counts.schema import N_HASHES, TOKENS
+from spacy_hmmtag.core.text.contexts import GapContext
 from spacy_hmmtag.stages.tokens.unspaced import tables as unspaced
 
 # Whether a gap inside a chunk was cut. `cuts.pyx` describes the features.
@@ -33,5 +33,9 @@ JOIN_CONTEXTS = (
 # The rule that turned a token into its words, or the boundary if the token was one word.
 EXPANSIONS = TOKENS + "token > rule"
 SUFFIX_EXPANSIONS = TOKENS + "context > rule"
+MULTIWORD_RULES = TOKENS + "rule > cut"  # each rule that was used, with the outcome 1
 
 TABLES = (CUTS, WINDOWS, JOINS, EXPANSIONS, SUFFIX_EXPANSIONS, MULTIWORD_RULES, *unspaced.TABLES)
+NUMBERS = {"window": N_HASHES, "token": N_HASHES, **unspaced.NUMBERS}
+
+TOKEN_FACTS, READING_FACTS = "tokens", "readings"  # slots of the word store

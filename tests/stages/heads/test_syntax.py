@@ -4,9 +4,9 @@ import random
 import pytest
 
 from spacy_hmmtag import Model
-from spacy_hmmtag.bulk.batch import one_sentence
-from spacy_hmmtag.limits import MAX_PARSE_LENGTH
-from spacy_hmmtag.stages.heads.chart import Parser
+from spacy_hmmtag.core.bulk.batch import one_sentence
+from spacy_hmmtag.core.limits import MAX_PARSE_LENGTH
+from spacy_hmmtag.stages.heads.kernels import Parser
 
 LEFT, RIGHT = 0, 1
 TEXT = """
@@ -69,7 +69,7 @@ def test_the_chart_finds_the_best_of_all_trees_and_tags(seed, beam):
     ]
     model = trained(sents, syntax_weight=1, beam=beam)
     words = rng.choices("abcde", k=1 + seed % 5)
-    with model._engine.workspace() as workspace:
+    with model.engine.workspace() as workspace:
         parser, decoder = workspace.part(Parser), workspace.decoder()
         pieces = parser.pieces(decoder, workspace.encode(one_sentence(words, "")))
         total = parser.parse(decoder, workspace.encode(one_sentence(words, "")))[2][0]

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_hmmtag import Model, Sentence, Word, evaluate
-from spacy_hmmtag.stages.lemmas.analyses import Analysis, analysis_text, plain
+from spacy_hmmtag.stages.lemmas.kernels import Analysis, analysis_text, plain
 
 WORDS = st.text("abAB’İßσΣ-", min_size=1, max_size=8)
 PROBE = ["Ils", "chantent", "les", "ports", "."]
@@ -45,7 +45,8 @@ def test_given_values_are_kept_and_guide_the_rest(bundled):
 def test_tags_alone_prepare_no_other_stage(french):
     (word, *_) = french.annotate("Il pleut.", columns=())[0].words
     assert (word.tag, word.upos, word.feats, word.lemma) == ("Pp", None, None, None)
-    assert [bool(each.gold.guesser) for each in french._engine.state.guessers.values()] == [1, 0, 0]
+    with french.engine.reading() as state:
+        assert [bool(each.gold.guesser) for each in state.guessers.values()] == [1, 0, 0]
     with pytest.raises(ValueError, match="columns must be"):
         french.annotate("Il pleut.", columns=["lemmas"])
 

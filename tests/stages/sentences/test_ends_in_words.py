@@ -7,13 +7,14 @@ import pytest
 from small_models import trained
 
 from spacy_hmmtag import Model
-from spacy_hmmtag.bulk.batch import Batch
+from spacy_hmmtag.core.bulk.batch import Batch
+from spacy_hmmtag.engine import operations
 
 
 def split(model, *runs):
     words = [word for run in runs for word in run.split()]
     lengths = np.array([len(run.split()) for run in runs], np.int64)
-    return model.backend.sentence_lengths(Batch(words, lengths)).tolist()
+    return operations.sentence_lengths(model.engine, Batch(words, lengths)).tolist()
 
 
 @pytest.mark.parametrize("preset", ["default", "baseline", "bigram", "mfm"])

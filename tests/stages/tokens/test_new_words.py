@@ -7,11 +7,10 @@ from math import log, sqrt
 import pytest
 
 from spacy_hmmtag import Model
+from spacy_hmmtag.stages.tokens.kernels import FORBIDDEN, WordLattice
 from spacy_hmmtag.stages.tokens.unspaced.normalising import normalise
-from spacy_hmmtag.stages.tokens.unspaced.possible_words import FORBIDDEN
 from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
 from spacy_hmmtag.stages.tokens.unspaced.weights import FOR_HAN, FOR_LETTERS, weights_for
-from spacy_hmmtag.stages.tokens.unspaced.word_lattice import WordLattice
 
 TEXT = """
 他/r 有/v 电话/n 和/c 电话卡/n 。/w
@@ -91,7 +90,7 @@ def new_word_score(word):
 def test_a_new_word_has_the_score_of_the_equations(model, word):
     text = normalise(word)
     text.rules[:] = FORBIDDEN  # so that the text is one word
-    with model._engine.workspace() as workspace:
+    with model.engine.workspace() as workspace:
         (score,) = workspace.part(WordLattice).word_scores(text.characters, text.rules).values()
     assert score == pytest.approx(new_word_score(word) + FOR_HAN.word, abs=0.01)
 
@@ -114,13 +113,13 @@ def test_a_number_is_not_cut_into_known_ones(model, number):
 def test_a_stretch_that_combines_freely_gains_on_one_that_does_not(model):
     def scores():
         text = normalise("猫狗鸡鸭")
-        with model._engine.workspace() as workspace:
+        with model.engine.workspace() as workspace:
             return workspace.part(WordLattice).word_scores(text.characters, text.rules)
 
     before, gold = scores(), model.counts.copy()
     free = [f"{a}猫狗{b}" for a, b in zip("有和用买看在", "和有去用买看", strict=True)]
     model.adapt([*free, *["有鸡鸭和"] * 6])
-    with model._engine.changing() as state:
+    with model.engine.changing() as state:
         for name in set(state.counts.names()) - set(gold.names()) - set(ACCESSORS):
             state.counts.drop_table(name)
     after = scores()
@@ -134,7 +133,7 @@ def test_a_script_of_letters_has_its_own_weights(model, toy_sents):
     letters = Model("chinese")
     letters.learn(toy_sents)
     for each, weights in (model, FOR_HAN), (letters, FOR_LETTERS):
-        with each._engine.statistics() as statistics:
+        with each.engine.statistics() as statistics:
             assert weights_for(statistics) == weights
 
 

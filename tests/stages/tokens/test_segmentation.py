@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_hmmtag import Model
+from spacy_hmmtag.stages.tokens.kernels import WordLattice
 from spacy_hmmtag.stages.tokens.unspaced import weights
 from spacy_hmmtag.stages.tokens.unspaced.normalising import normalise
-from spacy_hmmtag.stages.tokens.unspaced.word_lattice import WordLattice
 
 TEXT = """
 我们/r 研究/v 分子/n 。/w
@@ -57,7 +57,7 @@ def test_the_slides_example_has_its_readings_in_order(model):
 @pytest.mark.parametrize("text", ["结合成分子", "工厂分析新成分", "我吃梨子了"])
 def test_the_n_best_are_those_of_all_paths_through_the_lattice(model, text):
     spelling = normalise(text)
-    with model._engine.workspace() as workspace:
+    with model.engine.workspace() as workspace:
         graph = workspace.part(WordLattice).graph(spelling.characters, spelling.rules)
     paths = [[((), 0.0)]]
     for end, arcs in graph:

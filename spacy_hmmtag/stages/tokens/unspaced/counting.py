@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from spacy_hmmtag.bulk.batch import Batch
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.symbols import ABSENT
-from spacy_hmmtag.counts.table import add_lines
-from spacy_hmmtag.counts.tables import Counts
+from spacy_hmmtag.core.bulk.batch import Batch
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.tables import Counts
+from spacy_hmmtag.core.kernels import ABSENT, add_lines
+from spacy_hmmtag.stages.tokens.kernels import code_points, describe
 from spacy_hmmtag.stages.tokens.unspaced import tables
-from spacy_hmmtag.stages.tokens.unspaced.characters import code_points, describe
 from spacy_hmmtag.stages.tokens.unspaced.normalising import compose_all
 from spacy_hmmtag.util.arrays import Ids
 

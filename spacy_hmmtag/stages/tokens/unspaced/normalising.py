@@ -9,10 +9,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_hmmtag.counts.folding import compose
-from spacy_hmmtag.stages.tokens.unspaced.characters import code_points
-from spacy_hmmtag.stages.tokens.unspaced.possible_words import FORBIDDEN, FORCED
-from spacy_hmmtag.stages.tokens.unspaced.word_lattice import cut
+from spacy_hmmtag.core.words.folding import compose
+from spacy_hmmtag.stages.tokens.kernels import FORBIDDEN, FORCED, code_points, cut
 from spacy_hmmtag.util.arrays import Ids, Ints
 from spacy_hmmtag.util.scripts import JOINER, attaches
 

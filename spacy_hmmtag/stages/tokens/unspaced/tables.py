@@ -22,3 +22,13 @@ LISTED_PAIRS = "characters: character-1 character > gap"  # inside a dictionary'
 ACCESSORS = ("raw: characters: token > neighbour-1", "raw: characters: token > neighbour+1")
 
 TABLES = (*CHARACTER_TABLES, LISTED_PAIRS, *ACCESSORS)
+N_NEIGHBOUR_CODES = 32
+NUMBERS = {
+    "character": 0x110000,
+    "class": 128,
+    "gap": 2,
+    "gaps_two": 4,
+    "gaps_three": 8,
+    "gaps_four": 16,
+    "neighbour": N_NEIGHBOUR_CODES,
+}

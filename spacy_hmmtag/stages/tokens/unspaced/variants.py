@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.statistics import Statistics
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.statistics import Statistics
+from spacy_hmmtag.core.workspace import Workspace
+from spacy_hmmtag.stages.tokens.kernels import code_points
 from spacy_hmmtag.stages.tokens.unspaced import tables
-from spacy_hmmtag.stages.tokens.unspaced.characters import code_points
 from spacy_hmmtag.stages.tokens.unspaced.normalising import usual_flags
 from spacy_hmmtag.util.arrays import Flags, Ids
 
@@ -45,6 +46,10 @@ class Variants:
         flags = np.frombuffer(usual_flags(), np.uint8)
         flags[foreign[foreign < len(flags)]] = False
         self.is_plain = flags.tobytes()  # by code point: whether it is usual, and is read as it is
+
+    @classmethod
+    def of(cls, workspace: Workspace) -> "Variants":
+        return cls(workspace.statistics)
 
     def in_text(self, characters: Ids) -> Ids:
         """Return the code points of a text as the model should read them."""

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from spacy_hmmtag.counts import schema
-from spacy_hmmtag.counts.statistics import Statistics
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.statistics import Statistics
 from spacy_hmmtag.stages.tokens.unspaced import tables
 
 MAX_HAN_WORD = 2.5  # characters on average; Chinese and Japanese words have under two

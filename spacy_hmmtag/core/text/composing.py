@@ -1,0 +1,52 @@
+"""Composes text (NFC) before it is split, and maps the words back to the caller's characters."""
+
+import unicodedata
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from spacy_hmmtag.core.bulk.batch import Batch, Spacing
+from spacy_hmmtag.util.arrays import Ints
+from spacy_hmmtag.util.scripts import attaches
+
+_MAX_CLUSTER = 32  # composing takes quadratic time in the marks on one letter
+
+
+def split_composed(split: Callable[[list[str]], Batch], texts: list[str]) -> Batch:
+    """Split the texts in their composed form, and return the words as the texts spell them."""
+    if all(map(partial(unicodedata.is_normalized, "NFC"), texts)):
+        return split(texts)
+    composed, maps = zip(*map(_compose, texts), strict=True)
+    batch = split(list(composed))
+    if (spacing := batch.spacing) is None:
+        return batch
+    sentence_of_word = np.repeat(np.arange(len(batch.lengths)), batch.lengths)
+    text_of_word = spacing.text_of_sentence[sentence_of_word]
+    bases = np.cumsum([0, *map(len, maps)])[text_of_word]
+    starts, ends = (np.concatenate(maps)[bases + each] for each in (spacing.starts, spacing.ends))
+    places = zip(text_of_word, spacing.starts, spacing.ends, starts, ends, strict=True)
+    words = [
+        texts[number][start:end] if word == composed[number][old_start:old_end] else word
+        for word, (number, old_start, old_end, start, end) in zip(batch.words, places, strict=True)
+        if start < end
+    ]
+    kept = starts < ends  # a cut inside a cluster has moved to its end
+    lengths = np.bincount(sentence_of_word[kept], minlength=len(batch.lengths)).astype(np.int64)
+    spacing = Spacing(texts, spacing.text_of_sentence[lengths > 0], starts[kept], ends[kept])
+    return Batch(words, lengths[lengths > 0], spacing=spacing)
+
+
+def _compose(text: str) -> tuple[str, Ints]:
+    """Return the composed text, and the offset in `text` of each offset in it."""
+    if unicodedata.is_normalized("NFC", text):  # so that it is split as it would be alone
+        return text, np.arange(len(text) + 1, dtype=np.int64)
+    starts = [0]
+    for i in range(1, len(text)):
+        if not attaches(text[i]) or text[i - 1].isspace() or i - starts[-1] >= _MAX_CLUSTER:
+            starts.append(i)
+    bounds = [*starts, len(text)]
+    clusters = [unicodedata.normalize("NFC", text[start:end]) for start, end in pairwise(bounds)]
+    sizes = np.fromiter(map(len, clusters), np.int64, len(clusters))
+    return "".join(clusters), np.append(0, np.repeat(np.array(bounds[1:], np.int64), sizes))

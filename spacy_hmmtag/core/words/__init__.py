@@ -1,0 +1,1 @@
+"""The word store, and batches of words as matrices of ids."""

@@ -1,6 +1,0 @@
-from collections.abc import Callable, Iterable
-
-def scan(
-    text: str, number: int, width: int, unquote: Callable[[str], str]
-) -> tuple[list[tuple[int, list[str], dict[int, str], list[str]]], int, bool]: ...
-def column_of(lines: Iterable[str], place: int) -> list[str]: ...

@@ -1,0 +1,16 @@
+from collections.abc import Callable, Iterable, Sequence
+
+from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.arrays import Ids
+
+def scan(
+    text: str, number: int, width: int, unquote: Callable[[str], str]
+) -> tuple[list[tuple[int, list[str], dict[int, str], list[str]]], int, bool]: ...
+def column_of(lines: Iterable[str], place: int) -> list[str]: ...
+def format_conllu(sentence: Sentence, columns: Sequence[str]) -> str: ...
+def filled_paragraph(
+    paragraph: list[str], places: list[int], sentences: list[Sentence], targets: dict[int, str]
+) -> str: ...
+def format_slash_lines(
+    words: list[str], tags: Sequence[str | None], lengths: list[int], choices: Ids | None = None
+) -> bytes: ...

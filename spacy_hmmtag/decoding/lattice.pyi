@@ -1,2 +1,0 @@
-class Lattice:
-    order: int

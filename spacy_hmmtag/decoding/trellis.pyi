@@ -1,6 +1,0 @@
-class LatticeTooLarge(ValueError): ...
-
-class Trellis:
-    def __init__(self, beam: float = 0, max_states: int = 0, *, strict: bool = False) -> None: ...
-
-REMEDY: str

@@ -1,0 +1,67 @@
+"""Learning, adapting, splitting, tagging and tuning, as functions of a model's engine.
+
+The names below are all that a host may use. They work on whole batches, and are not public.
+"""
+
+from spacy_hmmtag.engine.operations.adaptation import AdaptOptions, AdaptReport, adapt, iterate
+from spacy_hmmtag.engine.operations.columns import gold_batches
+from spacy_hmmtag.engine.operations.dictionaries import (
+    add_dictionary,
+    add_hints,
+    add_lexicon,
+    forget_hints,
+)
+from spacy_hmmtag.engine.operations.expectation import ExpectedCounts, expected_counts
+from spacy_hmmtag.engine.operations.explaining import (
+    score_path,
+    score_tags,
+    word_analyses,
+    word_counts,
+)
+from spacy_hmmtag.engine.operations.forgetting import forget
+from spacy_hmmtag.engine.operations.gold import count_gold
+from spacy_hmmtag.engine.operations.learning import add_gold, learn
+from spacy_hmmtag.engine.operations.saving import to_bytes
+from spacy_hmmtag.engine.operations.splitting import (
+    SplitOptions,
+    find_expansions,
+    has_ends,
+    sentence_lengths,
+    split_batches,
+    split_method,
+)
+from spacy_hmmtag.engine.operations.summary import Summary, summarise
+from spacy_hmmtag.engine.operations.tagging import count_known_tags, tag
+
+__all__ = [
+    "AdaptOptions",
+    "AdaptReport",
+    "ExpectedCounts",
+    "SplitOptions",
+    "Summary",
+    "adapt",
+    "add_dictionary",
+    "add_gold",
+    "add_hints",
+    "add_lexicon",
+    "count_gold",
+    "count_known_tags",
+    "expected_counts",
+    "find_expansions",
+    "forget",
+    "forget_hints",
+    "gold_batches",
+    "has_ends",
+    "iterate",
+    "learn",
+    "score_path",
+    "score_tags",
+    "sentence_lengths",
+    "split_batches",
+    "split_method",
+    "summarise",
+    "tag",
+    "to_bytes",
+    "word_analyses",
+    "word_counts",
+]

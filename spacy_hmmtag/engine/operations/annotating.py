@@ -1,0 +1,86 @@
+"""From running text to sentences with every column that the model can fill."""
+
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import fields, replace
+from itertools import islice
+from typing import Any
+
+from spacy_hmmtag.core.bulk.batch import UposAsTag, checked_text, iterate, tagged_batches
+from spacy_hmmtag.core.bulk.kernels import as_list
+from spacy_hmmtag.engine.engine import EmptyModelError, Engine
+from spacy_hmmtag.engine.operations.splitting import SplitOptions, split_batches, split_method
+from spacy_hmmtag.engine.operations.summary import summarise
+from spacy_hmmtag.engine.operations.tagging import tag
+from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents, Word
+from spacy_hmmtag.stages import STAGES
+from spacy_hmmtag.util.text_style import is_split
+
+ALL_COLUMNS = ("upos", "feats", "lemma")  # that `annotate` fills unless told otherwise
+SENTENCES_AT_A_TIME = 1000
+_FIELDS = {field.name for field in fields(Word)}
+
+
+def checked_columns(columns: Collection[str]) -> Collection[str]:
+    """Return the columns, or raise ValueError unless each is a field that can be predicted."""
+    known = (*(stage.column for stage in STAGES if stage.column in _FIELDS), "confidence")
+    if isinstance(columns, str) or not all(column in known for column in columns):
+        raise ValueError(f"columns must be a list of any of {known}, not {columns!r:.60}.")
+    return columns
+
+
+def annotate_sents(
+    engine: Engine, sents: RawSents | TaggedSents, columns: Collection[str]
+) -> Iterator[Sentence]:
+    """Yield a filled copy of each sentence. Values that it has are fixed."""
+    copies = map(_copied, iterate(sents, "[['dogs', 'bark'], ...]"))
+    upos_as_tag: UposAsTag = "if missing" if summarise(engine).has_ud_tags else "never"
+    while sentences := list(islice(copies, SENTENCES_AT_A_TIME)):
+        filled = (sentence.words for sentence in sentences if sentence.words)
+        remaining = (sentence for sentence in sentences if sentence.words)
+        for batch in tagged_batches(filled, upos_as_tag):
+            batch.tags = batch.tags if any(batch.tags or ()) else None
+            tag(engine, batch, columns).fill(list(islice(remaining, len(batch.lengths))))
+        yield from sentences
+
+
+def _copied(sentence: Any) -> Sentence:
+    """Return a new `Sentence`, given one or a list of words, tuples or `Word`s."""
+    if isinstance(sentence, Sentence):
+        return replace(sentence, words=list(map(replace, sentence.words)))
+    words = []
+    for item in as_list(sentence, "[['dogs', 'bark'], ...]"):
+        match item:
+            case Word():
+                words.append(replace(item))
+            case [form, *rest] if len(rest) < 4:
+                tag, upos, head = [*rest, None, None, None][:3]
+                words.append(Word(form, tag, upos, head=head))
+            case _:
+                words.append(Word(item))
+    return Sentence(words)
+
+
+def annotate_texts(
+    engine: Engine, texts: Iterable[str], options: SplitOptions, columns: Collection[str]
+) -> Iterator[list[Sentence]]:
+    """Yield each text's sentences. The texts are read a batch at a time."""
+    if not engine.prepare():
+        raise EmptyModelError
+    must_warn = not options.pretokenized and split_method(engine, options) == "spaces"
+    for batch in split_batches(engine, map(checked_text, texts), options):
+        spacing = batch.checked_spacing()
+        if must_warn and any(is_split(text) is False for text in spacing.texts):
+            must_warn = False
+            warnings.warn(
+                "The text is split at spaces only, as the model has not learned how to split it. "
+                "Let it learn read_sentences() of a treebank, with the setting tokenization on. Or "
+                "pass a lang such as 'en' or 'xx', or pretokenized=True if spaces are right.",
+                stacklevel=3,
+            )
+        tagged = tag(engine, batch, columns)
+        by_text: list[list[Sentence]] = [[] for _ in spacing.texts]
+        numbers = spacing.text_of_sentence.tolist()
+        for number, sentence in zip(numbers, tagged.sentences(), strict=True):
+            by_text[number].append(sentence)
+        yield from by_text

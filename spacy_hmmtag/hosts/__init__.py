@@ -1,0 +1,1 @@
+"""The programs that call a model: spaCy, NLTK, the command line and Dask."""

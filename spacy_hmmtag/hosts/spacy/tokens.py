@@ -1,0 +1,104 @@
+"""Many Docs as flat arrays, and as the batch that the model reads."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from spacy.attrs import IDS  # type: ignore[import-not-found]
+from spacy.tokens import Doc
+
+from spacy_hmmtag.core.bulk.batch import Batch
+from spacy_hmmtag.core.kernels import RecentWords, TokenRows
+from spacy_hmmtag.corpus.docs import NEGATION, given_tag
+from spacy_hmmtag.engine import operations
+from spacy_hmmtag.engine.engine import Engine
+from spacy_hmmtag.util.arrays import Ints
+from spacy_hmmtag.util.tag_sets import UD_TAGS
+
+Values = NDArray[np.uint64]
+
+ORTH, SPACY, SENT_START, TAG, POS, MORPH, LEMMA, HEAD, DEP = (
+    IDS[name]
+    for name in ("ORTH", "SPACY", "SENT_START", "TAG", "POS", "MORPH", "LEMMA", "HEAD", "DEP")
+)
+_MAX_OPENING_MARKS = 4
+# `pos_` also takes SPACE, EOL and this tag of UD 1.
+UD_TAG_OF_POS: dict[str | None, str] = {"CONJ": "CCONJ"}
+UD_TAG_OF_POS.update(zip(UD_TAGS, UD_TAGS, strict=True))
+
+
+class DocTokens(TokenRows):
+    """The tokens of one or more Docs. `tokens[attr]` has their ORTH, SENT_START or any `attrs`."""
+
+    def __init__(
+        self, docs: Sequence[Doc], attrs: Sequence[int] = (), recent: RecentWords | None = None
+    ) -> None:
+        self.docs, columns = docs, [ORTH, SENT_START, *attrs]
+        arrays, self.stores = [], []
+        for doc in docs:
+            arrays.append(doc.to_array(columns))
+            self.stores.append(doc.vocab.strings)
+        TokenRows.__init__(self, arrays, self.stores, columns, recent)
+
+    @cached_property
+    def doc_of_token(self) -> Ints:
+        return np.repeat(np.arange(len(self.docs)), self.doc_lengths)
+
+    def batch(self) -> Batch:
+        """Return the words as an untagged batch."""
+        return Batch(*self.sentences())
+
+    def find_sentences(self, engine: Engine) -> None:
+        """Predict `opens_sentence` in the Docs that mark no sentence start but the first.
+
+        A token that is marked as not starting a sentence is left alone.
+        """
+        if (unsplit := self.unsplit_docs()) is None:
+            return
+        runs, places = Batch(*unsplit[0]), unsplit[1]
+        lengths = operations.sentence_lengths(engine, runs)
+        if len(lengths) == len(runs.lengths):
+            return
+        firsts, marks = [0, *accumulate(self.doc_lengths)], self[SENT_START]
+        for word in set(accumulate(lengths.tolist())) - set(accumulate(runs.lengths.tolist())):
+            number = bisect_right(firsts, token := int(places[word])) - 1
+            start = firsts[number] + _with_opening_marks(self.docs[number], token - firsts[number])
+            self.opens_sentence[start] |= not marks[start]
+
+    def sentence_of_token(self) -> Ints:
+        """Return the number of each token's sentence, counting from 0 across all the Docs."""
+        return np.cumsum(self.opens_sentence, dtype=np.int64) - 1
+
+    def tags(self) -> list[str | None]:
+        """Return each word's `tag_`, or None."""
+        return [given_tag(tag) if tag and tag[0] == NEGATION else tag for tag in self._labels(TAG)]
+
+    def upos(self) -> list[str | None]:
+        """Return each word's `pos_`, or None."""
+        return list(map(UD_TAG_OF_POS.get, self._labels(POS)))
+
+    def feats(self) -> list[str | None]:
+        """Return each word's `morph` as a string, or None."""
+        return self._labels(MORPH)
+
+    def _labels(self, attr: int) -> list[str | None]:
+        ids, owners = self[attr][self.words].tolist(), self.doc_of_token[self.words].tolist()
+        owner_of = dict(zip(ids, owners, strict=True))
+        names: dict[int, Any] = {
+            key: self.stores[owner][key] or None for key, owner in owner_of.items()
+        }
+        return [names[key] for key in ids]
+
+
+def _with_opening_marks(doc: Doc, start: int) -> int:
+    """Return where a sentence starts if it takes the marks joined to its first token."""
+    first = start
+    while first and not ((before := doc[first - 1]).whitespace_ or before.text.isspace()):
+        if any(map(str.isalnum, before.text)) or start - first == _MAX_OPENING_MARKS:
+            return start
+        first -= 1
+    return first or start

@@ -1,0 +1,26 @@
+from spacy_hmmtag.core.bulk.tagged import TaggedBatch
+from spacy_hmmtag.core.counts.tables import Counts
+from spacy_hmmtag.core.kernels import EncodedBatch
+from spacy_hmmtag.core.workspace import Workspace
+
+class Edit:
+    def apply(self, word: str, plain_word: str) -> str: ...
+
+class Analysis:
+    word_class: str
+    tag: str
+    feats: str
+    spelling: int
+    edit: Edit
+    def __init__(self, text: str) -> None: ...
+
+def analysis_text(word: str, lemma: str, word_class: str, tag: str, feats: str) -> str: ...
+def plain(word: str) -> str: ...
+
+class EditRules:
+    def __init__(self, counts: Counts) -> None: ...
+    def analysis(self, symbol: int) -> Analysis: ...
+
+class Lemmatizer:
+    def __init__(self, workspace: Workspace) -> None: ...
+    def lemmas(self, encoded: EncodedBatch, tagged: TaggedBatch) -> list[str]: ...

@@ -1,6 +1,0 @@
-from spacy_hmmtag.counts.encoded import EncodedBatch
-from spacy_hmmtag.counts.statistics import Statistics
-
-class Recaser:
-    def __init__(self, statistics: Statistics) -> None: ...
-    def apply(self, batch: EncodedBatch) -> None: ...

@@ -1,9 +1,0 @@
-from spacy_hmmtag.counts.statistics import Statistics
-from spacy_hmmtag.decoding.lattice import Lattice
-from spacy_hmmtag.stages.tags.lexicon import Lexicon
-
-class HMMLattice(Lattice):
-    def __init__(self, statistics: Statistics, lexicon: Lexicon) -> None: ...
-
-class ArcLattice(HMMLattice): ...
-class MarkovFamilyLattice(HMMLattice): ...

@@ -1,3 +1,0 @@
-class Chunks:
-    @property
-    def n_characters(self) -> int: ...

@@ -1,6 +1,0 @@
-from spacy_hmmtag.counts.tables import Counts
-
-class JoinModel:
-    has_joins: bool
-    def __init__(self, counts: Counts) -> None: ...
-    def probabilities_in(self, text: str) -> list[float]: ...

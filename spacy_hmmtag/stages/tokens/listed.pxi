@@ -1,0 +1,121 @@
+"""Finds the runs of tokens that together spell a word of the user's dictionary.
+
+It comes after Equation 20 or 25 of docs/models.md, and only takes cuts away. So a listed word that
+would cut through another word is left out.
+"""
+
+from libc.stdint cimport int64_t, uint32_t, uint8_t
+
+from spacy_hmmtag.core.kernels cimport Store, Symbols, find1, find2, store_of, write_text
+from spacy_hmmtag.util.memory cimport grow, release
+
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.words.folding import NARROW, compose
+
+
+cdef extern from "Python.h" nogil:
+    uint32_t Py_UNICODE_TOLOWER(uint32_t)
+
+
+cdef enum:
+    MAX_TOKENS = 10  # in one listed word
+    MAX_LISTED_LENGTH = 100
+
+
+cdef class ListedWords:
+    """Looks tokens up in the dictionary, for one thread."""
+
+    cdef object counts
+    cdef Symbols symbols
+    cdef Store* listed
+    cdef Store* whole
+    cdef Store* gold
+    cdef Store* pairs
+    cdef bint folds
+    cdef uint32_t* text  # the sentence's tokens, with a space wherever there was whitespace
+    cdef uint32_t* lower  # the same in lower case
+    cdef size_t* starts
+    cdef size_t* ends
+
+    def __init__(self, workspace):
+        counts = self.counts = workspace.counts
+        self.symbols, self.folds = counts.symbols, workspace.settings.fold
+        self.listed = store_of(counts, schema.DICTIONARY + schema.LEXICON)
+        self.whole = store_of(counts, schema.WHOLE_WORDS)
+        self.gold = store_of(counts, schema.CASELESS)
+        self.pairs = store_of(counts, schema.WORD_PAIR)
+
+    def follow(self, workspace, update):
+        return True
+
+    def __dealloc__(self):
+        release(self.text)
+        release(self.lower)
+        release(self.starts)
+        release(self.ends)
+
+    def find(self, list words, const uint8_t[::1] after_space, const int64_t[::1] lengths):
+        """Return the first token and the end of each run, the longest from the left.
+
+        `after_space` flags each word that follows whitespace, and `lengths` are the sentences'.
+        """
+        cdef Py_ssize_t s, first, end, size, base = 0
+        runs = []
+        for s in range(len(lengths)):
+            size = lengths[s]
+            self.spell(words, after_space, base, size)
+            size -= size > 0 and words[base + size - 1] == "."  # a final full stop is no word's
+            first = 0
+            while first + 1 < size:
+                end = min(first + MAX_TOKENS, size)
+                while end > first + 1 and not self.is_kept_whole(first, end):
+                    end -= 1
+                if end > first + 1:
+                    runs.append((base + first, base + end))
+                first = end
+            base += lengths[s]
+        return runs
+
+    cdef int spell(
+        self, list words, const uint8_t[::1] after_space, Py_ssize_t base, Py_ssize_t size
+    ) except -1:
+        """Fill `text`, `lower`, `starts` and `ends` for the `size` words from `base` on."""
+        cdef size_t i, length = 0
+        cdef str word
+        self.starts = <size_t*>grow(self.starts, size * sizeof(size_t))
+        self.ends = <size_t*>grow(self.ends, size * sizeof(size_t))
+        for i in range(size):
+            word = words[base + i]
+            if not word.isascii():
+                word = compose(word).translate(NARROW) if self.folds else compose(word)
+            if after_space[base + i]:
+                self.text = write_text(" ", self.text, length)
+                length += 1
+            self.text = write_text(word, self.text, length)
+            self.starts[i], self.ends[i] = length, length + len(word)
+            length += len(word)
+        self.lower = <uint32_t*>grow(self.lower, length * sizeof(uint32_t))
+        for i in range(length):
+            self.lower[i] = Py_UNICODE_TOLOWER(self.text[i])
+        return 0
+
+    cdef bint is_kept_whole(self, size_t first, size_t end) noexcept:
+        """Return whether the run is listed. With a tag, gold text must not have it both ways."""
+        if self.ends[end - 1] - self.starts[first] > MAX_LISTED_LENGTH:
+            return False
+        cdef uint32_t word = self.symbol(self.text, first, end)
+        cdef uint32_t lower = self.symbol(self.lower, first, end)
+        cdef uint32_t other = lower if self.folds else word
+        if find1(self.whole, word).size or find1(self.whole, other).size:
+            return True
+        if not (find1(self.listed, word).size or find1(self.listed, other).size):
+            return False
+        return not find1(self.gold, lower).size or not find2(
+            self.pairs,
+            self.symbol(self.lower, first, first + 1),
+            self.symbol(self.lower, first + 1, first + 2),
+        ).size
+
+    cdef uint32_t symbol(self, const uint32_t* text, size_t first, size_t end) noexcept:
+        cdef size_t start = self.starts[first]
+        return self.symbols.find(text + start, self.ends[end - 1] - start)

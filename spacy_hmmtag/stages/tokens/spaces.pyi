@@ -1,3 +1,0 @@
-from spacy_hmmtag.bulk.batch import Batch
-
-def split_at_spaces(texts: list[str], max_word: int = ...) -> Batch: ...

@@ -1,2 +1,0 @@
-FORCED: int
-FORBIDDEN: int

@@ -1,0 +1,508 @@
+"""Chooses words and tags together, among the known words and the likely new ones.
+
+Equation 20 of docs/models.md. A path's score is that of a bigram HMM, plus terms for a word's
+neighbouring word and tags, plus the character model's log-odds for each gap at which it cuts.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, expf, log
+from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
+
+from spacy_hmmtag.core.counts.smoothing cimport smoothed
+from spacy_hmmtag.core.kernels cimport (
+    ABSENT,
+    BOUNDARY,
+    UNIT,
+    Key,
+    Row,
+    Store,
+    Symbols,
+    Transitions,
+    cell_at,
+    count_of,
+    empty_row,
+    fetch_cells,
+    find1,
+    find2,
+    home,
+    log_transitions,
+    store_of,
+)
+from spacy_hmmtag.util.logarithm cimport quick_log
+from spacy_hmmtag.util.memory cimport grow, prefetch, release
+from spacy_hmmtag.util.strings cimport Text, as_text, character_at
+
+import numpy as np
+
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
+from spacy_hmmtag.stages.tokens.unspaced.weights import weights_for
+
+
+cdef enum:
+    LAG = 8  # spans by which the search trails the building of the lattice
+    GROUP = 32  # words that are prefetched together
+    UNSCORED = 0x7FFFFFFE  # in place of a settled word's symbol
+
+cdef double SPELLING_MAX_COUNT = 5  # words up to this count show how new ones are made
+
+cdef float NEIGHBOUR_STRENGTH = 3 * UNIT  # pseudo-counts for each distinct tag beside a word
+cdef double LISTED_COUNT = 20  # a dictionary's word is as likely as one seen this often
+# What an occurrence in raw text counts for. Its first counts less, as it may be an error.
+cdef double RAW_COUNT = 0.03, RAW_DISCOUNT = 0.8
+
+cdef double MIN_TAG_SHARE = 0.05  # of the best tag's probability, which another tag needs
+cdef double BEAM = 6  # a path is dropped if it is this far behind the best one to the same gap
+
+
+cdef struct BoundWeights:  # as in `SegmenterWeights`
+    double gap, pair, neighbour, word, new_word, spelling
+
+
+cdef struct WordSpan:
+    # A stretch of the text that may be a word.
+    uint32_t start, end, symbol
+    uint32_t first_state, n_states
+    int64_t next_ending_here  # the next span with the same end, or -1
+    double count
+
+
+cdef struct WordState:
+    # A span with one of its tags.
+    uint32_t span, tag, back  # `back` is the state before it on the best path
+    double score  # the terms that depend on this word and tag alone
+    double best  # the score of the best path that ends here
+    const double* transitions  # the score of each next tag
+    const Row* beside[2]  # the tags seen before the word with this tag, and after it
+
+
+def cut(str text, list edges):
+    """Return the pieces of the text between each two neighbouring `edges`."""
+    return [text[<Py_ssize_t>edges[i - 1]:<Py_ssize_t>edges[i]] for i in range(1, len(edges))]
+
+
+@cython.final
+cdef class WordLattice:
+    """The possible words of one text at a time, and Viterbi's search over them.
+
+    Most of its methods take the `characters` and `rules` of a `NormalisedText`.
+    """
+
+    cdef object counts
+    cdef Symbols symbols
+    cdef PossibleWords possible
+    cdef Transitions transitions
+    cdef Store* gold
+    cdef Store* raw
+    cdef Store* dictionary
+    cdef Store* whole
+    cdef Store* pairs
+    cdef Store* tags_beside[2]
+    cdef const double[::1] log_prior
+    cdef NewWords new_words
+    cdef NewWordEvidence evidence
+    cdef BoundWeights weights
+    cdef const uint32_t* text
+    cdef size_t length
+    cdef double n_tokens, raw_weight
+    cdef uint32_t* codes  # of the text given to `best_words`
+    cdef const Gap* gaps
+    cdef int64_t* ending_at  # for each gap, the latest span that ends there, or -1
+    cdef WordSpan* spans
+    cdef WordState* states
+    cdef size_t n_spans, n_states, n_connected
+
+    def __init__(self, workspace):
+        statistics = workspace.statistics
+        counts = self.counts = statistics.counts
+        self.symbols, self.transitions = counts.symbols, Transitions(statistics, 2)
+        self.gold = store_of(counts, schema.LEXICON)
+        self.raw = store_of(counts, schema.RAW + schema.LEXICON)
+        self.dictionary = store_of(counts, schema.DICTIONARY + schema.LEXICON)
+        self.whole = store_of(counts, schema.WHOLE_WORDS)
+        self.pairs = store_of(counts, schema.WORD_PAIR)
+        for side, name in enumerate((schema.TAG_BEFORE, schema.TAG_AFTER)):
+            self.tags_beside[side] = store_of(counts, name)
+        self.log_prior, self.n_tokens = np.log(statistics.prior), statistics.n_given_tokens
+        self.raw_weight = statistics.settings.raw_weight
+        rare = statistics.rare_words(SPELLING_MAX_COUNT).fields
+        weights = weights_for(statistics)
+        self.new_words, self.weights = NewWords(statistics, rare), weights._asdict()
+        self.possible = PossibleWords(counts, weights.min_new_span)
+        self.evidence = NewWordEvidence(statistics, rare, weights)
+
+    def __dealloc__(self):
+        release(self.codes)
+        release(self.ending_at)
+        release(self.spans)
+        release(self.states)
+
+    def best(self, const uint32_t[::1] text, const uint8_t[::1] rules):
+        """Return where each word of the best path ends.
+
+        `rules` says of each inner gap whether a cut there is FREE, FORCED or FORBIDDEN.
+        """
+        return self.best_ends(&text[0], text.shape[0], &rules[0])
+
+    cdef list best_ends(self, const uint32_t* text, size_t length, const uint8_t* rules):
+        with nogil:
+            self.build(text, length, rules, False)
+        cdef size_t state = self.states[self.n_states - 1].back
+        ends = []
+        while state:
+            ends.append(self.spans[self.states[state].span].end)
+            state = self.states[state].back
+        ends.reverse()
+        return ends
+
+    def best_words(self, str string, const uint8_t[::1] is_plain):
+        """Return the words of the best path, or None unless the text can do without normalising.
+
+        That is so if each code point has a flag in `is_plain`. The text must not be empty.
+        """
+        cdef Text text = as_text(string)
+        cdef size_t code
+        cdef Py_ssize_t i
+        self.codes = <uint32_t*>grow(self.codes, text.length * sizeof(uint32_t))
+        for i in range(text.length):
+            code = character_at(text, i)
+            if code >= is_plain.shape[0] or not is_plain[code]:
+                return None
+            self.codes[i] = plain_code(code)
+        return cut(string, [0, *self.best_ends(self.codes, text.length, NULL)])
+
+    def graph(self, const uint32_t[::1] text, const uint8_t[::1] rules):
+        """Return the lattice, with every known word in it, for a search of the N best paths.
+
+        Each state but the first has an item: its word's end, and its `(source, score)` arcs.
+        """
+        cdef size_t state, source
+        cdef int64_t left
+        cdef const WordSpan* span
+        cdef double pair
+        self.build(&text[0], text.shape[0], &rules[0], True)
+        graph = []
+        for state in range(1, self.n_states):
+            span = self.spans + self.states[state].span
+            arcs = []
+            left = self.ending_at[span.start]
+            while left >= 0:
+                pair = self.pair_score(self.spans + left, span)
+                for source in range(self.spans[left].n_states):
+                    source += self.spans[left].first_state
+                    step = self.step(self.states + source, self.states + state)
+                    arcs.append((source, pair + step))
+                left = self.spans[left].next_ending_here
+            graph.append((span.end, arcs))
+        return graph
+
+    def word_scores(self, const uint32_t[::1] text, const uint8_t[::1] rules):
+        """Return each span's log P(w, t) for its best tag, plus its cut's score, by its bounds."""
+        cdef const WordState* state
+        cdef size_t i
+        self.build(&text[0], text.shape[0], &rules[0], True)
+        scores = {}
+        for i in range(1, self.n_states - 1):
+            state = self.states + i
+            bounds = self.spans[state.span].start, self.spans[state.span].end
+            score = state.score + self.log_prior[state.tag]
+            scores[bounds] = max(score, scores.get(bounds, score))
+        return scores
+
+    def count_accessors(self, const uint32_t[::1] text, const uint8_t[::1] rules, counts, amount):
+        """Add the neighbours of each stretch that may be a new word to `counts`."""
+        cdef Store* accessors[2]
+        cdef const WordSpan* span
+        cdef uint32_t symbol
+        cdef size_t i
+        for i, name in enumerate(ACCESSORS):
+            accessors[i] = store_of(counts, name)
+        self.build(&text[0], text.shape[0], &rules[0], False)
+        for i in range(1, self.n_spans - 1):
+            span = self.spans + i
+            if span.end - span.start > 1:  # a settled word's span lacks its symbol
+                symbol = self.symbols.find(self.text + span.start, span.end - span.start)
+                if not find1(self.gold, symbol).size:
+                    count_accessors(self.stretch(span.start, span.end), accessors, amount)
+
+    cdef inline Stretch stretch(self, size_t start, size_t end) noexcept nogil:
+        return Stretch(self.text, self.length, start, end)
+
+    cdef int build(
+        self, const uint32_t* text, size_t length, const uint8_t* rules, bint complete
+    ) except -1 nogil:
+        """Add the text's spans and states, and find the best path to each (equation 20).
+
+        The arguments are those of `PossibleWords.find`.
+        """
+        cdef size_t i, size, done = 0
+        self.possible.find(text, length, rules, complete)
+        self.text, self.length, self.gaps = text, length, self.possible.gaps
+        self.ending_at = <int64_t*>grow(self.ending_at, (length + 2) * sizeof(int64_t))
+        for i in range(length + 2):
+            self.ending_at[i] = -1
+        self.n_spans, self.n_states, self.n_connected = 0, 0, 1
+        self.open_span(0, 0, BOUNDARY, 1)
+        self.add_state(BOUNDARY, 0)
+        self.states[0].best = 0
+        self.find_neighbours(self.spans)
+        self.ending_at[0] = 0
+        while done < self.possible.size:
+            size = min(<size_t>GROUP, self.possible.size - done)
+            self.add_words(self.possible.items + done, size)
+            done += size
+        self.open_span(length, length + 1, BOUNDARY, 1)
+        self.add_state(BOUNDARY, 0)
+        while self.n_connected < self.n_spans:
+            self.connect()
+        return 0
+
+    cdef int add_words(self, const PossibleWord* words, size_t size) except -1 nogil:
+        """Add a span for each of up to GROUP words that a path reaches, if it is likely enough."""
+        cdef uint64_t codes[GROUP]
+        cdef uint32_t symbols[GROUP]
+        cdef size_t i, n_open = 0
+        cdef const PossibleWord* word
+        for i in range(size):
+            codes[n_open] = words[i].code
+            n_open += not words[i].is_settled
+        self.symbols.fetch(codes, n_open)
+        for i in range(size):
+            word, symbols[i] = words + i, ABSENT
+            if not word.is_settled:
+                symbols[i] = self.symbols.find_hashed(
+                    self.text + word.start, word.end - word.start, word.code
+                )
+                prefetch(home(self.gold, Key(symbols[i], 0, 0, 0)))
+        for i in range(size):
+            fetch_cells(find1(self.gold, symbols[i]))
+        for i in range(size):
+            if self.ending_at[words[i].start] >= 0:
+                self.add_word(words + i, symbols[i])
+        return 0
+
+    cdef int add_word(self, const PossibleWord* word, uint32_t symbol) except -1 nogil:
+        if word.is_settled:
+            self.add_settled_word(word.start, word.end)
+        elif self.possible.has_listed_words and (
+            find1(self.dictionary, symbol).size or find1(self.whole, symbol).size
+        ):
+            self.add_listed_word(word.start, word.end, symbol, word.inner_odds)
+        elif find1(self.gold, symbol).size:
+            if word.if_known:
+                self.add_known_word(word.start, word.end, symbol)
+        elif word.if_new:
+            self.add_new_word(word.start, word.end, symbol)
+        return 0
+
+    cdef int add_settled_word(self, size_t start, size_t end) except -1 nogil:
+        """Add a word that is on every path, with one state that stands for any tag."""
+        cdef const Row* nothing = empty_row(self.gold)
+        self.open_span(start, end, UNSCORED, 0)
+        self.push_state(
+            WordState(self.n_spans - 1, BOUNDARY, 0, 0, 0, &self.log_prior[0], [nothing, nothing])
+        )
+        self.ending_at[end] = self.n_spans - 1
+        return 0
+
+    cdef int add_known_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
+        """Add a word of the gold text, with its tags there."""
+        cdef const Row* row = find1(self.gold, symbol)
+        self.open_span(start, end, symbol, row.total / <double>UNIT)
+        return self.add_tags(row, self.cut_score(end))
+
+    cdef int add_listed_word(
+        self, size_t start, size_t end, uint32_t symbol, double inner_odds
+    ) except -1 nogil:
+        """Add a dictionary's word, with its listed tags, or else its known or likely ones.
+
+        The character model never saw the word, and may favour cuts inside it. So the word gains
+        `inner_odds`, the sum of the positive log-odds of those cuts.
+        """
+        cdef const Row* gold = find1(self.gold, symbol)
+        cdef const Row* listed = find1(self.dictionary, symbol)
+        cdef double score = self.cut_score(end) + self.weights.gap * inner_odds
+        self.open_span(start, end, symbol, gold.total / <double>UNIT + LISTED_COUNT)
+        if listed.size or gold.size:
+            return self.add_tags(listed if listed.size else gold, score)
+        cdef Spelling spelling = self.new_words.score(self.text + start, end - start)
+        return self.add_spelled_tags(&spelling, score + log(LISTED_COUNT / self.n_tokens))
+
+    cdef int add_new_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
+        """Add an unknown word, scored by equation 36, or by its raw counts if that is likelier."""
+        cdef const Row* raw = find1(self.raw, symbol)
+        cdef double count = raw.total / <double>UNIT
+        count = RAW_COUNT * self.raw_weight * (count - RAW_DISCOUNT * min(count, 1.0))
+        cdef Spelling spelling = self.new_words.score(self.text + start, end - start)
+        cdef double score = (
+            self.weights.new_word
+            + self.weights.spelling * highest(spelling.of_tag, self.new_words.tags.shape[0])
+            + self.evidence.score(self.stretch(start, end), spelling.rarity, self.gaps)
+        )
+        self.open_span(start, end, symbol, count)
+        if count and log(count / self.n_tokens) > score:
+            return self.add_tags(raw, self.cut_score(end))
+        return self.add_spelled_tags(&spelling, self.cut_score(end) + score)
+
+    cdef int add_spelled_tags(self, const Spelling* spelling, double score) except -1 nogil:
+        """Add a state for each likely open tag, and close the open span. The best gets `score`."""
+        cdef size_t i, n_tags = self.new_words.tags.shape[0]
+        cdef float best = highest(spelling.of_tag, n_tags)
+        for i in range(n_tags):
+            if spelling.of_tag[i] - best >= log(MIN_TAG_SHARE):
+                self.add_state(self.new_words.tags[i], score + spelling.of_tag[i] - best)
+        self.close_span()
+        return 0
+
+    cdef int add_tags(self, const Row* row, double score) except -1 nogil:
+        """Add a state for each likely tag of the row, and close the open span.
+
+        The span's count is divided among the tags as in the row, and `score` is added to each.
+        """
+        cdef double rate = self.spans[self.n_spans - 1].count / row.total / self.n_tokens
+        cdef double floor = 0
+        cdef size_t i
+        for i in range(row.size):
+            floor = max(floor, MIN_TAG_SHARE * cell_at(row, i).count)
+        for i in range(row.size):
+            if cell_at(row, i).count >= floor:
+                self.add_state(
+                    cell_at(row, i).outcome, score + quick_log(rate * cell_at(row, i).count)
+                )
+        self.close_span()
+        return 0
+
+    cdef double cut_score(self, size_t end) noexcept nogil:
+        """Return the terms of equation 20 for ending a word at this gap."""
+        cdef double odds = 0 if self.gaps[end].forced else log_odds(self.gaps + end)
+        return self.weights.word + self.weights.gap * odds
+
+    cdef int open_span(
+        self, size_t start, size_t end, uint32_t symbol, double count
+    ) except -1 nogil:
+        """Start a span, to which `add_state` then adds tags. `count` is its word's count."""
+        self.spans = <WordSpan*>grow(self.spans, (self.n_spans + 1) * sizeof(WordSpan))
+        self.spans[self.n_spans] = WordSpan(
+            start, end, symbol, self.n_states, 0, self.ending_at[end], count
+        )
+        self.n_spans += 1
+        return 0
+
+    cdef int add_state(self, uint32_t tag, double log_joint) except -1 nogil:
+        """Add a tag to the open span. `log_joint` is log P(word, tag) plus the cut's score."""
+        cdef WordState state = WordState(
+            self.n_spans - 1,
+            tag,
+            0,
+            log_joint - (self.log_prior[tag] if tag else 0),
+            -INFINITY,
+            log_transitions(self.transitions, BOUNDARY, tag),
+            [NULL, NULL],
+        )
+        cdef Key key = Key(self.spans[self.n_spans - 1].symbol, tag, 0, 0)
+        prefetch(home(self.tags_beside[0], key))
+        prefetch(home(self.tags_beside[1], key))
+        return self.push_state(state)
+
+    cdef inline int push_state(self, WordState state) except -1 nogil:
+        self.states = <WordState*>grow(self.states, (self.n_states + 1) * sizeof(WordState))
+        self.states[self.n_states] = state
+        self.spans[self.n_spans - 1].n_states += 1
+        self.n_states += 1
+        return 0
+
+    cdef void close_span(self) noexcept nogil:
+        """End the open span, and prefetch the rows of its pairs with the words before it.
+
+        The search runs LAG spans behind, so that those rows have loaded when it needs them.
+        """
+        cdef const WordSpan* span = self.spans + self.n_spans - 1
+        cdef int64_t left = self.ending_at[span.start]
+        while left >= 0:
+            prefetch(home(self.pairs, Key(self.spans[left].symbol, span.symbol, 0, 0)))
+            left = self.spans[left].next_ending_here
+        self.ending_at[span.end] = self.n_spans - 1
+        while self.n_spans > self.n_connected + LAG:
+            self.connect()
+
+    cdef inline void find_neighbours(self, const WordSpan* span) noexcept nogil:
+        """Fill in `beside` for each of the span's states."""
+        cdef WordState* state
+        cdef size_t i, side
+        for i in range(span.first_state, span.first_state + span.n_states):
+            state = self.states + i
+            for side in range(2):
+                state.beside[side] = find2(self.tags_beside[side], span.symbol, state.tag)
+                fetch_cells(state.beside[side])
+
+    cdef void connect(self) noexcept nogil:
+        """Take Viterbi's step for the next span: find the best path to each of its states."""
+        cdef const WordSpan* span = self.spans + self.n_connected
+        cdef WordState* states = self.states
+        cdef int64_t left = self.ending_at[span.start]
+        cdef size_t source, target, first, leader = self.leader_at(span.start)
+        cdef double pair, score, floor = states[leader].best - BEAM
+        self.n_connected += 1
+        if span.symbol == UNSCORED:
+            states[span.first_state].back = leader
+            return
+        self.find_neighbours(span)
+        while left >= 0:
+            pair, first = self.pair_score(self.spans + left, span), self.spans[left].first_state
+            for source in range(first, first + self.spans[left].n_states):
+                if states[source].best < floor:
+                    continue
+                for target in range(span.first_state, span.first_state + span.n_states):
+                    score = states[source].best + pair + self.step(states + source, states + target)
+                    if score > states[target].best:
+                        states[target].best, states[target].back = score, source
+            left = self.spans[left].next_ending_here
+
+    cdef inline size_t leader_at(self, size_t gap) noexcept nogil:
+        """Return the best of the states whose words end at this gap."""
+        cdef int64_t span = self.ending_at[gap]
+        cdef size_t state, first, leader = self.spans[span].first_state
+        while span >= 0:
+            first = self.spans[span].first_state
+            for state in range(first, first + self.spans[span].n_states):
+                leader = state if self.states[state].best > self.states[leader].best else leader
+            span = self.spans[span].next_ending_here
+        return leader
+
+    cdef inline double step(self, const WordState* source, const WordState* target) noexcept nogil:
+        """Return the target's own score, plus the terms for the two states' tags."""
+        cdef double transition = max(-200.0, source.transitions[target.tag])
+        cdef float terms = neighbour_term(source.beside[1], target.tag, transition)
+        if source.tag != BOUNDARY:  # Bayes's rule turns the transition round
+            terms += neighbour_term(
+                target.beside[0],
+                source.tag,
+                transition + self.log_prior[source.tag] - self.log_prior[target.tag],
+            )
+        return target.score + transition + self.weights.neighbour * terms
+
+    cdef double pair_score(self, const WordSpan* left, const WordSpan* right) noexcept nogil:
+        """Return the term for how much more often than by chance the words stood together."""
+        if not (left.symbol and right.symbol and left.count * right.count):
+            return 0
+        cdef double together = find2(self.pairs, left.symbol, right.symbol).total / <double>UNIT
+        cdef double by_chance = left.count * right.count / self.n_tokens
+        return self.weights.pair * quick_log((together + 1) / (by_chance + 1))
+
+
+cdef inline float neighbour_term(const Row* row, uint32_t tag, float log_parent) noexcept nogil:
+    """Return a term of equation 10. `log_parent` is log P(tag) beside any word with this tag."""
+    if not row.size:
+        return 0
+    cdef float count = count_of(row, tag), pseudo_count = NEIGHBOUR_STRENGTH * row.size
+    if count:
+        count *= expf(min(-log_parent, 30))
+    return quick_log(smoothed(count, <float>row.total, <float>1, pseudo_count))
+
+
+cdef inline float highest(const float* values, size_t size) noexcept nogil:
+    cdef float best = -INFINITY
+    cdef size_t i
+    for i in range(size):
+        best = max(best, values[i])
+    return best

@@ -1,0 +1,1 @@
+"""UD tags, for a model whose own tags are others."""

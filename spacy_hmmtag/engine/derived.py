@@ -41,7 +41,7 @@ class Derived:
         words = WordStore(
             counts.symbols,
             fold=self._state.settings.fold,
-            slots=[*slots, *map(slot_of, schema.TAG_SETS)],
+            slots=[*map(slot_of, schema.TAG_SETS), *slots],
             lexicon=counts[schema.LEXICON],
         )
         words.respell = self._respeller()

@@ -16,3 +16,14 @@ cdef inline uint64_t hash_text(const uint32_t* text, size_t length) noexcept nog
     for i in range(length):
         state = mix(state, text[i])
     return state
+
+
+cdef inline void hash_two(
+    const uint32_t* first, const uint32_t* second, size_t length, uint64_t* codes
+) noexcept nogil:
+    """Write the `hash_text` of two strings of one length, in the time of one."""
+    cdef uint64_t a = hash_text(NULL, 0), b = a
+    cdef size_t i
+    for i in range(length):
+        a, b = mix(a, first[i]), mix(b, second[i])
+    codes[0], codes[1] = a, b

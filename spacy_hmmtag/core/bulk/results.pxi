@@ -1,6 +1,7 @@
 """Makes the `Sentence` and `Word` objects of a batch. Plain Python would double the time."""
 
-from cpython.object cimport PyObject
+cimport cython
+from cpython.object cimport Py_TYPE, PyObject
 from cpython.ref cimport Py_INCREF
 from libc.stdint cimport int64_t, uint32_t
 
@@ -15,6 +16,10 @@ cdef extern from *:
     #define hmmtag_slot_offset(slot) (((PyMemberDescrObject*)(slot))->d_member->offset)
     """
     Py_ssize_t slot_offset "hmmtag_slot_offset"(object slot)
+    bint PyObject_IS_GC(object value)
+    bint PyObject_GC_IsTracked(object instance)
+    void PyObject_GC_Track(void* instance)
+    void PyObject_GC_UnTrack(void* instance)
     int PyGC_Disable()
     int PyGC_Enable()
     object PyType_GenericAlloc(type kind, Py_ssize_t n_items)
@@ -30,24 +35,54 @@ SENTENCE_FIELDS = ("words", "text", "start", "space_after", "space_before", "end
 cdef list shared_offsets = []
 
 
-cdef class Slots:
-    """Makes instances of a dataclass with slots, without running any Python code."""
-
-    cdef type kind
-    cdef Py_ssize_t offsets[N_FIELDS]
-
-    def __init__(self, kind, fields):
-        self.kind = kind
-        for i, name in enumerate(fields):
-            self.offsets[i] = slot_offset(getattr(kind, name))
-
-    cdef inline void set(self, instance, size_t field, value) noexcept:
-        """Fill a slot that is still empty."""
-        Py_INCREF(value)
-        (<PyObject**>(<char*><PyObject*>instance + self.offsets[field]))[0] = <PyObject*>value
+cdef inline PyObject** slot_at(instance, Py_ssize_t offset) noexcept:
+    return <PyObject**>(<char*><PyObject*>instance + offset)
 
 
-cdef Slots words_slots = Slots(Word, WORD_FIELDS), sentence_slots = Slots(Sentence, SENTENCE_FIELDS)
+cdef inline void fill_slot(instance, Py_ssize_t offset, value) noexcept:
+    """Give a new instance one value, without running any Python code."""
+    Py_INCREF(value)
+    slot_at(instance, offset)[0] = <PyObject*>value
+
+
+@cython.final
+cdef class WordField:
+    """Stands in for one of `Word`'s slots, and shows a word to the collector once it may matter.
+
+    Strings and numbers make no cycles, so new words are hidden from the collector, which would
+    otherwise take a tenth of our time. Python does the same for its dicts.
+    """
+
+    cdef object slot
+    cdef Py_ssize_t offset
+
+    def __init__(self, slot):
+        self.slot, self.offset = slot, slot_offset(slot)
+
+    def __get__(self, word, owner):
+        if word is None:
+            return self
+        if type(word) is WORD and slot_at(word, self.offset)[0]:
+            return <object>slot_at(word, self.offset)[0]
+        return self.slot.__get__(word, owner)
+
+    def __set__(self, word, value):
+        Py_TYPE(self.slot).tp_descr_set(self.slot, word, value)
+        if PyObject_IS_GC(value) and not PyObject_GC_IsTracked(word):
+            PyObject_GC_Track(<void*>word)
+
+    def __delete__(self, word):
+        self.slot.__delete__(word)
+
+
+cdef type WORD = Word, SENTENCE = Sentence
+cdef Py_ssize_t word_offsets[N_FIELDS]
+cdef Py_ssize_t sentence_offsets[N_FIELDS]
+for number, field_name in enumerate(WORD_FIELDS):
+    word_offsets[number] = slot_offset(getattr(Word, field_name))
+    setattr(Word, field_name, WordField(getattr(Word, field_name)))
+for number, field_name in enumerate(SENTENCE_FIELDS):
+    sentence_offsets[number] = slot_offset(getattr(Sentence, field_name))
 
 
 cdef list values_of(column, Py_ssize_t size):
@@ -83,23 +118,23 @@ def make_words(dict columns, spacing=None):
             column = spacing.starts if name == "start" else spacing.ends
             offsets[field] = <int64_t*>data_of(column) if len(column) == size else NULL
     for i in range(size):
-        word = PyType_GenericAlloc(words_slots.kind, 0)
+        word = PyType_GenericAlloc(WORD, 0)
+        PyObject_GC_UnTrack(<void*>word)
         for field in range(N_FIELDS):
             if offsets[field]:
-                words_slots.set(word, field, offset_of(offsets[field][i]))
+                value = offset_of(offsets[field][i])
             elif lists[field] is None:
-                words_slots.set(word, field, None)
+                value = None
             else:
-                words_slots.set(
-                    word, field, (<list>lists[field])[ids[field][i] if ids[field] else i]
-                )
+                value = (<list>lists[field])[ids[field][i] if ids[field] else i]
+            fill_slot(word, word_offsets[field], value)
         words.append(word)
     return words
 
 
 def make_sentences(dict columns, lengths, spacing):
     """Do what `make_words` does, and group the words into sentences of these `lengths`."""
-    # The collector would search the new objects dozens of times, and could free none of them.
+    # The collector would search the new lists dozens of times, and could free none of them.
     cdef bint was_enabled = PyGC_Disable()
     try:
         return group_words(make_words(columns, spacing), lengths.tolist(), spacing)
@@ -125,9 +160,9 @@ cdef list group_words(list words, list lengths, spacing):
                 after += 1
             before = "" if s and numbers[s] == numbers[s - 1] else text[:start]
             values = own, text[start:end], own[0].start, text[end:after], before, True
-        sentence = PyType_GenericAlloc(sentence_slots.kind, 0)
+        sentence = PyType_GenericAlloc(SENTENCE, 0)
         for field in range(len(values)):
-            sentence_slots.set(sentence, field, values[field])
+            fill_slot(sentence, sentence_offsets[field], values[field])
         sentences.append(sentence)
     return sentences
 

@@ -9,6 +9,7 @@ the look-up later with `find_from`. A row's address is valid until the table cha
 """
 
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 from spacy_hmmtag.core.counts.smoothing cimport smoothed
 from spacy_hmmtag.util.memory cimport prefetch
@@ -46,6 +47,12 @@ cdef struct Row:
     uint16_t room  # for cells; 0 if the row is shared, and must not be changed
     # With room for several, there follow a bit for each outcome below 64 that is present, which
     # finds its cell without a search, and then the cells, sorted by outcome.
+
+
+cdef struct RowView:
+    # What finds a row's count of any outcome below 64, with no branch to mispredict.
+    uint64_t present
+    const char* counts  # that of its first cell
 
 
 cdef struct Store:
@@ -190,8 +197,25 @@ cdef inline Cell* nearest(const Row* row, uint32_t outcome) noexcept nogil:
     return cell
 
 
+cdef inline RowView view_of(const Row* row) noexcept nogil:
+    cdef uint64_t has_several = row.size > 1
+    cdef uint64_t bits = (<uint64_t*>(row + has_several))[0] * has_several
+    bits |= <uint64_t>((row.size == 1) & (row.only < 64)) << (row.only & 63)
+    return RowView(bits, <char*>row + has_several * (sizeof(Row) + 8 + sizeof(uint32_t)))
+
+
+cdef inline int64_t count_in(RowView view, uint32_t outcome) noexcept nogil:
+    """Do what `count_of` does, for an outcome below 64."""
+    cdef uint64_t bits = view.present << 63 - outcome
+    cdef int64_t count, mask = -<int64_t>(bits >> 63)
+    memcpy(&count, view.counts + ((count_bits(bits) - 1) & mask) * sizeof(Cell), sizeof(count))
+    return count & mask
+
+
 cdef inline int64_t count_of(const Row* row, uint32_t outcome) noexcept nogil:
     """Return the outcome's count in the row, in millionths, or 0 if the row lacks it."""
+    if outcome < 64:
+        return count_in(view_of(row), outcome)
     if row.size <= 1:
         return row.total * (row.only == outcome)
     cdef Cell* cell = nearest(row, outcome)

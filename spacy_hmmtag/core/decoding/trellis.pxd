@@ -33,8 +33,8 @@ cdef class Trellis:
         self, Lattice lattice, size_t column, size_t n_survivors, bint keep_arcs
     ) except -1 nogil
     cdef int pass_through(
-        self, Lattice lattice, size_t node, bint is_trigram, bint keep_arcs
-    ) noexcept nogil
+        self, Lattice lattice, size_t column, uint32_t only, bint keep_arcs
+    ) except -1 nogil
     cdef Py_ssize_t prune(self, size_t column) except -1 nogil
     cdef void drop_pruned(self, size_t column, size_t n_survivors) noexcept nogil
     cdef void trace(self, uint32_t* nodes) noexcept nogil

@@ -71,6 +71,10 @@ cdef class Trellis:
         self.states[0] = State(0, 0, 0, 0, BOUNDARY)
         self.starts[0], self.starts[1], self.n_states, self.n_arcs = 0, 1, 1, 0
         for column in range(1, self.n_columns):
+            if lattice.is_relative and self.n_states - self.starts[column - 1] == 1:
+                if lattice.starts[column + 1] - lattice.starts[column] == 1:
+                    self.pass_through(lattice, column, self.n_states - 1, keep_arcs)
+                    continue
             n_survivors = self.prune(column - 1)
             if self.n_states - self.starts[column - 1] > n_survivors + SIZE_PER_WORD:
                 self.drop_pruned(column - 1, n_survivors)
@@ -114,7 +118,7 @@ cdef class Trellis:
         cdef State state
         cdef double shared, score, weight = lattice.transition_weight
         if new_arcs == 1 and lattice.is_relative:
-            return self.pass_through(lattice, first, is_trigram, keep_arcs)
+            return self.pass_through(lattice, column, self.survivors[0], keep_arcs)
         self.transitions = <const double**>grow(self.transitions, n_survivors * sizeof(double*))
         for i in range(n_survivors):
             source = self.states + self.survivors[i]
@@ -153,15 +157,20 @@ cdef class Trellis:
         return 0
 
     cdef int pass_through(
-        self, Lattice lattice, size_t node, bint is_trigram, bint keep_arcs
-    ) noexcept nogil:
-        """Join the only survivor to the only node. Every path takes this step, so it scores 0."""
-        cdef const State* source = self.states + self.survivors[0]
+        self, Lattice lattice, size_t column, uint32_t only, bint keep_arcs
+    ) except -1 nogil:
+        """Join the `only` survivor to the only node. Every path takes this step, so it scores 0."""
+        self.states = <State*>grow(self.states, (self.n_states + 2) * sizeof(State))
+        cdef const State* source = self.states + only
+        cdef bint is_trigram = lattice.order == 3 and column + 1 < self.n_columns
         cdef uint32_t left = lattice.nodes[source.node].tag if is_trigram else <uint32_t>BOUNDARY
-        self.states[self.n_states] = State(source.best, self.survivors[0], node, self.n_arcs, left)
-        self.n_states += 1
+        self.states[self.n_states] = State(
+            source.best, only, lattice.starts[column], self.n_arcs, left
+        )
+        self.n_states = self.starts[column + 1] = self.n_states + 1
         if keep_arcs:
-            self.arcs[self.n_arcs] = Arc(self.survivors[0], 0)
+            self.arcs = <Arc*>grow(self.arcs, (self.n_arcs + 1) * sizeof(Arc))
+            self.arcs[self.n_arcs] = Arc(only, 0)
             self.n_arcs += 1
         return 0
 

@@ -16,6 +16,7 @@ from spacy_hmmtag.core.kernels cimport (
     line_of,
     log_transitions,
 )
+from spacy_hmmtag.util.memory cimport grow, release
 
 from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.tagger import tables
@@ -43,6 +44,7 @@ cdef class ContextLattice(Lattice):
     cdef NeighbourTerms neighbours
     cdef const double[:, ::1] weights  # by frequency band and term
     cdef TermColumns columns
+    cdef float* roots  # each node's probability in the lexicon, and then its prior
     cdef double margin
 
     def __init__(self, statistics, Lexicon lexicon, list terms, weights, double beam):
@@ -57,8 +59,8 @@ cdef class ContextLattice(Lattice):
             word=terms.index(schema.LEXICON),
             prior=terms.index(schema.UNIGRAMS),
             transition=terms.index(schema.TRIGRAMS),
-            tag_before=terms.index(tables.TAG_BEFORE),
-            tag_after=terms.index(tables.TAG_AFTER),
+            before=terms.index(tables.TAG_BEFORE),
+            after=terms.index(tables.TAG_AFTER),
         )
         roots = (schema.LEXICON, schema.UNIGRAMS)
         raw_weight = statistics.self_trained_weight
@@ -74,6 +76,9 @@ cdef class ContextLattice(Lattice):
         self.margin = -log(beam)
         self.pruner = BigramPruner(lexicon, self.transitions, weights, -log(beam / 2))
         self.pruner.columns = self.columns
+
+    def __dealloc__(self):
+        release(self.roots)
 
     def follow(self, statistics):
         self.lexicon.follow(statistics)
@@ -122,19 +127,21 @@ cdef class ContextLattice(Lattice):
         """Look up the tags seen beside each node, wherever that may bear on a choice."""
         cdef const size_t* starts = self.starts
         cdef size_t column, node
+        cdef const double* weights
         cdef uint32_t word, tag
         self.neighbours.begin(starts[self.n_columns])
         self.neighbours.need_pairs(BOUNDARY)
         for column in range(1, self.n_columns - 1):
             word = self.lexicon.entries[column - 1].word
+            weights = &self.weights[self.band_in(column), 0]
             for node in range(starts[column], starts[column + 1]):
                 tag = self.nodes[node].tag
                 self.neighbours.need_pairs(tag)
                 if self.pruner.options[self.nodes[node].candidate].candidate.is_seen:
                     if starts[column + 1] - starts[column - 1] > 2:
-                        self.neighbours.ask(node, BEFORE, word, tag)
+                        self.neighbours.ask(node, BEFORE, word, tag, weights[self.columns.before])
                     if starts[column + 2] - starts[column] > 2:
-                        self.neighbours.ask(node, AFTER, word, tag)
+                        self.neighbours.ask(node, AFTER, word, tag, weights[self.columns.after])
         self.neighbours.find()
         return 0
 
@@ -153,16 +160,18 @@ cdef class ContextLattice(Lattice):
         cdef int band = self.lexicon.entries[word].band
         cdef void* context_terms = self.context_terms[band]
         cdef const TagCandidate* candidate
-        (<ContextTerms>context_terms).make_room(size)
+        self.roots = <float*>grow(self.roots, 2 * size * sizeof(float))
         for i in range(size):
             candidate = options[i].candidate
             nodes[i] = Node(candidate.tag, start + i, options[i].own)
-            root_of(<ContextTerms>context_terms, 0)[i] = max(candidate.probability, 1e-20)
-            root_of(<ContextTerms>context_terms, 1)[i] = self.lexicon.prior[candidate.tag]
+            self.roots[i] = max(candidate.probability, 1e-20)
+            self.roots[size + i] = self.lexicon.prior[candidate.tag]
             if terms != NULL:
                 terms[self.columns.word * size + i] = candidate.log_probability
                 terms[self.columns.prior * size + i] = self.lexicon.log_prior[candidate.tag]
-        (<ContextTerms>context_terms).add_scores(nodes, size, &self.weights[band, 0], terms)
+        (<ContextTerms>context_terms).add_scores(
+            nodes, size, self.roots, &self.weights[band, 0], terms
+        )
         return 0
 
     cdef size_t prune(self, Node* nodes, size_t size) noexcept nogil:
@@ -197,11 +206,9 @@ cdef class ContextLattice(Lattice):
 
     cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil:
         """Return the weighted sum of the two neighbouring-tag terms between these nodes."""
-        cdef double terms[2]
-        self.neighbour_terms(left, right, terms)
         return (
-            terms[0] * self.weights[self.band_in(column), self.columns.tag_before]
-            + terms[1] * self.weights[self.band_in(column - 1), self.columns.tag_after]
+            self.neighbours.weighted(right - self.nodes, BEFORE, left.tag, right.tag)
+            + self.neighbours.weighted(left - self.nodes, AFTER, left.tag, right.tag)
         )
 
     cdef inline void neighbour_terms(

@@ -34,22 +34,13 @@ cdef class ContextTerms:
     cdef float raw_weight
     cdef Query* queries  # `size` for each token
     cdef size_t n_prefetched, n_scored
-    cdef Quad** estimates  # each node's probability under each root, and then under each table
-    cdef Quad* scratch
-    cdef size_t n_quads
-    cdef uint32_t[::1] places  # by outcome: 1 + the index of its node, or 0
+    cdef Quad* estimates  # four nodes' probabilities under each root, and then under each table
 
     cdef int prefetch_rows(self, const uint32_t* line) except -1 nogil
     cdef void find_rows(self) noexcept nogil
-    cdef int make_room(self, size_t n_nodes) except -1 nogil
     cdef void add_scores(
-        self, Node* nodes, size_t n_nodes, const double* weights, float* terms
+        self, Node* nodes, size_t n_nodes, const float* roots, const double* weights, float* terms
     ) noexcept nogil
-
-
-cdef inline float* root_of(ContextTerms tables, size_t root) noexcept nogil:
-    """Return where the caller writes a root's probability for each node, after `make_room`."""
-    return <float*>tables.estimates[root]
 
 
 cdef inline float raw_size(const Row* row, float weight) noexcept nogil:

@@ -5,6 +5,7 @@ from spacy_hmmtag.core.kernels cimport (
     PLACE,
     RECASED,
     UNCAPITALISED,
+    Arena,
     EncodedSentence,
     Fact,
     Row,
@@ -44,6 +45,7 @@ cdef struct Entry:
 
 cdef class Lexicon:
     cdef WordStore words
+    cdef Arena arena
     cdef size_t slot
     cdef uint64_t kind  # tells its entries from those of the tag set's other lexicons
     cdef size_t condition  # the column that restricts a word's tags

@@ -29,6 +29,7 @@ from spacy_hmmtag.core.kernels cimport (
     home,
     line_of,
     store_of,
+    take,
     word_at,
 )
 from spacy_hmmtag.core.tagger.tag_vector cimport add_mass, clear, drop_zeros, sort_tags
@@ -132,8 +133,8 @@ cdef class Lexicon:
         cdef double floor = self.lowest_kept(best * self.beam)
         for i in range(self.joint.size if fixed == ABSENT else 0):
             size += self.joint.mass[self.joint.tags[i]] >= floor
-        cdef Entry* entry = <Entry*>self.words.allocate(
-            sizeof(Entry) + (size - (size > 0)) * sizeof(TagCandidate)
+        cdef Entry* entry = <Entry*>take(
+            self.words, &self.arena, sizeof(Entry) + (size - (size > 0)) * sizeof(TagCandidate)
         )
         entry.mass, entry.word, entry.size = mass, word, 0
         entry.band = (
@@ -248,8 +249,11 @@ cdef class Lexicon:
         """Return the mass that a tag needs: `floor`, or more if too many tags have that."""
         cdef size_t i, j, size = 0
         cdef double mass
-        if not 0 < self.max_candidates < self.joint.size:
+        for i in range(self.joint.size if 0 < self.max_candidates < self.joint.size else 0):
+            size += self.joint.mass[self.joint.tags[i]] > floor
+        if size <= self.max_candidates:
             return floor
+        size = 0
         for i in range(self.joint.size):  # an insertion sort that keeps the highest
             mass = self.joint.mass[self.joint.tags[i]]
             if mass > floor:

@@ -11,14 +11,17 @@ from spacy_hmmtag.core.kernels cimport (
     UNIT,
     Key,
     Row,
+    RowView,
     Store,
     cell_at,
+    count_in,
     count_of,
     fetch_cells,
     find1,
     find_key,
     home,
     store_of,
+    view_of,
 )
 from spacy_hmmtag.util.logarithm cimport quick_log
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
@@ -36,10 +39,11 @@ cdef enum:
 
 cdef struct TagsBeside:
     # The tags seen before, or after, a word with one of its tags.
-    const Row* row
-    const Row* raw  # the same in raw text, or NULL if there are none
+    const Row* row  # or NULL if there are none
+    const Row* raw  # the same in raw text
+    RowView view
     float pseudo_count, share  # of equation 10; the second is 1 over its denominator
-    float if_unseen  # the term for a tag that is in neither row
+    double weight
 
 
 cdef struct SideQuery:
@@ -103,10 +107,13 @@ cdef class NeighbourTerms:
         self.n_queries = 0
         return 0
 
-    cdef inline void ask(self, size_t node, int side, uint32_t word, uint32_t tag) noexcept nogil:
+    cdef inline void ask(
+        self, size_t node, int side, uint32_t word, uint32_t tag, double weight
+    ) noexcept nogil:
         """Note that one side of a node is needed. The text must have had the word with the tag."""
         self.queries[self.n_queries] = SideQuery(2 * node + side, Key(word, tag, 0, 0))
         prefetch(home(self.beside[side], Key(word, tag, 0, 0)))
+        self.sides[2 * node + side].weight = weight
         self.n_queries += 1
 
     cdef void find(self) noexcept nogil:
@@ -133,7 +140,9 @@ cdef class NeighbourTerms:
             if size:
                 side.pseudo_count = NEIGHBOUR_STRENGTH * size
                 side.share = 1 / (seen + side.pseudo_count)
-                side.if_unseen = quick_log(side.pseudo_count * side.share)
+                side.view = view_of(side.row)
+            else:
+                side.row = NULL
 
     cdef inline int need_pairs(self, uint32_t left) except -1 nogil:
         """Make sure that `term` can be called with this left tag."""
@@ -151,6 +160,12 @@ cdef class NeighbourTerms:
         self.pairs[left] = pairs
         return 0
 
+    cdef inline double weighted(
+        self, size_t node, int which, uint32_t left, uint32_t right
+    ) noexcept nogil:
+        """Return `term`, times the weight that was given to `ask`."""
+        return self.term(node, which, left, right) * self.sides[2 * node + which].weight
+
     cdef inline float term(
         self, size_t node, int which, uint32_t left, uint32_t right
     ) noexcept nogil:
@@ -160,13 +175,12 @@ cdef class NeighbourTerms:
         is AFTER, and otherwise `right`. The other is its neighbour's.
         """
         cdef const TagsBeside* side = self.sides + 2 * node + which
-        if not side.pseudo_count:
+        if side.row == NULL:
             return 0
         cdef uint32_t other = right if which == AFTER else left
-        cdef float count = count_of(side.row, other), pair = self.pairs[left][right]
+        cdef float count = count_in(side.view, other) if other < 64 else count_of(side.row, other)
+        cdef float pair = self.pairs[left][right]
         if side.raw:
             count += self.raw_weight * count_of(side.raw, other) * (pair > 0)
-        if not count:
-            return side.if_unseen
         cdef float total = self.totals[left if which == AFTER else right]
         return quick_log((count * total / max(pair, <float>1) + side.pseudo_count) * side.share)

@@ -2,4 +2,4 @@
 
 
 cdef struct TermColumns:
-    size_t word, prior, transition, tag_before, tag_after
+    size_t word, prior, transition, before, after

@@ -136,8 +136,8 @@ cdef class Terms:
                 source = states + self.decoder.trellis.arcs[arc].source
                 left = self.lattice.nodes + source.node
                 self.lattice.neighbour_terms(left, right, terms)
-                sums[band, self.columns.tag_before] += probability * terms[0]
-                sums[before, self.columns.tag_after] += probability * terms[1]
+                sums[band, self.columns.before] += probability * terms[0]
+                sums[before, self.columns.after] += probability * terms[1]
                 step = self.lattice.transitions_after(source.tag_before, left.tag)[right.tag]
                 sums[<int>FREQUENT, self.columns.transition] += probability * max(-200.0, step)
         return 0

@@ -17,6 +17,7 @@ from spacy_hmmtag.core.kernels cimport (
     Cell,
     EncodedBatch,
     EncodedSentence,
+    Key,
     Row,
     Store,
     Symbols,
@@ -25,6 +26,7 @@ from spacy_hmmtag.core.kernels cimport (
     count_cuts,
     count_of,
     find1,
+    home,
     is_wide,
     last_part,
     line_of,
@@ -32,9 +34,9 @@ from spacy_hmmtag.core.kernels cimport (
     store_of,
     word_at,
 )
-from spacy_hmmtag.util.hashing cimport hash_text, mix
+from spacy_hmmtag.util.hashing cimport hash_text, hash_two, mix
 from spacy_hmmtag.util.logarithm cimport quick_log
-from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport grow, prefetch, release
 
 import zlib
 
@@ -70,6 +72,7 @@ cdef enum FeatureKind:
 
 cdef enum:
     MAX_OWN_FEATURES = 96  # room for all but the raw-text features
+    FEW_FEATURES = 16
     MAX_AFFIX = 6
     N_INNER = 3  # inner trigrams
     MAX_CHARACTERS = 6
@@ -83,6 +86,18 @@ cdef double HINT_WEIGHT = 0.9  # the same for one word's hints, as a share of th
 cdef int by_code(const void* left, const void* right) noexcept nogil:
     cdef uint32_t a = (<Feature*>left).code, b = (<Feature*>right).code
     return (a > b) - (a < b)
+
+
+cdef inline void sort_features(Feature* features, size_t size) noexcept nogil:
+    """Sort by code: by insertion, if there are as few as usual."""
+    cdef size_t i, j
+    if size > FEW_FEATURES:
+        qsort(features, size, sizeof(Feature), by_code)
+    for i in range(1, size):
+        feature, j = features[i], i
+        while j and features[j - 1].code > feature.code:
+            features[j], j = features[j - 1], j - 1
+        features[j] = feature
 
 
 @cython.final
@@ -188,20 +203,16 @@ cdef class WordFeatures:
         )
         self.add(OTHER_CASING, mix(casing, <uint64_t>form.case << 32))
         cdef size_t n_cuts = count_cuts(lower, length)
-        cdef uint64_t codes[2 * MAX_CUT]
+        cdef uint32_t tags[2 * MAX_CUT]
+        self.find_relatives(lower, length, n_cuts, tags)
         for cut in range(1, n_cuts + 1):
-            codes[2 * cut - 2] = hash_text(lower, length - cut)
-            codes[2 * cut - 1] = hash_text(lower + cut, length - cut)
-        self.symbols.fetch(codes, 2 * n_cuts)
-        for cut in range(1, n_cuts + 1):
-            stem = self.tag_of(lower, length - cut)
+            stem, tail = tags[2 * cut - 2], tags[2 * cut - 1]
             if stem and not has_stem:
                 self.add(LONGEST_STEM, mix(stem, <uint64_t>form.case << 32))
                 has_stem = True
             if stem:
                 self.add(STEM, mix(stem, (cut + 8 * form.case + 32 * length * wide) << 32))
                 self.add(STEM_AND_SUFFIX, mix(stem, hash_text(lower + length - cut, cut)))
-            tail = self.tag_of(lower + cut, length - cut)
             if tail:
                 self.add(TAIL, mix(tail, (cut + 8 * form.case + 32 * length * wide) << 32))
             if wide and stem:
@@ -210,6 +221,26 @@ cdef class WordFeatures:
         cut = last_part(lower, length)
         if cut:
             self.add(LAST_PART, self.tag_of(lower + cut, length - cut))
+
+    cdef void find_relatives(
+        self, const uint32_t* lower, size_t length, size_t n_cuts, uint32_t* tags
+    ) noexcept nogil:
+        """Write `tag_of` the stem and of the tail for each cut. Their waits for memory overlap."""
+        cdef uint64_t codes[2 * MAX_CUT]
+        cdef const Row* rows[2 * MAX_CUT]
+        cdef size_t i, cut
+        for cut in range(1, n_cuts + 1):
+            hash_two(lower, lower + cut, length - cut, codes + 2 * cut - 2)
+        self.symbols.fetch(codes, 2 * n_cuts)
+        for i in range(2 * n_cuts):
+            cut = i // 2 + 1
+            tags[i] = self.symbols.find_hashed(lower + cut * (i % 2), length - cut, codes[i])
+            prefetch(home(self.caseless, Key(tags[i], 0, 0, 0)))
+        for i in range(2 * n_cuts):
+            rows[i] = find1(self.caseless, tags[i])
+            prefetch(rows[i])
+        for i in range(2 * n_cuts):
+            tags[i] = self.commonest_tag(rows[i], NULL)
 
     cdef uint32_t tag_of(self, const uint32_t* text, size_t length) noexcept nogil:
         """Return the code of a lower-cased string's commonest tag, or 0 if it is no known word."""
@@ -313,7 +344,7 @@ cdef class WordFeatures:
         """
         cdef double norm = 1
         cdef size_t i
-        qsort(self.items + first, self.size - first, sizeof(Feature), by_code)
+        sort_features(self.items + first, self.size - first)
         for i in range(first, self.size):
             norm += self.items[i].value * self.items[i].value
         for i in range(first, self.size):

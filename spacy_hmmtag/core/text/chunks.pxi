@@ -98,7 +98,8 @@ cdef class Chunks:
         cdef size_t i
         for i in range(size):
             chunk = chunks + i
-            codes[i] = hash_slice(as_text(self.texts[chunk.text_number]), chunk.start, chunk.end)
+            text = as_text(self.texts[chunk.text_number])
+            codes[i] = code_of_slice(text, chunk.start, chunk.end)
         self.words.fetch(codes, size)
         for i in range(size):
             chunk = chunks + i

@@ -45,6 +45,12 @@ cdef uint32_t character_class(uint32_t character) noexcept nogil:
     return c"h" if Py_UNICODE_ISALPHA(character) else character
 
 
+cdef inline uint32_t lower_case(uint32_t character) noexcept nogil:
+    if character < 0x80:
+        return character + 32 * (character - c"A" < 26U)
+    return Py_UNICODE_TOLOWER(character)
+
+
 cdef size_t write_shape(const uint32_t* text, size_t length, uint32_t* shape) noexcept nogil:
     """Write the word's shape, such as Xx, XX, d.d or hhh, and return the shape's length.
 

@@ -32,8 +32,14 @@ cdef struct WordType:
     Fact* facts[1]  # a list for each of the store's slots
 
 
+cdef struct Arena:
+    # Memory of the store's that one thread is handing out.
+    char* next
+    size_t left, size
+
+
 cdef struct IndexEntry:
-    uint64_t code
+    uint64_t code  # from `code_of_slice`
     WordType* word  # NULL if the entry is free
 
 
@@ -50,10 +56,12 @@ cdef class WordStore:
     cdef uint32_t* dropped_at  # for each slot, the version from which its facts hold
     cdef uint32_t* touched_at  # by a string's hash, the latest version that changed its counts
     cdef PyThread_type_lock memory_lock
-    cdef char* block  # its first bytes point to the block before it
-    cdef size_t block_bytes, used_bytes, allocated_bytes, kept_bytes
+    cdef void* block  # the latest; its first bytes point to the one before
+    cdef size_t allocated_bytes, kept_bytes
+    cdef Arena arena  # for any thread that holds the GIL
 
-    cdef void* allocate(self, size_t size) except NULL nogil
+    cdef int refill(self, Arena* arena, size_t size) except -1 nogil
+    cdef void* allocate(self, size_t size) except NULL
     cdef PyObject* keep(self, value, size_t size) except NULL
     cdef void fetch(self, const uint64_t* codes, size_t size) noexcept
     cdef WordType* find(self, str text, Py_ssize_t start, Py_ssize_t end, uint64_t code) except NULL
@@ -68,13 +76,38 @@ cdef class WordStore:
     cdef uint32_t symbol(self, const uint32_t* text, size_t length, uint64_t code) except 0
 
 
-cdef inline uint64_t hash_slice(Text text, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
-    """Return the hash by which the store finds `text[start:end]`."""
-    cdef uint64_t code = 0x243F6A8885A308D3ULL
+cdef inline void* take(WordStore store, Arena* arena, size_t size) except NULL nogil:
+    """Return room for `size` bytes, which lasts as long as the store and never moves."""
+    size = (size + 7) // 8 * 8
+    if arena.left < size:
+        store.refill(arena, size)
+    arena.next, arena.left = arena.next + size, arena.left - size
+    return arena.next - size
+
+
+cdef inline uint64_t code_of_slice(Text text, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
+    """Return the code by which the store finds `text[start:end]`.
+
+    Up to seven characters of Latin-1 and their number fit in it, so no other string has it. Any
+    other code is a hash, with the lowest bit set.
+    """
+    cdef uint64_t code = 0, widest = 0
+    cdef size_t size = end - start
+    cdef const uint8_t* at = <uint8_t*>text.data + start
     cdef Py_ssize_t i
+    if text.kind == 1 and 0 < size < 8:  # as below, but with no loop to mispredict
+        for i in range(7):
+            code |= <uint64_t>at[min(<size_t>i, size - 1)] << 8 * i
+        return (code & (1ULL << 8 * size) - 1) << 8 | 2 * size
+    for i in range(size if size < 8 else 0):
+        widest |= <uint32_t>character_at(text, start + i)
+        code |= <uint64_t><uint32_t>character_at(text, start + i) << 8 * i
+    if size < 8 and widest < 256:
+        return code << 8 | 2 * size
+    code = size
     for i in range(start, end):
         code = (code ^ <uint32_t>character_at(text, i)) * 0x9E3779B97F4A7C15ULL
-    return code ^ code >> 32
+    return code ^ code >> 32 | 1
 
 
 cdef inline WordType* checked(WordStore store, WordType* word) noexcept:

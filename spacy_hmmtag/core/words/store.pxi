@@ -20,17 +20,9 @@ from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memset
 
-from spacy_hmmtag.util.hashing cimport hash_text
+from spacy_hmmtag.util.hashing cimport hash_text, hash_two
 from spacy_hmmtag.util.memory cimport prefetch
-from spacy_hmmtag.util.strings cimport (
-    Text,
-    as_string,
-    as_text,
-    character_at,
-    copy_codes,
-    exact,
-    size_of,
-)
+from spacy_hmmtag.util.strings cimport Text, as_string, as_text, character_at, exact, size_of
 
 from spacy_hmmtag.core.limits import MAX_WORD_LENGTH
 from spacy_hmmtag.core.words import folding
@@ -38,14 +30,19 @@ from spacy_hmmtag.core.words import folding
 
 cdef enum:
     GROUP = 32  # words that are prefetched together
-    FIRST_BLOCK_BYTES = 1 << 12
-    MAX_BLOCK_BYTES = 1 << 20
+    FIRST_BLOCK_BYTES = 1 << 11
+    MAX_BLOCK_BYTES = 1 << 16
     N_TOUCHED = 1 << 14  # strings that hash alike are touched together
 
 cdef Py_ssize_t MAX_LENGTH = MAX_WORD_LENGTH
 
 
-cdef str checked_word(word):
+cdef inline str checked_word(word):
+    is_usual = type(word) is str and len(<str>word) <= MAX_LENGTH
+    return <str>word if is_usual else checked_unusual_word(word)
+
+
+cdef str checked_unusual_word(word):
     if not isinstance(word, str):
         raise TypeError(
             f"A word must be a string, not {word!r:.60}. A sentence to tag looks like "
@@ -58,6 +55,10 @@ cdef str checked_word(word):
             f"{MAX_LENGTH:,}. Split the text into words first."
         )
     return string
+
+
+cdef inline size_t place_of(uint64_t code, size_t mask) noexcept:
+    return (code ^ code >> 29) * 0x9E3779B97F4A7C15ULL >> 32 & mask
 
 
 cdef inline bint is_slice(Text word, Text text, Py_ssize_t start, Py_ssize_t end) noexcept:
@@ -91,9 +92,9 @@ cdef class WordStore:
         self.resize(64)
 
     def __dealloc__(self):
-        cdef char* block
+        cdef void* block
         while self.block:
-            block, self.block = self.block, (<char**>self.block)[0]
+            block, self.block = self.block, (<void**>self.block)[0]
             free(block)
         free(self.index)
         free(self.dropped_at)
@@ -171,28 +172,23 @@ cdef class WordStore:
 
     # Memory, which is freed only with the store.
 
-    cdef void* allocate(self, size_t size) except NULL nogil:
-        """Return room for `size` bytes, which never moves."""
-        cdef char* found = NULL
-        cdef size_t block_bytes
-        size = (size + 7) // 8 * 8
-        PyThread_acquire_lock(self.memory_lock, WAIT_LOCK)
-        if self.used_bytes + size > self.block_bytes:
-            block_bytes = min(2 * self.block_bytes + FIRST_BLOCK_BYTES, <size_t>MAX_BLOCK_BYTES)
-            block_bytes = max(block_bytes, size + sizeof(char*))
-            found = <char*>malloc(block_bytes)
-            if found:
-                (<char**>found)[0], self.block = self.block, found
-                self.block_bytes, self.used_bytes = block_bytes, sizeof(char*)
-        if self.used_bytes + size <= self.block_bytes:
-            found = self.block + self.used_bytes
-            self.used_bytes += size
-            self.allocated_bytes += size
-        PyThread_release_lock(self.memory_lock)
-        if found == NULL:
+    cdef int refill(self, Arena* arena, size_t size) except -1 nogil:
+        """Give the arena a new block, with room for `size` bytes."""
+        arena.size = min(2 * arena.size + FIRST_BLOCK_BYTES, <size_t>MAX_BLOCK_BYTES)
+        size = max(size, arena.size)
+        cdef void** block = <void**>malloc(size + sizeof(void*))
+        if block == NULL:
             with gil:
                 raise MemoryError()
-        return found
+        PyThread_acquire_lock(self.memory_lock, WAIT_LOCK)
+        block[0], self.block, self.allocated_bytes = self.block, block, self.allocated_bytes + size
+        PyThread_release_lock(self.memory_lock)
+        arena.next, arena.left = <char*>(block + 1), size
+        return 0
+
+    cdef void* allocate(self, size_t size) except NULL:
+        """Do what `take` does, for a thread that holds the GIL."""
+        return take(self, &self.arena, size)
 
     cdef PyObject* keep(self, value, size_t size) except NULL:
         """Keep an object of about this size alive as long as the store, and return its address."""
@@ -208,31 +204,28 @@ cdef class WordStore:
     # Finding records. No Python code runs in these, so no other thread can.
 
     cdef void fetch(self, const uint64_t* codes, size_t size) noexcept:
-        """Prefetch what `find` will read for these hashes, one step for all at a time."""
+        """Prefetch what `find` will read for these codes, one step for all at a time."""
         cdef const WordType* word
         cdef size_t i
         for i in range(size):
-            prefetch(self.index + (codes[i] & self.mask))
+            prefetch(self.index + (place_of(codes[i], self.mask)))
         for i in range(size):
-            word = self.index[codes[i] & self.mask].word
+            word = self.index[place_of(codes[i], self.mask)].word
             prefetch(word)
             prefetch(<char*>word + sizeof(WordType))
-        for i in range(size):
-            word = self.index[codes[i] & self.mask].word
-            if word:
-                prefetch(word.string)
 
     cdef WordType* find(
         self, str text, Py_ssize_t start, Py_ssize_t end, uint64_t code
     ) except NULL:
-        """Return the checked record of `text[start:end]`, whose `hash_slice` is `code`."""
-        cdef size_t place = code & self.mask
+        """Return the checked record of `text[start:end]`, whose `code_of_slice` is `code`."""
+        cdef size_t place = place_of(code, self.mask)
         cdef WordType* word
         while self.index[place].word:
             word = self.index[place].word
-            if self.index[place].code == code:
-                if is_slice(as_text(<str>word.string), as_text(text), start, end):
-                    return checked(self, word)
+            if self.index[place].code == code and (
+                not code & 1 or is_slice(as_text(<str>word.string), as_text(text), start, end)
+            ):
+                return checked(self, word)
             place = (place + 1) & self.mask
         return self.add(text[start:end], code)
 
@@ -272,7 +265,7 @@ cdef class WordStore:
         cdef str word
         for i in range(size):
             word = checked_word(words[first + i])
-            codes[i] = hash_slice(as_text(word), 0, len(word))
+            codes[i] = code_of_slice(as_text(word), 0, len(word))
         self.fetch(codes, size)
         for i in range(size):
             word = exact(words[first + i])
@@ -288,35 +281,33 @@ cdef class WordStore:
 
     cdef int describe(self, WordType** words, size_t size) except -1:
         """Bring the spellings of up to GROUP words up to date."""
-        cdef uint32_t shapes[GROUP][MAX_SHAPE]
-        cdef const uint32_t* texts[GROUP * N_SPELLINGS]
-        cdef size_t lengths[GROUP * N_SPELLINGS]
-        cdef uint64_t codes[GROUP * N_SPELLINGS]
+        cdef uint64_t codes[2 * GROUP]  # of each word, and of its lower case
+        cdef uint32_t shape[MAX_SHAPE]
         cdef WordType* word
-        cdef size_t i, at, length, suffix
+        cdef const uint32_t* ending
+        cdef size_t i, length, shape_size, suffix
         for i in range(size):
             if words[i].text == NULL or words[i].may_be_respelled:
                 self.spell(words[i])
         for i in range(size):
-            word, at, length = words[i], i * N_SPELLINGS, words[i].length
-            suffix = length and (1 if is_wide(word.text[length - 1]) else min(length, <size_t>2))
-            texts[at], lengths[at] = word.text, length
-            texts[at + 1], lengths[at + 1] = lower_of(word), length
-            texts[at + 2], lengths[at + 2] = lower_of(word) + length - suffix, suffix
-            texts[at + 3], lengths[at + 3] = shapes[i], write_shape(word.text, length, shapes[i])
-        for at in range(size * N_SPELLINGS):
-            codes[at] = hash_text(texts[at], lengths[at])
-        self.symbols.fetch(codes, size * N_SPELLINGS)
+            hash_two(words[i].text, lower_of(words[i]), words[i].length, codes + 2 * i)
+        self.symbols.fetch(codes, 2 * size)
         for i in range(size):
             word, length = words[i], words[i].length
             if word.described == self.version:  # by another thread, while `spell` ran Python
                 continue
-            for at in range(i * N_SPELLINGS, (i + 1) * N_SPELLINGS):
-                word.spellings[at % N_SPELLINGS] = self.symbol(texts[at], lengths[at], codes[at])
-            word.shape_hash, word.case = codes[i * N_SPELLINGS + 3], UNCAPITALISED
-            word.starts_small = length and shapes[i][0] == c"x"
-            if length and shapes[i][0] == c"X":
-                word.case = ALL_CAPITALS if length > 1 and shapes[i][1] == c"X" else CAPITALISED
+            word.spellings[0] = word.spellings[1] = self.symbol(word.text, length, codes[2 * i])
+            if codes[2 * i] != codes[2 * i + 1]:
+                word.spellings[1] = self.symbol(lower_of(word), length, codes[2 * i + 1])
+            suffix = length and (1 if is_wide(word.text[length - 1]) else min(length, <size_t>2))
+            ending = lower_of(word) + length - suffix
+            word.spellings[2] = self.symbol(ending, suffix, hash_text(ending, suffix))
+            shape_size = write_shape(word.text, length, shape)
+            word.shape_hash = hash_text(shape, shape_size)
+            word.spellings[3] = self.symbol(shape, shape_size, word.shape_hash)
+            word.case, word.starts_small = UNCAPITALISED, length and shape[0] == c"x"
+            if length and shape[0] == c"X":
+                word.case = ALL_CAPITALS if length > 1 and shape[1] == c"X" else CAPITALISED
             word.described = self.version
         return 0
 
@@ -333,9 +324,10 @@ cdef class WordStore:
             return 0
         cdef size_t i, length = len(folded)
         cdef uint32_t* text = <uint32_t*>self.allocate(2 * length * sizeof(uint32_t) + 1)
-        copy_codes(as_text(folded), 0, length, text)
+        cdef Text source = as_text(folded)
         for i in range(length):
-            text[length + i] = text[i] if c"a" <= text[i] <= c"z" else Py_UNICODE_TOLOWER(text[i])
+            text[i] = character_at(source, i)
+            text[length + i] = lower_case(text[i])
         if word.text:
             memset(word.facts, 0, len(self.slots) * sizeof(Fact*))
         word.text, word.length, word.may_be_respelled = text, length, may_be_respelled
@@ -348,7 +340,7 @@ cdef class WordStore:
 
 
 cdef inline void insert(IndexEntry* index, size_t mask, IndexEntry entry) noexcept:
-    cdef size_t place = entry.code & mask
+    cdef size_t place = place_of(entry.code, mask)
     while index[place].word:
         place = (place + 1) & mask
     index[place] = entry

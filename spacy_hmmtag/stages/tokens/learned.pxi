@@ -15,10 +15,10 @@ from spacy_hmmtag.core.kernels cimport (
     WordStore,
     WordType,
     add_fact,
+    code_of_slice,
     find_fact,
     first_fact,
     forget_ruled_out,
-    hash_slice,
 )
 from spacy_hmmtag.util.memory cimport data_of, grow, prefetch, release
 from spacy_hmmtag.util.strings cimport as_text
@@ -192,7 +192,7 @@ cdef class LearnedSplitter:
         for i in range(len(ends)):
             end = ends[i]
             (&found.forms[0])[i] = self.words.find(
-                chunk, start, end, hash_slice(as_text(chunk), start, end)
+                chunk, start, end, code_of_slice(as_text(chunk), start, end)
             ).string
             start = end
         add_fact(word, self.slot, ends_sentence, &found.fact, False)

@@ -20,10 +20,10 @@ from spacy_hmmtag.core.kernels cimport (
     add_fact,
     cell_at,
     classify,
+    code_of_slice,
     count_of,
     find_key,
     first_fact,
-    hash_slice,
     key_of,
     store_of,
     witten_bell,
@@ -146,7 +146,8 @@ cdef class MultiwordModel:
         cdef str token
         for index in range(len(tokens)):
             token = exact(tokens[index])
-            word = words.find(token, 0, len(token), hash_slice(as_text(token), 0, len(token)))
+            code = code_of_slice(as_text(token), 0, len(token))
+            word = words.find(token, 0, len(token), code)
             known = <Readings*>first_fact(word, slot)
             if known == NULL:
                 readings = self.readings(token) if self.has_rule_for(token) else None

@@ -196,7 +196,7 @@ cdef class UdTagger:
 
     cdef uint32_t corrected(self, const uint32_t* line, uint32_t implied) noexcept nogil:
         """Return the implied tag, or another if the direct tables outweigh it (equation 30)."""
-        if not find1(self.corrections[0], line[<int>LOWER]).size:
+        if not (self.corrections[0].n_rows and find1(self.corrections[0], line[<int>LOWER]).size):
             return implied
         cdef double shares[NO_UPOS]
         cdef double count, strength = find1(self.own_caseless, line[<int>LOWER]).total

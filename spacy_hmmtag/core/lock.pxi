@@ -10,6 +10,7 @@ from cpython.pythread cimport PyThread_get_thread_ident
 import os
 import threading
 import weakref
+from importlib import import_module
 
 
 @cython.final
@@ -161,6 +162,10 @@ def after_fork_in_child():
 
 
 if hasattr(os, "register_at_fork"):
+    # The latest hook runs first. Thread pools and logging take locks in theirs, which a thread that
+    # ours waits for may need, so they must be registered earlier.
+    import_module("concurrent.futures.thread")
+    import_module("logging")
     os.register_at_fork(
         before=before_fork, after_in_parent=after_fork_in_parent, after_in_child=after_fork_in_child
     )

@@ -3,6 +3,7 @@
 import os
 import random
 import signal
+import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -171,6 +172,31 @@ def test_a_child_can_learn_whatever_another_thread_was_doing(french, is_writing)
         finally:
             done.set()
         worker.result()
+
+
+FORK_DURING_AN_UPDATE = """
+from spacy_hmmtag.core.kernels import Holding, SharedLock
+import logging, os, threading, time
+from concurrent.futures import ThreadPoolExecutor
+
+def update():
+    with Holding(SharedLock(), object, is_writer=True):
+        inside.set()
+        time.sleep(0.3)  # until the fork waits
+        ThreadPoolExecutor(1).submit(logging.getLogger, "new").result()
+
+inside = threading.Event()
+threading.Thread(target=update).start()
+inside.wait()
+if not os.fork():
+    os._exit(0)
+os.wait()
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")
+def test_a_thread_that_a_fork_waits_for_may_still_start_a_pool_and_log():
+    subprocess.run([sys.executable, "-c", FORK_DURING_AN_UPDATE], check=True, timeout=PATIENCE)
 
 
 def holding(lock, is_writer=False):

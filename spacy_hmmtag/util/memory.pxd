@@ -11,7 +11,16 @@ cdef extern from *:
     #else
     #define hmmtag_prefetch(address)
     #endif
+    #if defined(__SANITIZE_ADDRESS__)
+    #include <sanitizer/asan_interface.h>
+    #else
+    #define ASAN_POISON_MEMORY_REGION(address, size)
+    #define ASAN_UNPOISON_MEMORY_REGION(address, size)
+    #endif
     """
+    # Under AddressSanitizer, these make it an error to touch a block's spare room.
+    void forbid "ASAN_POISON_MEMORY_REGION"(const void* address, size_t size) noexcept nogil
+    void allow "ASAN_UNPOISON_MEMORY_REGION"(const void* address, size_t size) noexcept nogil
     void prefetch "hmmtag_prefetch"(const void* address) noexcept nogil
 
 
@@ -25,13 +34,15 @@ cdef inline void* grow(void* data, size_t size) except NULL nogil:
     if data != NULL:
         block = <char*>data - HEADER
         if (<size_t*>block)[0] >= size:
+            allow(data, size)
             return data
-    size += size // 2 + 64
-    block = <char*>realloc(block, size + HEADER)
+    cdef size_t spare = size // 2 + 64
+    block = <char*>realloc(block, HEADER + size + spare)
     if block == NULL:
         with gil:
             raise MemoryError()
-    (<size_t*>block)[0] = size
+    (<size_t*>block)[0] = size + spare
+    forbid(block + HEADER + size, spare)
     return block + HEADER
 
 

@@ -1,15 +1,17 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
+from spacy_hmmtag.util.memory cimport prefetch
+
 
 cpdef enum:
     BOUNDARY = 0  # the word, and the tag, that lies beyond either end of a sentence
     ABSENT = 0x7FFFFFFF  # an unknown value: it is in no table, so looking it up finds nothing
 
 
-cdef struct Bucket:
+cdef packed struct Bucket:
     uint32_t symbol  # 0 if the bucket is free
-    uint32_t check  # the top half of the string's hash, which saves most comparisons of strings
+    uint64_t code  # the string's hash
 
 
 @cython.final
@@ -20,12 +22,7 @@ cdef class Symbols:
     cdef size_t mask
     cdef uint32_t size
 
-    cdef Bucket* probe(self, const uint32_t* text, size_t length, uint64_t code) noexcept nogil
-    cdef void fetch(self, const uint64_t* codes, size_t size) noexcept nogil
     cdef uint32_t find(self, const uint32_t* text, size_t length) noexcept nogil
-    cdef uint32_t find_hashed(
-        self, const uint32_t* text, size_t length, uint64_t code
-    ) noexcept nogil
     cdef uint32_t of_string(self, str string) except 0
     cdef uint32_t add(self, const uint32_t* text, size_t length) except 0 nogil
     cdef uint32_t add_hashed(
@@ -37,3 +34,21 @@ cdef class Symbols:
 
 
 cdef uint32_t* write_text(str string, uint32_t* buffer, size_t offset) except NULL
+
+
+cdef inline void fetch_symbol(Symbols symbols, uint64_t code) noexcept nogil:
+    """Prefetch what `symbol_of` will read."""
+    prefetch(symbols.buckets + (code & symbols.mask))
+
+
+cdef inline uint32_t symbol_of(Symbols symbols, uint64_t code) noexcept nogil:
+    """Return the id of the string with this `hash_text`, or ABSENT.
+
+    Comparing the strings too would wait for memory twice more, and 64 bits hardly ever collide.
+    """
+    cdef size_t slot = code & symbols.mask
+    while symbols.buckets[slot].symbol:
+        if symbols.buckets[slot].code == code:
+            return symbols.buckets[slot].symbol
+        slot = (slot + 1) & symbols.mask
+    return ABSENT

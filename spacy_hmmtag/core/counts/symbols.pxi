@@ -7,7 +7,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from spacy_hmmtag.util.hashing cimport hash_text
-from spacy_hmmtag.util.memory cimport grow, prefetch, release
+from spacy_hmmtag.util.memory cimport grow, release
 from spacy_hmmtag.util.strings cimport as_string
 
 import numpy as np
@@ -60,42 +60,9 @@ cdef class Symbols:
     def __len__(self):
         return self.size
 
-    cdef Bucket* probe(self, const uint32_t* text, size_t length, uint64_t code) noexcept nogil:
-        """Return the string's bucket, or the free bucket for it. `code` is the string's hash."""
-        cdef size_t slot = code & self.mask
-        cdef Bucket* bucket = self.buckets + slot
-        cdef size_t* span
-        while bucket.symbol:
-            if bucket.check == code >> 32:
-                span = self.starts + bucket.symbol
-                if span[1] - span[0] == length and are_equal(self.text + span[0], text, length):
-                    break
-            slot = (slot + 1) & self.mask
-            bucket = self.buckets + slot
-        return bucket
-
-    cdef void fetch(self, const uint64_t* codes, size_t size) noexcept nogil:
-        """Prefetch the memory that finding the strings with these hashes will read.
-
-        Each step is taken for all of the strings before the next, so that the waits overlap.
-        """
-        cdef size_t i
-        for i in range(size):
-            prefetch(self.buckets + (codes[i] & self.mask))
-        for i in range(size):
-            prefetch(self.starts + self.buckets[codes[i] & self.mask].symbol)
-        for i in range(size):
-            prefetch(self.text + self.starts[self.buckets[codes[i] & self.mask].symbol])
-
     cdef uint32_t find(self, const uint32_t* text, size_t length) noexcept nogil:
         """Return the string's id, or ABSENT."""
-        return self.find_hashed(text, length, hash_text(text, length))
-
-    cdef uint32_t find_hashed(
-        self, const uint32_t* text, size_t length, uint64_t code
-    ) noexcept nogil:
-        cdef uint32_t symbol = self.probe(text, length, code).symbol
-        return symbol if symbol else <uint32_t>ABSENT
+        return symbol_of(self, hash_text(text, length))
 
     cdef uint32_t of_string(self, str string) except 0:
         """Do what `find` does, for a Python string."""
@@ -113,15 +80,21 @@ cdef class Symbols:
     ) except 0 nogil:
         cdef size_t end = self.starts[self.size]
         self.reserve(1)
-        cdef Bucket* bucket = self.probe(text, length, code)
-        if not bucket.symbol:
-            self.text = <uint32_t*>grow(self.text, (end + length) * sizeof(uint32_t))
-            self.starts = <size_t*>grow(self.starts, (self.size + 2) * sizeof(size_t))
-            memcpy(self.text + end, text, length * sizeof(uint32_t))
-            self.starts[self.size + 1] = end + length
-            bucket[0] = Bucket(self.size, code >> 32)
-            self.size += 1
-        return bucket.symbol
+        cdef size_t slot = code & self.mask
+        cdef size_t* span
+        while self.buckets[slot].symbol:
+            span = self.starts + self.buckets[slot].symbol
+            if self.buckets[slot].code == code and span[1] - span[0] == length:
+                if are_equal(self.text + span[0], text, length):
+                    return self.buckets[slot].symbol
+            slot = (slot + 1) & self.mask
+        self.text = <uint32_t*>grow(self.text, (end + length) * sizeof(uint32_t))
+        self.starts = <size_t*>grow(self.starts, (self.size + 2) * sizeof(size_t))
+        memcpy(self.text + end, text, length * sizeof(uint32_t))
+        self.starts[self.size + 1] = end + length
+        self.buckets[slot] = Bucket(self.size, code)
+        self.size += 1
+        return self.size - 1
 
     cdef int reserve(self, size_t extra) except -1 nogil:
         """Make sure that this many more strings leave over a third of the buckets free."""
@@ -133,18 +106,16 @@ cdef class Symbols:
     cdef int rehash(self, size_t capacity) except -1 nogil:
         """Rebuild the hash table with `capacity` buckets, which must be a power of two."""
         cdef Bucket* buckets = <Bucket*>calloc(capacity, sizeof(Bucket))
-        cdef uint32_t symbol
-        cdef uint64_t code
-        cdef size_t slot
+        cdef size_t i, slot
         if buckets == NULL:
             with gil:
                 raise MemoryError()
-        for symbol in range(1, self.size):
-            code = self.hash_of(symbol)
-            slot = code & (capacity - 1)
-            while buckets[slot].symbol:
-                slot = (slot + 1) & (capacity - 1)
-            buckets[slot] = Bucket(symbol, code >> 32)
+        for i in range(self.mask + 1 if self.buckets else 0):
+            if self.buckets[i].symbol:
+                slot = self.buckets[i].code & (capacity - 1)
+                while buckets[slot].symbol:
+                    slot = (slot + 1) & (capacity - 1)
+                buckets[slot] = self.buckets[i]
         free(self.buckets)
         self.buckets, self.mask = buckets, capacity - 1
         return 0

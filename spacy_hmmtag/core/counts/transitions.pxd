@@ -33,6 +33,7 @@ cdef class Transitions:
     cdef double mixture[3]  # the weights for INTERPOLATION
     cdef double* uniform
     cdef double* unigram
+    cdef double* log_unigram
     cdef AfterTag* after  # by the previous tag; zeros until it is needed
     cdef void** blocks  # the memory of all these arrays
     cdef size_t n_blocks, n_arrays
@@ -49,6 +50,10 @@ cdef class Transitions:
     ) noexcept nogil
     cdef int fill_bigram(self, uint32_t left, double* probabilities) except -1 nogil
     cdef const double* compute(self, uint32_t before, uint32_t left) except NULL nogil
+    cdef void take_logs(
+        self, double* values, int length, const History* history, const double* parent,
+        const double* parent_logs,
+    ) noexcept nogil
 
 
 cdef inline const double* log_transitions(

@@ -50,6 +50,9 @@ cdef class Transitions:
             self.uniform[tag] = 1 / self.n_outcomes
         cdef History history = self.history(0, BOUNDARY, BOUNDARY)
         self.smooth(0, &history, self.uniform, self.unigram)
+        self.log_unigram = self.new_array()
+        for tag in range(self.n_tags):
+            self.log_unigram[tag] = log(self.unigram[tag])
 
     def __dealloc__(self):
         cdef size_t i
@@ -155,16 +158,13 @@ cdef class Transitions:
     cdef const double* compute(self, uint32_t before, uint32_t left) except NULL nogil:
         """Compute and cache what `log_transitions` returns."""
         cdef AfterTag* after = self.after + left
-        cdef History history = self.history(2, ABSENT, left)
+        cdef History history = self.history(2, ABSENT, left), shorter
         cdef double* scores
-        cdef double backoff
-        cdef size_t i
         if not after.by_before:
             self.begin(left)
-            after.unseen = self.new_array()
+            after.unseen, shorter = self.new_array(), self.history(1, BOUNDARY, left)
             self.fill(self.order, &history, left, after.unseen)
-            for i in range(self.n_tags):
-                after.unseen[i] = log(after.unseen[i])
+            self.take_logs(after.unseen, 1, &shorter, self.unigram, self.log_unigram)
             after.by_before = <const double**>memset(self.new_array(), 0, self.n_tags * 8)
         if self.order == 3:
             history = self.history(2, before, left)
@@ -173,31 +173,31 @@ cdef class Transitions:
             return after.unseen
         scores = self.new_array()
         self.fill(3, &history, left, scores)
-        backoff = self.pseudo_count(2, &history)
-        if self.smoothing != WITTEN_BELL or not self.sentence_end:
-            for i in range(self.n_tags):
-                scores[i] = log(scores[i])
-        else:  # Most tags were never seen here, and only need a number added to the bigram's score.
-            backoff /= history.total + backoff
-            logs_of_seen(scores, self.n_tags, after.bigram, after.unseen, backoff)
+        self.take_logs(scores, 2, &history, after.bigram, after.unseen)
         after.by_before[before] = scores
         return scores
+
+    cdef void take_logs(
+        self, double* values, int length, const History* history, const double* parent,
+        const double* parent_logs,
+    ) noexcept nogil:
+        """Replace the history's probabilities by their logarithms.
+
+        Under Witten-Bell, a tag that was never seen here only adds a number to its parent's.
+        """
+        cdef double log_backoff = 0, limit = -1, backoff = self.pseudo_count(length, history)
+        cdef size_t i
+        if self.smoothing == WITTEN_BELL and self.sentence_end and length < self.order:
+            backoff = backoff / (history.total + backoff) if history.total else 1
+            log_backoff, limit = log(backoff), backoff * (1 + 1e-12)
+        for i in range(self.n_tags):
+            if limit < 0 or values[i] > limit * parent[i]:
+                values[i] = log(values[i])
+            else:
+                values[i] = log_backoff + parent_logs[i]
 
 
 cdef inline void add_counts(const Row* row, double weight, double* values) noexcept nogil:
     cdef size_t i
     for i in range(row.size):
         values[cell_at(row, i).outcome] += weight * cell_at(row, i).count
-
-
-cdef void logs_of_seen(
-    double* values, size_t size, const double* parent, const double* parent_logs, double backoff
-) noexcept nogil:
-    """Replace the values by their logarithms. Most are about `backoff` times the parent's."""
-    cdef double log_backoff = log(backoff), limit = backoff * (1 + 1e-12)
-    cdef size_t i
-    for i in range(size):
-        if values[i] > limit * parent[i]:
-            values[i] = log(values[i])
-        else:
-            values[i] = log_backoff + parent_logs[i]

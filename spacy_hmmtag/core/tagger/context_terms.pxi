@@ -158,6 +158,9 @@ cdef inline Quad sum_terms(
     for c in range(self.size):
         table, row = self.items + c, queries[c].row
         total, size, parent = row.total, row.size, estimates[table.parent]
+        if is_usual and not row.size:
+            estimates[self.n_roots + c] = parent
+            continue
         for i in range(4):
             counts.at[i] = count_in(view_of(row), tags[i]) if is_usual else count_of(row, tags[i])
         if not is_usual and table.raw and queries[c].raw.size:

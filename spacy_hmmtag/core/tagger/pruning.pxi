@@ -157,11 +157,11 @@ cdef class BigramPruner:
     cdef int fill_steps(self, uint32_t left) except -1 nogil:
         """Compute step(left, t) of equation 16 for every tag t."""
         cdef double weight = self.weights[<int>FREQUENT, self.columns.transition]
+        cdef double* probabilities = &self.probabilities[0]
+        cdef float* steps = &self.steps[left, 0]
         cdef Py_ssize_t right
-        self.transitions.fill_bigram(left, &self.probabilities[0])
+        self.transitions.fill_bigram(left, probabilities)
         for right in range(self.steps.shape[1]):
-            self.steps[left, right] = weight * quick_log(
-                max(self.probabilities[right], MIN_PROBABILITY)
-            )
+            steps[right] = weight * quick_log(max(probabilities[right], MIN_PROBABILITY))
         self.is_filled[left] = True
         return 0

@@ -25,6 +25,7 @@ from spacy_hmmtag.core.kernels cimport (
     cell_at,
     count_cuts,
     count_of,
+    fetch_symbol,
     find1,
     home,
     is_wide,
@@ -32,6 +33,7 @@ from spacy_hmmtag.core.kernels cimport (
     line_of,
     lower_of,
     store_of,
+    symbol_of,
     word_at,
 )
 from spacy_hmmtag.util.hashing cimport hash_text, hash_two, mix
@@ -76,6 +78,7 @@ cdef enum:
     MAX_AFFIX = 6
     N_INNER = 3  # inner trigrams
     MAX_CHARACTERS = 6
+    N_CACHED_HINTS = 251
     MAX_ENDINGS = 50  # a stem with more says nothing of a word
 
 # The norm of one raw-text table's features, at most. A spelling feature has the value 1.
@@ -112,6 +115,8 @@ cdef class WordFeatures:
     cdef Store* raw_tables[<int>N_RAW_TABLES]
     cdef size_t longest_ending, n_ending_codes
     cdef const uint32_t[::1] tag_codes
+    cdef uint32_t cached_hints[N_CACHED_HINTS]  # few labels serve all words
+    cdef uint64_t hint_hashes[N_CACHED_HINTS]
     cdef Feature* items
     cdef size_t size
 
@@ -231,10 +236,10 @@ cdef class WordFeatures:
         cdef size_t i, cut
         for cut in range(1, n_cuts + 1):
             hash_two(lower, lower + cut, length - cut, codes + 2 * cut - 2)
-        self.symbols.fetch(codes, 2 * n_cuts)
+            fetch_symbol(self.symbols, codes[2 * cut - 2])
+            fetch_symbol(self.symbols, codes[2 * cut - 1])
         for i in range(2 * n_cuts):
-            cut = i // 2 + 1
-            tags[i] = self.symbols.find_hashed(lower + cut * (i % 2), length - cut, codes[i])
+            tags[i] = symbol_of(self.symbols, codes[i])
             prefetch(home(self.caseless, Key(tags[i], 0, 0, 0)))
         for i in range(2 * n_cuts):
             rows[i] = find1(self.caseless, tags[i])
@@ -268,15 +273,19 @@ cdef class WordFeatures:
         """Append the hints of the word, of its lower case and of its stems."""
         cdef size_t cut, length = form.length
         cdef const uint32_t* lower = lower_of(form)
-        cdef uint64_t ending
+        cdef uint32_t stems[MAX_CUT + 1]
+        cdef size_t n_cuts = 0
+        stems[0] = form.spellings[<int>LOWER]
+        if length:
+            n_cuts = min(length - min(length, <size_t>(1 if is_wide(lower[0]) else 3)), MAX_CUT)
+        for cut in range(n_cuts + 1):
+            stems[cut] = self.symbols.find(lower, length - cut) if cut else stems[0]
+            prefetch(home(self.hints, Key(stems[cut], 0, 0, 0)))
         cdef bint found = self.add_hints_of(form.spellings[<int>WORD], 1 + (form.case > 0))
-        if form.spellings[<int>LOWER] != form.spellings[<int>WORD]:
-            found |= self.add_hints_of(form.spellings[<int>LOWER], 3)
-        for cut in range(1, MAX_CUT + 1 if length else 0):
-            if length < cut + (1 if is_wide(lower[0]) else 3):
-                break
-            ending = hash_text(lower + length - cut, cut)
-            found |= self.add_hints_of(self.symbols.find(lower, length - cut), ending)
+        if stems[0] != form.spellings[<int>WORD]:
+            found |= self.add_hints_of(stems[0], 3)
+        for cut in range(1, n_cuts + 1):
+            found |= self.add_hints_of(stems[cut], hash_text(lower + length - cut, cut))
         self.make_room(1)
         if not found:
             self.add(NO_HINT, form.case)
@@ -285,11 +294,19 @@ cdef class WordFeatures:
     cdef bint add_hints_of(self, uint32_t word, uint64_t relation) except -1 nogil:
         """Append a symbol's hints, marked with its relation to the word. Return if it has any."""
         cdef const Row* row = find1(self.hints, word)
+        if not row.size:
+            return False
         cdef size_t i, first = self.make_room(row.size)
         for i in range(row.size):
-            self.add(HINT, mix(relation << 32, self.symbols.hash_of(cell_at(row, i).outcome)))
+            self.add(HINT, mix(relation << 32, self.hash_of_hint(cell_at(row, i).outcome)))
         self.scale(first, HINT_WEIGHT)
-        return row.size > 0
+        return True
+
+    cdef inline uint64_t hash_of_hint(self, uint32_t symbol) noexcept nogil:
+        cdef size_t place = symbol % N_CACHED_HINTS
+        if self.cached_hints[place] != symbol:
+            self.cached_hints[place], self.hint_hashes[place] = symbol, self.symbols.hash_of(symbol)
+        return self.hint_hashes[place]
 
     cdef int add_neighbours(self, const WordType* form) except -1 nogil:
         """Append the word's neighbouring words and tags, and its casings, in raw text."""

@@ -57,6 +57,15 @@ cdef str checked_unusual_word(word):
     return string
 
 
+cdef inline bint has_all_spellings(const WordType* word) noexcept:
+    """Return whether no correction can change the word's spellings, as one only adds symbols."""
+    cdef size_t i
+    for i in range(<int>N_SPELLINGS):
+        if word.spellings[i] == ABSENT:
+            return False
+    return not word.may_be_respelled
+
+
 cdef inline size_t place_of(uint64_t code, size_t mask) noexcept:
     return (code ^ code >> 29) * 0x9E3779B97F4A7C15ULL >> 32 & mask
 
@@ -150,6 +159,8 @@ cdef class WordStore:
                 else:
                     link = &link[0].next
         word.usual = word.capitalised = NULL
+        if word.described == word.version and has_all_spellings(word):
+            word.described = self.version
         word.version = self.version
 
     cdef bint is_touched(self, const WordType* word) noexcept:
@@ -291,7 +302,8 @@ cdef class WordStore:
                 self.spell(words[i])
         for i in range(size):
             hash_two(words[i].text, lower_of(words[i]), words[i].length, codes + 2 * i)
-        self.symbols.fetch(codes, 2 * size)
+            fetch_symbol(self.symbols, codes[2 * i])
+            fetch_symbol(self.symbols, codes[2 * i + 1])
         for i in range(size):
             word, length = words[i], words[i].length
             if word.described == self.version:  # by another thread, while `spell` ran Python
@@ -336,7 +348,7 @@ cdef class WordStore:
     cdef uint32_t symbol(self, const uint32_t* text, size_t length, uint64_t code) except 0:
         if self.adds_symbols:
             return self.symbols.add_hashed(text, length, code)
-        return self.symbols.find_hashed(text, length, code)
+        return symbol_of(self.symbols, code)
 
 
 cdef inline void insert(IndexEntry* index, size_t mask, IndexEntry entry) noexcept:

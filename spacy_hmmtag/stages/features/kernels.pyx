@@ -49,6 +49,7 @@ cdef class FeatureLexicon(GuidedLexicon):
     cdef const uint32_t[::1] classes, class_of_own, class_of_upos
     cdef bint has_classless
     cdef const uint32_t[::1] symbols  # of the own tags
+    cdef uint32_t[::1] members  # room for one class's full tags
     cdef Store* with_own_tag
     cdef Store* unigrams
 
@@ -62,6 +63,7 @@ cdef class FeatureLexicon(GuidedLexicon):
         self.classes = np.array([numbers.get(name, 0) for name in names], np.uint32)
         self.class_of_own = np.array([numbers.get(name, ABSENT) for name in own_tags], np.uint32)
         self.class_of_upos = np.array([numbers.get(name, ABSENT) for name in UPOS_NAMES], np.uint32)
+        self.members = np.empty(len(names), np.uint32)
         self.with_own_tag = store_of(counts, tables.OWN_TAG)
         self.unigrams = store_of(counts, schema.UNIGRAMS)
 
@@ -84,24 +86,25 @@ cdef class FeatureLexicon(GuidedLexicon):
     cdef void write_guide(self, size_t number, float* factors) noexcept nogil:
         """Allow the class's full tags, each by how much the word's own tag favours it."""
         cdef const Row* row = find1(self.with_own_tag, self.symbols[number // N_UPOS])
+        cdef const Row* unigrams = find1(self.unigrams, 0)
+        cdef bint allows_all = self.has_no_tags(number)
+        cdef uint32_t* members = &self.members[0]
         cdef int64_t total = 0
         cdef double best = 0
         cdef uint32_t tag
-        cdef Py_ssize_t i
+        cdef size_t i, size = 0
         for i in range(self.live_tags.shape[0]):
-            tag = self.live_tags[i]
-            factors[tag] = not self.classes[tag] or self.has_no_tags(number)
-            if self.is_of_class(tag, number):
-                total += count_of(find1(self.unigrams, 0), tag)
-        for i in range(self.live_tags.shape[0]):
-            if self.is_of_class(self.live_tags[i], number):
-                best = max(best, self.ratio(row, self.live_tags[i], total))
-        for i in range(self.live_tags.shape[0]):
-            tag = self.live_tags[i]
-            if self.is_of_class(tag, number):
-                factors[tag] = max(
-                    pow(self.ratio(row, tag, total) / best, OWN_TAG_WEIGHT), MIN_FACTOR
-                )
+            members[size] = tag = self.live_tags[i]
+            factors[tag] = allows_all or not self.classes[tag]
+            size += self.is_of_class(tag, number)
+        for i in range(size):
+            total += count_of(unigrams, members[i])
+        for i in range(size):
+            best = max(best, self.ratio(row, members[i], total))
+        for i in range(size):
+            factors[members[i]] = max(
+                pow(self.ratio(row, members[i], total) / best, OWN_TAG_WEIGHT), MIN_FACTOR
+            )
 
     cdef inline double ratio(self, const Row* row, uint32_t tag, int64_t total) noexcept nogil:
         """Return the full tag's smoothed share with the own tag, over its share of the class."""

@@ -6,7 +6,7 @@ from spacy_hmmtag.core.text.contexts import GapContext
 # For running text: how often a context was inside a sentence, at the end of one, or at the start.
 ENDS = SENTENCES + "context > position"
 
-# A name is a feature of the text before the gap and one of the chunk after it. `ends.pyx` lists
+# A name is a feature of the text before the gap and one of the chunk after it. `ends.pxi` lists
 # them. The first two contexts decide whether the others are worth reading.
 END_CONTEXTS = (
     GapContext("mark nothing", None, 0.3, 0.42),

@@ -4,7 +4,7 @@ from spacy_hmmtag.core.counts.schema import N_HASHES, TOKENS
 from spacy_hmmtag.core.text.contexts import GapContext
 from spacy_hmmtag.stages.tokens.unspaced import tables as unspaced
 
-# Whether a gap inside a chunk was cut. `cuts.pyx` describes the features.
+# Whether a gap inside a chunk was cut. `cuts.pxi` describes the features.
 CUTS = TOKENS + "context > cut"
 CUT_CONTEXTS = (
     GapContext("categories", None, 1, 1),
@@ -20,7 +20,7 @@ CUT_CONTEXTS = (
 # How often a window of a chunk was seen, and how often it was cut at some place.
 WINDOWS = TOKENS + "window > cut"
 
-# Whether the space between two chunks was inside a word. `joins.pyx` describes the features.
+# Whether the space between two chunks was inside a word. `joins.pxi` describes the features.
 JOINS = TOKENS + "context > join"
 JOIN_CONTEXTS = (
     GapContext("marks", None, 0.3, 1),

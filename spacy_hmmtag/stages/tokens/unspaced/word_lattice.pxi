@@ -22,11 +22,13 @@ from spacy_hmmtag.core.kernels cimport (
     count_of,
     empty_row,
     fetch_cells,
+    fetch_symbol,
     find1,
     find2,
     home,
     log_transitions,
     store_of,
+    symbol_of,
 )
 from spacy_hmmtag.util.logarithm cimport quick_log
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
@@ -259,20 +261,16 @@ cdef class WordLattice:
 
     cdef int add_words(self, const PossibleWord* words, size_t size) except -1 nogil:
         """Add a span for each of up to GROUP words that a path reaches, if it is likely enough."""
-        cdef uint64_t codes[GROUP]
         cdef uint32_t symbols[GROUP]
-        cdef size_t i, n_open = 0
+        cdef size_t i
         cdef const PossibleWord* word
         for i in range(size):
-            codes[n_open] = words[i].code
-            n_open += not words[i].is_settled
-        self.symbols.fetch(codes, n_open)
+            if not words[i].is_settled:
+                fetch_symbol(self.symbols, words[i].code)
         for i in range(size):
             word, symbols[i] = words + i, ABSENT
             if not word.is_settled:
-                symbols[i] = self.symbols.find_hashed(
-                    self.text + word.start, word.end - word.start, word.code
-                )
+                symbols[i] = symbol_of(self.symbols, word.code)
                 prefetch(home(self.gold, Key(symbols[i], 0, 0, 0)))
         for i in range(size):
             fetch_cells(find1(self.gold, symbols[i]))

@@ -8,11 +8,12 @@ from splits import TREEBANKS, treebank_file
 
 from spacy_hmmtag import Model, read_sentences
 from spacy_hmmtag.core.bulk.batch import Batch
-from spacy_hmmtag.core.bulk.tagged import TaggedBatch
 from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.kernels import ABSENT, Column
 from spacy_hmmtag.engine.operations import tuning
+from spacy_hmmtag.stages.features.kernels import FeatureTagger
 from spacy_hmmtag.stages.features.stage import full_tag_of
+from spacy_hmmtag.stages.ud_tags.kernels import UdTagger
 
 
 def objective(model, dev, stage):
@@ -21,19 +22,19 @@ def objective(model, dev, stage):
     words = [word for sentence in dev for word in sentence.words]
     if not model.counts.has(stage):
         return None
-    with model.engine.workspace(schema.TAG_SETS) as workspace:
+    with model.engine.workspace(frozenset(["feats"])) as workspace:
         # Running the stages leaves their guides in the matrix.
         encoded = workspace.encode(batch)
         workspace.decoder().tag(encoded)
-        tagged = TaggedBatch(batch, workspace.counts.tags, encoded.column(Column.TAG))
-        tagged.upos = workspace.ud_tagger.tag(encoded, None)
-        tagger, gold = workspace.ud_tagger.tagger, [word.upos for word in words]
+        own_tags, tagger = encoded.column(Column.TAG), workspace.part(UdTagger)
+        upos, gold = tagger.tag(encoded, None), [word.upos for word in words]
         if stage == schema.FEATURES:
-            workspace.feature_tagger.fill(encoded, tagged)
-            tagger = workspace.feature_tagger.tagger
+            tagger = workspace.part(FeatureTagger)
+            tagger.tag(encoded, own_tags, upos, None)
             gold = [full_tag_of(word.upos, word.tag, word.feats) for word in words]
     encoded.set_column(Column.TAG, ABSENT)
-    scorer, ids = tagger.scorer, model.counts.tag_set(stage).tag_ids(gold)
+    scorer = workspace.scorers[stage]
+    ids = scorer.statistics.counts.tag_ids(gold)
     return tuning.Objective(tagger.decoder, scorer.weights, encoded, ids, batch.lengths), scorer
 
 

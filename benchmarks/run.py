@@ -9,7 +9,7 @@ import cache
 from measuring import DOCS
 
 PARTS = (
-    *("speed", "calls", "chinese", "scaling", "presets", "syntax"),  # these need a quiet machine
+    *("releases", "speed", "calls", "chinese", "scaling", "presets", "syntax"),  # these are timed
     *("running_text", "english", "accuracy", "raw_text", "wang"),
 )
 

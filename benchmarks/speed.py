@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import median
 
-import first_release
 from cache import trained
 from measuring import (
     DOCS,
@@ -120,10 +119,6 @@ def tables(corpora):
     large = words_of(brown.train)
     large_seconds = median_seconds(lambda: partial(cold(model).tag_sents, large), 3)
     rows = [
-        [
-            f"Speed on EWT's test split, relative to the first release ({first_release.COMMIT})",
-            f"{first_release.speed_up(ewt, ROUNDS):.2f}×",
-        ],
         [
             "Tagging Brown's 930k training tokens with the EWT model",
             f"{n_tokens(large) / large_seconds:,.0f} tokens/s",

@@ -65,3 +65,10 @@ def _read_zip(corpora, name, pattern):
     with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(path) as archive:
         archive.extractall(folder)
         return list(read_tagged(sorted(Path(folder).glob(pattern))))
+
+
+def state_of_the_union(corpora):
+    """Return the text of each address."""
+    with zipfile.ZipFile(corpora / "nltk_data" / "corpora" / "state_union.zip") as archive:
+        names = sorted(name for name in archive.namelist() if name.endswith(".txt"))
+        return [archive.read(name).decode("latin-1") for name in names]

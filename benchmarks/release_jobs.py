@@ -1,0 +1,89 @@
+"""The jobs that `releases.py` measures. Each runs in a new process, with either release.
+
+python release_jobs.py JOB CORPORA prints the job's figures as JSON.
+"""
+
+import json
+import sys
+import time
+from itertools import islice, product
+from pathlib import Path
+from statistics import median
+from string import ascii_lowercase
+
+import memory
+from measuring import cold, learned, timed
+from splits import load_split, state_of_the_union, treebank_file, words_of
+
+from spacy_hmmtag import Model, read_sentences
+
+N_CALLS = 500
+MILLIONS = 3  # of distinct words
+
+
+def long_text(corpora):
+    model, texts = Model.load("en"), state_of_the_union(corpora)
+    model.annotate(".")
+    found, seconds = timed(list, model.annotate_texts(texts))
+    return {"seconds": seconds, "words": sum(len(each.words) for text in found for each in text)}
+
+
+def tokenizer(corpora):
+    import spacy
+
+    texts = state_of_the_union(corpora)
+    return {"seconds": timed(list, spacy.blank("en").tokenizer.pipe(texts))[1]}
+
+
+def first_sight(corpora):
+    split = load_split(corpora, "EWT XPOS")
+    return {"seconds": timed(cold(learned(split.train)).tag_sents, words_of(split.test))[1]}
+
+
+def call_times(model, call, inputs, corrections):
+    """Return the median seconds of a usual call, a correction, and the call after one.
+
+    Two copies of the model get the same calls, and the second a correction before each.
+    """
+
+    def seconds(work, *arguments):
+        start = time.perf_counter()
+        work(*arguments)
+        return time.perf_counter() - start
+
+    usual, corrected = cold(model), cold(model)
+    earlier, inputs = inputs[:-N_CALLS], inputs[-N_CALLS:]
+    for each, item in product((usual, corrected), earlier):
+        call(each, item)
+    plain = [seconds(call, usual, item) for item in inputs]
+    pairs = [
+        (seconds(corrected.learn, [sent]), seconds(call, corrected, item))
+        for sent, item in zip(corrections, inputs, strict=False)
+    ]
+    learn, after = map(median, zip(*pairs, strict=True))
+    return {"usual": median(plain), "learn": learn, "after": after}
+
+
+def tag_calls(corpora):
+    split = load_split(corpora, "EWT XPOS")
+    return call_times(learned(split.train), Model.tag, words_of(split.test), split.dev)
+
+
+def annotate_calls(corpora):
+    dev, test = (read_sentences(treebank_file(corpora, "EWT", part)) for part in ("dev", "test"))
+    return call_times(Model.load("en"), Model.annotate, [each.text for each in test], list(dev))
+
+
+def distinct_words(corpora):
+    """Return the process's peak megabytes after each million words, none of which recurs."""
+    model, words, peaks = Model.load("en"), map("".join, product(ascii_lowercase, repeat=7)), {}
+    for million in range(1, MILLIONS + 1):
+        texts = (" ".join(islice(words, 20)) + "." for _ in range(50_000))
+        for _ in model.annotate_texts(texts):
+            pass
+        peaks[million] = memory.peak_megabytes()
+    return peaks
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](Path(sys.argv[2]))))

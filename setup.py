@@ -14,7 +14,9 @@ FLAGS = (
     []
     if os.name == "nt"
     else [
-        "-O3",
+        "-O2",
+        "-ftree-vectorize",
+        "--param=max-inline-insns-single=200",  # so that look-ups are inlined, as at -O3
         "-g0",
         "-ffp-contract=off",
         "-fno-math-errno",
@@ -25,6 +27,8 @@ FLAGS = (
 # Every x86-64 processor since 2008 counts bits in one instruction, and NumPy requires it too.
 if FLAGS and sysconfig.get_platform() == "linux-x86_64":
     FLAGS += ["-mpopcnt"]
+# Unrolling pays in the tagger and its searches. Elsewhere it only makes the build slower.
+TAGGER_FLAGS = [*FLAGS, "-O3"] if FLAGS else []
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -39,7 +43,11 @@ DIRECTIVES = {
 CORES = os.cpu_count() or 1
 
 kernels = [
-    Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+    Extension(
+        ".".join(path.with_suffix("").parts),
+        [path.as_posix()],
+        extra_compile_args=TAGGER_FLAGS if path.parent.name in ("core", "tagger") else FLAGS,
+    )
     for path in sorted(Path("spacy_hmmtag").rglob("*.pyx"))
 ]
 

@@ -31,8 +31,10 @@ def long_text(corpora):
 def tokenizer(corpora):
     import spacy
 
-    texts = state_of_the_union(corpora)
-    return {"seconds": timed(list, spacy.blank("en").tokenizer.pipe(texts))[1]}
+    # It takes twice as long over whole addresses.
+    lines = [line for text in state_of_the_union(corpora) for line in text.splitlines() if line]
+    pipe = spacy.blank("en").tokenizer.pipe
+    return {name: timed(list, pipe(lines))[1] for name in ("first", "second")}
 
 
 def first_sight(corpora):

@@ -54,8 +54,9 @@ def rows(corpora, folders):
         *(f"{each['words'] / each['seconds']:,.0f} words/s" for each in (old, new)),
         old["seconds"] / new["seconds"],
     )
-    relative = (f"{spacy['seconds'] / each['seconds']:.2f}×" for each in (old, new))
-    yield "The same, relative to the speed of spaCy's tokenizer alone", *relative, None
+    for name, seconds in spacy.items():
+        relative = (f"{seconds / each['seconds']:.2f}×" for each in (old, new))
+        yield f"The same, relative to spaCy's tokenizer on its {name} pass", *relative, None
 
     old, new = (each["seconds"] for each in both("first_sight"))
     times = (f"{1000 * seconds:.1f} ms" for seconds in (old, new))

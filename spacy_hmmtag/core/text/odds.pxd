@@ -28,7 +28,6 @@ cdef struct GapModel:
 
 
 cdef GapModel bind(contexts, features, double prior_weight) except *
-cdef double sum_log_odds(const GapModel* model, const double* estimates) noexcept nogil
 cdef double probability_from(
     const GapModel* model, const Store* table, const uint64_t* features, double prior
 ) noexcept nogil

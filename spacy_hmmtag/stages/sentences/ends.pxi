@@ -24,13 +24,11 @@ from spacy_hmmtag.core.kernels cimport (
     estimate,
     find_key,
     forget_ruled_out,
-    home,
     key_of,
+    logit,
     store_of,
-    sum_log_odds,
 )
 from spacy_hmmtag.util.hashing cimport mix
-from spacy_hmmtag.util.memory cimport prefetch
 
 from spacy_hmmtag.stages.sentences import tables
 
@@ -41,8 +39,14 @@ cdef struct OpenSentence:
     bint is_quoting
 
 
+cdef struct Estimate:
+    uint64_t code  # a hash of the context's values, of its parents' and of the counts' version
+    double probability, log_odds
+
+
 cdef enum:
     INSIDE, END, START, N_PLACES
+    N_ESTIMATES = 4096
 
 
 cpdef enum EndFeature:
@@ -127,6 +131,8 @@ cdef class EndModel:
     cdef Store* table
     cdef GapModel model
     cdef Key all_ends  # the key whose row counts every sentence
+    cdef Estimate known[<int>N_ESTIMATES]  # a cache
+    cdef uint64_t version
 
     def __init__(self, counts):
         cdef uint64_t features[<int>N_FEATURES]
@@ -143,6 +149,7 @@ cdef class EndModel:
 
     def follow(self, workspace, update):
         forget_ruled_out(&self.model)
+        self.version += 1
         return True
 
     def count(self, list texts, int64_t amount):
@@ -190,37 +197,56 @@ cdef class EndModel:
         """Return the log odds that the sentence ends after chunk `i` (equation 24)."""
         cdef uint64_t features[<int>N_FEATURES]
         cdef double estimates[MAX_CONTEXTS + 1]
-        cdef Key keys[MAX_CONTEXTS][<int>N_PLACES]
-        cdef double seen[<int>N_PLACES]
-        cdef size_t c, place
+        cdef size_t c, side
         cdef const ChunkType* left = chunks.items[i].type
         # Most gaps are ruled out by the first two contexts, which see only this much.
         cdef uint64_t kind = chunks.items[i + 1].type.case
         kind = 1 + 2 * (8 * (2 * <uint64_t>left.last_mark + left.has_stop) + kind)
         if self.model.ruled_out[kind % N_RULED_OUT] == kind:
             return -INFINITY
-        cdef double n_sentences = count_of(find_key(self.table, self.all_ends), END)
+        cdef const BoundContext* context
+        cdef uint64_t codes[MAX_CONTEXTS + 1]
         estimates[0] = PRIOR_AT_STOP if left.has_stop else PRIOR_ELSEWHERE
+        codes[0] = mix(1, 2 * self.version + left.has_stop)
         describe_left(chunks, i, sentence, features)
         describe_right(chunks, i + 1, features)
         for c in range(self.model.size):
-            for place in range(<int>N_PLACES):
-                keys[c][place] = key_in(self.model.contexts + c, features, place)
-                prefetch(home(self.table, keys[c][place]))
+            context = self.model.contexts + c
+            codes[c + 1] = mix(codes[context.parent + 1], context.seed)
+            for side in range(2):
+                codes[c + 1] = mix(codes[c + 1], features[context.features[side]])
+        cdef double total = self.model.prior_factor * logit(estimates[0])
+        cdef Estimate* known
         for c in range(self.model.size):
-            for place in range(<int>N_PLACES):
-                seen[place] = count_of(find_key(self.table, keys[c][place]), place)
-            estimate(
-                &self.model,
-                c,
-                seen[<int>END] * seen[<int>START] / max(n_sentences, 1) / <double>UNIT,
-                seen[<int>INSIDE] / <double>UNIT,
-                estimates,
-            )
+            known = self.known + codes[c + 1] % <int>N_ESTIMATES
+            if known.code != codes[c + 1]:
+                self.estimate_context(c, features, estimates)
+                known[0] = Estimate(codes[c + 1], estimates[c + 1], logit(estimates[c + 1]))
+            estimates[c + 1] = known.probability
+            total += self.model.contexts[c].factor * known.log_odds
             if c == 1 and estimates[2] < MIN_PROBABILITY:
                 self.model.ruled_out[kind % N_RULED_OUT] = kind
                 return -INFINITY
-        return BIAS + sum_log_odds(&self.model, estimates)
+        return BIAS + total
+
+    cdef void estimate_context(
+        self, size_t c, const uint64_t* features, double* estimates
+    ) noexcept nogil:
+        """Do what `estimate` does, with the counts of equation 24."""
+        cdef double n_sentences = count_of(find_key(self.table, self.all_ends), END)
+        cdef double seen[<int>N_PLACES]
+        cdef int place
+        for place in range(<int>N_PLACES):
+            seen[place] = count_of(
+                find_key(self.table, key_in(self.model.contexts + c, features, place)), place
+            )
+        estimate(
+            &self.model,
+            c,
+            seen[<int>END] * seen[<int>START] / max(n_sentences, 1) / <double>UNIT,
+            seen[<int>INSIDE] / <double>UNIT,
+            estimates,
+        )
 
 
 cdef int add(EndModel model, const uint64_t* features, int place, int64_t amount) except -1:

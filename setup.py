@@ -27,8 +27,8 @@ FLAGS = (
 # Every x86-64 processor since 2008 counts bits in one instruction, and NumPy requires it too.
 if FLAGS and sysconfig.get_platform() == "linux-x86_64":
     FLAGS += ["-mpopcnt"]
-# Unrolling pays in the tagger and its searches. Elsewhere it only makes the build slower.
-TAGGER_FLAGS = [*FLAGS, "-O3"] if FLAGS else []
+# Unrolling pays in the tagger and its searches, and Cython's support code is never hot.
+LEVELS = {"core": "-O3", "tagger": "-O3", "_cython_support": "-O1"}
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -42,18 +42,25 @@ DIRECTIVES = {
 
 CORES = os.cpu_count() or 1
 
+
+def extension(name, source, kind):
+    level = [LEVELS[kind]] if FLAGS and kind in LEVELS else []
+    return Extension(name, [source], extra_compile_args=FLAGS + level)
+
+
+def source_size(path):
+    return sum(each.stat().st_size for each in path.parent.rglob("*.pxi"))
+
+
+# The largest come first, so that no core is left alone with one at the end.
 kernels = [
-    Extension(
-        ".".join(path.with_suffix("").parts),
-        [path.as_posix()],
-        extra_compile_args=TAGGER_FLAGS if path.parent.name in ("core", "tagger") else FLAGS,
-    )
-    for path in sorted(Path("spacy_hmmtag").rglob("*.pyx"))
+    extension(".".join(path.with_suffix("").parts), path.as_posix(), path.parent.name)
+    for path in sorted(sorted(Path("spacy_hmmtag").rglob("*.pyx")), key=source_size, reverse=True)
 ]
 
 # One copy of Cython's memoryview support, in place of one in every kernel.
 SHARED = "spacy_hmmtag._cython_support"
-shared = Extension(SHARED, ["build/c/_cython_support.c"], extra_compile_args=FLAGS)
+shared = extension(SHARED, "build/c/_cython_support.c", "_cython_support")
 
 
 class BuildWithConfigs(build_py):

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
+import numpy as np
 from measuring import table, timed
 from speed import ROUNDS
 
@@ -20,12 +21,12 @@ def install(commit, folder):
     with tempfile.TemporaryDirectory() as source:
         subprocess.run(["git", "clone", "-q", PROJECT, source], check=True)
         subprocess.run(["git", "-C", source, "checkout", "-q", commit], check=True)
-        pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", folder]
+        pip = [sys.executable, "-m", "pip", "install", "-q", "-U", "--no-deps", "-t", folder]
         return timed(subprocess.check_call, [*pip, source])[1]
 
 
-def medians(runs, corpora, rounds=ROUNDS):
-    """Return the median figures of each `(job, folder of a release)`. They take turns."""
+def take_turns(runs, corpora, rounds=ROUNDS):
+    """Return an array of the rounds' figures, by name, for each `(job, folder of a release)`."""
 
     def figures(job, folder):
         command = [sys.executable, Path(__file__).with_name("release_jobs.py"), job, corpora]
@@ -33,49 +34,55 @@ def medians(runs, corpora, rounds=ROUNDS):
 
     turns = [[figures(*run) for run in runs] for _ in range(rounds)]
     return [
-        {name: median(each[name] for each in results) for name in results[0]}
+        {name: np.array([each[name] for each in results]) for name in results[0]}
         for results in zip(*turns, strict=True)
     ]
 
 
 def rows(corpora, folders):
-    """Yield a label, the previous release's figure, this one's, and the gain."""
+    """Yield a label, the previous release's figure, this one's, and the gain.
+
+    A ratio is taken within each round, because the machine's speed drifts between rounds.
+    """
 
     def both(job, *rounds):
-        return medians([(job, folder) for folder in folders], corpora, *rounds)
+        return take_turns([(job, folder) for folder in folders], corpora, *rounds)
 
-    old, new = map(install, (PREVIOUS, "HEAD"), folders)
-    yield "`pip install`, without the dependencies", f"{old:.0f} s", f"{new:.0f} s", old / new
+    def row(label, form, old, new, gain=None):
+        return label, form.format(median(old)), form.format(median(new)), gain
+
+    old, new = np.array([list(map(install, (PREVIOUS, "HEAD"), folders)) for _ in range(3)]).T
+    yield row("`pip install`, without the dependencies", "{:.0f} s", old, new, median(old / new))
 
     runs = [*(("long_text", folder) for folder in folders), ("tokenizer", folders[1])]
-    old, new, spacy = medians(runs, corpora)
-    yield (
-        f"`annotate_texts` of the State of the Union addresses, {new['words'] / 1000:.0f}k words",
-        *(f"{each['words'] / each['seconds']:,.0f} words/s" for each in (old, new)),
-        old["seconds"] / new["seconds"],
-    )
+    *releases, spacy = take_turns(runs, corpora)
+    (old, new), words = (each["seconds"] for each in releases), releases[1]["words"][0]
+    label = f"`annotate_texts` of the State of the Union addresses, {words / 1000:.0f}k words"
+    yield row(label, "{:,.0f} words/s", words / old, words / new, median(old / new))
     for name, seconds in spacy.items():
-        relative = (f"{seconds / each['seconds']:.2f}×" for each in (old, new))
-        yield f"The same, relative to spaCy's tokenizer on its {name} pass", *relative, None
+        label = f"The same, relative to spaCy's tokenizer on its {name} pass"
+        yield row(label, "{:.2f}×", seconds / old, seconds / new)
 
-    old, new = (each["seconds"] for each in both("first_sight"))
-    times = (f"{1000 * seconds:.1f} ms" for seconds in (old, new))
-    yield "`tag_sents` of EWT's test split, on first sight", *times, old / new
+    old, new = (1000 * each["seconds"] for each in both("first_sight"))
+    label = "`tag_sents` of EWT's test split, on first sight"
+    yield row(label, "{:.1f} ms", old, new, median(old / new))
 
     for method in ("tag", "annotate"):
-        old, new = both(f"{method}_calls", 5)
+        releases = both(f"{method}_calls", 5)
         labels = {
             "usual": f"A usual call of `{method}`",
             "learn": "Learning one sentence in that model",
             "after": f"The call of `{method}` after that",
         }
         for name, label in labels.items():
-            times = (f"{1e6 * each[name]:,.0f} µs" for each in (old, new))
-            yield label, *times, old[name] / new[name]
-        relative = (f"{each['after'] / each['usual']:.1f}×" for each in (old, new))
-        yield "The same, relative to the time of a usual call", *relative, None
+            old, new = (1e6 * each[name] for each in releases)
+            yield row(label, "{:,.0f} µs", old, new, median(old / new))
+        relative = (each["after"] / each["usual"] for each in releases)
+        yield row("The same, relative to the time of a usual call", "{:.1f}×", *relative)
 
-    peaks = (", ".join(f"{mb:.0f}" for mb in each.values()) for each in both("distinct_words", 1))
+    peaks = (
+        ", ".join(f"{mb[0]:.0f}" for mb in each.values()) for each in both("distinct_words", 1)
+    )
     yield "Peak MB of the process after 1, 2 and 3 million distinct words", *peaks, None
 
 

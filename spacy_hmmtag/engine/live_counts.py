@@ -10,7 +10,7 @@ from spacy_hmmtag.engine.engine import Engine
 class LiveCounts:
     """A model's counts as they are at each use, which is safe while other threads change them.
 
-    Apart from comparing, all that it offers of `Counts` works on a copy.
+    A table is handed out as a copy. Any other attribute of `Counts` is that of a whole copy.
     """
 
     def __init__(self, engine: Engine) -> None:

@@ -9,7 +9,7 @@ from libc.math cimport log
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport grow, prefetch, release
 
 
 cdef enum:
@@ -157,8 +157,9 @@ cdef class Transitions:
 
     cdef const double* compute(self, uint32_t before, uint32_t left) except NULL nogil:
         """Compute and cache what `log_transitions` returns."""
+        prefetch(home(self.gold[2], Key(before, left, 0, 0)))
         cdef AfterTag* after = self.after + left
-        cdef History history = self.history(2, ABSENT, left), shorter
+        cdef History history = History(NULL, NULL, 0, 0), shorter
         cdef double* scores
         if not after.by_before:
             self.begin(left)

@@ -63,6 +63,9 @@ cdef class Decoder:
         cdef EncodedSentence sentence
         cdef size_t s, i
         with nogil:
+            # Apart from the searches, the guesser's weights stay in the processor's cache.
+            for s in range(batch.n_sentences if batch.n_sentences > 1 else 0):
+                self.lattice.prepare(batch.sentence(s))
             for s in range(batch.n_sentences):
                 sentence = batch.sentence(s)
                 self.search(sentence, per_word or confidence)

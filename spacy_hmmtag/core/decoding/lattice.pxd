@@ -16,6 +16,7 @@ cdef class Lattice:
     cdef double transition_weight
     cdef bint is_relative  # whether a step that every path takes may be scored as 0
 
+    cdef int prepare(self, EncodedSentence sentence) except -1 nogil
     cdef int fill(self, EncodedSentence sentence) except -1 nogil
     cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil
     cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil

@@ -24,6 +24,10 @@ cdef class Lattice:
         """Catch up with a correction that left the tags and the guessers as they were."""
         raise NotImplementedError()
 
+    cdef int prepare(self, EncodedSentence sentence) except -1 nogil:
+        """Work out the facts about a sentence's words, ahead of `fill`. It is never required."""
+        return 0
+
     cdef int fill(self, EncodedSentence sentence) except -1 nogil:
         """Build the columns for a sentence.
 

@@ -64,21 +64,21 @@ cdef class Trellis:
         If there is, all paths end in the last state. `keep_arcs` stores every arc, which
         forward-backward and N-best need.
         """
-        cdef size_t column, n_survivors
+        cdef size_t column, size, n_survivors
         self.n_columns = lattice.n_columns
         self.starts = <size_t*>grow(self.starts, (self.n_columns + 1) * sizeof(size_t))
         self.states = <State*>grow(self.states, sizeof(State))
         self.states[0] = State(0, 0, 0, 0, BOUNDARY)
         self.starts[0], self.starts[1], self.n_states, self.n_arcs = 0, 1, 1, 0
         for column in range(1, self.n_columns):
-            if lattice.is_relative and self.n_states - self.starts[column - 1] == 1:
-                if lattice.starts[column + 1] - lattice.starts[column] == 1:
-                    self.pass_through(lattice, column, self.n_states - 1, keep_arcs)
-                    continue
             n_survivors = self.prune(column - 1)
             if self.n_states - self.starts[column - 1] > n_survivors + SIZE_PER_WORD:
                 self.drop_pruned(column - 1, n_survivors)
-            self.extend(lattice, column, n_survivors, keep_arcs)
+            size = lattice.starts[column + 1] - lattice.starts[column]
+            if lattice.is_relative and n_survivors * size == 1:
+                self.pass_through(lattice, column, self.survivors[0], keep_arcs)
+            else:
+                self.extend(lattice, column, n_survivors, keep_arcs)
             if self.n_states == self.starts[column]:
                 return False
             self.starts[column + 1] = self.n_states
@@ -117,8 +117,6 @@ cdef class Trellis:
         cdef const State* source
         cdef State state
         cdef double shared, score, weight = lattice.transition_weight
-        if new_arcs == 1 and lattice.is_relative:
-            return self.pass_through(lattice, column, self.survivors[0], keep_arcs)
         self.transitions = <const double**>grow(self.transitions, n_survivors * sizeof(double*))
         for i in range(n_survivors):
             source = self.states + self.survivors[i]
@@ -167,7 +165,7 @@ cdef class Trellis:
         self.states[self.n_states] = State(
             source.best, only, lattice.starts[column], self.n_arcs, left
         )
-        self.n_states = self.starts[column + 1] = self.n_states + 1
+        self.n_states += 1
         if keep_arcs:
             self.arcs = <Arc*>grow(self.arcs, (self.n_arcs + 1) * sizeof(Arc))
             self.arcs[self.n_arcs] = Arc(only, 0)
@@ -180,6 +178,9 @@ cdef class Trellis:
         cdef size_t i, n = 0, kept = 0, ties = 0
         cdef double floor = -INFINITY
         self.survivors = <uint32_t*>grow(self.survivors, (end - first) * sizeof(uint32_t))
+        if end - first == 1:
+            self.survivors[0] = first
+            return 1
         for i in range(first, end):
             floor = max(floor, self.states[i].best - self.margin)
         for i in range(first, end):

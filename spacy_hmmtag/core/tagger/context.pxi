@@ -88,6 +88,9 @@ cdef class ContextLattice(Lattice):
         for context_terms in self.owned_terms:
             (<ContextTerms>context_terms).raw_weight = statistics.self_trained_weight
 
+    cdef int prepare(self, EncodedSentence sentence) except -1 nogil:
+        return self.lexicon.look_up(sentence)
+
     cdef int fill(self, EncodedSentence sentence) except -1 nogil:
         """Look up each word's candidates, prune them by bigrams, and score those that remain."""
         cdef size_t word, size

@@ -114,6 +114,7 @@ cdef class ImpliedTags:
         cdef Node nodes[N_UD_TAGS]
         cdef size_t i, best = 0, size = min(row.size, <size_t>N_UD_TAGS)
         cdef float prior[N_UD_TAGS]
+        prior[0] = 0  # the compiler cannot see that the row has cells
         for i in range(size):
             prior[i] = cell_at(row, i).count / <double>row.total
             nodes[i] = Node(cell_at(row, i).outcome, 0, quick_log(prior[i]))

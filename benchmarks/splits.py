@@ -16,6 +16,25 @@ TREEBANKS = {
     "Afrikaans": "af_afribooms",
     "Tamil": "ta_ttb",
 }
+ALL_TREEBANKS = TREEBANKS | {
+    "Basque": "eu_bdt",
+    "Coptic": "cop_scriptorium",
+    "German": "de_gsd",
+    "Gothic": "got_proiel",
+    "Hebrew, HTB": "he_htb",
+    "Hebrew, Knesset": "he_iahltknesset",
+    "Italian tweets": "it_twittiro",
+    "Japanese": "ja_gsd",
+    "Latin": "la_udante",
+    "Lithuanian": "lt_alksnis",
+    "Telugu": "te_mtg",
+    "Thai": "th_tud",
+    "Uyghur": "ug_udt",
+    "Vietnamese": "vi_vtb",
+    "Welsh": "cy_ccg",
+}
+# Their training file is the official dev file, and dev and test halve the official test file.
+SMALL_TREEBANKS = ("Basque", "German", "Hebrew, HTB", "Hebrew, Knesset", "Japanese", "Lithuanian")
 
 
 class Split(NamedTuple):
@@ -48,7 +67,7 @@ def load_split(corpora, name, *, heads=False):
 
 
 def treebank_file(corpora, corpus, part):
-    return corpora / f"{TREEBANKS[corpus]}-ud-{part}.conllu"
+    return corpora / f"{ALL_TREEBANKS[corpus]}-ud-{part}.conllu"
 
 
 def penn_sample(corpora):

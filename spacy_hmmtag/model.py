@@ -211,16 +211,21 @@ class Model:
         *,
         lang: str | None = None,
         pretokenized: bool = False,
+        line_sentences: bool = False,
         columns: Collection[str] = ALL_COLUMNS,
     ) -> list[Sentence]:
         """Split running text into sentences and words, and fill in all that the model can.
 
-        Offsets are into `text`. With `lang`, spaCy's rules split it. With `pretokenized`, each line
-        is a sentence with spaces between its words. `columns` names the fields to fill besides
-        `tag`, of "upos", "feats", "lemma", "head" and "confidence".
+        Offsets are into `text`. With `lang`, spaCy's rules split it. With `line_sentences`, each
+        line is a sentence. With `pretokenized`, it also has spaces between its words. `columns`
+        names the fields to fill besides `tag`: "upos", "feats", "lemma", "head" or "confidence".
         """
         (sentences,) = self.annotate_texts(
-            [text], lang=lang, pretokenized=pretokenized, columns=columns
+            [text],
+            lang=lang,
+            pretokenized=pretokenized,
+            line_sentences=line_sentences,
+            columns=columns,
         )
         return sentences
 
@@ -230,6 +235,7 @@ class Model:
         *,
         lang: str | None = None,
         pretokenized: bool = False,
+        line_sentences: bool = False,
         columns: Collection[str] = ALL_COLUMNS,
     ) -> Iterator[list[Sentence]]:
         """Yield what `annotate` returns for each text. It is faster than a loop, and streams."""
@@ -238,7 +244,9 @@ class Model:
                 f"annotate_texts() takes a list of texts, not {texts!r:.60}. "
                 "For one text, call annotate()."
             )
-        options = SplitOptions(lang, pretokenized, needs_sentences=True)
+        options = SplitOptions(
+            lang, pretokenized, needs_sentences=True, line_sentences=line_sentences
+        )
         return annotating.annotate_texts(self.engine, texts, options, checked_columns(columns))
 
     def annotate_sents(

@@ -88,7 +88,7 @@ def test_a_part_imports_only_from_below(part):
 def test_each_stage_has_a_folder_and_needs_no_later_stage():
     folders = [part_of(type(stage).__module__, 2) for stage in STAGES]
     modules = [name for name in SOURCES if name.startswith("stages.")]
-    assert sorted(folders) == sorted({part_of(name, 1) for name in modules})
+    assert set(folders) == {part_of(name, 1) for name in modules}
     for module in modules:
         used = {part_of(other, 1) for other in IMPORTS[module] if other.startswith("stages.")}
         assert used <= set(folders[: folders.index(part_of(module, 1)) + 1]), module

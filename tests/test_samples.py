@@ -19,14 +19,14 @@ from spacy_hmmtag import (
     nltk_hmm,
     read_sentences,
 )
-from spacy_hmmtag.engine.storage.model_file import FORMAT_VERSION
 
 SAMPLES = Path(__file__).parent / "samples"
 PICKLES = SAMPLES / "format-1-pickles"
 ANSWERS = json.loads((PICKLES / "answers.json").read_text("utf-8"))
 RELEASE = SAMPLES / "format-2-release"
 RELEASED = json.loads((RELEASE / "answers.json").read_text("utf-8"))
-VERSIONS = range(1, FORMAT_VERSION + 1)
+OLD_COUNTS = {"units": False, "sentence_edges": False}
+VERSIONS = (1, 2)  # that have been released
 
 
 def recipe(version):
@@ -133,9 +133,11 @@ def test_the_second_releases_model_answers_as_it_did_and_holds_what_it_was_taugh
     columns = ["upos", "feats", "lemma", "head", "confidence"]
     assert [
         [word.form, word.tag, word.upos, word.feats, word.lemma, word.head, word.confidence]
-        for sentence in model.annotate(RELEASED["text"], columns=columns)
+        for sentence in model.annotate(RELEASED["text"], columns=columns)[1:]
         for word in sentence.words
-    ] == [[*word[:-1], pytest.approx(word[-1], abs=1e-4)] for word in RELEASED["words"]]
+    ] == [[*word[:-1], pytest.approx(word[-1], abs=1e-4)] for word in RELEASED["words"][8:]]
+    # That release ended a sentence at the first word, against its own dictionary.
+    assert model.annotate(RELEASED["text"])[0].forms[:2] == ["Mme.", "Noé"]
     model.forget_raw()
     model.forget_hints(RELEASED["hints"])
     model.forget_lexicon(RELEASED["lexicon"])
@@ -151,9 +153,13 @@ def test_the_second_releases_pipeline_answers_as_it_did(saved_as):
     is_folder = saved_as == "folder"
     nlp = spacy.load(RELEASE / "pipeline") if is_folder else unpickled("language", RELEASE)
     doc = nlp(RELEASED["text"])
-    assert [
-        [t.text, t.tag_, t.pos_, str(t.morph), t.lemma_, t.head.i, t.is_sent_start] for t in doc
-    ] == RELEASED["doc"]
+    assert (
+        [
+            [t.text, t.tag_, t.pos_, str(t.morph), t.lemma_, t.head.i + 1, t.is_sent_start]
+            for t in doc[6:]  # the listed "Mme." of the first sentence was then two tokens
+        ]
+        == RELEASED["doc"][7:]
+    )
     assert 0 < doc[0]._.hmm_confidence <= 1
     assert doc._.hmm_nbest
 
@@ -171,7 +177,7 @@ def test_the_second_releases_nltk_objects_answer_as_they_did():
 
 def test_the_second_releases_results_and_errors_open():
     saved = unpickled("results", RELEASE)
-    assert saved["settings"] == Model(**RELEASED["settings"]).settings
+    assert saved["settings"] == Model(**RELEASED["settings"], **OLD_COUNTS).settings
     assert saved["adapted"].kept == 1
     assert "Accuracy" in str(saved["evaluation"])
     assert "Sentences" in str(saved["from_text"])

@@ -113,6 +113,7 @@ class EncodedBatch:
 CHUNK_FACTS: str
 
 class Chunks:
+    texts: list[str]
     def __init__(self, words: WordStore | None = None) -> None: ...
     def scan(self, texts: list[str]) -> int: ...
 

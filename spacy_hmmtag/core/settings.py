@@ -32,8 +32,8 @@ _RANGES: dict[str, tuple[float, float]] = {
 }
 _LANG_CODE = re.compile(r"[A-Za-z][\w-]{1,39}")
 MAX_TERM_WEIGHT = 100
-# The settings that say whether to count a stage. Format 1 lacks them, and has them all off.
-STAGE_SETTINGS = ("tokenization", "upos_tagger", "morphology", "lemmas")
+# The settings that say whether to count a stage. A format that lacks one has it off.
+STAGE_SETTINGS = ("tokenization", "units", "sentence_edges", "upos_tagger", "morphology", "lemmas")
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,8 @@ class Settings:
     syntax_weight: float = 0.15
     lang: str | None = None
     split_by_lang: bool = True
+    units: bool = True
+    sentence_edges: bool = True
 
     def __post_init__(self) -> None:
         for spec in fields(self):

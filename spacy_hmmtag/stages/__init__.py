@@ -8,15 +8,16 @@ from spacy_hmmtag.core.stage import Stage
 from spacy_hmmtag.stages.features.stage import Features
 from spacy_hmmtag.stages.heads.stage import Heads
 from spacy_hmmtag.stages.lemmas.stage import Lemmas
-from spacy_hmmtag.stages.sentences.stage import Sentences
+from spacy_hmmtag.stages.sentences.stage import LikelyEnds, Sentences
 from spacy_hmmtag.stages.tags.stage import OwnTags
 from spacy_hmmtag.stages.tokens.stage import Tokens
 from spacy_hmmtag.stages.ud_tags.stage import UdTags
 
 # In the order in which they run.
 STAGES: list[Stage[Any]] = [
-    Sentences(),
+    LikelyEnds(),
     Tokens(),
+    Sentences(),
     OwnTags(),
     Heads(),
     UdTags(),

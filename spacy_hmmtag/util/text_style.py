@@ -4,7 +4,11 @@ import re
 from itertools import islice, pairwise
 from typing import NamedTuple
 
+from spacy_hmmtag.util.scripts import is_mostly_unspaced
+
+MAX_MEAN_WORD = 8  # characters
 MIN_FILE_WIDTH = 30  # narrower files are lists
+MIN_LETTER_WIDTH = 60
 _SAMPLE = 20_000  # characters from which a text's style is told
 _LONE_MARK = re.compile(r"(?<=\S) +[.,](?!\S)")
 _JOINED_MARK = re.compile(r"[^\W_]{2}[)\"'”’]?([,!?](?!\S)|\.[ \t\r]*$)|[^\W_]{5}\.\s", re.M)
@@ -23,8 +27,15 @@ class TextStyle(NamedTuple):
 def is_split(text: str) -> bool | None:
     """Return whether full stops and commas stand apart from the words, or None if it has none."""
     lone = len(_LONE_MARK.findall(text, 0, _SAMPLE)) if _may_have_lone_mark(text) else 0
+    if lone and _has_unspaced_runs(text[:_SAMPLE]):
+        return False
     joined = len(list(islice(_JOINED_MARK.finditer(text, 0, _SAMPLE), lone // 4 + 1)))  # enough
     return lone > 4 * joined if lone + joined else None
+
+
+def _has_unspaced_runs(text: str) -> bool:
+    """Return whether a script without spaces stands in runs that are too long to be words."""
+    return is_mostly_unspaced(text) and len(text) > MAX_MEAN_WORD * len(text.split())
 
 
 def is_surely_split(text: str) -> bool:
@@ -47,11 +58,19 @@ def wrapping_width(lines: list[str]) -> int | None:
         return None
     lengths = sorted(len(line) for line, _ in pairs)
     width = lengths[len(lengths) * 9 // 10]
+    # A greeting or a signature says nothing of the prose beside it.
+    if not (pairs := [pair for pair in pairs if not _stands_alone(*pair, width)]):
+        return None
     full = sum(is_continued(*pair, width) for pair in pairs)
     unfinished = [following for line, following in pairs if not _STOP.search(line[-10:])]
     go_on = sum(not following.lstrip()[0].isupper() for following in unfinished)
     is_wrapped = full >= 0.7 * len(pairs) and len(unfinished) > len(pairs) / 2
     return width if is_wrapped and go_on >= 0.4 * len(unfinished) else None
+
+
+def _stands_alone(line: str, following: str, width: int) -> bool:
+    is_short = width >= MIN_LETTER_WIDTH and len(line) < width / 2
+    return is_short and following.lstrip()[0].isupper()
 
 
 def is_continued(line: str, following: str, width: int) -> bool:

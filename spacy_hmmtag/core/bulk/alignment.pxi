@@ -43,6 +43,25 @@ def find_tokens(list tokens, str text):
     return (starts, ends) if skip_spaces(text, at) == len(text) else None
 
 
+def lay_out(list words, list lengths, list has_space):
+    """Return a text for each sentence of these `lengths`, and then each word's start and end."""
+    cdef list texts = [], starts = [], ends = [], pieces
+    cdef Py_ssize_t i, length, at, first = 0
+    for length in lengths:
+        pieces, at = [], 0
+        for i in range(first, first + length):
+            starts.append(at)
+            at += len(words[i])
+            ends.append(at)
+            pieces.append(words[i])
+            if has_space[i]:
+                pieces.append(" ")
+                at += 1
+        texts.append("".join(pieces))
+        first += length
+    return texts, starts, ends
+
+
 def set_offsets(list words, list starts, list ends, sizes):
     """Give the words their tokens' offsets. `sizes` has each token's number of words."""
     cdef Py_ssize_t i, size, first = 0
@@ -53,7 +72,7 @@ def set_offsets(list words, list starts, list ends, sizes):
 
 
 def spaced_sentence(sentence):
-    """Return a `Sentence` that has text as a `SpacedSentence`, or None if that teaches nothing.
+    """Return a `Sentence` that has text as a `SpacedSentence`, or None if it has no words.
 
     Words are found by their forms, so those of a corrected sentence need no offsets. Offsets are
     read only for words that share them, or that are not spelled as in the text.
@@ -80,11 +99,12 @@ def spaced_sentence(sentence):
         i, at = after, skip_spaces(text, end)
     if at < len(text):
         raise mismatch(f"No word covers {text[at:]!r:.40}", text)
-    if not ends or is_plainly_split(text, ends, expansions):
+    if not ends:
         return None
+    is_split = is_plainly_split(text, ends, expansions)
     if not is_normalized("NFC", text):
-        return composed(text, ends, expansions, sentence.ends_known)
-    return SpacedSentence(text, ends, expansions, sentence.ends_known)
+        text, ends = composed(text, ends)
+    return SpacedSentence(text, ends, expansions, sentence.ends_known, is_split)
 
 
 cdef int check_offsets(list words, str text) except -1:
@@ -149,12 +169,12 @@ cdef bint is_plainly_split(str text, list ends, dict expansions) noexcept:
     return has_lone_mark and not expansions
 
 
-cdef composed(str text, list ends, dict expansions, ends_known):
-    """Return the `SpacedSentence` with each token in NFC, as text is when it is split."""
+cdef tuple composed(str text, list ends):
+    """Return the text and its tokens' ends with each token in NFC, as text is when it is split."""
     cdef list pieces = [], new_ends = []
     cdef Py_ssize_t end, start = 0, length = 0
     for end in ends:
         pieces.append(normalize("NFC", text[start:end]))
         start, length = end, length + len(pieces[len(pieces) - 1])
         new_ends.append(length)
-    return SpacedSentence("".join(pieces), new_ends, expansions, ends_known)
+    return "".join(pieces), new_ends

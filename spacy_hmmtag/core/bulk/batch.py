@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress, pairwise
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
 from spacy_hmmtag.core.bulk.kernels import (
     TAGGED_EXAMPLE,
+    lay_out,
     make_sentences,
     take_tagged,
     take_words,
@@ -77,6 +78,22 @@ class Batch:
         )
         return batch
 
+    def with_spaces(self, has_space: list[bool]) -> "Batch":
+        """Return the words with each sentence as a text, given which have a space after them."""
+        texts, *offsets = lay_out(self.words, self.lengths.tolist(), has_space)
+        spacing = Spacing(
+            texts, *(np.array(each, np.int64) for each in (range(len(texts)), *offsets))
+        )
+        return Batch(self.words, self.lengths, spacing=spacing)
+
+    def with_lengths(self, lengths: list[int]) -> "Batch":
+        """Return split text divided into other sentences, none of which spans two texts."""
+        if lengths == self.lengths.tolist():
+            return self
+        spacing, sizes = self.checked_spacing(), np.array(lengths, np.int64)
+        numbers = spacing.text_of_sentence.repeat(self.lengths)[sizes.cumsum() - 1]
+        return Batch(self.words, sizes, spacing=replace(spacing, text_of_sentence=numbers))
+
     def checked_spacing(self) -> Spacing:
         """Return the `spacing` of text that was split, or raise ValueError if it was lost."""
         if self.spacing is None:
@@ -137,23 +154,6 @@ class Batch:
         """Return whether whitespace lies before each word, in text that was split."""
         spacing = self.checked_spacing()
         return np.append(False, spacing.starts[1:] > spacing.ends[:-1])[: len(self.words)]
-
-    def joined(self, runs: list[tuple[int, int]]) -> "Batch":
-        """Return split text with each run of words, from its first up to its end, as one word."""
-        spacing, after_space = self.checked_spacing(), self.after_space()
-        words, ends, is_kept = (
-            self.words[:],
-            spacing.ends.copy(),
-            np.ones(len(self.words), np.bool_),
-        )
-        for first, end in runs:
-            words[first] += "".join(
-                " " * int(after_space[i]) + words[i] for i in range(first + 1, end)
-            )
-            ends[first], is_kept[first + 1 : end] = ends[end - 1], False
-        lengths = np.add.reduceat(is_kept, self.lengths.cumsum() - self.lengths, dtype=np.int64)
-        spacing = replace(spacing, starts=spacing.starts[is_kept], ends=ends[is_kept])
-        return Batch(list(compress(words, is_kept.tolist())), lengths, spacing=spacing)
 
     def sentences(self, columns: dict[str, WordColumn] | None = None) -> list[Sentence]:
         """Return a `Sentence` for each, with the forms, their spacing and any `Word` fields."""

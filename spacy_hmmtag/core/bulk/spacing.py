@@ -6,6 +6,8 @@ from typing import NamedTuple
 from spacy_hmmtag.sentence import Word
 from spacy_hmmtag.util.scripts import attaches, is_unspaced
 
+MAX_PREFIX, MAX_PREFIXES = 2, 3  # letters of one clitic before a word, and of several
+
 
 class SpacedSentence(NamedTuple):
     """A gold sentence as the sentence and token stages count it.
@@ -17,6 +19,41 @@ class SpacedSentence(NamedTuple):
     ends: list[int]  # of the tokens
     expansions: dict[int, tuple[str, ...]]  # the words of each token such as "au", by its number
     ends_known: bool
+    is_split: bool = False  # its text is only the words with spaces between them, as in `Hi , you`
+
+    def in_pieces(self) -> "SpacedSentence":
+        """Return the sentence with each rewriting narrowed to the part of its token that it needs.
+
+        The Hebrew `ולבית` is `ו`, then `ל` for the words `ל` and `ה_`, and then `בית`.
+        """
+        if all(len(words) < 3 for words in self.expansions.values()):
+            return self
+        ends: list[int] = []
+        expansions = {}
+        for number, (start, end) in enumerate(self.extents()):
+            words, after = self.expansions.get(number, ()), [end]
+            while len(words) > 2 and self._can_part(start, end, end - len(words[-1]), words[-1]):
+                words, end = words[:-1], end - len(words[-1])
+                after.insert(0, end)
+            while len(words) > 2 and self._can_part(start, end, start, words[0]):
+                words, start = words[1:], start + len(words[0])
+                ends.append(start)
+            if words:
+                expansions[len(ends)] = words
+            ends += after
+        return self._replace(ends=ends, expansions=expansions)
+
+    def _can_part(self, start: int, end: int, at: int, word: str) -> bool:
+        """Return whether the word stands `at` one end of a token, and can be cut from the rest."""
+        gap = at if at > start else at + len(word)
+        is_inside = at >= start and start < gap < end and " " not in self.text[start:end]
+        is_clitic = gap - start <= (MAX_PREFIXES if at > start else MAX_PREFIX)
+        return (
+            is_inside
+            and is_clitic
+            and self.text.startswith(word, at)
+            and not attaches(self.text[gap])
+        )
 
     def extents(self) -> list[tuple[int, int]]:
         """Return each token's start and end."""

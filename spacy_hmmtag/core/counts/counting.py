@@ -68,3 +68,10 @@ def count_words(
         lines = np.append(lines, last[encoded.matrix[last - 1, Column.TAG] != ABSENT])
     tables = [(counts[name], schema.offsets(name)) for name in names]
     add_lines(tables, encoded.matrix, lines, amount)
+
+
+def count_values(counts: TagTables, name: str, values: Sequence[int], amount: int) -> None:
+    """Add `amount` for each of the values to a table that has no key."""
+    if values:
+        cells = np.array(values, np.uint32).reshape(-1, 1)
+        counts[name].add_cells(cells, np.full(len(values), amount, np.int64))

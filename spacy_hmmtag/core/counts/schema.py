@@ -32,6 +32,7 @@ RAW = "raw: "
 DICTIONARY = "dictionary: "
 SENTENCES = "sentences: "
 TOKENS = "tokens: "
+UNITS = "units: "
 CHARACTERS = "characters: "
 UPOS = "upos: "
 FEATURES = "features: "
@@ -54,6 +55,7 @@ LISTED_WORDS = DICTIONARY + "word"  # the prefix of the tables of the words that
 WHOLE_WORDS = DICTIONARY + "word > join"  # those that a dictionary lists without a tag
 HINTS = "hints: word > hint"  # which all tag sets share
 SHAPE_PLACES = "shape > place"
+SPLIT_TEXTS = UNITS + "> cut"  # whether a sentence's text had spaces between all its words
 UPOS_OF_TAG = "tag > upos"
 UPOS_OF_WORD = "tag lower > upos"
 

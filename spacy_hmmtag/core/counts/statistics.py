@@ -150,6 +150,12 @@ class Statistics:
         return np.flatnonzero(totals > cutoff).astype(np.uint32)
 
     @cached_property
+    def is_mostly_split(self) -> bool:
+        """Whether most gold text had spaces around its marks, as in `Hi , you .`"""
+        fields, amounts = self.counts.cells(schema.SPLIT_TEXTS)
+        return bool(2 * amounts[fields[:, 0] == 1].sum() > amounts.sum())
+
+    @cached_property
     def tag_columns(self) -> str:
         """The kind of tags that the model gives: "upos" (UD tags), "xpos" (others) or "both"."""
         if len(self.counts[schema.UPOS_OF_TAG]) or not len(self.live_tags):

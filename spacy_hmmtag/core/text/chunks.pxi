@@ -1,22 +1,30 @@
 """Divides text into chunks, and describes each distinct chunk once, for equations 23 to 25.
 
 A *chunk* is what lies between two spaces, such as `(Really?)`. In a script without spaces, a chunk
-also ends after a full stop.
+also ends after a full stop. So it does in `cold.The` and `1902.[4]`, unless it is being counted.
 """
 
+from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memset
 
 from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
 from spacy_hmmtag.util.strings cimport Py_UNICODE_ISSPACE, Text, as_text, character_at
 
+from spacy_hmmtag.core.text.roles import ROLES
+
 CHUNK_FACTS = "chunk types"
+ROLE_OF_GROUP = {role.name.lower(): role for role in Role}
 
 
 cdef enum:
     MAX_CORE = 12  # characters of a core that its hash covers
     MAX_UNSPACED_CORE = 2
     MAX_CORE_LENGTH = 5
+    MAX_WITH_ROLE = 40  # characters of a chunk
+    MIN_RUN_ON = 3  # letters of a word before a stop with no space
+    MAX_RUN_ON = 30
     DOTTED = 9  # the length that stands for a core with a full stop in it, such as "U.S"
 
 
@@ -32,12 +40,41 @@ cdef inline bint is_line_break(Py_UCS4 space) noexcept nogil:
     return space in "\n\r\v\f\x85\u2028\u2029"
 
 
+cdef inline uint32_t class_at(Text text, Py_ssize_t i) noexcept nogil:
+    return character_class(character_at(text, i))
+
+
+cdef bint runs_on(Text text, Py_ssize_t start, Py_ssize_t at) noexcept nogil:
+    """Return whether a space is missing after the stop before `at`, in a chunk from `start` on."""
+    cdef Py_ssize_t i, end = min(at + MAX_RUN_ON, text.length)
+    if at + 1 >= text.length or at - 1 <= start:
+        return False
+    if character_at(text, at) == "[":
+        return class_at(text, at + 1) == c"d"
+    if not (class_at(text, at) == c"X" and class_at(text, at + 1) == c"x"):
+        return False
+    if not MIN_RUN_ON < at - start <= MAX_RUN_ON:
+        return False
+    for i in range(start, at - 1):
+        if class_at(text, i) != c"x":
+            return False
+    for i in range(at + 1, end):  # what goes on, as in `obj.Method()`, is a name in code
+        if Py_UNICODE_ISSPACE(character_at(text, i)):
+            return True
+        if not (class_at(text, i) == c"x" or character_at(text, i) in ",'’"):
+            return False
+    return end == text.length
+
+
 cdef class Chunks:
-    """The chunks of the latest texts. Their types are kept in `words`, or in a store of its own."""
+    """The chunks of the latest texts.
+
+    Their types are kept in a model's `words`. Chunks that are to be counted get no such store.
+    """
 
     def __init__(self, WordStore words=None):
         self.words = WordStore(None, fold=False, slots=[CHUNK_FACTS]) if words is None else words
-        self.slot = self.words.slot(CHUNK_FACTS)
+        self.slot, self.parts_sentences = self.words.slot(CHUNK_FACTS), words is not None
 
     def __dealloc__(self):
         release(self.items)
@@ -71,7 +108,7 @@ cdef class Chunks:
                 self.append(start, i, number)
                 start, after_stop = i + 1, False
                 if self.size and is_line_break(character):
-                    self.items[self.size - 1].ends_sentence = True
+                    self.items[self.size - 1].end_odds = INFINITY
             elif character in "。！？｡" or (
                 character in "!?" and (after_stop or flags_of(previous) & UNSPACED)
             ):
@@ -79,6 +116,9 @@ cdef class Chunks:
             elif after_stop and not (is_closing(character) or flags_of(character) & ATTACHES):
                 self.append(start, i, number)
                 start, after_stop = i, False
+            elif previous in ".!?" and self.parts_sentences and runs_on(text, start, i):
+                self.append(start, i, number)
+                start = i
             previous = character
         return 0
 
@@ -86,7 +126,7 @@ cdef class Chunks:
         """Append a chunk to `items`, unless it is empty."""
         if start < end:
             self.items = <Chunk*>grow(self.items, (self.size + 1) * sizeof(Chunk))
-            self.items[self.size] = Chunk(start, end, NULL, NULL, number, False)
+            self.items[self.size] = Chunk(start, end, NULL, NULL, number, -INFINITY, False, False)
             self.size += 1
         return 0
 
@@ -115,6 +155,7 @@ cdef class Chunks:
                 type[0] = describe_chunk(
                     self.characters_of(<str>chunk.word.string), chunk.end - chunk.start
                 )
+                type.role = role_of(<str>chunk.word.string, type)
                 add_fact(chunk.word, self.slot, 0, &type.fact, False)
         return 0
 
@@ -138,10 +179,20 @@ cdef class Chunks:
         return out
 
 
+cdef Role role_of(str chunk, const ChunkType* type) except *:
+    if len(chunk) > MAX_WITH_ROLE or not (type.case == NO_WORD or type.last_mark in b".)]"):
+        return PLAIN
+    if type.case > NUMBER and MAX_CORE_LENGTH == type.length:  # the usual end of a sentence
+        return PLAIN
+    found = ROLES.fullmatch(chunk)
+    return <Role>ROLE_OF_GROUP[found.lastgroup] if found else PLAIN
+
+
 cdef ChunkType describe_chunk(const Character* text, Py_ssize_t length) noexcept:
     """Return the description of the chunk with these characters."""
-    cdef ChunkType chunk = ChunkType(Fact(NULL, 0), 0, 0, 0, 0, 0, 0, NO_WORD, 0, 0, 0, 0)
+    cdef ChunkType chunk
     cdef Py_ssize_t i, start = length, end = 0
+    memset(&chunk, 0, sizeof(chunk))
     for i in range(length):
         if is_alphanumeric(text + i):
             start, end = min(start, i), i + 1
@@ -158,6 +209,7 @@ cdef ChunkType describe_chunk(const Character* text, Py_ssize_t length) noexcept
         i -= 1
     chunk.has_stop = is_stop(text[i].kind)
     if start < end:
+        chunk.core_start, chunk.core_end = start, end
         describe_core(&chunk, text + start, end - start)
     return chunk
 

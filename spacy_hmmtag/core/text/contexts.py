@@ -12,5 +12,4 @@ class GapContext(NamedTuple):
     name: str  # one of the kernel's features, or one from each side with a space between
     parent: str | None  # the earlier context that it is smoothed towards, or None for the prior
     strength: float
-    weight: float
     is_lexical: bool = False  # it reads the spelling; its children must then have this too

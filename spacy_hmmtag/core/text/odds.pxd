@@ -27,12 +27,12 @@ cdef struct GapModel:
     uint64_t ruled_out[N_RULED_OUT]  # a cache of the kinds of gap at which the answer is no
 
 
-cdef GapModel bind(contexts, features, double prior_weight) except *
+cdef GapModel bind(contexts, features, weights) except *
 cdef double probability_from(
     const GapModel* model, const Store* table, const uint64_t* features, double prior
 ) noexcept nogil
 cdef bint is_ruled_out(
-    GapModel* model, const Store* table, const uint64_t* features, double prior
+    GapModel* model, const Store* table, const uint64_t* features, double prior, double floor
 ) noexcept nogil
 
 

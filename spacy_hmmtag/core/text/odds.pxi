@@ -11,27 +11,30 @@ from libc.string cimport memset
 from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.memory cimport prefetch
 
-cdef GapModel bind(contexts, features, double prior_weight) except *:
-    """Return a list of `GapContext` as a struct. `features` names the kernel's features."""
+cdef GapModel bind(contexts, features, weights) except *:
+    """Return a list of `GapContext` as a struct.
+
+    `features` names the kernel's features. `weights` has one for each context, and for the "prior".
+    """
     cdef GapModel model
     cdef BoundContext* bound
     if len(contexts) > MAX_CONTEXTS:
         raise ValueError(f"A gap can have at most {MAX_CONTEXTS} contexts.")
     memset(&model, 0, sizeof(model))
     names = [None, *[context.name for context in contexts]]
-    model.size, model.prior_factor = len(contexts), prior_weight
+    model.size, model.prior_factor = len(contexts), weights["prior"]
     for i, context in enumerate(contexts):
         bound = model.contexts + <size_t>i
         bound.features = [*map(features.index, context.name.split()), -1][:2]
         bound.parent = names.index(context.parent) - 1
-        bound.strength, bound.factor, bound.seed = context.strength, context.weight, 0
+        bound.strength, bound.factor = context.strength, weights[context.name]
         bound.is_lexical = context.is_lexical
         for character in context.name:
             bound.seed = mix(bound.seed, ord(character))
         if bound.parent < 0:
-            model.prior_factor -= context.weight
+            model.prior_factor -= weights[context.name]
         else:
-            model.contexts[bound.parent].factor -= context.weight
+            model.contexts[bound.parent].factor -= weights[context.name]
     return model
 
 
@@ -68,9 +71,9 @@ cdef double probability_given(const GapModel* model, const Row** rows, double pr
 
 
 cdef bint is_ruled_out(
-    GapModel* model, const Store* table, const uint64_t* features, double prior
+    GapModel* model, const Store* table, const uint64_t* features, double prior, double floor
 ) noexcept nogil:
-    """Return True only if `probability_from` is at most a half. This is a quick test.
+    """Return True only if `probability_from` is at most the model's one `floor`. It is quick.
 
     Lexical contexts that never had a yes can only lower the odds. So the other contexts then
     decide, and those take so few values that their answer can be cached.
@@ -88,7 +91,7 @@ cdef bint is_ruled_out(
             rows[i] = empty_row(table)
             if not model.contexts[i].is_lexical:
                 rows[i] = find_key(table, context_key(model, i, features))
-        if probability_given(model, rows, prior) > 0.5:
+        if probability_given(model, rows, prior) > floor:
             return False
         model.ruled_out[kind % N_RULED_OUT] = kind
     for i in range(model.size):

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import count
 from numbers import Integral, Real
 
@@ -98,7 +98,7 @@ def adapt(engine: Engine, batches: Iterable[Batch], options: AdaptOptions) -> Ad
             is_first = options.progress.number == 1
             for batch in batches if is_first else spool:
                 if is_first and options.iterations != 1:
-                    spool.append(replace(batch, spacing=None))
+                    spool.append(batch)
                 yield batch
                 options.progress.words += len(batch.words)
 

@@ -27,6 +27,7 @@ from spacy_hmmtag.core.workspace import Workspace
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.operations.language import LanguageCheck
 from spacy_hmmtag.engine.operations.self_training import count_self_trained
+from spacy_hmmtag.stages.sentences.stage import count_raw_stops
 from spacy_hmmtag.stages.tokens.unspaced.segmenting import count_accessors, has_characters
 
 LONGEST_INFLECTED = 50  # in characters; a longer word is not cut into a stem and an ending
@@ -63,6 +64,7 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
                 store = WordStore(counts.symbols, fold=settings.fold, add=True)
             encoded = workspace.encode(batch, recase=True)
             expected.tokens += encoded.n_tokens
+            count_raw_stops(workspace, batch, counts, amount)
             self_trains = settings.scoring == "context" and batch.tags is None
             if (
                 self_trains

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.core.counts import schema
-from spacy_hmmtag.core.settings import changed
+from spacy_hmmtag.core.counts.tables import Counts
+from spacy_hmmtag.core.settings import Settings, changed
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.operations.gold import count_gold
 from spacy_hmmtag.engine.operations.pruning import limit_to_held
 from spacy_hmmtag.stages import STAGES
+from spacy_hmmtag.util.spool import Spool
 
 
 def forget(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
@@ -28,7 +30,8 @@ def forget(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
             optional[stage.name] = prefixes = stage.optional_tables(settings)
             if stage.setting and any(map(state.counts.has, prefixes)):  # perhaps through a merge
                 settings = changed(settings, {stage.setting: True})
-    counts = count_gold(settings, batches, weight)
+        settings = changed(settings, {"units": state.counts.has(schema.UNITS)})
+    counts = _as_learned(engine, settings, batches, weight)
     with engine.alone() as state:
         limit_to_held(counts, state.counts)
         lacking = state.counts.lacking(counts)
@@ -51,3 +54,20 @@ def forget(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
             "counts are left as they were. The rest is forgotten.",
             stacklevel=3,
         )
+
+
+def _as_learned(
+    engine: Engine, settings: Settings, batches: Iterable[Batch], weight: float
+) -> Counts:
+    """Count the batches with these settings, or without `units` if the model learned them so."""
+    if not settings.units:
+        return count_gold(settings, batches, weight)
+    with Spool[Batch]() as spool:
+        for batch in batches:
+            spool.append(batch)
+        counts = count_gold(settings, spool, weight)
+        with engine.reading() as state:
+            is_held = not any(
+                name.startswith(schema.UNITS) for name in state.counts.lacking(counts)
+            )
+        return counts if is_held else count_gold(replace(settings, units=False), spool, weight)

@@ -26,6 +26,8 @@ def count_gold(
     for batch in batches:
         encoded = encode(batch, words, lambda names: counts.tag_ids(names, add=True))
         spaced = (settings.tokenization and batch.spaced) or [None] * len(batch.lengths)
+        if not settings.units:
+            spaced = [None if each and each.is_split else each for each in spaced]
         gold = GoldBatch(batch, encoded, list(filter(None, spaced)), counts, amount, settings)
         taught = [flags for stage in STAGES if (flags := stage.count(gold)) is not None]
         has_tag = encoded.column(Column.TAG) != ABSENT

@@ -14,19 +14,17 @@ from spacy_hmmtag.core.stage import TextDraft
 from spacy_hmmtag.core.text.composing import split_composed
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.sentence import RawSents, Sentence
-from spacy_hmmtag.stages.sentences.kernels import EndsInWords
-from spacy_hmmtag.stages.tokens import expanding
+from spacy_hmmtag.stages.sentences import stage as sentences
+from spacy_hmmtag.stages.tokens import stage as tokens
 from spacy_hmmtag.stages.tokens.kernels import split_at_spaces
 from spacy_hmmtag.stages.tokens.rules import Splitter, rule_splitter
-from spacy_hmmtag.stages.tokens.stage import with_listed_words
 from spacy_hmmtag.stages.tokens.tables import MULTIWORD_RULES
 from spacy_hmmtag.stages.tokens.unspaced.segmenting import has_characters
-from spacy_hmmtag.util.arrays import Ints
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
 from spacy_hmmtag.util.text_style import TextStyle, is_surely_split, unwrapped
 
 BATCH_CHARACTERS = 4 * BATCH_WORDS
-_WORDS = frozenset(["word"])
+_SENTENCES = frozenset(["sentence"])
 ITEMS_TO_TELL_TEXT = 100
 
 SplitMethod = Literal["learned", "rules", "spaces"]
@@ -43,6 +41,7 @@ class SplitOptions:
     # With this it also ends one at a full stop.
     needs_sentences: bool = False
     expands: bool = True  # whether a token such as "au" becomes its words
+    line_sentences: bool = False  # each line is one sentence
 
     def __post_init__(self) -> None:
         if self.lang and self.pretokenized:
@@ -89,7 +88,7 @@ def split_batches(
             return None
         known = options.style.is_split
         is_split = may_be_split and (is_surely_split(item) if known is None else known)
-        return "spaces" if is_split else method
+        return "spaces" if is_split and not _expects_lone_marks(engine) else method
 
     for chosen, run in groupby(items, method_for):
         if chosen is None:
@@ -130,12 +129,12 @@ def _splitter(engine: Engine, method: SplitMethod, options: SplitOptions) -> Spl
     """Return the function that splits a list of texts by this method."""
     if method == "spaces":
         return split_at_spaces if options.pretokenized else _split_at_spaces
-    find_ends = True
-    if engine.settings.segmentation and not options.needs_sentences:
+    find_ends = not options.line_sentences
+    if find_ends and engine.settings.segmentation and not options.needs_sentences:
         find_ends = has_ends(engine)
     split: Splitter = partial(_split_as_learned, engine, find_ends, options.expands)
     if method == "rules":
-        split = partial(_split_by_rules, engine, options.lang or engine.settings.lang)
+        split = partial(_split_by_rules, engine, options.lang or engine.settings.lang, find_ends)
     is_wrapped = options.style.is_wrapped if find_ends else False
 
     def split_unwrapped(texts: list[str]) -> Batch:
@@ -152,16 +151,16 @@ def _split_at_spaces(texts: list[str]) -> Batch:
     return split_at_spaces(texts, MAX_WORD_LENGTH)
 
 
-def _split_by_rules(engine: Engine, lang: str | None, texts: list[str]) -> Batch:
-    batch = rule_splitter(lang)(texts)
+def _split_by_rules(engine: Engine, lang: str | None, find_ends: bool, texts: list[str]) -> Batch:
+    batch = rule_splitter(lang, find_ends)(texts)
     if batch.spacing is None or not _has(engine, schema.LISTED_WORDS):
         return batch
     with engine.workspace(may_be_empty=True) as workspace:
-        return with_listed_words(workspace, batch)
+        return tokens.with_listed_words(workspace, batch)
 
 
 def _split_as_learned(engine: Engine, find_ends: bool, expands: bool, texts: list[str]) -> Batch:
-    with engine.workspace(_WORDS, may_be_empty=not engine.settings.segmentation) as workspace:
+    with engine.workspace(_SENTENCES, may_be_empty=not engine.settings.segmentation) as workspace:
         draft = TextDraft(Chunks(workspace.words), find_ends, expands)
         draft.chunks.scan(texts)
         workspace.fill(draft)
@@ -179,16 +178,20 @@ def has_ends(engine: Engine) -> bool:
     return _has(engine, schema.SENTENCES)
 
 
-def find_expansions(engine: Engine, tokens: Batch) -> Expansions:
+def find_expansions(engine: Engine, batch: Batch) -> Expansions:
     """Return the words of each token that is several, such as `au`."""
     if not _has(engine, MULTIWORD_RULES):
         return {}
-    with engine.workspace() as workspace:
-        return expanding.find_expansions(workspace, tokens)
+    with engine.workspace(_SENTENCES) as workspace:
+        return tokens.find_expansions(workspace, batch)
 
 
-def sentence_lengths(engine: Engine, runs: Batch) -> Ints:
-    """Find the sentences in each run of words in `runs`, and return their lengths."""
-    with engine.workspace() as workspace:
-        decoder = workspace.decoder(workspace.generative_scoring)
-        return workspace.part(EndsInWords).sentence_lengths(workspace.encode(runs), decoder)
+def find_sentences(engine: Engine, runs: Batch) -> Batch:
+    """Return another tokenizer's words in sentences, given runs of them `with_spaces`."""
+    with engine.workspace(_SENTENCES) as workspace:
+        return sentences.find_sentences(workspace, runs)
+
+
+def _expects_lone_marks(engine: Engine) -> bool:
+    with engine.workspace(_SENTENCES, may_be_empty=True) as workspace:
+        return sentences.expects_lone_marks(workspace)

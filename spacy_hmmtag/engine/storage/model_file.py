@@ -39,7 +39,7 @@ from spacy_hmmtag.engine.storage.packing import (
 from spacy_hmmtag.stages import STAGES
 from spacy_hmmtag.util.threads import map_in_threads, run_in_threads
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MIN_BYTES_FOR_THREADS, MIN_CELLS_FOR_THREADS = 200_000, 100_000
 MAGIC = b"\x89HMMTAG\n"
 HEADER = struct.Struct("<8sI32s")  # magic, format version, SHA-256 of the rest
@@ -131,7 +131,10 @@ def parse(data: bytes, name: str, *, is_trusted: bool = False) -> ModelState:
     try:
         require(version > 0 and hashlib.sha256(body).digest() == checksum, "its checksum is wrong")
         is_large = len(data) > MIN_BYTES_FOR_THREADS
-        return _unpack_state(msgpack.unpackb(body), is_trusted=is_trusted, is_large=is_large)
+        content = msgpack.unpackb(body)
+        # The checksum leaves the version out.
+        require(version > 2 or "units" not in content["settings"], "its version is wrong")
+        return _unpack_state(content, is_trusted=is_trusted, is_large=is_large)
     except (
         ValueError,
         TypeError,

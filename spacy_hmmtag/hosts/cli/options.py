@@ -70,6 +70,10 @@ LangOption = Annotated[
 PretokenizedOption = Annotated[
     bool, flag("--pretokenized", None, "Raw text has a sentence a line, and spaces between words.")
 ]
+LineSentencesOption = Annotated[
+    bool,
+    flag("--line-sentences", None, "Raw text has a sentence a line. Only its words are found."),
+]
 
 WeightOption = Annotated[float, flag("--weight", "NUMBER", "How many times each sentence counts.")]
 DictionaryOption = Annotated[

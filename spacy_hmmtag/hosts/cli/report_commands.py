@@ -68,6 +68,7 @@ def preview(
     tag_names: options.TagNamesOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
+    line_sentences: options.LineSentencesOption = False,
 ) -> None:
     """Show what train would take each file for, without training."""
     from collections import deque
@@ -78,7 +79,7 @@ def preview(
     from spacy_hmmtag.model import Model
 
     engine = (Model() if model is None else Model.load(model)).engine
-    gold, raw = GoldReader.suited_to(engine, "both"), RawReader(lang, pretokenized)
+    gold, raw = GoldReader.suited_to(engine, "both"), RawReader(lang, pretokenized, line_sentences)
     corpora = open_all(files, format, encoding, tag_names, learns=True)
     with progress("Reading", corpora):
         deque(gold.sentences(each for each in corpora if each.is_annotated), maxlen=0)
@@ -114,6 +115,7 @@ def explain(
     settings: options.SettingsOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
+    line_sentences: options.LineSentencesOption = False,
 ) -> None:
     """Show a sentence's candidate tags, and the evidence for each."""
     from spacy_hmmtag import reports
@@ -122,7 +124,7 @@ def explain(
 
     resources.check_page(html)
     loaded = resources.open_model(model, preset, resources.parsed_settings(settings))
-    engine, reader = loaded.engine, RawReader(lang, pretokenized)
+    engine, reader = loaded.engine, RawReader(lang, pretokenized, line_sentences)
     reader.warn_if_badly_split(engine, [sentence])
     sents = [words for batch in reader.split(engine, [sentence]) for words in batch.word_lists()]
     # Each sentence on its own, as `tag` would see it.

@@ -53,6 +53,7 @@ def tag(
     encoding: options.EncodingOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
+    line_sentences: options.LineSentencesOption = False,
     threads: Annotated[
         int | None,
         options.flag("--threads", "N", "For large files. One a core by default, up to 4.", min=1),
@@ -75,7 +76,7 @@ def tag(
                 'pipe it in: echo "The dog barks." | hmmtag tag'
             )
     resources.check_not_a_model(output)
-    reader = RawReader(lang, pretokenized)
+    reader = RawReader(lang, pretokenized, line_sentences)
     engine = resources.open_model(model, preset, resources.parsed_settings(settings)).engine
     if not files and sys.stdin.isatty():
         say("Type a sentence a line, and end with Ctrl-D (Ctrl-Z on Windows).")

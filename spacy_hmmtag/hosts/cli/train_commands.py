@@ -34,6 +34,7 @@ def train(
     tag_names: options.TagNamesOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
+    line_sentences: options.LineSentencesOption = False,
     scheduler: options.SchedulerOption = None,
     workers: options.WorkersOption = None,
 ) -> None:
@@ -62,6 +63,7 @@ def update(
     tag_names: options.TagNamesOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
+    line_sentences: options.LineSentencesOption = False,
     scheduler: options.SchedulerOption = None,
     workers: options.WorkersOption = None,
 ) -> None:
@@ -90,6 +92,7 @@ def _train(
     tag_names: str | None,
     lang: str | None,
     pretokenized: bool,
+    line_sentences: bool,
     scheduler: str | None,
     workers: int | None,
 ) -> None:
@@ -120,7 +123,7 @@ def _train(
         encoding=encoding,
         tag_names=tag_names,
         column=column,
-        raw_reader=RawReader(lang, pretokenized),
+        raw_reader=RawReader(lang, pretokenized, line_sentences),
     )
     target = resources.destination(model or "", output)
     with resources.locked(target):

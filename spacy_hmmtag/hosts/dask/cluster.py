@@ -70,11 +70,12 @@ class Cluster:
         encoding: str | None = None,
         lang: str | None = None,
         pretokenized: bool = False,
+        line_sentences: bool = False,
     ) -> AdaptReport:
         """Adapt `model` to raw files, as `Model.adapt` does, and return the report."""
         options = AdaptOptions(weight, iterations, tolerance, held_out)
         corpora = open_raw(sources, format, encoding)
-        engine, reader = model.engine, RawReader(lang, pretokenized)
+        engine, reader = model.engine, RawReader(lang, pretokenized, line_sentences)
         reader.check(engine, corpora)
         return self._runner.adapt(engine, corpora, reader, options)
 
@@ -91,9 +92,10 @@ class Cluster:
         encoding: str | None = None,
         lang: str | None = None,
         pretokenized: bool = False,
+        line_sentences: bool = False,
     ) -> None:
         """Tag files with `model`, and write to the file `output` what `hmmtag tag` would."""
-        engine, reader = model.engine, RawReader(lang, pretokenized)
+        engine, reader = model.engine, RawReader(lang, pretokenized, line_sentences)
         corpora = open_raw(sources, format, encoding, to_tag=True)
         job = TagJob.checked(
             engine, corpora, reader, column=column, heads=heads, output_format=output_format

@@ -128,17 +128,20 @@ class GoldReader:
 
 @dataclass(frozen=True)
 class RawReader:
-    """Reads raw corpora, and splits their text as `--lang` and `--pretokenized` say."""
+    """Reads raw corpora, and splits their text as the flags say."""
 
     lang: str | None = None
     pretokenized: bool = False
+    line_sentences: bool = False
     tally: Tally = field(default_factory=Tally, compare=False)
 
     def __post_init__(self) -> None:
         self._options()
 
     def _options(self, style: TextStyle | None = None) -> SplitOptions:
-        return SplitOptions(self.lang, self.pretokenized, style or TextStyle())
+        return SplitOptions(
+            self.lang, self.pretokenized, style or TextStyle(), line_sentences=self.line_sentences
+        )
 
     def method(self, engine: Engine) -> str:
         """Return how the text is split: "learned", by spaCy's "rules", or at "spaces"."""

@@ -14,14 +14,17 @@ class NLTKTokenizer(TokenizerI):  # type: ignore[misc]
     """An NLTK tokenizer that splits text as `model.annotate` does, and follows every update.
 
     Its tokens are the words that the model tags, so `au` gives `à` and `le`, with the same span.
+    With `line_sentences`, each line is one sentence.
     """
 
-    def __init__(self, model: Model) -> None:
+    line_sentences = False  # for pickles that lack it
+
+    def __init__(self, model: Model, *, line_sentences: bool = False) -> None:
         if not isinstance(model, Model):
             raise TypeError(
                 f"NLTKTokenizer takes a Model, not {model!r:.60}. Open it with Model.load()."
             )
-        self.model = model
+        self.model, self.line_sentences = model, line_sentences
 
     def __repr__(self) -> str:
         return f"<NLTKTokenizer of {self.model!r}>"
@@ -46,7 +49,6 @@ class NLTKTokenizer(TokenizerI):  # type: ignore[misc]
         return self._split(s).word_lists()
 
     def _split(self, text: str) -> Batch:
-        (batch,) = operations.split_batches(
-            self.model.engine, [checked_text(text)], SplitOptions(needs_sentences=True)
-        )
+        options = SplitOptions(needs_sentences=True, line_sentences=self.line_sentences)
+        (batch,) = operations.split_batches(self.model.engine, [checked_text(text)], options)
         return batch

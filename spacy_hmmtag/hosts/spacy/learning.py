@@ -168,16 +168,14 @@ class RawDocs:
                 self._texts.append(texts)
             return
         for group, spool in (split, self._sentences), (unsplit, self._runs):
-            if group and (batch := DocTokens(group).batch()).words:
-                spool.append(batch)
+            if group and (batch := (tokens := DocTokens(group)).batch()).words:
+                spool.append(tokens.spaced(batch, tokens.words))
 
     def batches(self) -> Iterator[Batch]:
         """Yield all the text as batches, split by the model as it is now."""
         yield from map(self._expanded, self._sentences)
         for runs in self._runs:
-            yield self._expanded(
-                replace(runs, lengths=operations.sentence_lengths(self._engine, runs))
-            )
+            yield self._expanded(operations.find_sentences(self._engine, runs))
         for texts in self._texts:
             yield from operations.split_batches(self._engine, texts)
 

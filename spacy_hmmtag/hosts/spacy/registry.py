@@ -119,11 +119,13 @@ def make_scorer() -> Callable[..., dict[str, Any]]:
 
 @registry.tokenizers("spacy_hmmtag.Tokenizer.v1")
 def make_tokenizer(
-    component: str = "hmm_tagger", sentences: bool | None = None
+    component: str = "hmm_tagger", sentences: bool | None = None, line_sentences: bool = False
 ) -> Callable[[Language], Callable[[str], Doc]]:
     from spacy_hmmtag.hosts.spacy.tokenizer import HMMTokenizer
 
-    return partial(HMMTokenizer, component=component, sentences=sentences)
+    return partial(
+        HMMTokenizer, component=component, sentences=sentences, line_sentences=line_sentences
+    )
 
 
 @registry.readers("spacy_hmmtag.Corpus.v1")

@@ -24,13 +24,23 @@ class HMMTokenizer(DummyTokenizer):
 
     It has no state of its own, so it saves nothing and follows every update. `sentences` says
     whether it marks them. By default it does, unless the model segments and has learned no ends.
+    With `line_sentences`, each line is one.
     """
 
-    _sentences: bool | None = None  # for pickles that lack it
+    # For pickles that lack them.
+    _sentences: bool | None = None
+    _line_sentences = False
 
-    def __init__(self, nlp: Language, component: str, sentences: bool | None = None) -> None:
+    def __init__(
+        self,
+        nlp: Language,
+        component: str,
+        sentences: bool | None = None,
+        line_sentences: bool = False,
+    ) -> None:
         self.vocab, self._nlp, self._component = nlp.vocab, nlp, component
-        self._sentences = sentences
+        self._sentences = True if line_sentences and sentences is None else sentences
+        self._line_sentences = line_sentences
 
     def __call__(self, text: str) -> Doc:
         """Return the text as a Doc. An untrained segmenter makes a token of each character."""
@@ -40,7 +50,11 @@ class HMMTokenizer(DummyTokenizer):
                 "surrogate pair. Decode the text with errors='replace', or call Model.annotate."
             )
         engine = self.model().engine
-        options = SplitOptions(needs_sentences=bool(self._sentences), expands=False)
+        options = SplitOptions(
+            needs_sentences=bool(self._sentences),
+            expands=False,
+            line_sentences=self._line_sentences,
+        )
         try:
             (batch,) = operations.split_batches(engine, [text], options)
         except EmptyModelError:  # corpus readers tokenise before anything is learned

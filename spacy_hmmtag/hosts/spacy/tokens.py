@@ -52,6 +52,12 @@ class DocTokens(TokenRows):
         """Return the words as an untagged batch."""
         return Batch(*self.sentences())
 
+    def spaced(self, batch: Batch, places: Ints) -> Batch:
+        """Return a batch of the tokens at these places, with their spacing."""
+        has_space = np.concatenate([doc.to_array(SPACY) for doc in self.docs])[places] > 0
+        has_space[:-1] |= places[1:] > places[:-1] + 1  # a token of whitespace lies between
+        return batch.with_spaces(has_space.tolist())
+
     def find_sentences(self, engine: Engine) -> None:
         """Predict `opens_sentence` in the Docs that mark no sentence start but the first.
 
@@ -60,7 +66,7 @@ class DocTokens(TokenRows):
         if (unsplit := self.unsplit_docs()) is None:
             return
         runs, places = Batch(*unsplit[0]), unsplit[1]
-        lengths = operations.sentence_lengths(engine, runs)
+        lengths = operations.find_sentences(engine, self.spaced(runs, places)).lengths
         if len(lengths) == len(runs.lengths):
             return
         firsts, marks = [0, *accumulate(self.doc_lengths)], self[SENT_START]

@@ -1,4 +1,8 @@
 """The kernels of this folder, compiled as one extension. They share one namespace."""
 
-include "ends.pxi"
-include "in_words.pxi"
+include "chunk_ends.pxi"
+include "word_ends.pxi"
+include "abbreviations.pxi"
+include "stops.pxi"
+include "lengths.pxi"
+include "finder.pxi"

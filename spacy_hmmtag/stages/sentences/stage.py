@@ -1,33 +1,122 @@
-"""The stage that finds where sentences end."""
+"""The two stages that find where sentences end: one before the words are known, and one after."""
 
 from types import MappingProxyType
 
+from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.core.counts import schema
-from spacy_hmmtag.core.counts.counting import count_words
-from spacy_hmmtag.core.kernels import CHUNK_FACTS
+from spacy_hmmtag.core.counts.counting import count_values, count_words
+from spacy_hmmtag.core.counts.tables import Counts
+from spacy_hmmtag.core.kernels import ABSENT, CHUNK_FACTS, Chunks, Column, add_lines
 from spacy_hmmtag.core.settings import Settings
 from spacy_hmmtag.core.stage import GoldBatch, Stage, TextDraft
 from spacy_hmmtag.core.workspace import Workspace
-from spacy_hmmtag.stages.sentences.kernels import EndModel
-from spacy_hmmtag.stages.sentences.tables import NUMBERS, PLACE_FACTS, TABLES, WORD_PLACES
+from spacy_hmmtag.stages.sentences.kernels import Abbreviations, EndFinder, EndModel, Stops
+from spacy_hmmtag.stages.sentences.tables import (
+    EDGE_TABLES,
+    EDGES,
+    LENGTHS,
+    MAX_LENGTH,
+    NEAR_EDGE,
+    NUMBERS,
+    PLACE_FACTS,
+    REACH,
+    SENTENCE_TABLES,
+    STOP_TABLES,
+    WORD_PLACES,
+)
+from spacy_hmmtag.util.text_style import is_surely_split
 
 
-class Sentences(Stage[TextDraft]):
-    """Marks the chunks of running text that end a sentence."""
+class LikelyEnds(Stage[TextDraft]):
+    """Gives each gap between chunks its first odds of an end. The token stage reads them too."""
 
-    name, column, setting = "sentence ends", "sentence", "tokenization"
-    tables, numbers = TABLES, NUMBERS
-    slots = MappingProxyType({CHUNK_FACTS: None, PLACE_FACTS: None})
+    name, column, setting = "sentence ends", "likely end", "tokenization"
+    tables, numbers, slots = STOP_TABLES, NUMBERS, MappingProxyType({CHUNK_FACTS: None})
 
     def count(self, gold: GoldBatch) -> None:
-        """Count each tagged word's place, and how each text starts, goes on and ends."""
-        count_words(gold.counts, gold.encoded, (WORD_PLACES, schema.SHAPE_PLACES), gold.amount)
-        if texts := [sentence.text for sentence in gold.spaced if sentence.ends_known]:
+        """Count how each text starts, goes on and ends."""
+        if texts := [each.text for each in gold.spaced if each.ends_known and not each.is_split]:
             EndModel(gold.counts).count(texts, gold.amount)
 
     def fill(self, workspace: Workspace, draft: TextDraft) -> None:
         if draft.finds_ends:
-            workspace.part(EndModel.of).mark_ends(draft.chunks)
+            is_counted = has_counted_ends(workspace)
+            workspace.part(Stops).mark(draft.chunks, [is_counted] * len(draft.chunks.texts))
 
     def optional_tables(self, settings: Settings) -> tuple[str, ...]:
         return (schema.SENTENCES,)
+
+
+class Sentences(Stage[TextDraft]):
+    """Divides the batch of words into sentences."""
+
+    name, column, needs, tables = "sentence edges", "sentence", ("word",), SENTENCE_TABLES
+    slots, setting = MappingProxyType({PLACE_FACTS: None}), "sentence_edges"
+
+    def count(self, gold: GoldBatch) -> None:
+        count_words(gold.counts, gold.encoded, (WORD_PLACES, schema.SHAPE_PLACES), gold.amount)
+        if gold.settings.sentence_edges:
+            _count_edges(gold)
+
+    def fill(self, workspace: Workspace, draft: TextDraft) -> None:
+        assert draft.batch is not None
+        draft.batch = in_sentences(workspace, draft.chunks, draft.batch)
+
+    def optional_tables(self, settings: Settings) -> tuple[str, ...]:
+        return (EDGES,)
+
+
+def _count_edges(gold: GoldBatch) -> None:
+    """Count the lengths of the sentences that start with a tag, and the words near their edges."""
+    encoded, lengths = gold.encoded, gold.batch.lengths
+    matrix, lasts = encoded.matrix, encoded.end_lines - 1
+    firsts = lasts + 1 - lengths
+    counted = lengths[(matrix[firsts, Column.TAG] != ABSENT) & (lengths > 0)]
+    count_values(gold.counts, LENGTHS, counted.clip(max=MAX_LENGTH).tolist(), gold.amount)
+    for items, names, edges, step in zip(
+        NEAR_EDGE, EDGE_TABLES, (lasts, firsts), (-1, 1), strict=True
+    ):
+        lines = [edges[lengths > place] + step * place for place in range(REACH)]
+        for (place, _), name in zip(items, names, strict=True):
+            add_lines(
+                [(gold.counts[name], schema.offsets(name))], matrix, lines[place], gold.amount
+            )
+
+
+def has_counted_ends(workspace: Workspace) -> bool:
+    """Return whether the counts of sentence ends are from text as people write it."""
+    return workspace.statistics.has(schema.SENTENCES) and not workspace.statistics.is_mostly_split
+
+
+def expects_lone_marks(workspace: Workspace) -> bool:
+    """Return whether the gold text mostly had a space before its full stops and commas."""
+    return workspace.statistics.is_mostly_split or workspace.part(Stops).has_lone_marks()
+
+
+def find_sentences(workspace: Workspace, runs: Batch) -> Batch:
+    """Return another tokenizer's words in sentences. Each of the `runs` is a text of its own."""
+    chunks, texts = Chunks(workspace.words), runs.checked_spacing().texts
+    chunks.scan(texts)
+    is_counted = [
+        has_counted_ends(workspace) and (not is_surely_split(text) or expects_lone_marks(workspace))
+        for text in texts
+    ]
+    workspace.part(Stops).mark(chunks, is_counted)
+    return in_sentences(workspace, chunks, runs)
+
+
+def in_sentences(workspace: Workspace, chunks: Chunks, batch: Batch) -> Batch:
+    """Return the words that were found in these marked chunks, divided into their sentences."""
+    finder = workspace.part(EndFinder)
+    workspace.note_size(len(batch.words))
+    if (windows := finder.read(chunks, batch)) is not None:
+        encoded = workspace.encode(windows)
+        workspace.decoder().tag(encoded)
+        finder.weigh(encoded)
+    return batch.with_lengths(finder.choose())
+
+
+def count_raw_stops(workspace: Workspace, batch: Batch, counts: Counts, amount: int) -> None:
+    """Add to `counts` what the text of a raw batch shows of abbreviations."""
+    if batch.spacing is not None and workspace.settings.tokenization:
+        Abbreviations(workspace).count(batch.spacing.texts, counts, amount)

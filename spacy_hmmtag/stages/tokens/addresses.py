@@ -11,6 +11,8 @@ _ADDRESS = re.compile(
     """,
     re.IGNORECASE | re.VERBOSE,
 )
+_SCHEME_START = re.compile(r"[a-z]{2,8}\+$")
+_QUERY = re.compile(r"\?\w[\w=&%+.@-]*(?<!\.)")
 _FINAL_MARKS = ".,;:!?'*"
 _OPENING_OF = {")": "(", "]": "[", "}": "{"}
 
@@ -35,3 +37,12 @@ def find_addresses(chunk: str) -> list[tuple[int, int]]:
                 kept += closing * missing
         spans.append((match.start(), match.start() + len(kept)))
     return spans
+
+
+def widened(chunk: str, start: int, end: int) -> tuple[int, int]:
+    """Return an address with the `git+` before its scheme, or the query after its `mailto:`."""
+    if scheme := _SCHEME_START.search(chunk, max(0, start - 16), start):
+        start = scheme.start()
+    if chunk.startswith("mailto:", start) and (query := _QUERY.match(chunk, end)):
+        end = query.end()
+    return start, end

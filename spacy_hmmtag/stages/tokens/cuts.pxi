@@ -1,6 +1,6 @@
 """Counts and predicts where a chunk is cut into tokens.
 
-Equation 25 of docs/models.md. Each gap between two characters is decided alone, from its contexts
+Equation 25 of docs/models.md. Each gap between two characters gets a probability from its contexts,
 and then from the window of the chunk around it, which remembers single words.
 """
 
@@ -20,11 +20,13 @@ from spacy_hmmtag.core.kernels cimport (
     Chunks,
     GapModel,
     Key,
+    Row,
     Store,
     add_count,
     bind,
     context_key,
     count_of,
+    find1,
     find_key,
     is_alphanumeric,
     is_ruled_out,
@@ -35,8 +37,10 @@ from spacy_hmmtag.core.kernels cimport (
 from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.memory cimport grow, release
 
+from spacy_hmmtag.core.text.weights import WEIGHTS
 from spacy_hmmtag.stages.tokens import tables
-from spacy_hmmtag.stages.tokens.addresses import find_addresses
+from spacy_hmmtag.stages.tokens.addresses import find_addresses, widened
+from spacy_hmmtag.stages.tokens.names import NAMES
 
 
 cdef struct OpenChunk:
@@ -58,6 +62,7 @@ cdef struct Bounds:
 
 cpdef enum:
     FREE, FORCED, FORBIDDEN  # what the rules say of a cut at a gap
+    IN_NAME  # only the gold text's own spelling of this chunk can cut it
 
 
 cpdef enum CutFeature:
@@ -77,6 +82,8 @@ cpdef enum CutFeature:
 cdef enum:
     MAX_STRETCH = 10
     MAX_WINDOW = 24
+    MIN_CLITIC_COUNT = 3
+    NAME_STRENGTH = 2  # as if so many names of each kind had been seen whole
     JOINER = 0x200D
     FIRST_FLAG_LETTER = 0x1F1E6
     LAST_FLAG_LETTER = 0x1F1FF
@@ -183,16 +190,22 @@ cdef class CutModel:
     cdef object counts
     cdef Store* contexts
     cdef Store* windows
+    cdef Store* names
+    cdef Store* tokens
     cdef GapModel model
     cdef OpenChunk chunk
     cdef Window window  # of the latest gap, which most gaps of a chunk share
+    cdef bint may_have_name
     cdef uint8_t* rules  # for the gap before each character of the open chunk
 
     def __init__(self, counts):
         self.counts = counts
         self.contexts = store_of(counts, tables.CUTS)
         self.windows = store_of(counts, tables.WINDOWS)
-        self.model = bind(tables.CUT_CONTEXTS, [each.name.lower() for each in CutFeature], 1)
+        self.tokens = store_of(counts, tables.EXPANSIONS)
+        self.names = store_of(counts, tables.NAME_CUTS)
+        features = [each.name.lower() for each in CutFeature]
+        self.model = bind(tables.CUT_CONTEXTS, features, WEIGHTS["cuts"])
 
     def __dealloc__(self):
         release(self.rules)
@@ -205,21 +218,78 @@ cdef class CutModel:
             is_cut = bytearray(len(text))
             for gap in cuts:
                 is_cut[gap] = True
-            self.open(types, text, ends_sentence)
+            self.open_to_count(types, text, ends_sentence)
             self.add(is_cut, amount)
+
+    cdef int count_names(self, str chunk, tuple cuts, int64_t amount) except -1:
+        for name in () if chunk.isalpha() else NAMES.finditer(chunk):
+            is_cut = any([name.start() < gap < name.end() for gap in cuts])
+            add_count(self.names, Key(name.lastindex, 0, 0, 0), is_cut, amount)
+        return 0
+
+    cdef double count_between_letters(self) except? -1:
+        """Return how many cuts had a letter on both sides."""
+        cdef uint64_t features[<int>N_CUT_FEATURES]
+        cdef Chunks types = Chunks()
+        cdef OpenChunk chunk = OpenChunk(types.characters_of("aa"), 2, 0, 2, False)
+        describe_gap(&chunk, 1, features)
+        return count_of(find_key(self.contexts, context_key(&self.model, 0, features)), CUT)
 
     def probabilities_in(self, str chunk, bint ends_sentence):
         """Return the probability of a cut at each gap of one chunk."""
         cdef Chunks types = Chunks()
         self.open(types, chunk, ends_sentence)
-        return [self.probability(gap) for gap in range(1, len(chunk))]
+        return [self.probability_above(gap, 0) for gap in range(1, len(chunk))]
 
     cdef int open(self, Chunks chunks, str chunk, bint ends_sentence) except -1:
-        """Make this the open chunk, and find the gaps that need no counts."""
+        """Do what `open_to_count` does, with the rules that only predictions follow."""
+        cdef Py_ssize_t gap, start, end
+        cdef const Row* row
+        addresses = self.open_to_count(chunks, chunk, ends_sentence)
+        for address in addresses:
+            start, end = widened(chunk, *address)
+            self.keep_whole(start, end)
+        for name in () if addresses or not self.may_have_name else NAMES.finditer(chunk):
+            row = find1(self.names, name.lastindex)
+            if 2 * count_of(row, CUT) <= row.total + NAME_STRENGTH * UNIT:
+                for gap in range(name.start() + 1, name.end()):
+                    self.rules[gap] = self.rules[gap] or IN_NAME
+        return 0
+
+    cdef void keep_stop(self) noexcept:
+        """Keep an abbreviation's final full stop, unless such stops were mostly cut off."""
+        cdef uint64_t features[<int>N_CUT_FEATURES]
+        cdef Py_ssize_t gap = self.chunk.length - 1
+        describe_gap(&self.chunk, gap, features)
+        cdef Key key = context_key(&self.model, self.model.size - 1, features)  # SENTENCE_END
+        cdef const Row* row = find_key(self.contexts, key)
+        if 2 * count_of(row, CUT) <= row.total:
+            self.rules[gap] = FORBIDDEN
+
+    cdef bint starts_known_clitic(self, Py_ssize_t gap) noexcept:
+        """Return whether a known token such as `n't` starts at this gap, right after a letter."""
+        cdef const Character* at = self.chunk.text + gap
+        cdef Py_ssize_t i, length = 2
+        cdef uint64_t code = 1
+        if not (at[1].kind == c"'" and (at - 1).kind == at.kind == at[2].kind == LETTER):
+            return False
+        while at[length].kind == LETTER and length < MAX_STRETCH:
+            length += 1
+        for i in reversed(range(length)):  # as in `hash_endings`
+            code = mix(code, at[i].folded)
+        return find_key(self.tokens, key_of(code, 0)).total >= MIN_CLITIC_COUNT * UNIT
+
+    cdef void keep_whole(self, Py_ssize_t start, Py_ssize_t end) noexcept:
+        memset(self.rules + start, FORBIDDEN, end - start)
+        self.rules[start] = self.rules[end] = FORCED
+
+    cdef open_to_count(self, Chunks chunks, str chunk, bint ends_sentence):
+        """Make this the open chunk, find the gaps that need no counts, and return its addresses."""
         cdef const Character* text = chunks.characters_of(chunk)
         cdef uint32_t code
         cdef Py_ssize_t i, start, end, length = len(chunk), flag_letters = 0
         cdef bint may_be_address = False
+        self.may_have_name = False
         self.chunk = OpenChunk(text, length, length, 0, ends_sentence)
         self.window.end = 0  # so that the last chunk's window is not used again
         self.rules = <uint8_t*>grow(self.rules, length + 1)
@@ -235,11 +305,12 @@ cdef class CutModel:
             elif i and <Py_UCS4>chunk[i - 1] == JOINER and text[i].flags & EMOJI:
                 self.rules[i] = FORBIDDEN
             may_be_address |= code in b".:@" and i + 2 < length
-        if may_be_address:
-            for start, end in find_addresses(chunk):
-                memset(self.rules + start, FORBIDDEN, end - start)
-                self.rules[start] = self.rules[end] = FORCED
-        return 0
+            self.may_have_name |= code in b"#+;=^_@:" or text[i].kind == DIGIT
+        self.may_have_name |= may_be_address
+        addresses = find_addresses(chunk) if may_be_address else ()
+        for start, end in addresses:
+            self.keep_whole(start, end)
+        return addresses
 
     cdef int add(self, const uint8_t* is_cut, int64_t amount) except -1:
         """Count the open chunk, which is cut before each character that `is_cut` flags."""
@@ -265,32 +336,20 @@ cdef class CutModel:
             last_window = window.hashes[0]
         return 0
 
-    cdef double probability(self, Py_ssize_t gap) noexcept:
-        """Return the probability of a cut before this character of the open chunk."""
-        if self.rules[gap] != FREE:
+    cdef double probability_above(self, Py_ssize_t gap, double floor) noexcept:
+        """Return the probability of a cut before this character, or 0 if it is at most `floor`."""
+        if self.rules[gap] in (FORCED, FORBIDDEN):
             return self.rules[gap] == FORCED
         cdef uint64_t features[<int>N_CUT_FEATURES]
         cdef Bounds bounds = self.from_windows(gap)
-        describe_gap(&self.chunk, gap, features)
-        return bounds.lowest + bounds.width * probability_from(
-            &self.model, self.contexts, features, prior_at(self.chunk.text + gap)
-        )
-
-    cdef bint is_cut(self, Py_ssize_t gap) noexcept:
-        """Return whether `probability` is above a half. In a known word, the windows decide."""
-        if self.rules[gap] != FREE:
-            return self.rules[gap] == FORCED
-        cdef uint64_t features[<int>N_CUT_FEATURES]
-        cdef Bounds bounds = self.from_windows(gap)
-        if bounds.lowest > 0.5 or bounds.lowest + bounds.width <= 0.5:
-            return bounds.lowest > 0.5
-        describe_gap(&self.chunk, gap, features)
-        cdef double prior = prior_at(self.chunk.text + gap)
-        if not bounds.lowest and is_ruled_out(&self.model, self.contexts, features, prior):
-            return False
-        return 0.5 < bounds.lowest + bounds.width * probability_from(
-            &self.model, self.contexts, features, prior
-        )
+        cdef double cut = bounds.lowest, prior = prior_at(self.chunk.text + gap)
+        if self.rules[gap] == FREE and floor < bounds.lowest + bounds.width:
+            if self.starts_known_clitic(gap):
+                return cut + bounds.width * CUT_PRIOR
+            describe_gap(&self.chunk, gap, features)
+            if cut or not is_ruled_out(&self.model, self.contexts, features, prior, floor):
+                cut += bounds.width * probability_from(&self.model, self.contexts, features, prior)
+        return cut if cut > floor else 0
 
     cdef Bounds from_windows(self, Py_ssize_t gap) noexcept:
         """Return the range in which the windows' counts leave the probability of a cut."""

@@ -28,6 +28,7 @@ from spacy_hmmtag.core.kernels cimport (
 )
 from spacy_hmmtag.util.hashing cimport mix
 
+from spacy_hmmtag.core.text.weights import WEIGHTS
 from spacy_hmmtag.stages.tokens import tables
 
 
@@ -81,17 +82,20 @@ cdef class JoinModel:
 
     def __init__(self, counts):
         self.counts, self.table = counts, store_of(counts, tables.JOINS)
-        self.model = bind(tables.JOIN_CONTEXTS, [each.name.lower() for each in JoinFeature], 1)
+        features = [each.name.lower() for each in JoinFeature]
+        self.model = bind(tables.JOIN_CONTEXTS, features, WEIGHTS["joins"])
 
-    @property
-    def has_joins(self):
-        return count_of(find_key(self.table, ALL_JOINS), True) > 0
+    cdef double count_joins(self) noexcept:
+        return count_of(find_key(self.table, ALL_JOINS), True)
+
+    cdef double count_spaces(self) noexcept:
+        return (self.table.total - self.count_joins()) / (self.model.size + 1)
 
     def probabilities_in(self, str text):
         """Return the probability of a join at each space, if none came before it."""
         cdef Chunks chunks = Chunks()
         chunks.scan([text])
-        return [self.probability(chunks, i - 1, i - 1) for i in range(1, chunks.size)]
+        return [self.probability_above(chunks, i - 1, i - 1, 0) for i in range(1, chunks.size)]
 
     cdef int add(self, Chunks chunks, size_t first, size_t i, bint joins, int64_t amount) except -1:
         """Count one space."""
@@ -105,26 +109,16 @@ cdef class JoinModel:
             add_count(self.table, ALL_JOINS, True, amount)
         return 0
 
-    cdef double probability(self, Chunks chunks, size_t first, size_t i) noexcept:
-        """Return the probability that the space is inside a word."""
+    cdef double probability_above(
+        self, Chunks chunks, size_t first, size_t i, double floor
+    ) noexcept:
+        """Return the probability that the space is inside a word, or 0 if it is at most `floor`."""
         cdef uint64_t features[<int>N_JOIN_FEATURES]
         describe_space(chunks, first, i, features)
-        cdef double probability = probability_from(&self.model, self.table, features, JOIN_PRIOR)
         cdef const Row* row = find_key(self.table, key_of(1, features[<int>PHRASE]))
         cdef double joined = count_of(row, True) / <double>UNIT
-        return smoothed(joined, row.total / <double>UNIT, probability, PHRASE_STRENGTH)
-
-    cdef bint joins(self, Chunks chunks, size_t first, size_t i, size_t end) noexcept:
-        """Return whether to join at the space, in a sentence that ends before chunk `end`.
-
-        The next chunk is left alone if it would rather start a word with the one after it.
-        """
-        cdef uint64_t features[<int>N_JOIN_FEATURES]
-        describe_space(chunks, first, i, features)
-        if is_ruled_out(&self.model, self.table, features, JOIN_PRIOR):
-            if not count_of(find_key(self.table, key_of(1, features[<int>PHRASE])), True):
-                return False
-        cdef double probability = self.probability(chunks, first, i)
-        if probability <= 0.5 or i + 2 >= end or self.probability(chunks, first, i + 1) > 0.5:
-            return probability > 0.5
-        return probability >= self.probability(chunks, i + 1, i + 1)
+        if not joined and is_ruled_out(&self.model, self.table, features, JOIN_PRIOR, floor):
+            return 0
+        cdef double probability = probability_from(&self.model, self.table, features, JOIN_PRIOR)
+        probability = smoothed(joined, row.total / <double>UNIT, probability, PHRASE_STRENGTH)
+        return probability if probability > floor else 0

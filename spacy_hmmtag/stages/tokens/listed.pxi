@@ -1,7 +1,7 @@
 """Finds the runs of tokens that together spell a word of the user's dictionary.
 
-It comes after Equation 20 or 25 of docs/models.md, and only takes cuts away. So a listed word that
-would cut through another word is left out.
+It only takes cuts away, so it leaves a word that would cut through another to the lattice of
+Equation 20 in docs/models.md.
 """
 
 from libc.stdint cimport int64_t, uint32_t, uint8_t
@@ -11,10 +11,6 @@ from spacy_hmmtag.util.memory cimport grow, release
 
 from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.words.folding import NARROW, compose
-
-
-cdef extern from "Python.h" nogil:
-    uint32_t Py_UNICODE_TOLOWER(uint32_t)
 
 
 cdef enum:
@@ -98,6 +94,18 @@ cdef class ListedWords:
         for i in range(length):
             self.lower[i] = Py_UNICODE_TOLOWER(self.text[i])
         return 0
+
+    cdef bint is_one_word(self, str token) except -1:
+        """Return whether the token is listed. With a tag, it must be new to the gold text."""
+        if not (self.whole.n_rows or self.listed.n_rows):
+            return False
+        cdef uint32_t word = self.symbols.of_string(compose(token).translate(NARROW))
+        cdef uint32_t lower = self.symbols.of_string(compose(token).translate(NARROW).lower())
+        if find1(self.whole, word).size or find1(self.whole, lower).size:
+            return True
+        if find1(self.gold, lower).size:
+            return False
+        return find1(self.listed, word).size or find1(self.listed, lower).size
 
     cdef bint is_kept_whole(self, size_t first, size_t end) noexcept:
         """Return whether the run is listed. With a tag, gold text must not have it both ways."""

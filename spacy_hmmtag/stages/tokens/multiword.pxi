@@ -29,7 +29,7 @@ from spacy_hmmtag.core.kernels cimport (
     witten_bell,
 )
 from spacy_hmmtag.util.hashing cimport mix
-from spacy_hmmtag.util.strings cimport as_text, exact
+from spacy_hmmtag.util.strings cimport as_text
 
 from os.path import commonprefix
 from unicodedata import normalize
@@ -136,28 +136,18 @@ cdef class MultiwordModel:
         for i in range(max(shortest - 1, 0), count_suffixes(token)):
             add_count(self.suffixes, suffixes[i], symbol, amount)
 
-    def readings_among(self, list tokens, WordStore words):
-        """Return the `readings` of each token that may be several words, under its index."""
-        cdef dict found = {}
-        cdef size_t slot = words.slot(tables.READING_FACTS)
-        cdef Py_ssize_t index
-        cdef WordType* word
-        cdef Readings* known
-        cdef str token
-        for index in range(len(tokens)):
-            token = exact(tokens[index])
-            code = code_of_slice(as_text(token), 0, len(token))
-            word = words.find(token, 0, len(token), code)
-            known = <Readings*>first_fact(word, slot)
-            if known == NULL:
-                readings = self.readings(token) if self.has_rule_for(token) else None
-                known = <Readings*>words.allocate(sizeof(Readings))
-                is_plain = not readings or len(readings) + len(readings[0][1]) == 2
-                known.readings = NULL if is_plain else words.keep(readings, READINGS_BYTES)
-                add_fact(word, slot, 0, &known.fact, False)
-            if known.readings:
-                found[index] = <object>known.readings
-        return found
+    cdef stored_readings(self, str token, WordStore words, size_t slot):
+        """Return the token's `readings` from the word store, or None if it is one word."""
+        cdef uint64_t code = code_of_slice(as_text(token), 0, len(token))
+        cdef WordType* word = words.find(token, 0, len(token), code)
+        cdef Readings* known = <Readings*>first_fact(word, slot)
+        if known == NULL:
+            readings = self.readings(token) if self.has_rule_for(token) else None
+            known = <Readings*>words.allocate(sizeof(Readings))
+            is_plain = not readings or len(readings) + len(readings[0][1]) == 2
+            known.readings = NULL if is_plain else words.keep(readings, READINGS_BYTES)
+            add_fact(word, slot, 0, &known.fact, False)
+        return <object>known.readings if known.readings else None
 
     cdef bint has_rule_for(self, str token) except -1:
         """Return False if the token is sure to be one word. This is a quick test."""

@@ -21,8 +21,11 @@ _LONG_RUN = re.compile(rf"(?<!\S)\S{{{MAX_FOUND_TOKEN + 1},}}")
 
 
 @cache
-def rule_splitter(lang: str) -> Splitter:
-    """Return spaCy's splitter for composed text in the language. A line break ends a sentence."""
+def rule_splitter(lang: str, finds_ends: bool = True) -> Splitter:
+    """Return spaCy's splitter for composed text in the language.
+
+    A line break ends a sentence, and with `finds_ends` so does a full stop.
+    """
     import spacy
     from spacy.pipeline import Sentencizer
 
@@ -36,8 +39,12 @@ def rule_splitter(lang: str) -> Splitter:
     sentencizer = Sentencizer()
 
     def sentences_of(text: str) -> list[list[str]]:
-        docs = (sentencizer(tokenizer(piece)) for piece in _pieces(text))
-        return [sentence for doc in docs for sentence in _sentences(doc)]
+        lines = [list(map(tokenizer, _pieces(line.strip()))) for line in _LINE.findall(text)]
+        if not finds_ends:
+            return [
+                [each.text for doc in docs for each in doc if not each.is_space] for docs in lines
+            ]
+        return [each for docs in lines for doc in docs for each in _sentences(sentencizer(doc))]
 
     def split(texts: list[str]) -> Batch:
         # spaCy cannot hold half of a surrogate pair, so it reads a replacement character.
@@ -53,12 +60,11 @@ def rule_splitter(lang: str) -> Splitter:
     return split
 
 
-def _pieces(text: str) -> Iterator[str]:
-    """Yield the text's lines, cut inside any run without spaces on which spaCy would be slow."""
-    for line in map(str.strip, _LINE.findall(text)):
-        runs = _LONG_RUN.finditer(line) if len(line) > MAX_FOUND_TOKEN else ()
-        cuts = [cut for run in runs for cut in range(*run.span(), MAX_FOUND_TOKEN)[1:]]
-        yield from (line[start:end] for start, end in pairwise([0, *cuts, len(line)]))
+def _pieces(line: str) -> Iterator[str]:
+    """Yield the line, cut inside any run without spaces on which spaCy would be slow."""
+    runs = _LONG_RUN.finditer(line) if len(line) > MAX_FOUND_TOKEN else ()
+    cuts = [cut for run in runs for cut in range(*run.span(), MAX_FOUND_TOKEN)[1:]]
+    return (line[start:end] for start, end in pairwise([0, *cuts, len(line)]))
 
 
 def _sentences(doc: "Doc") -> list[list[str]]:

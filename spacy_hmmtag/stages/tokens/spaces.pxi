@@ -9,6 +9,15 @@ import numpy as np
 from spacy_hmmtag.core.bulk.batch import Batch, Spacing
 
 
+cdef inline bint is_space(str line, Py_ssize_t start, Py_ssize_t i) noexcept:
+    """Return whether the word from `start` on ends here. A no-break space may lie inside it."""
+    if i == len(line) or not line[i].isspace():
+        return i == len(line)
+    if line[i] not in "\xa0\u2007\u202f" or i == start or i + 1 == len(line):
+        return True
+    return not (line[i - 1].isalnum() and line[i + 1].isalnum())
+
+
 def split_at_spaces(list texts, Py_ssize_t max_word=sys.maxsize):
     """Return a batch in which each line of the texts is a sentence, with spaces between words.
 
@@ -24,12 +33,12 @@ def split_at_spaces(list texts, Py_ssize_t max_word=sys.maxsize):
         start = 0
         for i in range(len(line) + 1):
             character = line[i] if i < len(line) else "\n"
-            if not character.isspace() and i - start < max_word:
+            if not is_space(line, start, i) and i - start < max_word:
                 continue
             if start < i:
                 starts[len(words)], ends[len(words)] = start, i
                 words.append(line[start:i])
-            start = i + character.isspace()
+            start = i + is_space(line, start, i)
             if character in "\n\r" and first < len(words):
                 lengths.append(len(words) - first)
                 text_numbers.append(text_number)

@@ -1,73 +1,109 @@
-"""The stage that cuts sentences into tokens, and turns those into words."""
+"""The stage that finds the words of running text."""
 
 from functools import partial
+from itertools import accumulate
 from types import MappingProxyType
 
-from spacy_hmmtag.core.bulk.batch import Batch
-from spacy_hmmtag.core.bulk.spacing import SpacedSentence
+import numpy as np
+
+from spacy_hmmtag.core.bulk.batch import Batch, Expansions
 from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.counting import count_values
 from spacy_hmmtag.core.counts.statistics import Statistics
 from spacy_hmmtag.core.settings import Settings
 from spacy_hmmtag.core.stage import GoldBatch, Stage, TextDraft
 from spacy_hmmtag.core.words.respelling import Respell
 from spacy_hmmtag.core.workspace import Workspace
-from spacy_hmmtag.stages.tokens.expanding import find_expansions
-from spacy_hmmtag.stages.tokens.kernels import LearnedSplitter, ListedWords, count_spaced
+from spacy_hmmtag.stages.tokens.kernels import (
+    ListedWords,
+    Stretches,
+    UnitCutter,
+    Units,
+    count_spaced,
+    count_units,
+)
 from spacy_hmmtag.stages.tokens.tables import NUMBERS, READING_FACTS, TABLES, TOKEN_FACTS
 from spacy_hmmtag.stages.tokens.unspaced.counting import count_characters
 from spacy_hmmtag.stages.tokens.unspaced.segmenting import best_words, has_characters
 from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
+from spacy_hmmtag.util.text_style import is_surely_split
 
 
 class Tokens(Stage[TextDraft]):
-    """Makes the batch of words. A script without spaces goes to the character model."""
+    """Cuts the text into units, and chooses its words wherever those leave any doubt."""
 
-    name, column, needs, setting = "tokens", "word", ("sentence",), "tokenization"
+    name, column, needs, setting = "tokens", "word", ("likely end",), "tokenization"
     tables, numbers = TABLES, NUMBERS
     slots = MappingProxyType({TOKEN_FACTS: schema.TOKENS, READING_FACTS: schema.TOKENS})
 
     def count(self, gold: GoldBatch) -> None:
+        counts, amount = gold.counts, gold.amount
         if gold.settings.segmentation:
-            count_characters(gold.counts, gold.batch, gold.amount)
+            count_characters(counts, gold.batch, amount)
             return
-        spaced: list[SpacedSentence] = []
-        unspaced = []
+        spaced, unspaced = [], []
         for sentence in gold.spaced:
-            if is_mostly_unspaced(sentence.text):
+            if not is_mostly_unspaced(sentence.text):
+                spaced.append(sentence.in_pieces() if gold.settings.units else sentence)
+            elif not sentence.is_split:
                 unspaced.append(sentence.tokens())
-            else:
-                spaced.append(sentence)
         if spaced:
-            count_spaced(gold.counts, spaced, gold.amount)
+            chunks = count_spaced(counts, spaced, amount)
+            if gold.settings.units:
+                count_units(counts, chunks)
+                count_values(counts, schema.SPLIT_TEXTS, [each.is_split for each in spaced], amount)
         if unspaced:
-            count_characters(gold.counts, Batch.of_lists(unspaced), gold.amount)
+            count_characters(counts, Batch.of_lists(unspaced), amount)
 
     def fill(self, workspace: Workspace, draft: TextDraft) -> None:
-        splitter, statistics = workspace.part(LearnedSplitter), workspace.statistics
-        if not len(statistics.live_tags):  # spaCy's readers split text before any tag is learned
-            draft.batch = splitter.split(draft.chunks, None)
-            return
-        segments = workspace.settings.segmentation or has_characters(statistics)
-        batch = splitter.split(draft.chunks, partial(best_words, workspace) if segments else None)
-        batch = with_listed_words(workspace, batch)
-        expansions = find_expansions(workspace, batch) if draft.expands else {}
-        draft.batch = batch.expanded(expansions)[0] if expansions else batch
+        statistics, texts = workspace.statistics, draft.chunks.texts
+        # spaCy's readers split text before any tag is learned.
+        has_tags = bool(len(statistics.live_tags))
+        segments = has_tags and (workspace.settings.segmentation or has_characters(statistics))
+        segment = partial(best_words, workspace) if segments else None
+        is_split = [statistics.is_mostly_split and is_surely_split(text) for text in texts]
+        units = workspace.part(UnitCutter).split(draft.chunks, is_split, segment)
+        if statistics.has(schema.LISTED_WORDS):
+            units.join_listed(_listed_runs(workspace, units.batch(texts)))
+        runs, rewritten = (
+            workspace.part(Stretches).choose(workspace, units) if has_tags else ([], {})
+        )
+        if runs:
+            units.join(runs)
+        draft.batch = units.batch(texts)
+        if rewritten and draft.expands:
+            draft.batch = draft.batch.expanded(_after_joining(rewritten, runs))[0]
 
     def is_learned(self, statistics: Statistics) -> bool:
         return statistics.has(schema.TOKENS) or has_characters(statistics)
 
     def optional_tables(self, settings: Settings) -> tuple[str, ...]:
         # A model that segments counts the characters of every sentence.
-        return (schema.TOKENS,) if settings.segmentation else (schema.TOKENS, schema.CHARACTERS)
+        return (schema.TOKENS, schema.UNITS, *[schema.CHARACTERS] * (not settings.segmentation))
 
     def respeller(self, statistics: Statistics) -> Respell | None:
         return Variants(statistics).in_word if has_characters(statistics) else None
 
 
+def _after_joining(rewritten: Expansions, runs: list[tuple[int, int]]) -> Expansions:
+    """Return the rewritten tokens by their places, once each run of units is one token."""
+    lost = [0, *accumulate(end - first - 1 for first, end in runs)]
+    n_before = np.searchsorted([first for first, _ in runs], list(rewritten)).tolist()
+    return {at - lost[n]: rewritten[at] for at, n in zip(rewritten, n_before, strict=True)}
+
+
+def _listed_runs(workspace: Workspace, batch: Batch) -> list[tuple[int, int]]:
+    return workspace.part(ListedWords).find(batch.words, batch.after_space(), batch.lengths)
+
+
 def with_listed_words(workspace: Workspace, batch: Batch) -> Batch:
-    """Return split text with each run of tokens that spells a dictionary's word as one."""
-    if not workspace.statistics.has(schema.LISTED_WORDS):
-        return batch
-    runs = workspace.part(ListedWords).find(batch.words, batch.after_space(), batch.lengths)
-    return batch.joined(runs) if runs else batch
+    """Return text that another tokenizer has split, with each word of a dictionary as one token."""
+    units = Units.of_tokens(batch)
+    units.join(_listed_runs(workspace, batch))
+    return units.batch(batch.checked_spacing().texts)
+
+
+def find_expansions(workspace: Workspace, tokens: Batch) -> Expansions:
+    """Return the words of each of another tokenizer's tokens that is several, such as `au`."""
+    return workspace.part(Stretches).choose(workspace, Units.of_tokens(tokens))[1]

@@ -6,13 +6,16 @@ import re
 from collections import Counter
 from itertools import accumulate, pairwise
 
+import numpy as np
 import pytest
 
 from spacy_hmmtag import Model, Sentence, Word
+from spacy_hmmtag.core.kernels import Chunks
 from spacy_hmmtag.core.text.contexts import GapContext
+from spacy_hmmtag.core.text.weights import WEIGHTS
 from spacy_hmmtag.stages.sentences import tables as sentence_tables
-from spacy_hmmtag.stages.sentences.kernels import EndModel
-from spacy_hmmtag.stages.tokens import tables
+from spacy_hmmtag.stages.sentences.kernels import Stops
+from spacy_hmmtag.stages.tokens import kinds, tables
 from spacy_hmmtag.stages.tokens.kernels import CutModel, JoinModel, MultiwordModel
 
 
@@ -20,34 +23,38 @@ def logit(p):
     return math.log(p / (1 - p))
 
 
-def log_odds(contexts, counts, prior, prior_weight=1):
+def log_odds(contexts, counts, prior, weights):
     """Equation 23. `counts` has each context's yes and no."""
-    estimates, total = {None: prior}, prior_weight * logit(prior)
+    estimates, total = {None: prior}, weights["prior"] * logit(prior)
     for context, (yes, no) in zip(contexts, counts, strict=True):
         parent = estimates[context.parent]
         strength = context.strength / math.sqrt(parent * (1 - parent))
         estimates[context.name] = (yes + strength * parent) / (yes + no + strength)
-        total += context.weight * (logit(estimates[context.name]) - logit(parent))
+        total += weights[context.name] * (logit(estimates[context.name]) - logit(parent))
     return total
 
 
-def learned(token_lists, joiner):
+def taught(token_lists, joiner):
     model = Model()
     model.learn(
         Sentence([Word(form, "X") for form in forms], joiner.join(forms)) for forms in token_lists
     )
-    return model.counts.copy()
+    return model
+
+
+def learned(token_lists, joiner):
+    return taught(token_lists, joiner).counts.copy()
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_sentence_ends(seed, monkeypatch):
     contexts = (
-        GapContext("mark nothing", None, 0.5, 0.4),
-        GapContext("mark next_case", "mark nothing", 2, 0.9),
-        GapContext("nothing nothing", None, 1, 0.2),
+        GapContext("mark nothing", None, 0.5),
+        GapContext("mark next_case", "mark nothing", 2),
+        GapContext("nothing nothing", None, 1),
     )
     monkeypatch.setattr(sentence_tables, "END_CONTEXTS", contexts)
-    rng, chunks = random.Random(seed), ["ab", "Ab", "cd.", "Cd.", "e!"]
+    rng, chunks = random.Random(seed), ["ab", "Ab", "cd!", "Cd!", "e?"]
     sents = [rng.choices(chunks, k=rng.randint(1, 5)) for _ in range(30)]
 
     def mark(chunk):
@@ -64,20 +71,23 @@ def test_sentence_ends(seed, monkeypatch):
             )
             counts.append((ends * starts / len(sents), inside))
         prior = 0.9 if mark(left) else 0.01
-        return sentence_tables.BIAS + log_odds(
-            contexts, counts, prior, sentence_tables.PRIOR_WEIGHT
-        )
+        return WEIGHTS["stops"]["bias"] + log_odds(contexts, counts, prior, WEIGHTS["stops"])
 
     text = rng.choices(chunks, k=12)
-    found = EndModel(learned(sents, " ")).log_odds_in(" ".join(text))
+    with taught(sents, " ").engine.workspace() as workspace:
+        scanned = Chunks(workspace.words)
+        scanned.scan([" ".join(text)])
+        examples = Stops(workspace).examples_in(scanned)
+    weights = [WEIGHTS["stops"][name] for name in ("prior", *(c.name for c in contexts), "bias")]
+    found = [np.dot(terms, weights) for *_, terms in examples]
     assert found == pytest.approx([expected(*pair) for pair in pairwise(text)], abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_cuts(seed, monkeypatch):
     contexts = (
-        GapContext("two_classes", None, 1, 0.8),
-        GapContext("right_pair", "two_classes", 0.5, 0.6),
+        GapContext("two_classes", None, 1),
+        GapContext("right_pair", "two_classes", 0.5),
     )
     monkeypatch.setattr(tables, "CUT_CONTEXTS", contexts)
     rng = random.Random(seed)
@@ -100,7 +110,10 @@ def test_cuts(seed, monkeypatch):
             seen = Counter(is_cut for *place, is_cut in gaps if features(*place)[i] == value)
             counts.append((seen[True], seen[False]))
         is_boundary = chunk[gap - 1].isalpha() != chunk[gap].isalpha()
-        p = 1 / (1 + math.exp(-log_odds(contexts, counts, 0.95 if is_boundary else 0.05)))
+        p = 1 / (
+            1
+            + math.exp(-log_odds(contexts, counts, 0.95 if is_boundary else 0.05, WEIGHTS["cuts"]))
+        )
         own = [is_cut for *place, is_cut in gaps if place == [chunk, gap]]
         return (sum(own) + 0.5 * p) / (len(own) + 0.5)
 
@@ -111,10 +124,10 @@ def test_cuts(seed, monkeypatch):
 
 
 def test_joins(monkeypatch):
-    contexts = (GapContext("marks", None, 0.3, 1), GapContext("left_word", "marks", 0.6, 0.5))
+    contexts = (GapContext("marks", None, 0.3), GapContext("left_word", "marks", 0.6))
     monkeypatch.setattr(tables, "JOIN_CONTEXTS", contexts)
     model = JoinModel(learned([["a b"], ["a b"], ["a", "b"], ["a", "c"], ["c", "a"]], " "))
-    p = 1 / (1 + math.exp(-log_odds(contexts, [(2, 3), (2, 2)], 0.001)))
+    p = 1 / (1 + math.exp(-log_odds(contexts, [(2, 3), (2, 2)], 0.001, WEIGHTS["joins"])))
     assert model.probabilities_in("a b") == pytest.approx([(2 + 0.7 * p) / (3 + 0.7)], abs=1e-5)
     assert model.probabilities_in("a z") == pytest.approx([p], abs=1e-5)
 
@@ -124,12 +137,14 @@ def random_chunks(rng, n):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_splitter_s_shortcuts_change_no_cut(seed):
+def test_the_splitter_s_shortcuts_change_no_cut(seed, monkeypatch):
     rng = random.Random(seed)
     sents = [re.findall("ab$|-|[^-]+?(?=ab$|-|$)", chunk) for chunk in random_chunks(rng, 300)]
     model = Model()
     model.learn(Sentence([Word(form, "X") for form in forms], "".join(forms)) for forms in sents)
     cuts, n_between_letters = CutModel(model.counts.copy()), 0
+    for kind in kinds.FLOORS:
+        monkeypatch.setitem(kinds.FLOORS, kind, (0.5, 0.5))  # so that no gap is doubtful
     for chunk in random_chunks(rng, 400):
         wanted = [gap for gap, p in enumerate(cuts.probabilities_in(chunk, True), 1) if p > 0.5]
         assert [word.start for word in model.annotate(chunk)[0].words] == [0, *wanted]
@@ -137,7 +152,9 @@ def test_the_splitter_s_shortcuts_change_no_cut(seed):
     assert n_between_letters
 
 
-def test_the_splitter_s_shortcuts_change_no_join_in_any_batch():
+def test_the_splitter_s_shortcuts_change_no_join_in_any_batch(monkeypatch):
+    monkeypatch.setitem(kinds.FLOORS, "words of syllables", (0.5, 0.5))
+    monkeypatch.setitem(WEIGHTS["words of syllables"], "gap", 1e6)  # so that the gaps decide
     rng, words = random.Random(0), ["an", "be", "Co", "do", "12", "e"]
     tokens = [*words, *words, *words, "12 12", "an Co", "be do"]
     sents = [rng.choices(tokens, k=6) for _ in range(200)]

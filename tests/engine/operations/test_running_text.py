@@ -160,14 +160,15 @@ def test_texts_stream_one_list_each(french):
         french.annotate(["Il", "pleut"])
 
 
-def test_words_alone_and_spaced_out_words_teach_no_splitting(french_file):
+def test_words_alone_teach_no_splitting_and_spaced_out_words_no_cuts(french_file):
     tuples, spaced = Model(), Model()
     tuples.learn(read_tagged(french_file))
     spaced.learn(
         Sentence([Word(*word) for word in sent], " ".join(word[0] for word in sent))
         for sent in read_tagged(french_file)
     )
-    assert spaced.counts == tuples.counts
+    added = set(spaced.counts.names()) - set(tuples.counts.names())
+    assert added == {"tokens: context > join", "units: > cut"}
     assert not any(name.startswith(("tokens", "sentences")) for name in tuples.counts.names())
 
 

@@ -33,7 +33,9 @@ TREEBANK = list(read_sentences(Path(__file__).parents[2] / "samples" / "format-2
 TREEBANK.append(
     Sentence([Word("东海", "NN", "PROPN", "", "东海", 0), Word("大", head=1)], "东海大")
 )
-TEXT = "M. Noé va au port. IL CHANTE, l'oiseau aime 10 000 quais ¡\nil va aux ports\n东海大云。"
+TREEBANK.append(Sentence([Word(form, "NN", head=0) for form in ("x86", "a", "b")], "x86 ab"))
+TEXT = "Cf. x86 ab. M. Noé va au port. "
+TEXT += "IL CHANTE, l'oiseau aime 10 000 quais ¡\nil va aux ports\n东海大云。"
 ODD_VALUES = [
     *(None, True, -1, 0, 1, 2, 3, 255, 2**16, 2**31, 2**32, 2**61, 2**63, 0.5, 1e6, math.nan),
     *("", "NN", "none", "add_k", "interpolation", "context", "arc", "posterior", "parser"),
@@ -42,7 +44,9 @@ ODD_VALUES = [
 USES = [
     lambda model: model.annotate(TEXT, columns=["upos", "feats", "lemma", "confidence"]),
     lambda model: model.annotate_sents(TREEBANK[:2], columns=["lemma"]),
-    lambda model: operations.sentence_lengths(model.engine, Batch.of_lists([TEXT.split()])),
+    lambda model: operations.find_sentences(
+        model.engine, Batch.of_lists([WORDS]).with_spaces([True] * len(WORDS))
+    ),
     lambda model: operations.word_analyses(model.engine, "port"),
     lambda model: model.tag(WORDS),
     lambda model: model.tag(WORDS, fixed=["NN", None] * 3, column="upos"),

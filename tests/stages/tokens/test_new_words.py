@@ -7,11 +7,14 @@ from math import log, sqrt
 import pytest
 
 from spacy_hmmtag import Model
-from spacy_hmmtag.stages.tokens.kernels import FORBIDDEN, WordLattice
+from spacy_hmmtag.core.text.weights import WEIGHTS
+from spacy_hmmtag.stages.tokens.kernels import FORBIDDEN
+from spacy_hmmtag.stages.tokens.kinds import unspaced_kind
 from spacy_hmmtag.stages.tokens.unspaced.normalising import normalise
+from spacy_hmmtag.stages.tokens.unspaced.segmenting import word_lattice
 from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
-from spacy_hmmtag.stages.tokens.unspaced.weights import FOR_HAN, FOR_LETTERS, weights_for
 
+FOR_HAN = WEIGHTS["words of Han"]
 TEXT = """
 他/r 有/v 电话/n 和/c 电话卡/n 。/w
 会员/n 有/v 会员卡/n 。/w
@@ -91,8 +94,8 @@ def test_a_new_word_has_the_score_of_the_equations(model, word):
     text = normalise(word)
     text.rules[:] = FORBIDDEN  # so that the text is one word
     with model.engine.workspace() as workspace:
-        (score,) = workspace.part(WordLattice).word_scores(text.characters, text.rules).values()
-    assert score == pytest.approx(new_word_score(word) + FOR_HAN.word, abs=0.01)
+        (score,) = word_lattice(workspace, "").word_scores(text.characters, text.rules).values()
+    assert score == pytest.approx(new_word_score(word) + FOR_HAN["word"], abs=0.01)
 
 
 def test_a_known_word_takes_a_suffix_that_rare_words_have(model):
@@ -114,7 +117,7 @@ def test_a_stretch_that_combines_freely_gains_on_one_that_does_not(model):
     def scores():
         text = normalise("猫狗鸡鸭")
         with model.engine.workspace() as workspace:
-            return workspace.part(WordLattice).word_scores(text.characters, text.rules)
+            return word_lattice(workspace, "").word_scores(text.characters, text.rules)
 
     before, gold = scores(), model.counts.copy()
     free = [f"{a}猫狗{b}" for a, b in zip("有和用买看在", "和有去用买看", strict=True)]
@@ -124,7 +127,9 @@ def test_a_stretch_that_combines_freely_gains_on_one_that_does_not(model):
             state.counts.drop_table(name)
     after = scores()
     gain = (after[0, 2] - before[0, 2]) - (after[2, 4] - before[2, 4])
-    assert FOR_HAN.variety * log(4) < gain <= FOR_HAN.variety * log(6) + 0.01  # some hash alike
+    assert (
+        FOR_HAN["variety"] * log(4) < gain <= FOR_HAN["variety"] * log(6) + 0.01
+    )  # some hash alike
     model.forget_raw()
     assert model.counts == gold
 
@@ -132,9 +137,9 @@ def test_a_stretch_that_combines_freely_gains_on_one_that_does_not(model):
 def test_a_script_of_letters_has_its_own_weights(model, toy_sents):
     letters = Model("chinese")
     letters.learn(toy_sents)
-    for each, weights in (model, FOR_HAN), (letters, FOR_LETTERS):
+    for each, kind in (model, "words of Han"), (letters, "words of unspaced letters"):
         with each.engine.statistics() as statistics:
-            assert weights_for(statistics) == weights
+            assert unspaced_kind(statistics) == kind
 
 
 @pytest.mark.parametrize("words", [["1.", "2000", "书"], ["有", "1", ".", "2", "书"]])

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_hmmtag import Model
-from spacy_hmmtag.stages.tokens.kernels import WordLattice
-from spacy_hmmtag.stages.tokens.unspaced import weights
+from spacy_hmmtag.core.text.weights import WEIGHTS
+from spacy_hmmtag.stages.tokens.kernels import Segmenter
 from spacy_hmmtag.stages.tokens.unspaced.normalising import normalise
 
 TEXT = """
@@ -58,7 +58,7 @@ def test_the_slides_example_has_its_readings_in_order(model):
 def test_the_n_best_are_those_of_all_paths_through_the_lattice(model, text):
     spelling = normalise(text)
     with model.engine.workspace() as workspace:
-        graph = workspace.part(WordLattice).graph(spelling.characters, spelling.rules)
+        graph = workspace.part(Segmenter).graph(spelling.characters, spelling.rules)
     paths = [[((), 0.0)]]
     for end, arcs in graph:
         paths.append(
@@ -95,7 +95,7 @@ def test_characters_that_share_a_place_in_the_cache_keep_their_own_counts():
 
 def test_the_neighbouring_tag_terms_are_those_of_equation_10(monkeypatch):
     def score(weight):
-        monkeypatch.setattr(weights, "FOR_HAN", weights.FOR_HAN._replace(neighbour=weight))
+        monkeypatch.setitem(WEIGHTS["words of Han"], "neighbour", weight)
         model = Model("chinese", transition_smoothing="none")
         model.learn(SENTS)
         ((pairs, score),) = model.segment_nbest("我们 研究", 1)

@@ -57,6 +57,9 @@ cdef struct Gap:
     bint seen_joined  # whether some known word holds the characters on either side
     bint parts_scripts  # it lies between a Latin word and an unspaced one
     bint forced, forbidden
+    bint joins_letters  # in spaced text, it has a letter on either side
+    bint is_space  # the character after it is a space, which no word starts with
+    float after_spaces[2]  # then, `probability` if the word before has one space, or more
     bint is_reached  # a possible word ends here
 
 
@@ -67,7 +70,6 @@ cdef inline uint32_t code_of(uint32_t character) noexcept nogil:
 
 cdef uint32_t FIRST_WIDE = folding.FULL_WIDTH.start, END_WIDE = folding.FULL_WIDTH.stop
 cdef uint32_t WIDTH_SHIFT = folding.FULL_WIDTH_SHIFT
-cdef float NGRAM_STRENGTH = 20
 cdef float CLASS_STRENGTH = 4
 
 cdef enum:
@@ -125,12 +127,12 @@ cdef inline void unpack(const Row* row, float* counts, size_t size) noexcept nog
         counts[cell_at(row, i).outcome & (size - 1)] = cell_at(row, i).count * (1 / <float>UNIT)
 
 
-cdef inline float ngram_estimate(float count, float history, float parent) noexcept nogil:
+cdef inline float ngram_estimate(float count, float history, float parent, float k) noexcept nogil:
     """Return count / history, smoothed towards `parent` as in equation 18.
 
     Witten-Bell would need the number of distinct continuations. A square root stands in for it.
     """
-    cdef float pseudo_count = NGRAM_STRENGTH * sqrtf(history) + <float>1e-6
+    cdef float pseudo_count = k * sqrtf(history) + <float>1e-6
     return smoothed(count, history, parent, pseudo_count)
 
 
@@ -143,14 +145,15 @@ cdef class CharacterModel:
     cdef Store* classes
     cdef Store* class_pairs
     cdef Store* listed_pairs
+    cdef float strength  # of the smoothing
     cdef float gap_rate[2]  # P(g): that no word starts at a character, and that one does
     cdef float odds[N_CLASSES][N_CLASSES]  # the factor o of equation 18
     cdef Unigram recent[N_RECENT]
     cdef float* steps  # for each character, P₃ of equation 18 for each setting of four gaps
     cdef float* forward
 
-    def __init__(self, counts):
-        self.counts = counts
+    def __init__(self, counts, float strength):
+        self.counts, self.strength = counts, strength
         for i, name in enumerate(CHARACTER_NGRAMS):
             self.ngrams[i] = store_of(counts, name)
         self.classes = store_of(counts, CHARACTER_CLASSES)
@@ -247,7 +250,7 @@ cdef class CharacterModel:
         cdef float last_bigrams[8]
         cdef float p_unigram[4]
         cdef float p_bigram[8]
-        cdef float odds
+        cdef float odds, k = self.strength
         cdef size_t i, g
         cdef float* step
         cdef const Row* rows[LEAD][2]
@@ -269,10 +272,10 @@ cdef class CharacterModel:
             for g in range(4):
                 p_unigram[g] = own.probabilities[g] * (odds if g & 2 else 1)
             for g in range(8):
-                p_bigram[g] = ngram_estimate(bigrams[g], last.counts[g >> 1], p_unigram[g & 3])
+                p_bigram[g] = ngram_estimate(bigrams[g], last.counts[g >> 1], p_unigram[g & 3], k)
             step = self.steps + N_STEPS * i
             for g in range(N_STEPS):
-                step[g] = ngram_estimate(trigrams[g], last_bigrams[g >> 1], p_bigram[g & 7])
+                step[g] = ngram_estimate(trigrams[g], last_bigrams[g >> 1], p_bigram[g & 7], k)
             if gaps[i + 1].forced or gaps[i + 1].forbidden:
                 for g in range(gaps[i + 1].forbidden, N_STEPS, 2):
                     step[g] = 0

@@ -6,7 +6,7 @@ from spacy_hmmtag.core.counts.statistics import Statistics
 from spacy_hmmtag.core.counts.tables import Counts
 from spacy_hmmtag.core.limits import MAX_SEGMENTED
 from spacy_hmmtag.core.workspace import Workspace
-from spacy_hmmtag.stages.tokens.kernels import WordLattice
+from spacy_hmmtag.stages.tokens.kernels import Segmenter
 from spacy_hmmtag.stages.tokens.unspaced.normalising import NormalisedText, normalise
 from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
 from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
@@ -18,10 +18,10 @@ def has_characters(statistics: Statistics) -> bool:
     return statistics.has(schema.CHARACTERS + "class")  # which a dictionary alone lacks
 
 
-def word_lattice(workspace: Workspace, text: str) -> WordLattice:
+def word_lattice(workspace: Workspace, text: str) -> Segmenter:
     """Return the thread's word lattice, which is about to read this text."""
     workspace.note_size(len(text))
-    return workspace.part(WordLattice)
+    return workspace.part(Segmenter)
 
 
 def normalised_text(workspace: Workspace, text: str) -> NormalisedText:

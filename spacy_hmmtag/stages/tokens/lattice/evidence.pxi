@@ -27,7 +27,7 @@ cdef enum:
 cdef uint32_t N_CODES = N_NEIGHBOUR_CODES
 # Fitted to development text.
 cdef float ONE_CHARACTER = -2, DOUBLED = 3.35, HAS_DIGIT = -9.2, UNSEEN_PAIR = -2.75
-cdef float COMES_AGAIN = 3.2, RARITY_WEIGHT = 0.58, VARIETY_GROWTH = 12
+cdef float RARITY_WEIGHT = 0.58, VARIETY_GROWTH = 12
 
 
 @cython.final
@@ -36,26 +36,33 @@ cdef class NewWordEvidence:
 
     cdef Compounds compounds
     cdef Store* accessors[2]
-    cdef float formation_weight, variety_weight, usual_variety
+    cdef float formation_weight, compound_weight, again_weight, variety_weight, usual_variety
 
-    def __init__(self, statistics, cells, weights):
+    def __init__(self, statistics, cells, UnitKind unit, weights):
         """`cells` has a line for each rare word with each of its tags."""
-        self.formation_weight = weights.word_formation
-        self.compounds = Compounds(statistics, cells) if self.formation_weight else None
+        self.formation_weight = weights["formation"]
+        self.compound_weight, self.again_weight = weights["compound"], weights["comes again"]
+        self.compounds = Compounds(statistics, cells, unit, weights)
         for side, name in enumerate(ACCESSORS):
             self.accessors[side] = store_of(statistics.counts, name)
         if self.accessors[0].n_cells:
-            self.variety_weight = weights.variety * min(1, statistics.settings.raw_weight)
+            self.variety_weight = weights["variety"] * min(1, statistics.settings.raw_weight)
         # The more raw text there is, the more neighbours any stretch has had.
         cells_per_word = self.accessors[0].n_cells / statistics.n_given_tokens
         self.usual_variety = (1 + VARIETY_GROWTH * cells_per_word) ** 0.5
 
-    cdef float score(self, Stretch word, float rarity, const Gap* gaps) noexcept nogil:
-        """Return the weighted terms of equation 36. `gaps` are those of the whole text."""
+    cdef float score(self, Stretch word, float rarity, size_t n_unseen_pairs) noexcept nogil:
+        """Return the weighted terms of equation 36."""
         cdef float score = 0
         if self.formation_weight:
-            score += self.formation_weight * self.word_formation(word, rarity, gaps)
-        if self.variety_weight and word.end - word.start > 1:
+            score += self.formation_weight * self.word_formation(word, rarity, n_unseen_pairs)
+        if word.end - word.start == 1:
+            return score
+        score += self.again_weight * comes_again(word)
+        score += self.compound_weight * self.compounds.score(
+            word.text + word.start, word.end - word.start
+        )
+        if self.variety_weight:
             score += self.variety_weight * quick_log(self.variety(word) / self.usual_variety)
         return score
 
@@ -65,7 +72,9 @@ cdef class NewWordEvidence:
         cdef size_t before = find_key(self.accessors[0], key).size
         return max(<size_t>1, min(before, <size_t>find_key(self.accessors[1], key).size))
 
-    cdef float word_formation(self, Stretch word, float rarity, const Gap* gaps) noexcept nogil:
+    cdef float word_formation(
+        self, Stretch word, float rarity, size_t n_unseen_pairs
+    ) noexcept nogil:
         cdef const uint32_t* own = word.text + word.start
         cdef size_t i, length = word.end - word.start
         cdef bint has_digit = False
@@ -74,10 +83,7 @@ cdef class NewWordEvidence:
         cdef float score = RARITY_WEIGHT * rarity + HAS_DIGIT * has_digit
         if length == 1:
             return score + ONE_CHARACTER
-        for i in range(word.start + 1, word.end):
-            score += UNSEEN_PAIR * (not gaps[i].seen_joined)
-        score += DOUBLED * is_doubled(own, length) + COMES_AGAIN * comes_again(word)
-        return score + self.compounds.score(own, length)
+        return score + UNSEEN_PAIR * n_unseen_pairs + DOUBLED * is_doubled(own, length)
 
 
 cdef inline Key stretch_key(Stretch word) noexcept nogil:

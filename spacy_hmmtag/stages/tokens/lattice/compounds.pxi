@@ -33,20 +33,21 @@ from spacy_hmmtag.core.counts import schema
 cdef struct KnownPart:
     uint32_t symbol
     uint32_t tag  # its commonest
-    bint is_long  # it has more than one character
+    bint is_long  # it has more than one Han character or syllable, or more than three letters
     float count
 
 
 cdef enum:
-    MAX_COMPOUND = 8  # characters
+    MAX_HAN_COMPOUND = 8  # characters
+    MAX_COMPOUND = 24
 
 
 cdef enum:  # the contexts of a cut, each of which also says whether one part is long
     SIZES, RIGHT, TAG_AND_RIGHT, LEFT_AND_TAG, N_CONTEXTS
 
+SIZE_NAMES = ("short", "long")
 cdef float COMPOUND_PRIOR = 0.01
-# Fitted to development text. The first is by whether the left part is long, and the right one.
-cdef float[2][2] SIZE_BONUS = [[-1.7, 0], [4, 4]]
+# Fitted to development text.
 cdef float RIGHT_WEIGHT = 0.65, TAG_AND_RIGHT_WEIGHT = 0.9, LEFT_AND_TAG_WEIGHT = 0.5
 
 
@@ -75,14 +76,21 @@ cdef class Compounds:
     cdef Store* tags_after
     cdef const uint32_t[::1] ranks
     cdef float n_tokens
+    cdef float bonus[2][2]  # by whether the left part is long, and the right one
+    cdef size_t longest, longest_short
+    cdef bint has_syllables
 
-    def __init__(self, statistics, cells):
+    def __init__(self, statistics, cells, UnitKind unit, weights):
         """`cells` has a line for each rare word with each of its tags."""
         counts = statistics.counts
         self.symbols, self.ranks, self.joined = counts.symbols, statistics.ranks, Table(3)
         self.gold, self.n_tokens = store_of(counts, schema.LEXICON), statistics.n_given_tokens
         self.tags_before = store_of(counts, schema.TAG_BEFORE)
         self.tags_after = store_of(counts, schema.TAG_AFTER)
+        self.bonus = [[weights[f"{a} and {b}"] for b in SIZE_NAMES] for a in SIZE_NAMES]
+        self.has_syllables = unit == SYLLABLE
+        self.longest = MAX_HAN_COMPOUND if unit == HAN else MAX_COMPOUND
+        self.longest_short = 1 if unit == HAN else 3
         cdef const uint32_t[::1] words = np.flatnonzero(np.bincount(cells[:, 0])).astype(np.uint32)
         cdef const uint32_t* text
         cdef KnownPart left, right
@@ -91,15 +99,28 @@ cdef class Compounds:
         for word in range(len(words)):
             text = self.symbols.text + self.symbols.starts[words[word]]
             length = self.symbols.starts[words[word] + 1] - self.symbols.starts[words[word]]
-            for cut in range(1, length * (length <= MAX_COMPOUND)):
-                if self.find_part(text, cut, &left):
-                    if self.find_part(text + cut, length - cut, &right):
-                        for context in range(N_CONTEXTS):
-                            add_count(&self.joined.store, compound_key(context, left, right), 0, 1)
+            for cut in range(1, length * (length <= self.longest)):
+                if self.find_parts(text, length, cut, &left, &right):
+                    for context in range(N_CONTEXTS):
+                        add_count(&self.joined.store, compound_key(context, left, right), 0, 1)
+
+    cdef inline bint find_parts(
+        self, const uint32_t* text, size_t length, size_t cut, KnownPart* left, KnownPart* right
+    ) noexcept nogil:
+        """Return whether the word can be cut here into two known ones, and describe them."""
+        if self.has_syllables and text[cut] != c" ":
+            return False
+        cdef size_t start = cut + self.has_syllables
+        if not self.find_part(text, cut, left):
+            return False
+        return self.find_part(text + start, length - start, right)
 
     cdef bint find_part(self, const uint32_t* text, size_t length, KnownPart* part) noexcept nogil:
         """Describe the text in `part`, and return whether it is a word of the gold text."""
-        part.symbol, part.is_long = self.symbols.find(text, length), length > 1
+        cdef uint32_t code
+        part.symbol, part.is_long = self.symbols.find(text, length), length > self.longest_short
+        if self.has_syllables:
+            part.is_long = unit_end(SYLLABLE, text, length, 0, &code) < length
         cdef const Row* row = find1(self.gold, part.symbol)
         cdef size_t i, best = 0
         for i in range(1, row.size):
@@ -117,10 +138,9 @@ cdef class Compounds:
         cdef KnownPart left, right
         cdef float best = -INFINITY
         cdef size_t cut
-        for cut in range(1, length * (length <= MAX_COMPOUND)):
-            if self.find_part(text, cut, &left):
-                if self.find_part(text + cut, length - cut, &right):
-                    best = max(best, self.score_cut(left, right))
+        for cut in range(1, length * (length <= self.longest)):
+            if self.find_parts(text, length, cut, &left, &right):
+                best = max(best, self.score_cut(left, right))
         return best if best > -INFINITY else 0
 
     cdef float score_cut(self, KnownPart left, KnownPart right) noexcept nogil:
@@ -141,7 +161,7 @@ cdef class Compounds:
             joined[<int>LEFT_AND_TAG], half * count_of(after, right.tag), overall
         )
         return (
-            SIZE_BONUS[left.is_long][right.is_long]
+            self.bonus[left.is_long][right.is_long]
             + RIGHT_WEIGHT * quick_log(of_right / overall)
             + TAG_AND_RIGHT_WEIGHT * quick_log(after_tag / of_right)
             + LEFT_AND_TAG_WEIGHT * quick_log(of_left / overall)

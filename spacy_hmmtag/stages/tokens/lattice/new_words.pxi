@@ -4,7 +4,8 @@ Equation 19 of docs/models.md.
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.string cimport memset
 
 from spacy_hmmtag.core.counts.smoothing cimport smoothed
 from spacy_hmmtag.core.kernels cimport (
@@ -20,6 +21,7 @@ from spacy_hmmtag.core.kernels cimport (
     find2,
     store_of,
 )
+from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.logarithm cimport quick_log
 
 import numpy as np
@@ -48,60 +50,94 @@ cdef struct RecentCharacter:
 cdef float STRENGTH = 1000  # pseudo-counts, shared out by the characters' overall frequencies
 
 
-cdef inline uint32_t place_of(size_t index, size_t length) noexcept nogil:
-    return 2 * (index == 0) + (index + 1 == length)
+cdef enum UnitKind:  # what words are spelled with
+    HAN
+    UNSPACED_LETTER
+    SMALL_LETTER  # of spaced text, which is read in lower case
+    SYLLABLE  # what lies between two spaces
+
+
+cdef inline size_t unit_end(
+    UnitKind kind, const uint32_t* text, size_t length, size_t start, uint32_t* code
+) noexcept nogil:
+    """Write the code of the word's unit at `start`, and return where the next one starts."""
+    cdef size_t end = start
+    cdef uint64_t mixed = 1
+    if kind != SYLLABLE:
+        code[0] = code_of(text[start] if kind < SMALL_LETTER else lattice_code(text[start]))
+        return start + 1
+    while end < length and text[end] != c" ":
+        mixed, end = mix(mixed, code_of(lattice_code(text[end]))), end + 1
+    code[0] = mixed >> 35
+    return end + 1
+
+
+cdef inline uint32_t place_of(size_t start, size_t end, size_t length) noexcept nogil:
+    return 2 * (start == 0) + (end >= length)
 
 
 @cython.final
 cdef class NewWords:
-    """Counts the characters of the rare words by tag and place, and scores new words from them.
+    """Counts the units of the rare words by tag and place, and scores new words from them.
 
-    Given the tag, each character depends only on its place in the word.
+    Given the tag, each unit depends only on its place in the word.
     """
 
     cdef Table spellings  # (character, place) -> index of the tag
-    cdef Store* characters
+    cdef UnitKind kind
+    cdef Table own_units
+    cdef Store* characters  # how often each unit occurs
     cdef const uint32_t[::1] tags
     cdef float totals[N_PLACES][N_OPEN_TAGS]  # c(place, t) of equation 19
     cdef float log_rates[MAX_LENGTH + 1][N_OPEN_TAGS]  # log P(a new word of this length and tag)
     cdef RecentCharacter recent[N_RECENT_SPELLINGS]
 
-    def __init__(self, statistics, cells):
+    def __init__(self, statistics, cells, UnitKind kind):
         """`cells` has a line for each rare word with each of its tags."""
         cdef Symbols symbols = statistics.counts.symbols
         types = np.bincount(cells[:, 1], minlength=len(statistics.prior))[statistics.live_tags]
         tags = self.tags = statistics.live_tags[np.argsort(-types, kind="stable")[:N_OPEN_TAGS]]
         self.characters = store_of(statistics.counts, CHARACTER_NGRAMS[0])
-        self.spellings = Table(2)
+        self.spellings, self.own_units, self.kind = Table(2), Table(1), kind
+        if kind >= SMALL_LETTER:  # spaced text has no such table, so the rare words stand in
+            self.characters = &self.own_units.store
         cdef int64_t[:, ::1] lengths = np.zeros((MAX_LENGTH + 1, N_OPEN_TAGS), np.int64)
         cdef const uint32_t[::1] words
         cdef const uint32_t* text
-        cdef size_t tag, word, i, length, place
+        cdef size_t tag, word, start, end, length, place, n_units
+        cdef uint32_t code = 0
         for tag in range(len(tags)):
             words = cells[cells[:, 1] == tags[tag], 0]
             for word in range(len(words)):
                 text = symbols.text + symbols.starts[words[word]]
                 length = symbols.starts[words[word] + 1] - symbols.starts[words[word]]
-                lengths[min(length, <size_t>MAX_LENGTH), tag] += 1
-                for i in range(length):
-                    place = place_of(i, length)
-                    add_count(&self.spellings.store, Key(code_of(text[i]), place, 0, 0), tag, 1)
+                start = n_units = 0
+                while start < length:
+                    end = unit_end(kind, text, length, start, &code)
+                    place, start, n_units = place_of(start, end, length), end, n_units + 1
+                    add_count(&self.spellings.store, Key(code, place, 0, 0), tag, 1)
                     self.totals[place][tag] += 1
+                    if kind >= SMALL_LETTER:
+                        add_count(self.characters, Key(code, 0, 0, 0), 0, UNIT)
+                lengths[min(n_units, <size_t>MAX_LENGTH), tag] += 1
         self.log_rates = np.log((lengths.base + 0.01) / statistics.n_given_tokens).tolist()
 
     cdef Spelling score(self, const uint32_t* text, size_t length) noexcept nogil:
         """Return log P(word, tag) of equation 19 for each of `tags`, and the word's rarity."""
         cdef Spelling word
         cdef const Spelling* character
-        cdef size_t i, tag
-        word.rarity = 0
-        for tag in range(N_OPEN_TAGS):
-            word.of_tag[tag] = self.log_rates[min(length, <size_t>MAX_LENGTH)][tag]
-        for i in range(length):
-            character = self.score_character(code_of(text[i]), place_of(i, length))
+        cdef size_t tag, end, start = 0, n_units = 0
+        cdef uint32_t code = 0
+        memset(&word, 0, sizeof(word))
+        while start < length:
+            end = unit_end(self.kind, text, length, start, &code)
+            character = self.score_character(code, place_of(start, end, length))
+            start, n_units = end, n_units + 1
             word.rarity += character.rarity
             for tag in range(N_OPEN_TAGS):
                 word.of_tag[tag] += character.of_tag[tag]
+        for tag in range(N_OPEN_TAGS):
+            word.of_tag[tag] += self.log_rates[min(n_units, <size_t>MAX_LENGTH)][tag]
         return word
 
     cdef const Spelling* score_character(self, uint32_t code, uint32_t place) noexcept nogil:

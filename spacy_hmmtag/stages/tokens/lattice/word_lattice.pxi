@@ -1,12 +1,13 @@
 """Chooses words and tags together, among the known words and the likely new ones.
 
 Equation 20 of docs/models.md. A path's score is that of a bigram HMM, plus terms for a word's
-neighbouring word and tags, plus the character model's log-odds for each gap at which it cuts.
+neighbouring word and tags, plus the log-odds of each gap at which it cuts.
 """
 
 cimport cython
 from libc.math cimport INFINITY, expf, log
-from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint32_t
+from libc.string cimport memset
 
 from spacy_hmmtag.core.counts.smoothing cimport smoothed
 from spacy_hmmtag.core.kernels cimport (
@@ -32,19 +33,18 @@ from spacy_hmmtag.core.kernels cimport (
 )
 from spacy_hmmtag.util.logarithm cimport quick_log
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
-from spacy_hmmtag.util.strings cimport Text, as_text, character_at
 
 import numpy as np
 
 from spacy_hmmtag.core.counts import schema
-from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
-from spacy_hmmtag.stages.tokens.unspaced.weights import weights_for
+from spacy_hmmtag.core.text.weights import WEIGHTS
 
 
 cdef enum:
     LAG = 8  # spans by which the search trails the building of the lattice
     GROUP = 32  # words that are prefetched together
     UNSCORED = 0x7FFFFFFE  # in place of a settled word's symbol
+    ANY_TAG = 0x7FFFFFFE
 
 cdef double SPELLING_MAX_COUNT = 5  # words up to this count show how new ones are made
 
@@ -57,14 +57,16 @@ cdef double MIN_TAG_SHARE = 0.05  # of the best tag's probability, which another
 cdef double BEAM = 6  # a path is dropped if it is this far behind the best one to the same gap
 
 
-cdef struct BoundWeights:  # as in `SegmenterWeights`
-    double gap, pair, neighbour, word, new_word, spelling
+cdef struct BoundWeights:
+    double gap, pair, neighbour, word, new_word, spelling, attachment, reading, frequency
 
 
 cdef struct WordSpan:
     # A stretch of the text that may be a word.
     uint32_t start, end, symbol
     uint32_t first_state, n_states
+    uint32_t rewriting  # as in `PossibleWord`
+    int64_t left  # the latest span that may come before it
     int64_t next_ending_here  # the next span with the same end, or -1
     double count
 
@@ -78,17 +80,9 @@ cdef struct WordState:
     const Row* beside[2]  # the tags seen before the word with this tag, and after it
 
 
-def cut(str text, list edges):
-    """Return the pieces of the text between each two neighbouring `edges`."""
-    return [text[<Py_ssize_t>edges[i - 1]:<Py_ssize_t>edges[i]] for i in range(1, len(edges))]
-
-
 @cython.final
 cdef class WordLattice:
-    """The possible words of one text at a time, and Viterbi's search over them.
-
-    Most of its methods take the `characters` and `rules` of a `NormalisedText`.
-    """
+    """The possible words of one text at a time, and Viterbi's search over them."""
 
     cdef object counts
     cdef Symbols symbols
@@ -101,24 +95,32 @@ cdef class WordLattice:
     cdef Store* pairs
     cdef Store* tags_beside[2]
     cdef const double[::1] log_prior
-    cdef NewWords new_words
+    cdef Attachments attachments
+    cdef NewWords new_words  # None if spelling has no weight
     cdef NewWordEvidence evidence
     cdef BoundWeights weights
     cdef const uint32_t* text
     cdef size_t length
-    cdef double n_tokens, raw_weight
-    cdef uint32_t* codes  # of the text given to `best_words`
+    cdef double n_tokens, raw_weight, pair_smoothing
     cdef const Gap* gaps
     cdef int64_t* ending_at  # for each gap, the latest span that ends there, or -1
     cdef WordSpan* spans
     cdef WordState* states
     cdef size_t n_spans, n_states, n_connected
+    cdef const PossibleWord* word  # that is being added
+    cdef bint is_chain_whole  # whether all words of the latest rewriting have been added so far
 
-    def __init__(self, workspace):
-        statistics = workspace.statistics
+    @staticmethod
+    def for_spaced_text(workspace):
+        counts = workspace.counts
+        kind = kind_of(CutModel(counts), JoinModel(counts))
+        unit = SYLLABLE if kind == "words of syllables" else SMALL_LETTER
+        return WordLattice(workspace.statistics, WEIGHTS[kind], unit)
+
+    def __init__(self, statistics, weights, UnitKind unit):
         counts = self.counts = statistics.counts
         self.symbols, self.transitions = counts.symbols, Transitions(statistics, 2)
-        self.gold = store_of(counts, schema.LEXICON)
+        self.gold = store_of(counts, schema.LEXICON if unit < SMALL_LETTER else schema.CASELESS)
         self.raw = store_of(counts, schema.RAW + schema.LEXICON)
         self.dictionary = store_of(counts, schema.DICTIONARY + schema.LEXICON)
         self.whole = store_of(counts, schema.WHOLE_WORDS)
@@ -127,142 +129,73 @@ cdef class WordLattice:
             self.tags_beside[side] = store_of(counts, name)
         self.log_prior, self.n_tokens = np.log(statistics.prior), statistics.n_given_tokens
         self.raw_weight = statistics.settings.raw_weight
-        rare = statistics.rare_words(SPELLING_MAX_COUNT).fields
-        weights = weights_for(statistics)
-        self.new_words, self.weights = NewWords(statistics, rare), weights._asdict()
-        self.possible = PossibleWords(counts, weights.min_new_span)
-        self.evidence = NewWordEvidence(statistics, rare, weights)
+        self.weights, self.attachments = weights, Attachments(counts)
+        self.pair_smoothing = weights["pair smoothing"]
+        characters = CharacterModel(counts, weights["smoothing"]) if unit < SMALL_LETTER else None
+        self.possible = PossibleWords(counts, weights, characters)
+        if self.weights.spelling:
+            rare = statistics.rare_words(SPELLING_MAX_COUNT).fields
+            self.new_words = NewWords(statistics, rare, unit)
+            self.evidence = NewWordEvidence(statistics, rare, unit, weights)
 
     def __dealloc__(self):
-        release(self.codes)
         release(self.ending_at)
         release(self.spans)
         release(self.states)
 
-    def best(self, const uint32_t[::1] text, const uint8_t[::1] rules):
-        """Return where each word of the best path ends.
-
-        `rules` says of each inner gap whether a cut there is FREE, FORCED or FORBIDDEN.
-        """
-        return self.best_ends(&text[0], text.shape[0], &rules[0])
-
-    cdef list best_ends(self, const uint32_t* text, size_t length, const uint8_t* rules):
-        with nogil:
-            self.build(text, length, rules, False)
-        cdef size_t state = self.states[self.n_states - 1].back
-        ends = []
+    cdef list best_spans(self):
+        """Return the best path's spans. Of the words of a rewritten token, it has only the last."""
+        cdef size_t span, state = self.states[self.n_states - 1].back, start = self.length
+        spans = []
         while state:
-            ends.append(self.spans[self.states[state].span].end)
-            state = self.states[state].back
-        ends.reverse()
-        return ends
-
-    def best_words(self, str string, const uint8_t[::1] is_plain):
-        """Return the words of the best path, or None unless the text can do without normalising.
-
-        That is so if each code point has a flag in `is_plain`. The text must not be empty.
-        """
-        cdef Text text = as_text(string)
-        cdef size_t code
-        cdef Py_ssize_t i
-        self.codes = <uint32_t*>grow(self.codes, text.length * sizeof(uint32_t))
-        for i in range(text.length):
-            code = character_at(text, i)
-            if code >= is_plain.shape[0] or not is_plain[code]:
-                return None
-            self.codes[i] = plain_code(code)
-        return cut(string, [0, *self.best_ends(self.codes, text.length, NULL)])
-
-    def graph(self, const uint32_t[::1] text, const uint8_t[::1] rules):
-        """Return the lattice, with every known word in it, for a search of the N best paths.
-
-        Each state but the first has an item: its word's end, and its `(source, score)` arcs.
-        """
-        cdef size_t state, source
-        cdef int64_t left
-        cdef const WordSpan* span
-        cdef double pair
-        self.build(&text[0], text.shape[0], &rules[0], True)
-        graph = []
-        for state in range(1, self.n_states):
-            span = self.spans + self.states[state].span
-            arcs = []
-            left = self.ending_at[span.start]
-            while left >= 0:
-                pair = self.pair_score(self.spans + left, span)
-                for source in range(self.spans[left].n_states):
-                    source += self.spans[left].first_state
-                    step = self.step(self.states + source, self.states + state)
-                    arcs.append((source, pair + step))
-                left = self.spans[left].next_ending_here
-            graph.append((span.end, arcs))
-        return graph
-
-    def word_scores(self, const uint32_t[::1] text, const uint8_t[::1] rules):
-        """Return each span's log P(w, t) for its best tag, plus its cut's score, by its bounds."""
-        cdef const WordState* state
-        cdef size_t i
-        self.build(&text[0], text.shape[0], &rules[0], True)
-        scores = {}
-        for i in range(1, self.n_states - 1):
-            state = self.states + i
-            bounds = self.spans[state.span].start, self.spans[state.span].end
-            score = state.score + self.log_prior[state.tag]
-            scores[bounds] = max(score, scores.get(bounds, score))
-        return scores
-
-    def count_accessors(self, const uint32_t[::1] text, const uint8_t[::1] rules, counts, amount):
-        """Add the neighbours of each stretch that may be a new word to `counts`."""
-        cdef Store* accessors[2]
-        cdef const WordSpan* span
-        cdef uint32_t symbol
-        cdef size_t i
-        for i, name in enumerate(ACCESSORS):
-            accessors[i] = store_of(counts, name)
-        self.build(&text[0], text.shape[0], &rules[0], False)
-        for i in range(1, self.n_spans - 1):
-            span = self.spans + i
-            if span.end - span.start > 1:  # a settled word's span lacks its symbol
-                symbol = self.symbols.find(self.text + span.start, span.end - span.start)
-                if not find1(self.gold, symbol).size:
-                    count_accessors(self.stretch(span.start, span.end), accessors, amount)
+            span, state = self.states[state].span, self.states[state].back
+            if self.spans[span].start < start:
+                spans.append(span)
+            start = self.spans[span].start
+        spans.reverse()
+        return spans
 
     cdef inline Stretch stretch(self, size_t start, size_t end) noexcept nogil:
         return Stretch(self.text, self.length, start, end)
 
-    cdef int build(
-        self, const uint32_t* text, size_t length, const uint8_t* rules, bint complete
-    ) except -1 nogil:
-        """Add the text's spans and states, and find the best path to each (equation 20).
+    cdef int search(self, bint opens, bint closes) except -1 nogil:
+        """Add the spans and states of the possible words, and find the best path to each.
 
-        The arguments are those of `PossibleWords.find`.
+        `opens` and `closes` say whether the text starts a sentence, and whether it ends one.
         """
-        cdef size_t i, size, done = 0
-        self.possible.find(text, length, rules, complete)
-        self.text, self.length, self.gaps = text, length, self.possible.gaps
+        cdef size_t i, size, done = 0, length = self.possible.length
+        self.text, self.length, self.gaps = self.possible.text, length, self.possible.gaps
         self.ending_at = <int64_t*>grow(self.ending_at, (length + 2) * sizeof(int64_t))
         for i in range(length + 2):
             self.ending_at[i] = -1
         self.n_spans, self.n_states, self.n_connected = 0, 0, 1
-        self.open_span(0, 0, BOUNDARY, 1)
-        self.add_state(BOUNDARY, 0)
+        self.add_edge(0, 0, opens)
         self.states[0].best = 0
         self.find_neighbours(self.spans)
-        self.ending_at[0] = 0
         while done < self.possible.size:
             size = min(<size_t>GROUP, self.possible.size - done)
             self.add_words(self.possible.items + done, size)
             done += size
-        self.open_span(length, length + 1, BOUNDARY, 1)
-        self.add_state(BOUNDARY, 0)
+        self.add_edge(length, length + 1, closes)
         while self.n_connected < self.n_spans:
             self.connect()
         return 0
 
+    cdef int add_edge(self, size_t start, size_t end, bint is_boundary) except -1 nogil:
+        """Add what lies beyond one end of the text: the boundary, or else any word."""
+        cdef PossibleWord word
+        memset(&word, 0, sizeof(word))
+        word.start, word.end, self.word = start, end, &word
+        if not is_boundary:
+            return self.add_settled_word()
+        self.open_span(BOUNDARY, 1)
+        self.ending_at[end] = self.n_spans - 1
+        return self.add_state(BOUNDARY, 0)
+
     cdef int add_words(self, const PossibleWord* words, size_t size) except -1 nogil:
         """Add a span for each of up to GROUP words that a path reaches, if it is likely enough."""
         cdef uint32_t symbols[GROUP]
-        cdef size_t i
+        cdef size_t i, n_spans
         cdef const PossibleWord* word
         for i in range(size):
             if not words[i].is_settled:
@@ -275,75 +208,91 @@ cdef class WordLattice:
         for i in range(size):
             fetch_cells(find1(self.gold, symbols[i]))
         for i in range(size):
-            if self.ending_at[words[i].start] >= 0:
-                self.add_word(words + i, symbols[i])
+            self.word, n_spans = words + i, self.n_spans
+            if self.is_chain_whole if words[i].continues else self.ending_at[words[i].start] >= 0:
+                self.add_word(symbols[i])
+            self.is_chain_whole = self.n_spans > n_spans
         return 0
 
-    cdef int add_word(self, const PossibleWord* word, uint32_t symbol) except -1 nogil:
-        if word.is_settled:
-            self.add_settled_word(word.start, word.end)
+    cdef int add_word(self, uint32_t symbol) except -1 nogil:
+        if self.word.is_settled:
+            self.add_settled_word()
         elif self.possible.has_listed_words and (
             find1(self.dictionary, symbol).size or find1(self.whole, symbol).size
         ):
-            self.add_listed_word(word.start, word.end, symbol, word.inner_odds)
+            self.add_listed_word(symbol)
         elif find1(self.gold, symbol).size:
-            if word.if_known:
-                self.add_known_word(word.start, word.end, symbol)
-        elif word.if_new:
-            self.add_new_word(word.start, word.end, symbol)
+            if self.word.if_known:
+                self.add_known_word(symbol)
+        elif self.word.if_new:
+            self.add_new_word(symbol)
         return 0
 
-    cdef int add_settled_word(self, size_t start, size_t end) except -1 nogil:
+    cdef int add_settled_word(self) except -1 nogil:
         """Add a word that is on every path, with one state that stands for any tag."""
-        cdef const Row* nothing = empty_row(self.gold)
-        self.open_span(start, end, UNSCORED, 0)
-        self.push_state(
-            WordState(self.n_spans - 1, BOUNDARY, 0, 0, 0, &self.log_prior[0], [nothing, nothing])
-        )
-        self.ending_at[end] = self.n_spans - 1
-        return 0
+        self.open_span(UNSCORED, 0)
+        self.ending_at[self.word.end] = self.n_spans - 1
+        return self.add_any_tag(BOUNDARY, 0)
 
-    cdef int add_known_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
+    cdef int add_any_tag(self, uint32_t tag, double score) except -1 nogil:
+        cdef const Row* nothing = empty_row(self.gold)
+        cdef double best = -INFINITY if tag else 0
+        return self.push_state(
+            WordState(self.n_spans - 1, tag, 0, score, best, &self.log_prior[0], [nothing, nothing])
+        )
+
+    cdef int add_known_word(self, uint32_t symbol) except -1 nogil:
         """Add a word of the gold text, with its tags there."""
         cdef const Row* row = find1(self.gold, symbol)
-        self.open_span(start, end, symbol, row.total / <double>UNIT)
-        return self.add_tags(row, self.cut_score(end))
+        self.open_span(symbol, row.total / <double>UNIT)
+        return self.add_tags(row, self.cut_score())
 
-    cdef int add_listed_word(
-        self, size_t start, size_t end, uint32_t symbol, double inner_odds
-    ) except -1 nogil:
+    cdef int add_listed_word(self, uint32_t symbol) except -1 nogil:
         """Add a dictionary's word, with its listed tags, or else its known or likely ones.
 
-        The character model never saw the word, and may favour cuts inside it. So the word gains
-        `inner_odds`, the sum of the positive log-odds of those cuts.
+        The counts of gaps never saw the word, and may favour cuts inside it. So the word gains the
+        sum of the positive log-odds of those cuts.
         """
         cdef const Row* gold = find1(self.gold, symbol)
         cdef const Row* listed = find1(self.dictionary, symbol)
-        cdef double score = self.cut_score(end) + self.weights.gap * inner_odds
-        self.open_span(start, end, symbol, gold.total / <double>UNIT + LISTED_COUNT)
+        cdef double score = self.cut_score() + self.weights.gap * self.word.inner_odds
+        cdef Spelling spelling
+        self.open_span(symbol, gold.total / <double>UNIT + LISTED_COUNT)
         if listed.size or gold.size:
             return self.add_tags(listed if listed.size else gold, score)
-        cdef Spelling spelling = self.new_words.score(self.text + start, end - start)
-        return self.add_spelled_tags(&spelling, score + log(LISTED_COUNT / self.n_tokens))
+        if self.new_words is not None:
+            spelling = self.new_words.score(self.text + self.word.first, self.word.size)
+        score += self.weights.frequency * log(LISTED_COUNT / self.n_tokens)
+        return self.add_spelled_tags(&spelling, score)
 
-    cdef int add_new_word(self, size_t start, size_t end, uint32_t symbol) except -1 nogil:
+    cdef int add_new_word(self, uint32_t symbol) except -1 nogil:
         """Add an unknown word, scored by equation 36, or by its raw counts if that is likelier."""
+        cdef const PossibleWord* word = self.word
         cdef const Row* raw = find1(self.raw, symbol)
-        cdef double count = raw.total / <double>UNIT
+        cdef double count = raw.total / <double>UNIT, score = self.weights.new_word
+        cdef Spelling spelling
         count = RAW_COUNT * self.raw_weight * (count - RAW_DISCOUNT * min(count, 1.0))
-        cdef Spelling spelling = self.new_words.score(self.text + start, end - start)
-        cdef double score = (
-            self.weights.new_word
-            + self.weights.spelling * highest(spelling.of_tag, self.new_words.tags.shape[0])
-            + self.evidence.score(self.stretch(start, end), spelling.rarity, self.gaps)
-        )
-        self.open_span(start, end, symbol, count)
-        if count and log(count / self.n_tokens) > score:
-            return self.add_tags(raw, self.cut_score(end))
-        return self.add_spelled_tags(&spelling, self.cut_score(end) + score)
+        if self.new_words is None:
+            score -= self.weights.frequency * log(self.n_tokens)
+        else:
+            spelling = self.new_words.score(self.text + word.first, word.size)
+            score += self.weights.spelling * highest(spelling.of_tag, self.new_words.tags.shape[0])
+            score += self.evidence.score(
+                self.stretch(word.first, word.first + word.size),
+                spelling.rarity,
+                word.n_unseen_pairs,
+            )
+        self.open_span(symbol, count)
+        if count and self.weights.frequency * log(count / self.n_tokens) > score:
+            return self.add_tags(raw, self.cut_score())
+        return self.add_spelled_tags(&spelling, self.cut_score() + score)
 
     cdef int add_spelled_tags(self, const Spelling* spelling, double score) except -1 nogil:
         """Add a state for each likely open tag, and close the open span. The best gets `score`."""
+        if self.new_words is None:
+            self.add_any_tag(ANY_TAG, score)
+            self.close_span()
+            return 0
         cdef size_t i, n_tags = self.new_words.tags.shape[0]
         cdef float best = highest(spelling.of_tag, n_tags)
         for i in range(n_tags):
@@ -360,6 +309,8 @@ cdef class WordLattice:
         cdef double rate = self.spans[self.n_spans - 1].count / row.total / self.n_tokens
         cdef double floor = 0
         cdef size_t i
+        if self.weights.frequency != 1:
+            score += (self.weights.frequency - 1) * quick_log(rate * row.total)
         for i in range(row.size):
             floor = max(floor, MIN_TAG_SHARE * cell_at(row, i).count)
         for i in range(row.size):
@@ -370,18 +321,37 @@ cdef class WordLattice:
         self.close_span()
         return 0
 
-    cdef double cut_score(self, size_t end) noexcept nogil:
-        """Return the terms of equation 20 for ending a word at this gap."""
-        cdef double odds = 0 if self.gaps[end].forced else log_odds(self.gaps + end)
-        return self.weights.word + self.weights.gap * odds
+    cdef double cut_score(self) noexcept nogil:
+        """Return the terms of equation 20 for the word's gaps. Its token's first word has them."""
+        cdef const PossibleWord* word = self.word
+        cdef const Gap* gap = self.gaps + word.end
+        cdef double score = self.weights.word
+        if word.continues:
+            return score
+        score += self.weights.gap * ((0 if gap.forced else log_odds(gap)) + word.space_odds)
+        cdef size_t first = word.start + self.gaps[word.start].is_space
+        if self.weights.attachment:
+            score += self.weights.attachment * self.attachments.score(
+                self.text + first,
+                word.end - first,
+                TO_LEFT * self.gaps[word.start].joins_letters + TO_RIGHT * gap.joins_letters,
+            )
+        return score + self.weights.reading * word.reading_score
 
-    cdef int open_span(
-        self, size_t start, size_t end, uint32_t symbol, double count
-    ) except -1 nogil:
-        """Start a span, to which `add_state` then adds tags. `count` is its word's count."""
+    cdef int open_span(self, uint32_t symbol, double count) except -1 nogil:
+        """Start the word's span, to which `add_state` then adds tags. `count` is the word's."""
+        cdef const PossibleWord* word = self.word
         self.spans = <WordSpan*>grow(self.spans, (self.n_spans + 1) * sizeof(WordSpan))
         self.spans[self.n_spans] = WordSpan(
-            start, end, symbol, self.n_states, 0, self.ending_at[end], count
+            word.start,
+            word.end,
+            symbol,
+            self.n_states,
+            0,
+            word.rewriting,
+            <int64_t>self.n_spans - 1 if word.continues else self.ending_at[word.start],
+            -1 if word.n_to_come else self.ending_at[word.end],
+            count,
         )
         self.n_spans += 1
         return 0
@@ -415,11 +385,12 @@ cdef class WordLattice:
         The search runs LAG spans behind, so that those rows have loaded when it needs them.
         """
         cdef const WordSpan* span = self.spans + self.n_spans - 1
-        cdef int64_t left = self.ending_at[span.start]
+        cdef int64_t left = span.left
         while left >= 0:
             prefetch(home(self.pairs, Key(self.spans[left].symbol, span.symbol, 0, 0)))
             left = self.spans[left].next_ending_here
-        self.ending_at[span.end] = self.n_spans - 1
+        if not self.word.n_to_come:
+            self.ending_at[span.end] = self.n_spans - 1
         while self.n_spans > self.n_connected + LAG:
             self.connect()
 
@@ -437,8 +408,8 @@ cdef class WordLattice:
         """Take Viterbi's step for the next span: find the best path to each of its states."""
         cdef const WordSpan* span = self.spans + self.n_connected
         cdef WordState* states = self.states
-        cdef int64_t left = self.ending_at[span.start]
-        cdef size_t source, target, first, leader = self.leader_at(span.start)
+        cdef int64_t left = span.left
+        cdef size_t source, target, first, leader = self.leader_from(left)
         cdef double pair, score, floor = states[leader].best - BEAM
         self.n_connected += 1
         if span.symbol == UNSCORED:
@@ -456,9 +427,8 @@ cdef class WordLattice:
                         states[target].best, states[target].back = score, source
             left = self.spans[left].next_ending_here
 
-    cdef inline size_t leader_at(self, size_t gap) noexcept nogil:
-        """Return the best of the states whose words end at this gap."""
-        cdef int64_t span = self.ending_at[gap]
+    cdef inline size_t leader_from(self, int64_t span) noexcept nogil:
+        """Return the best state of this span, and of the earlier ones with the same end."""
         cdef size_t state, first, leader = self.spans[span].first_state
         while span >= 0:
             first = self.spans[span].first_state
@@ -469,9 +439,11 @@ cdef class WordLattice:
 
     cdef inline double step(self, const WordState* source, const WordState* target) noexcept nogil:
         """Return the target's own score, plus the terms for the two states' tags."""
+        if target.tag == ANY_TAG:
+            return target.score
         cdef double transition = max(-200.0, source.transitions[target.tag])
         cdef float terms = neighbour_term(source.beside[1], target.tag, transition)
-        if source.tag != BOUNDARY:  # Bayes's rule turns the transition round
+        if source.tag not in (BOUNDARY, ANY_TAG):  # Bayes's rule turns the transition round
             terms += neighbour_term(
                 target.beside[0],
                 source.tag,
@@ -485,7 +457,9 @@ cdef class WordLattice:
             return 0
         cdef double together = find2(self.pairs, left.symbol, right.symbol).total / <double>UNIT
         cdef double by_chance = left.count * right.count / self.n_tokens
-        return self.weights.pair * quick_log((together + 1) / (by_chance + 1))
+        return self.weights.pair * quick_log(
+            (together + self.pair_smoothing) / (by_chance + self.pair_smoothing)
+        )
 
 
 cdef inline float neighbour_term(const Row* row, uint32_t tag, float log_parent) noexcept nogil:

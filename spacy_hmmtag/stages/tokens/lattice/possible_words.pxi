@@ -1,7 +1,8 @@
-"""Lists the stretches of unspaced text that may be words, by equation 18 of docs/models.md."""
+"""Lists the spans of a text that may be words, for equation 20 of docs/models.md."""
 
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libc.string cimport memset
 
 from spacy_hmmtag.core.kernels cimport (
     ABSENT,
@@ -20,11 +21,20 @@ from spacy_hmmtag.core.counts import schema
 
 
 cdef struct PossibleWord:
-    uint32_t start, end
-    uint64_t code  # its hash
+    uint32_t start, end  # its gaps
+    uint32_t first, size  # its characters in the text
+    uint64_t code  # their hash
     float inner_odds  # the sum of the positive log-odds of the cuts inside it
+    float space_odds  # what its spaces add to the log-odds of its end
+    uint32_t n_unseen_pairs  # of neighbouring characters that no known word has
     bint if_known, if_new  # whether it is likely enough as a gold word, and as a new one
     bint is_settled  # no other overlaps it or its two neighbours, so its score hardly matters
+    bint is_in_one_chunk
+    # A token may be rewritten as several words. They follow each other, and have the same gaps.
+    float reading_score  # the logarithm of the probability of this reading of the token
+    uint32_t rewriting  # its number, or 0 for a token that is one word
+    uint32_t n_to_come
+    bint continues
 
 
 cdef inline double log_odds(const Gap* gap) noexcept nogil:
@@ -38,14 +48,26 @@ cdef enum:
     MAX_NUMBER = 10  # characters of a word that `was_cut` looks for
 
 cdef float EPSILON = 1e-6  # no gap's probability comes nearer than this to 0 or 1
-cdef double MIN_KNOWN_SPAN = 0.001  # the probability that a known word's span needs
+
+
+cdef inline Gap gap_with(float probability) noexcept nogil:
+    """Return a gap of spaced text. A probability of 0 or 1 makes it sure."""
+    cdef Gap gap
+    memset(&gap, 0, sizeof(gap))
+    gap.probability, gap.seen_joined = clipped(probability), True
+    gap.forced, gap.forbidden = probability == 1, probability == 0
+    return gap
+
+
+cdef inline float clipped(float probability) noexcept nogil:
+    return min(max(probability, EPSILON), 1 - EPSILON)
 
 
 @cython.final
 cdef class PossibleWords:
     """The gaps and possible words of one text at a time. It is valid until the counts change.
 
-    `min_new_span` is the probability that the character model must give a new word's span.
+    Two `weights` are the probabilities that the gaps must give a new and a known word's span.
     """
 
     cdef object counts
@@ -53,16 +75,17 @@ cdef class PossibleWords:
     cdef CharacterModel characters
     cdef Store* pairs
     cdef bint has_listed_words
-    cdef double min_new_span
+    cdef double min_new_span, min_known_span
     cdef const uint32_t* text
     cdef size_t length
     cdef Gap* gaps  # `length + 1` of them
     cdef PossibleWord* items  # in the order of their starts
     cdef size_t size
 
-    def __init__(self, counts, double min_new_span):
-        self.counts, self.symbols, self.characters = counts, counts.symbols, CharacterModel(counts)
-        self.pairs, self.min_new_span = store_of(counts, schema.WORD_PAIR), min_new_span
+    def __init__(self, counts, weights, CharacterModel characters):
+        self.counts, self.symbols, self.characters = counts, counts.symbols, characters
+        self.pairs = store_of(counts, schema.WORD_PAIR)
+        self.min_new_span, self.min_known_span = weights["new span"], weights["known span"]
         listed = (schema.DICTIONARY + schema.LEXICON, schema.WHOLE_WORDS)
         self.has_listed_words = any([counts[name] for name in listed])
 
@@ -70,39 +93,48 @@ cdef class PossibleWords:
         release(self.gaps)
         release(self.items)
 
-    cdef int find(
-        self, const uint32_t* text, size_t length, const uint8_t* rules, bint complete
-    ) except -1 nogil:
-        """Fill `gaps` and `items`. With `complete`, no known word is too unlikely or is settled.
+    cdef Gap* room_for_gaps(self, size_t length) except NULL nogil:
+        self.gaps = <Gap*>grow(self.gaps, (length + 1) * sizeof(Gap))
+        return self.gaps
 
-        `rules` says of each inner gap whether a cut is FREE, FORCED or FORBIDDEN. NULL frees all.
-        """
+    cdef int find_words(self, bint complete) except -1 nogil:
+        """Fill `items`, given `gaps`. With `complete`, no known word is too unlikely or settled."""
         cdef size_t start
-        self.text, self.length, self.size = text, length, 0
-        self.fill_gaps(rules)
-        self.gaps[0].is_reached = True
-        for start in range(length):
+        self.size, self.gaps[0].is_reached = 0, True
+        for start in range(self.length):
             if self.gaps[start].is_reached:
                 self.add_from(start, complete)
         if not complete:
             self.mark_settled()
         return 0
 
-    cdef int fill_gaps(self, const uint8_t* rules) except -1 nogil:
-        cdef size_t i, run = 0, length = self.length
-        cdef Gap* gaps = <Gap*>grow(self.gaps, (length + 1) * sizeof(Gap))
+    cdef inline int append(self, PossibleWord word) except -1 nogil:
+        self.items = <PossibleWord*>grow(self.items, (self.size + 1) * sizeof(PossibleWord))
+        self.items[self.size] = word
+        self.size += 1
+        return 0
+
+    cdef int read_unspaced(
+        self, const uint32_t* text, size_t length, const uint8_t* rules
+    ) except -1 nogil:
+        """Take a text without spaces, and fill `gaps` by equation 18.
+
+        `rules` says of each inner gap whether a cut is FREE, FORCED or FORBIDDEN. NULL frees all.
+        """
+        cdef size_t i, run = 0
+        cdef Gap* gaps = self.room_for_gaps(length)
         cdef int rule
-        self.gaps = gaps
+        self.text, self.length = text, length
+        memset(gaps, 0, (length + 1) * sizeof(Gap))
         for i in range(length + 1):
             rule = FORCED if i == 0 or i == length else rules[i - 1] if rules else FREE
             if rule == FREE and is_inside_number(self.text, length, i) and not self.was_cut(i):
                 rule = FORBIDDEN
             gaps[i].forced, gaps[i].forbidden = rule == FORCED, rule == FORBIDDEN
-            gaps[i].seen_joined = gaps[i].parts_scripts = gaps[i].is_reached = False
         self.characters.score_gaps(self.text, length, gaps)
         part_scripts(self.text, length, gaps)
         for i in range(length + 1):
-            gaps[i].probability = min(max(gaps[i].probability, EPSILON), 1 - EPSILON)
+            gaps[i].probability = clipped(gaps[i].probability)
             run = (run + 1) * (gaps[i].probability <= 0.5)
             if run >= MAX_UNKNOWN_LENGTH:  # make a gap likely, so that no word is longer
                 gaps[i].probability, gaps[i].forbidden, run = 1 - EPSILON, False, 0
@@ -130,36 +162,48 @@ cdef class PossibleWords:
 
         The word up to the first likely gap is always among them, so that a path exists.
         """
-        cdef PossibleWord word = PossibleWord(start, start, hash_text(self.text, 0), 0, 0, 0, 0)
+        cdef PossibleWord word
+        memset(&word, 0, sizeof(word))
+        word.start, word.code, word.is_in_one_chunk = start, hash_text(self.text, 0), True
+        word.first = word.end = start + self.gaps[start].is_space
         # `unbroken` is the probability that a word starts here and has not yet ended.
-        cdef double unbroken = self.gaps[start].probability, likelihood
-        cdef bint may_be_known = True, needs_word = self.gaps[start].probability > 0.5
+        cdef double unbroken = self.gaps[start].probability, likelihood, cut, passed = 0
+        cdef bint may_be_known = True, needs_word = unbroken > 0.5 or self.characters is None
         cdef bint try_all_known = complete or self.has_listed_words
-        cdef double floor = 0 if try_all_known else MIN_KNOWN_SPAN, new_floor = self.min_new_span
+        cdef double floor = 0 if try_all_known else self.min_known_span
+        cdef double new_floor = self.min_new_span
         cdef bint alone = try_all_known  # the first character may have to stand alone
         cdef bint is_mixed = False
+        cdef size_t n_spaces = 0
         cdef Gap* gap
         while True:
             word.code = mix(word.code, self.text[word.end])
-            word.end += 1
-            gap = self.gaps + word.end
-            likelihood = unbroken * gap.probability
+            word.end, word.size = word.end + 1, word.size + 1
+            gap, word.space_odds = self.gaps + word.end, passed
+            cut = gap.probability
+            if gap.is_space and n_spaces and not gap.forced:
+                cut = clipped(gap.after_spaces[n_spaces > 1])
+                word.space_odds += quick_log(cut / gap.probability)
+                passed += quick_log((1 - cut) / (1 - gap.probability))
+            likelihood = unbroken * cut
             word.if_new = likelihood > new_floor and not is_mixed or alone
             alone &= gap.forbidden
-            if needs_word and gap.probability > 0.5:
+            if needs_word and cut > 0.5:
                 word.if_new, needs_word = True, False
             if not gap.forbidden and (word.if_new or may_be_known and likelihood >= floor):
-                word.if_known = word.if_new or complete or likelihood >= MIN_KNOWN_SPAN
-                self.items = <PossibleWord*>grow(self.items, (self.size + 1) * sizeof(PossibleWord))
-                self.items[self.size], gap.is_reached = word, True
-                self.size += 1
-            unbroken *= 1 - gap.probability
+                word.if_known = word.if_new or complete or likelihood >= self.min_known_span
+                self.append(word)
+                gap.is_reached = True
+            unbroken *= 1 - cut
             is_mixed |= gap.parts_scripts
-            may_be_known &= gap.seen_joined and word.end - start < MAX_KNOWN_LENGTH
+            may_be_known &= gap.seen_joined and word.size < MAX_KNOWN_LENGTH
             if gap.forced or not (
                 needs_word or alone or unbroken > new_floor or may_be_known and unbroken >= floor
             ):
                 return 0
+            n_spaces += gap.is_space
+            word.is_in_one_chunk = not n_spaces
+            word.n_unseen_pairs += not gap.seen_joined
             if try_all_known:
                 word.inner_odds += max(0.0, log_odds(gap))
 

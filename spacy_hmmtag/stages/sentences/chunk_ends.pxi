@@ -1,4 +1,4 @@
-"""Counts and finds the ends of sentences in running text.
+"""Counts how the sentences of running text end, and gives the odds of an end between two chunks.
 
 Equation 24 of docs/models.md. Counts must not depend on which sentence followed which, so each
 sentence is counted alone: how it starts, how it ends, and each gap between its chunks.
@@ -8,6 +8,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
 from spacy_hmmtag.core.kernels cimport (
+    LABEL,
     MAX_CONTEXTS,
     N_RULED_OUT,
     NO_WORD,
@@ -30,6 +31,7 @@ from spacy_hmmtag.core.kernels cimport (
 )
 from spacy_hmmtag.util.hashing cimport mix
 
+from spacy_hmmtag.core.text.weights import WEIGHTS
 from spacy_hmmtag.stages.sentences import tables
 
 
@@ -37,6 +39,7 @@ cdef struct OpenSentence:
     size_t first  # the index of its first chunk
     Py_ssize_t brackets  # how many are open
     bint is_quoting
+    bint has_content  # a word that is no label, such as `3.1.` is
 
 
 cdef struct Estimate:
@@ -70,13 +73,21 @@ cpdef enum EndFeature:
 
 cdef double PRIOR_AT_STOP = 0.9, PRIOR_ELSEWHERE = 0.01
 cdef double MIN_PROBABILITY = 0.004  # after two contexts, below which the rest are not read
-cdef double BIAS = tables.BIAS
+
+
+cdef inline double prior_after(const ChunkType* chunk) noexcept nogil:
+    return PRIOR_AT_STOP if chunk.has_stop else PRIOR_ELSEWHERE
 
 
 cdef inline void extend(OpenSentence* sentence, const ChunkType* chunk) noexcept nogil:
-    """Update the sentence's open marks for one more chunk."""
+    """Update the sentence for one more chunk."""
     sentence.brackets = max(0, sentence.brackets + chunk.brackets)
     sentence.is_quoting ^= chunk.is_quote
+    sentence.has_content |= chunk.case != NO_WORD and chunk.role != LABEL
+
+
+cdef inline uint64_t tail_of(uint64_t marks, bint is_alone) noexcept nogil:
+    return mix(marks, <uint64_t>is_alone << 63)
 
 
 cdef void describe_left(
@@ -86,7 +97,7 @@ cdef void describe_left(
     cdef const ChunkType* chunk = chunks.items[i].type
     cdef const ChunkType* before = NULL
     cdef const ChunkType* word = chunk  # a mark that stands alone takes the word before it
-    cdef uint64_t tail = mix(chunk.tail, <uint64_t>(chunk.case == NO_WORD) << 63)
+    cdef uint64_t tail = tail_of(chunk.tail, chunk.case == NO_WORD)
     if i > sentence.first:
         before = chunks.items[i - 1].type
         word = before if chunk.case == NO_WORD else chunk
@@ -103,9 +114,8 @@ cdef void describe_left(
     )
 
 
-cdef void describe_right(Chunks chunks, size_t i, uint64_t* features) noexcept nogil:
-    """Write the features of chunk `i` as the one after a gap."""
-    cdef const ChunkType* chunk = chunks.items[i].type
+cdef void describe_right(const ChunkType* chunk, uint64_t* features) noexcept nogil:
+    """Write the features of the chunk as the one after a gap."""
     features[<int>NOTHING], features[<int>NEXT_CASE] = 0, chunk.case
     features[<int>NEXT_OPENING] = 8 * chunk.first_mark + chunk.case
     features[<int>NEXT_SHAPE] = features[<int>NEXT_OPENING] | <uint64_t>chunk.last_mark << 32
@@ -133,24 +143,35 @@ cdef class EndModel:
     cdef Key all_ends  # the key whose row counts every sentence
     cdef Estimate known[<int>N_ESTIMATES]  # a cache
     cdef uint64_t version
+    cdef double bias
+    cdef double latest[MAX_CONTEXTS + 1]  # the log odds of the prior and of each context
 
     def __init__(self, counts):
-        cdef uint64_t features[<int>N_FEATURES]
         self.counts, self.table = counts, store_of(counts, tables.ENDS)
         names = [feature.name.lower() for feature in EndFeature]
-        self.model = bind(tables.END_CONTEXTS, names, tables.PRIOR_WEIGHT)
-        features[<int>NOTHING] = 0
-        cdef size_t i = [context.name for context in tables.END_CONTEXTS].index("nothing nothing")
-        self.all_ends = key_in(self.model.contexts + i, features, END)
+        self.model = bind(tables.END_CONTEXTS, names, WEIGHTS["stops"])
+        self.bias, self.all_ends = WEIGHTS["stops"]["bias"], self.key_for("nothing nothing", 0)
 
-    @classmethod
-    def of(cls, workspace):
-        return cls(workspace.counts)
+    cdef Key key_for(self, str name, uint64_t left) except *:
+        """Return the key of a context that reads only the left side, and finds this value there."""
+        cdef size_t i = [context.name for context in tables.END_CONTEXTS].index(name)
+        return key_of(mix(self.model.contexts[i].seed, left), 0)
 
-    def follow(self, workspace, update):
+    cdef void follow(self) noexcept:
         forget_ruled_out(&self.model)
         self.version += 1
-        return True
+
+    cdef double count_sentences(self) noexcept nogil:
+        return count_of(find_key(self.table, self.all_ends), END) / <double>UNIT
+
+    def has_lone_marks(self):
+        """Return whether most full stops and commas stood apart from the word before them."""
+        totals = [0, 0]
+        for is_alone in (False, True):
+            for mark in b".,":
+                key = self.key_for("tail nothing", tail_of(mark, is_alone))
+                totals[is_alone] += find_key(self.table, key).total
+        return totals[True] > totals[False]
 
     def count(self, list texts, int64_t amount):
         """Add `amount` for each of the texts, which are single sentences."""
@@ -160,80 +181,67 @@ cdef class EndModel:
         cdef size_t i
         for text in texts:
             chunks.scan([text])
-            sentence = OpenSentence(0, 0, False)
+            sentence = OpenSentence(0, 0, False, False)
             for i in range(chunks.size):
-                describe_right(chunks, i, features)
+                describe_right(chunks.items[i].type, features)
                 add(self, features, INSIDE if i else START, amount)
                 extend(&sentence, chunks.items[i].type)
                 describe_left(chunks, i, &sentence, features)
             if chunks.size:
                 add(self, features, END, amount)
 
-    def log_odds_in(self, str text):
-        """Return the log odds of an end at each gap of a text that is read as one sentence."""
-        cdef Chunks chunks = Chunks()
-        cdef OpenSentence sentence = OpenSentence(0, 0, False)
-        cdef size_t i
-        chunks.scan([text])
-        odds = []
-        for i in range(1, chunks.size):
-            extend(&sentence, chunks.items[i - 1].type)
-            odds.append(self.log_odds(chunks, i - 1, &sentence))
-        return odds
-
-    def mark_ends(self, Chunks chunks):
-        """Set `ends_sentence` on each chunk that ends one inside a line."""
-        cdef OpenSentence sentence = OpenSentence(0, 0, False)
-        cdef size_t i
-        with nogil:
-            for i in range(chunks.size):
-                extend(&sentence, chunks.items[i].type)
-                if chunks.items[i].ends_sentence or self.log_odds(chunks, i, &sentence) > 0:
-                    chunks.items[i].ends_sentence, sentence = True, OpenSentence(i + 1, 0, False)
+    cdef list latest_terms(self):
+        """Return what the latest `log_odds` weighed: the prior, each context, and the bias."""
+        cdef size_t c
+        terms = [self.latest[0]]
+        for c in range(self.model.size):
+            terms.append(self.latest[c + 1] - self.latest[self.model.contexts[c].parent + 1])
+        return [*terms, 1]
 
     cdef double log_odds(
-        self, Chunks chunks, size_t i, const OpenSentence* sentence
+        self, Chunks chunks, size_t i, const ChunkType* right, const OpenSentence* sentence
     ) noexcept nogil:
-        """Return the log odds that the sentence ends after chunk `i` (equation 24)."""
+        """Return the log odds that the sentence ends between chunk `i` and `right`."""
         cdef uint64_t features[<int>N_FEATURES]
         cdef double estimates[MAX_CONTEXTS + 1]
         cdef size_t c, side
         cdef const ChunkType* left = chunks.items[i].type
         # Most gaps are ruled out by the first two contexts, which see only this much.
-        cdef uint64_t kind = chunks.items[i + 1].type.case
+        cdef uint64_t kind = right.case
         kind = 1 + 2 * (8 * (2 * <uint64_t>left.last_mark + left.has_stop) + kind)
         if self.model.ruled_out[kind % N_RULED_OUT] == kind:
             return -INFINITY
         cdef const BoundContext* context
         cdef uint64_t codes[MAX_CONTEXTS + 1]
-        estimates[0] = PRIOR_AT_STOP if left.has_stop else PRIOR_ELSEWHERE
+        estimates[0] = prior_after(left)
         codes[0] = mix(1, 2 * self.version + left.has_stop)
         describe_left(chunks, i, sentence, features)
-        describe_right(chunks, i + 1, features)
+        describe_right(right, features)
         for c in range(self.model.size):
             context = self.model.contexts + c
             codes[c + 1] = mix(codes[context.parent + 1], context.seed)
             for side in range(2):
                 codes[c + 1] = mix(codes[c + 1], features[context.features[side]])
-        cdef double total = self.model.prior_factor * logit(estimates[0])
+        self.latest[0] = logit(estimates[0])
+        cdef double total = self.bias + self.model.prior_factor * self.latest[0]
         cdef Estimate* known
         for c in range(self.model.size):
             known = self.known + codes[c + 1] % <int>N_ESTIMATES
             if known.code != codes[c + 1]:
                 self.estimate_context(c, features, estimates)
                 known[0] = Estimate(codes[c + 1], estimates[c + 1], logit(estimates[c + 1]))
-            estimates[c + 1] = known.probability
+            estimates[c + 1], self.latest[c + 1] = known.probability, known.log_odds
             total += self.model.contexts[c].factor * known.log_odds
             if c == 1 and estimates[2] < MIN_PROBABILITY:
                 self.model.ruled_out[kind % N_RULED_OUT] = kind
                 return -INFINITY
-        return BIAS + total
+        return total
 
     cdef void estimate_context(
         self, size_t c, const uint64_t* features, double* estimates
     ) noexcept nogil:
         """Do what `estimate` does, with the counts of equation 24."""
-        cdef double n_sentences = count_of(find_key(self.table, self.all_ends), END)
+        cdef double n_sentences = self.count_sentences() * UNIT
         cdef double seen[<int>N_PLACES]
         cdef int place
         for place in range(<int>N_PLACES):

@@ -1,0 +1,29 @@
+"""Tells from a model's counts what its words are made of, which chooses the lattice's weights."""
+
+from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.statistics import Statistics
+from spacy_hmmtag.stages.tokens.unspaced.tables import CHARACTER_CLASSES
+
+MAX_HAN_WORD = 2.5  # characters on average; Chinese and Japanese words have under two
+MIN_SHARE = 0.05  # of the chunks, from which joins or clitics are a language's habit
+# How near to 0 or 1 a probability must be for its gap to need no search: inside a chunk, and at a
+# space. These trade time for accuracy.
+FLOORS = {
+    "words of chunks": (0.35, 0.1),
+    "words of letters": (0.002, 0.1),
+    "words of syllables": (0.1, 0.002),
+}
+
+
+def unspaced_kind(statistics: Statistics) -> str:
+    """Return the name of the weights for a script without spaces."""
+    n_characters = statistics.counts[CHARACTER_CLASSES].total
+    is_han = n_characters < MAX_HAN_WORD * statistics.counts[schema.LEXICON].total
+    return "words of Han" if is_han else "words of unspaced letters"
+
+
+def spaced_kind(n_spaces: float, n_joins: float, n_clitics: float) -> str:
+    """Return the name of the weights for spaced text. A clitic is cut between two letters."""
+    if max(n_joins, n_clitics) <= MIN_SHARE * n_spaces:
+        return "words of chunks"
+    return "words of syllables" if n_joins > n_clitics else "words of letters"

@@ -19,16 +19,18 @@ from spacy_hmmtag.core.text.weights import WEIGHTS
 from spacy_hmmtag.stages.sentences import kernels
 from spacy_hmmtag.stages.sentences.habits import BARE, MARKED, WEAK
 from spacy_hmmtag.stages.sentences.tables import END_CONTEXTS
+from spacy_hmmtag.stages.tokens.kinds import FLOORS
 
 LEFT_OUT = ("Basque", "Hebrew, Knesset", "Maltese", "Telugu", "Uyghur", "Welsh")
 BARED = ("Basque", "German", "Latin")  # also used without their marks
 SMALL = 100  # sentences
 SMALL_SHARE = 0.25  # what a small model counts for, beside a full one
 PENALTY = 0.15  # on the squares of a regression's weights
-MIN_GAIN = 0.004  # in F, for which weights are changed
+MIN_GAIN = 0.02  # in F, for which weights are changed; smaller gains are mostly chance
 TRIES_PER_WEIGHT = 12
 # The weights that must stay positive, and their least values. Lower spans would cost much time.
 FACTORS = {
+    "floor": 0.001,
     "spelling": 0.1,
     "pair smoothing": 0.01,
     "new span": 3e-4,
@@ -51,6 +53,7 @@ SPELLING_STEPS = {"spelling": 0.15, "compound": 0.3, "comes again": 1} | {
 WORD_STEPS = {
     "words of unspaced letters": LATTICE_STEPS | SPELLING_STEPS | {"smoothing": 0.7},
     "words of letters": LATTICE_STEPS | SPELLING_STEPS | {"attachment": 0.3, "reading": 0.3},
+    "words with rare clitics": LATTICE_STEPS | SPELLING_STEPS | {"attachment": 0.3, "reading": 0.3},
     "words of syllables": LATTICE_STEPS | SPELLING_STEPS,
     "words of chunks": LATTICE_STEPS | {"gap": 0.5, "word": 1, "reading": 0.5, "attachment": 0.5},
 }
@@ -98,7 +101,7 @@ def search(trials, score, group, steps):
             if name in FACTORS:
                 changed[name] = max(float(f"{kept[name] * np.exp(change):.2g}"), FACTORS[name])
             else:
-                changed[name] = round(kept[name] + change, 2)
+                changed[name] = round(float(kept[name] + change), 2)
         if (found := objective()) > best + MIN_GAIN:
             best = found
         else:
@@ -113,7 +116,7 @@ def fit_ends(trials):
 
 
 def fit_lengths(trials):
-    steps = {"weight": 0.2, "bias": 0.3, "cost": 0.05}
+    steps = {"weight": 0.2, "bias": 0.3, "cost": 0.05, "floor": 1}
     for marking in MARKED, WEAK, BARE:
         own = [trial for trial in trials if trial.habits.marking == marking and not trial.size]
         search(own, Trial.sentence_score, f"{marking} lengths", steps)
@@ -127,8 +130,9 @@ def fit_words(trials):
 
 def fit_gaps(trials):
     """Fit the weights of the contexts of cuts, and of joins."""
-    for group, kinds in ("cuts", ("letters", "chunks")), ("joins", ("syllables",)):
-        own = [trial for trial in trials if trial.kind.removeprefix("words of ") in kinds]
+    spaced = [trial for trial in trials if trial.kind in FLOORS and trial.label == trial.name]
+    for group in "cuts", "joins":
+        own = [each for each in spaced if (each.kind == "words of syllables") == (group == "joins")]
         steps = {name: 0.15 for name in WEIGHTS[group] if name != "prior"}
         search(own, Trial.word_score, group, steps)
 
@@ -154,9 +158,9 @@ def fit_abbreviations(trials):
 
 
 FITS = {
-    "ends": fit_ends,
     "words": fit_words,
     "gaps": fit_gaps,
+    "ends": fit_ends,
     "lengths": fit_lengths,
     "abbreviations": fit_abbreviations,
 }

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from spacy_hmmtag import evaluate
+from spacy_hmmtag import Model, evaluate, read_sentences
 
 sys.path.append(str(Path(__file__).parent.parent / "benchmarks"))
 
 from accuracy import calibration_error, exact_accuracy
 from measuring import accuracy, learned
 from raw_text import sample
-from splits import load_split, words_of
+from splits import load_split, treebank_file, words_of
 
 
 @pytest.mark.parametrize(
@@ -72,6 +72,26 @@ def test_segmentation(corpora):
     scores = evaluate(learned(split.train, "chinese"), split.test)
     assert scores.word_f >= 0.96
     assert scores.word_and_tag_f >= 0.93
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "sentences"),
+    [
+        ("Coptic", 95, 35),
+        ("Gothic", 100, 33),
+        ("Hebrew, HTB", 89, 99),
+        ("Italian tweets", 99.2, 50),
+        ("Telugu", 100, 94),
+        ("Thai", 90.2, 24),
+        ("Vietnamese", 92, 96),
+    ],
+)
+def test_running_text(corpora, name, words, sentences):
+    model = Model(morphology=False, lemmas=False)
+    model.learn(read_sentences(treebank_file(corpora, name, "train")))
+    found = evaluate(model, read_sentences(treebank_file(corpora, name, "test")), from_text=True)
+    assert 100 * found.from_text["words"].f >= words
+    assert 100 * found.from_text["sentences"].f >= sentences
 
 
 def test_syntax(corpora):

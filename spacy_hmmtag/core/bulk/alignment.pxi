@@ -43,25 +43,6 @@ def find_tokens(list tokens, str text):
     return (starts, ends) if skip_spaces(text, at) == len(text) else None
 
 
-def lay_out(list words, list lengths, list has_space):
-    """Return a text for each sentence of these `lengths`, and then each word's start and end."""
-    cdef list texts = [], starts = [], ends = [], pieces
-    cdef Py_ssize_t i, length, at, first = 0
-    for length in lengths:
-        pieces, at = [], 0
-        for i in range(first, first + length):
-            starts.append(at)
-            at += len(words[i])
-            ends.append(at)
-            pieces.append(words[i])
-            if has_space[i]:
-                pieces.append(" ")
-                at += 1
-        texts.append("".join(pieces))
-        first += length
-    return texts, starts, ends
-
-
 def set_offsets(list words, list starts, list ends, sizes):
     """Give the words their tokens' offsets. `sizes` has each token's number of words."""
     cdef Py_ssize_t i, size, first = 0

@@ -9,7 +9,6 @@ import numpy as np
 
 from spacy_hmmtag.core.bulk.kernels import (
     TAGGED_EXAMPLE,
-    lay_out,
     make_sentences,
     take_tagged,
     take_words,
@@ -78,21 +77,14 @@ class Batch:
         )
         return batch
 
-    def with_spaces(self, has_space: list[bool]) -> "Batch":
-        """Return the words with each sentence as a text, given which have a space after them."""
-        texts, *offsets = lay_out(self.words, self.lengths.tolist(), has_space)
-        spacing = Spacing(
-            texts, *(np.array(each, np.int64) for each in (range(len(texts)), *offsets))
-        )
-        return Batch(self.words, self.lengths, spacing=spacing)
-
     def with_lengths(self, lengths: list[int]) -> "Batch":
         """Return split text divided into other sentences, none of which spans two texts."""
         if lengths == self.lengths.tolist():
             return self
         spacing, sizes = self.checked_spacing(), np.array(lengths, np.int64)
         numbers = spacing.text_of_sentence.repeat(self.lengths)[sizes.cumsum() - 1]
-        return Batch(self.words, sizes, spacing=replace(spacing, text_of_sentence=numbers))
+        spacing = Spacing(spacing.texts, numbers, spacing.starts, spacing.ends)
+        return Batch(self.words, sizes, spacing=spacing)
 
     def checked_spacing(self) -> Spacing:
         """Return the `spacing` of text that was split, or raise ValueError if it was lost."""

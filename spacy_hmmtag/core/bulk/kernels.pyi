@@ -6,9 +6,6 @@ from spacy_hmmtag.sentence import Sentence, Word
 from spacy_hmmtag.util.arrays import Ids, Ints
 
 def find_tokens(tokens: list[str], text: str) -> tuple[list[int], list[int]] | None: ...
-def lay_out(
-    words: list[str], lengths: list[int], has_space: list[bool]
-) -> tuple[list[str], list[int], list[int]]: ...
 def set_offsets(
     words: list[Word], starts: list[int], ends: list[int], sizes: Iterable[int]
 ) -> None: ...

@@ -25,6 +25,7 @@ cdef enum:
     MAX_WITH_ROLE = 40  # characters of a chunk
     MIN_RUN_ON = 3  # letters of a word before a stop with no space
     MAX_RUN_ON = 30
+    MAX_ADDRESS = 200  # characters in which a slash shows an address
     DOTTED = 9  # the length that stands for a core with a full stop in it, such as "U.S"
 
 
@@ -50,6 +51,9 @@ cdef bint runs_on(Text text, Py_ssize_t start, Py_ssize_t at) noexcept nogil:
     if at + 1 >= text.length or at - 1 <= start:
         return False
     if character_at(text, at) == "[":
+        for i in range(max(start, at - MAX_ADDRESS), at):
+            if character_at(text, i) == "/":
+                return False
         return class_at(text, at + 1) == c"d"
     if not (class_at(text, at) == c"X" and class_at(text, at + 1) == c"x"):
         return False

@@ -73,7 +73,7 @@ cdef double probability_given(const GapModel* model, const Row** rows, double pr
 cdef bint is_ruled_out(
     GapModel* model, const Store* table, const uint64_t* features, double prior, double floor
 ) noexcept nogil:
-    """Return True only if `probability_from` is at most the model's one `floor`. It is quick.
+    """Return True only if `probability_from` is at most `floor`. It is quick.
 
     Lexical contexts that never had a yes can only lower the odds. So the other contexts then
     decide, and those take so few values that their answer can be cached.

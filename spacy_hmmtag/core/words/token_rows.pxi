@@ -8,13 +8,15 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
 from libc.string cimport memset
 
 from spacy_hmmtag.util.memory cimport data_of, grow, release
+from spacy_hmmtag.util.strings cimport as_string
 
 import numpy as np
 
 
 cdef enum:
-    SPELLING = 0  # the first two columns
+    SPELLING = 0  # the first three columns
     STARTS_SENTENCE = 1  # 1 if the token does, 0 if that is unknown, and anything else if not
+    HAS_SPACE = 2  # after it
     MAX_RECENT_LENGTH = 32
 
 
@@ -170,6 +172,34 @@ cdef class TokenRows:
         if len(forms) == n_words:
             return runs, self.words
         return runs, np.concatenate([self.words[span] for span in places])
+
+    def lay_out(self, list forms, lengths, places):
+        """Return the fields of a `Spacing` in which each run of words is a text of its own.
+
+        The runs have these `lengths`, and `places` has the words' places among the tokens.
+        """
+        cdef Py_ssize_t i, length, at, first = 0, size = len(forms)
+        if not len(places) == size == sum(lengths.tolist()):
+            raise ValueError("The runs need one place for each word.")
+        arrays = np.empty(size, np.int64), np.empty(size, np.int64)
+        cdef int64_t* starts = <int64_t*>data_of(arrays[0])
+        cdef int64_t* ends = <int64_t*>data_of(arrays[1])
+        cdef const int64_t* tokens = <int64_t*>data_of(places)
+        cdef list texts = []
+        for length in lengths.tolist():
+            at = 0
+            for i in range(first, first + length):
+                if i > first and (  # a token of whitespace may lie between
+                    self.rows[tokens[i - 1] * self.width + HAS_SPACE]
+                    or tokens[i] > tokens[i - 1] + 1
+                ):
+                    self.scratch, at = write_text(" ", <uint32_t*>self.scratch, at), at + 1
+                self.scratch = write_text(<str>forms[i], <uint32_t*>self.scratch, at)
+                starts[i], ends[i] = at, at + len(<str>forms[i])
+                at = ends[i]
+            texts.append(as_string(<uint32_t*>self.scratch, at))
+            first += length
+        return texts, np.arange(len(texts), dtype=np.int64), arrays[0], arrays[1]
 
     def write(self, attr, choices, names, id_of, space, bint keep):
         """Give word i the value `names[choices[i]]`, or `names[i]` if `choices` is None.

@@ -53,7 +53,7 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
     counts = expected.counts
     store = WordStore(counts.symbols, fold=engine.settings.fold, add=True)
     for batch in batches:
-        with engine.workspace(frozenset(["upos"])) as workspace:
+        with engine.workspace(frozenset(["upos", "sentence"])) as workspace:
             settings = workspace.settings
             # `counts` must number tags as the model does, which another thread may have changed.
             model_tags = workspace.counts.tags[1:]

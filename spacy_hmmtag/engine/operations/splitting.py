@@ -187,7 +187,7 @@ def find_expansions(engine: Engine, batch: Batch) -> Expansions:
 
 
 def find_sentences(engine: Engine, runs: Batch) -> Batch:
-    """Return another tokenizer's words in sentences, given runs of them `with_spaces`."""
+    """Return another tokenizer's words in sentences, given runs that are each a text."""
     with engine.workspace(_SENTENCES) as workspace:
         return sentences.find_sentences(workspace, runs)
 

@@ -108,7 +108,7 @@ def predict(
         final = _given_kept_tags(model, tokens, predicted, list(listed), options)
     _fill_columns(tokens, predicted, final, tag_map, options, recent)
 
-    prediction = Prediction(tokens.doc_lengths, options.attrs, tokens.values[:, 2:])
+    prediction = Prediction(tokens.doc_lengths, options.attrs, tokens.values[:, 3:])
     if listed:
         prediction.words = {int(tokens.words[at]): value for at, value in listed.items()}
     if predicted.heads is not None:

@@ -1,6 +1,5 @@
 """Many Docs as flat arrays, and as the batch that the model reads."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from spacy.attrs import IDS  # type: ignore[import-not-found]
 from spacy.tokens import Doc
 
-from spacy_hmmtag.core.bulk.batch import Batch
+from spacy_hmmtag.core.bulk.batch import Batch, Spacing
 from spacy_hmmtag.core.kernels import RecentWords, TokenRows
 from spacy_hmmtag.corpus.docs import NEGATION, given_tag
 from spacy_hmmtag.engine import operations
@@ -25,7 +24,6 @@ ORTH, SPACY, SENT_START, TAG, POS, MORPH, LEMMA, HEAD, DEP = (
     IDS[name]
     for name in ("ORTH", "SPACY", "SENT_START", "TAG", "POS", "MORPH", "LEMMA", "HEAD", "DEP")
 )
-_MAX_OPENING_MARKS = 4
 # `pos_` also takes SPACE, EOL and this tag of UD 1.
 UD_TAG_OF_POS: dict[str | None, str] = {"CONJ": "CCONJ"}
 UD_TAG_OF_POS.update(zip(UD_TAGS, UD_TAGS, strict=True))
@@ -37,7 +35,7 @@ class DocTokens(TokenRows):
     def __init__(
         self, docs: Sequence[Doc], attrs: Sequence[int] = (), recent: RecentWords | None = None
     ) -> None:
-        self.docs, columns = docs, [ORTH, SENT_START, *attrs]
+        self.docs, columns = docs, [ORTH, SENT_START, SPACY, *attrs]
         arrays, self.stores = [], []
         for doc in docs:
             arrays.append(doc.to_array(columns))
@@ -53,10 +51,9 @@ class DocTokens(TokenRows):
         return Batch(*self.sentences())
 
     def spaced(self, batch: Batch, places: Ints) -> Batch:
-        """Return a batch of the tokens at these places, with their spacing."""
-        has_space = np.concatenate([doc.to_array(SPACY) for doc in self.docs])[places] > 0
-        has_space[:-1] |= places[1:] > places[:-1] + 1  # a token of whitespace lies between
-        return batch.with_spaces(has_space.tolist())
+        """Give a batch of the tokens at these places their spacing, and return it."""
+        batch.spacing = Spacing(*self.lay_out(batch.words, batch.lengths, places))
+        return batch
 
     def find_sentences(self, engine: Engine) -> None:
         """Predict `opens_sentence` in the Docs that mark no sentence start but the first.
@@ -69,11 +66,9 @@ class DocTokens(TokenRows):
         lengths = operations.find_sentences(engine, self.spaced(runs, places)).lengths
         if len(lengths) == len(runs.lengths):
             return
-        firsts, marks = [0, *accumulate(self.doc_lengths)], self[SENT_START]
+        opens, marks = self.opens_sentence, self[SENT_START]
         for word in set(accumulate(lengths.tolist())) - set(accumulate(runs.lengths.tolist())):
-            number = bisect_right(firsts, token := int(places[word])) - 1
-            start = firsts[number] + _with_opening_marks(self.docs[number], token - firsts[number])
-            self.opens_sentence[start] |= not marks[start]
+            opens[places[word]] |= not marks[places[word]]
 
     def sentence_of_token(self) -> Ints:
         """Return the number of each token's sentence, counting from 0 across all the Docs."""
@@ -98,13 +93,3 @@ class DocTokens(TokenRows):
             key: self.stores[owner][key] or None for key, owner in owner_of.items()
         }
         return [names[key] for key in ids]
-
-
-def _with_opening_marks(doc: Doc, start: int) -> int:
-    """Return where a sentence starts if it takes the marks joined to its first token."""
-    first = start
-    while first and not ((before := doc[first - 1]).whitespace_ or before.text.isspace()):
-        if any(map(str.isalnum, before.text)) or start - first == _MAX_OPENING_MARKS:
-            return start
-        first -= 1
-    return first or start

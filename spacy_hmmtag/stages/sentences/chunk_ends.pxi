@@ -8,6 +8,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
 from spacy_hmmtag.core.kernels cimport (
+    CITATION,
     LABEL,
     MAX_CONTEXTS,
     N_RULED_OUT,
@@ -83,7 +84,7 @@ cdef inline void extend(OpenSentence* sentence, const ChunkType* chunk) noexcept
     """Update the sentence for one more chunk."""
     sentence.brackets = max(0, sentence.brackets + chunk.brackets)
     sentence.is_quoting ^= chunk.is_quote
-    sentence.has_content |= chunk.case != NO_WORD and chunk.role != LABEL
+    sentence.has_content |= chunk.case != NO_WORD and chunk.role not in (LABEL, CITATION)
 
 
 cdef inline uint64_t tail_of(uint64_t marks, bint is_alone) noexcept nogil:

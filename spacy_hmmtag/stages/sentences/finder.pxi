@@ -44,7 +44,7 @@ cdef enum:
     WINDOW = 4  # words that are tagged on each side of a doubtful gap
     MARKED_WINDOW = 3
 
-cdef double DOUBT = 4.5, MARKED_DOUBT = 2.5  # first log odds further than this from 0 are final
+cdef double DOUBT = 4.5, MARKED_DOUBT = 2  # first log odds further than this from 0 are final
 cdef double FEW_SENTENCES = 30
 cdef double MIN_SHARE = 0.75
 
@@ -137,11 +137,14 @@ cdef class EndFinder:
             return gap
         if gap.kind != FIRST_BARE:
             gap.kind += chunk.is_counted if gap.kind else 2 * chunk.is_counted + chunk.type.has_stop
-        gap.is_doubtful = self.has_sentences and (
-            chunk.is_counted
-            or chunk.type.has_stop
-            or self.words.quick_odds(words[w], words[w + 1]) > -DOUBT
-        )
+        if chunk.is_counted or not self.has_sentences:
+            gap.is_doubtful = self.has_sentences
+            return gap
+        cdef double odds = self.words.quick_odds(words[w], words[w + 1])
+        if gap.has_stop:
+            gap.is_doubtful = self.first_kind or odds < MARKED_DOUBT
+        else:
+            gap.is_doubtful = odds > -DOUBT
         return gap
 
     cdef windows(self, list words):

@@ -34,16 +34,16 @@ cdef class Lengths:
 
     def __init__(self, double mean, double spread, weights):
         """Score each length by a log-normal distribution, over the geometric that odds imply."""
-        cdef double deviation, centre = log(mean) - spread**2 / 2
+        cdef double deviation, ratio, centre = log(mean) - spread**2 / 2
         cdef double weight = weights["weight"], bias = weights["bias"]
         cdef Py_ssize_t length
         self.cost = weights["cost"]
         self.longest = <Py_ssize_t>min(MEANS_SCORED * mean, <double>MAX_SCORED_LENGTH)
         for length in range(1, self.longest + 1):
             deviation = (log(length) - centre) / spread
-            self.scores[length] = bias + weight * (
-                log(mean / (length * spread * sqrt(2 * M_PI))) + length / mean - deviation**2 / 2
-            )
+            ratio = exp(length / mean - deviation**2 / 2)
+            ratio *= mean / length / spread / sqrt(2 * M_PI)
+            self.scores[length] = bias + weight * log(ratio + weights["floor"])
 
     def __dealloc__(self):
         release(self.doubts)

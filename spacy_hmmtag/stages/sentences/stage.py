@@ -97,10 +97,9 @@ def find_sentences(workspace: Workspace, runs: Batch) -> Batch:
     """Return another tokenizer's words in sentences. Each of the `runs` is a text of its own."""
     chunks, texts = Chunks(workspace.words), runs.checked_spacing().texts
     chunks.scan(texts)
-    is_counted = [
-        has_counted_ends(workspace) and (not is_surely_split(text) or expects_lone_marks(workspace))
-        for text in texts
-    ]
+    is_counted = [has_counted_ends(workspace)] * len(texts)
+    if is_counted and is_counted[0] and not expects_lone_marks(workspace):
+        is_counted = [not is_surely_split(text) for text in texts]
     workspace.part(Stops).mark(chunks, is_counted)
     return in_sentences(workspace, chunks, runs)
 

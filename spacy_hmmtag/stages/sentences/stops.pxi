@@ -53,6 +53,7 @@ cdef class Stops:
     cdef Chunks ellipsis
     cdef double weights[N_AFTER_TERMS]
     cdef size_t quoted_until  # the chunk up to which a quotation is taken to be open
+    cdef object lone_marks  # a cache
     cdef list examples  # while `examples_in` runs
 
     def __init__(self, workspace):
@@ -63,10 +64,13 @@ cdef class Stops:
 
     def follow(self, workspace, update):
         self.ends.follow()
+        self.lone_marks = None
         return True
 
     def has_lone_marks(self):
-        return self.ends.has_lone_marks()
+        if self.lone_marks is None:
+            self.lone_marks = self.ends.has_lone_marks()
+        return self.lone_marks
 
     def mark(self, Chunks chunks, list is_counted):
         """Set `end_odds` inside each line.
@@ -126,7 +130,7 @@ cdef class Stops:
             right.first_mark = chunk[1].type.first_mark
         if is_lone_stop(chunk) and is_lone_stop(chunk - 1):
             chunk.type = self.ellipsis.items[0].type
-        elif own.role in (CLOSING, QUOTE, CITATION) and follows_stop(chunk):
+        elif own.role in (CLOSING, QUOTE, CITATION) and i > sentence.first and follows_stop(chunk):
             chunk.type = (chunk - 1).type  # the end that its stop makes falls after this chunk
         cdef double odds = logit(prior_after(chunk.type))
         if chunk.is_counted:

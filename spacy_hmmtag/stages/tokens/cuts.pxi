@@ -26,8 +26,10 @@ from spacy_hmmtag.core.kernels cimport (
     bind,
     context_key,
     count_of,
+    empty_row,
     find1,
     find_key,
+    home,
     is_alphanumeric,
     is_ruled_out,
     key_of,
@@ -35,7 +37,7 @@ from spacy_hmmtag.core.kernels cimport (
     store_of,
 )
 from spacy_hmmtag.util.hashing cimport mix
-from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport grow, prefetch, release
 
 from spacy_hmmtag.core.text.weights import WEIGHTS
 from spacy_hmmtag.stages.tokens import tables
@@ -227,13 +229,21 @@ cdef class CutModel:
             add_count(self.names, Key(name.lastindex, 0, 0, 0), is_cut, amount)
         return 0
 
-    cdef double count_between_letters(self) except? -1:
-        """Return how many cuts had a letter on both sides."""
+    cdef double count_between_letters(self, CutFeature feature) except? -1:
+        """Return how many cuts had letters on both sides, as far as this feature looks."""
         cdef uint64_t features[<int>N_CUT_FEATURES]
         cdef Chunks types = Chunks()
-        cdef OpenChunk chunk = OpenChunk(types.characters_of("aa"), 2, 0, 2, False)
-        describe_gap(&chunk, 1, features)
-        return count_of(find_key(self.contexts, context_key(&self.model, 0, features)), CUT)
+        cdef OpenChunk chunk = OpenChunk(types.characters_of("aaaa"), 4, 0, 4, False)
+        describe_gap(&chunk, 2, features)
+        return count_of(self.row_of(feature, features), CUT)
+
+    cdef const Row* row_of(self, CutFeature feature, const uint64_t* features) noexcept:
+        """Return the row of the context that reads this feature."""
+        cdef size_t c
+        for c in range(self.model.size):
+            if self.model.contexts[c].features[0] == feature:
+                return find_key(self.contexts, context_key(&self.model, c, features))
+        return empty_row(self.contexts)
 
     def probabilities_in(self, str chunk, bint ends_sentence):
         """Return the probability of a cut at each gap of one chunk."""
@@ -261,8 +271,7 @@ cdef class CutModel:
         cdef uint64_t features[<int>N_CUT_FEATURES]
         cdef Py_ssize_t gap = self.chunk.length - 1
         describe_gap(&self.chunk, gap, features)
-        cdef Key key = context_key(&self.model, self.model.size - 1, features)  # SENTENCE_END
-        cdef const Row* row = find_key(self.contexts, key)
+        cdef const Row* row = self.row_of(SENTENCE_END, features)
         if 2 * count_of(row, CUT) <= row.total:
             self.rules[gap] = FORBIDDEN
 
@@ -278,6 +287,12 @@ cdef class CutModel:
         for i in reversed(range(length)):  # as in `hash_endings`
             code = mix(code, at[i].folded)
         return find_key(self.tokens, key_of(code, 0)).total >= MIN_CLITIC_COUNT * UNIT
+
+    cdef inline bint is_new_mark(self, Py_ssize_t gap, const uint64_t* features) noexcept:
+        """Return whether a stop or a comma follows the core, and none was ever counted so."""
+        if gap != self.chunk.core_end or self.chunk.text[gap].kind not in b".,;:!?":
+            return False
+        return not self.row_of(TWO_CLASSES, features).size
 
     cdef void keep_whole(self, Py_ssize_t start, Py_ssize_t end) noexcept:
         memset(self.rules + start, FORBIDDEN, end - start)
@@ -347,6 +362,8 @@ cdef class CutModel:
             if self.starts_known_clitic(gap):
                 return cut + bounds.width * CUT_PRIOR
             describe_gap(&self.chunk, gap, features)
+            if self.is_new_mark(gap, features):
+                return cut + bounds.width * CUT_PRIOR
             if cut or not is_ruled_out(&self.model, self.contexts, features, prior, floor):
                 cut += bounds.width * probability_from(&self.model, self.contexts, features, prior)
         return cut if cut > floor else 0
@@ -358,6 +375,9 @@ cdef class CutModel:
         cdef double seen, cut
         cdef size_t c
         move_window(&self.window, &self.chunk, gap)
+        if gap == window.start + 1 and not window.is_part:  # its other gaps come next
+            for c in range(<size_t>(window.end - window.start)):
+                prefetch(home(self.windows, key_of(window.hashes[0], c)))
         for c in range(1 + (window.hashes[1] != 0)):
             seen = count_of(find_key(self.windows, key_of(window.hashes[c], 0)), SEEN)
             if not seen:

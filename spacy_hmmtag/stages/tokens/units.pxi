@@ -11,6 +11,8 @@ from libc.string cimport memmove
 
 from spacy_hmmtag.core.kernels cimport (
     ATTACHES,
+    LETTER,
+    Character,
     Chunk,
     Chunks,
     Fact,
@@ -36,7 +38,9 @@ from spacy_hmmtag.util.scripts import is_mostly_unspaced
 
 cdef enum:
     LOOK_AHEAD = 8  # chunks
-    MAX_DOUBTFUL_RUN = 1000  # characters, after which a gap is made sure
+    # Characters after which a doubtful gap is made sure: inside a chunk, and at a space.
+    MAX_DOUBTFUL_CHUNK = 60
+    MAX_DOUBTFUL_RUN = 1000
 
 
 cdef struct Unit:
@@ -162,7 +166,13 @@ cdef inline ChunkEnd end_of_chunk(const Chunk* chunk) noexcept:
 
 def kind_of(CutModel cuts, JoinModel joins):
     """Return the name of the weights that suit the model's spaced text."""
-    return spaced_kind(joins.count_spaces(), joins.count_joins(), cuts.count_between_letters())
+    return spaced_kind(
+        joins.count_spaces(),
+        joins.count_joins(),
+        cuts.count_between_letters(CATEGORIES),
+        cuts.count_between_letters(FOUR_CLASSES),
+        cuts.counts[tables.MULTIWORD_RULES].total,
+    )
 
 
 @cython.final
@@ -175,7 +185,7 @@ cdef class UnitCutter:
     cdef JoinModel joins
     cdef bint segments_all, has_joins
     cdef bint is_split  # the present sentence's text
-    cdef double floor, space_floor  # a gap is sure if its probability is this near to 0 or 1
+    cdef double letter_floor, mark_floor, space_floor  # as in FLOORS
     cdef Py_ssize_t max_token
 
     def __init__(self, workspace):
@@ -188,9 +198,10 @@ cdef class UnitCutter:
         forget_ruled_out(&self.cuts.model)
         forget_ruled_out(&self.joins.model)
         self.has_joins = self.joins.count_joins() > 0
-        self.floor = self.space_floor = 0.5  # with no tags there is no lattice to choose
+        floors = 0.5, 0.5, 0.5  # with no tags there is no lattice to choose
         if len(workspace.statistics.live_tags):
-            self.floor, self.space_floor = FLOORS[kind_of(self.cuts, self.joins)]
+            floors = FLOORS[kind_of(self.cuts, self.joins)]
+        self.letter_floor, self.mark_floor, self.space_floor = floors
         return True
 
     def split(self, Chunks chunks, list is_split, segment):
@@ -276,7 +287,7 @@ cdef class UnitCutter:
         self, Chunks chunks, WordType* word, ChunkEnd ending
     ) except NULL:
         """Return a chunk's units. A new chunk is cut first."""
-        cdef int key = ending + <int>N_CHUNK_ENDS * (self.floor == 0.5)
+        cdef int key = ending + <int>N_CHUNK_ENDS * (self.mark_floor == 0.5)
         cdef ChunkUnits* found = <ChunkUnits*>find_fact(word, self.slot, key)
         if found:
             return found
@@ -302,18 +313,21 @@ cdef class UnitCutter:
         """Return where each of the chunk's units starts, with the probability of a cut there."""
         cdef list starts = [(0, 1)]
         cdef Py_ssize_t gap, start = 0, sure = 0
-        cdef double cut = 0
+        cdef double floor, cut = 0
+        cdef const Character* at
         self.cuts.open(chunks, chunk, ending == ENDS_SENTENCE)
         if ending == ABBREVIATED:
             self.cuts.keep_stop()
         for gap in range(1, len(chunk)):
+            at = self.cuts.chunk.text + gap
+            floor = self.letter_floor if (at - 1).kind == at.kind == LETTER else self.mark_floor
             # A cut waits for any accents of an address.
-            cut = max(cut, self.cuts.probability_above(gap, self.floor))
+            cut = max(cut, self.cuts.probability_above(gap, floor))
             if gap == start + self.max_token:
                 cut = 1
-            elif not cut or self.cuts.chunk.text[gap].flags & ATTACHES:
+            elif not cut or at.flags & ATTACHES:
                 continue
-            if cut >= 1 - self.floor or gap - sure > MAX_DOUBTFUL_RUN:
+            if cut >= 1 - floor or gap - sure > MAX_DOUBTFUL_CHUNK:
                 cut, sure = 1, gap
             starts.append((gap, cut))
             start, cut = gap, 0

@@ -144,7 +144,7 @@ def test_the_splitter_s_shortcuts_change_no_cut(seed, monkeypatch):
     model.learn(Sentence([Word(form, "X") for form in forms], "".join(forms)) for forms in sents)
     cuts, n_between_letters = CutModel(model.counts.copy()), 0
     for kind in kinds.FLOORS:
-        monkeypatch.setitem(kinds.FLOORS, kind, (0.5, 0.5))  # so that no gap is doubtful
+        monkeypatch.setitem(kinds.FLOORS, kind, (0.5, 0.5, 0.5))  # so that no gap is doubtful
     for chunk in random_chunks(rng, 400):
         wanted = [gap for gap, p in enumerate(cuts.probabilities_in(chunk, True), 1) if p > 0.5]
         assert [word.start for word in model.annotate(chunk)[0].words] == [0, *wanted]
@@ -153,7 +153,7 @@ def test_the_splitter_s_shortcuts_change_no_cut(seed, monkeypatch):
 
 
 def test_the_splitter_s_shortcuts_change_no_join_in_any_batch(monkeypatch):
-    monkeypatch.setitem(kinds.FLOORS, "words of syllables", (0.5, 0.5))
+    monkeypatch.setitem(kinds.FLOORS, "words of syllables", (0.5, 0.5, 0.5))
     monkeypatch.setitem(WEIGHTS["words of syllables"], "gap", 1e6)  # so that the gaps decide
     rng, words = random.Random(0), ["an", "be", "Co", "do", "12", "e"]
     tokens = [*words, *words, *words, "12 12", "an Co", "be do"]

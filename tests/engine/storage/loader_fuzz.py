@@ -45,7 +45,7 @@ USES = [
     lambda model: model.annotate(TEXT, columns=["upos", "feats", "lemma", "confidence"]),
     lambda model: model.annotate_sents(TREEBANK[:2], columns=["lemma"]),
     lambda model: operations.find_sentences(
-        model.engine, Batch.of_lists([WORDS]).with_spaces([True] * len(WORDS))
+        model.engine, Batch.of_texts([" ".join(WORDS)], [[WORDS]])
     ),
     lambda model: operations.word_analyses(model.engine, "port"),
     lambda model: model.tag(WORDS),

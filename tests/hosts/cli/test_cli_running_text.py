@@ -26,6 +26,15 @@ def trained(hmmtag, french_file):
     return "fr.hmm"
 
 
+def test_line_sentences(hmmtag, trained):
+    Path("lines.txt").write_text("Il pleut. Il va au port.\nIl\n", "utf-8")
+    hmmtag("tag", "lines.txt", "-m", trained, "--line-sentences", "-o", "out.conllu")
+    assert [each.forms for each in read_sentences("out.conllu")] == [
+        ["Il", "pleut", ".", "Il", "va", "à", "le", "port", "."],
+        ["Il"],
+    ]
+
+
 def rebuilt(output):
     def spaces(misc, name, default):
         return re.sub(r"\\(u....|.)", lambda found: ESCAPES[found[1]], misc.get(name, default))

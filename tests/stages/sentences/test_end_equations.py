@@ -16,8 +16,7 @@ from spacy_hmmtag.stages.sentences.kernels import WORD_END_TERMS, EndFinder, Len
 
 
 def runs_of(*runs):
-    batch = Batch.of_lists([run.split() for run in runs])
-    return batch.with_spaces([True] * len(batch.words))
+    return Batch.of_texts(list(runs), [[run.split()] for run in runs])
 
 
 def split(model, *runs):
@@ -115,14 +114,18 @@ def test_the_terms_are_those_of_equation_34(side):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_ends_are_the_best_of_all_by_equation_38(seed):
     rng, mean, spread, length = random.Random(seed), 8, 0.5, 25
-    weights = {"weight": 0.7, "bias": -0.2, "cost": rng.choice([0.05, 0.3])}
+    weights = {"weight": 0.7, "bias": -0.2, "floor": 0.05, "cost": rng.choice([0.05, 0.3])}
     odds = {place: rng.uniform(-3, 2) for place in rng.sample(range(1, length), 8)}
 
     def score(start, end):
         deviation = (math.log((end - start) / mean) + spread**2 / 2) / spread
         density = math.exp(-(deviation**2) / 2) / ((end - start) * spread * math.sqrt(2 * math.pi))
         ratio = density / (math.exp(-(end - start) / mean) / mean)
-        return weights["bias"] + weights["weight"] * math.log(ratio) + odds.get(end, 0)
+        return (
+            weights["bias"]
+            + weights["weight"] * math.log(ratio + weights["floor"])
+            + odds.get(end, 0)
+        )
 
     subsets = chain.from_iterable(combinations(sorted(odds), n) for n in range(len(odds) + 1))
     divisions = [list(pairwise([0, *ends, length])) for ends in subsets]

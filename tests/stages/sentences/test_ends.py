@@ -41,6 +41,8 @@ def texts(model, text, **options):
         "I take vitamin C.| It helps.",
         "It opened in 1902.[4][5]| Trams use it.",
         "It is old.[12]| Few know that.",
+        "[1] Smith wrote it.",
+        "See http://a.org/q?[0]=x now.",
         "The soup was cold.|The waiter shrugged.",
         "Call obj.Method() now.",
         "“Where are you?” Mary asked.",
@@ -58,6 +60,12 @@ def texts(model, text, **options):
 )
 def test_sentences(bundled, marked):
     assert texts(bundled, marked.replace("|", "")) == [each.strip() for each in marked.split("|")]
+
+
+def test_a_text_owes_nothing_to_the_one_before(bundled):
+    openings = ["[1] Smith wrote it.", "» Yes", '" No', ". . . so", "? Well"]
+    for text in openings:
+        assert list(bundled.annotate_texts(["It ended.", text]))[1] == bundled.annotate(text)
 
 
 def test_an_abbreviation_keeps_its_stop(bundled):

@@ -133,3 +133,14 @@ def test_a_known_clitic_is_cut_from_any_word(english, marked):
 def test_a_no_break_space_lies_inside_a_pretokenized_word(english, space):
     found = split(english, f"{space}10{space}000 men{space}!", pretokenized=True)
     assert found == [f"10{space}000|men|!"]
+
+
+def test_a_mark_that_the_gold_text_lacks_is_cut_off():
+    model = model_of(*(f"see ·{letter}· now" for letter in "abcdef"))
+    assert split(model, "see ·g· now, see!", line_sentences=True) == ["see|·g·|now|,|see|!"]
+
+
+def test_a_rewritten_word_may_be_longer_than_its_text():
+    rewritten = [f"{stem}a={stem}ationally/N+x/X" for stem in ("bo", "do", "go", "ko")]
+    model = model_of(*CLITICS, *rewritten * 3)
+    assert [split(model, word) for word in ("boa", "zooa")] == [["boationally|x"], ["zooa"]]

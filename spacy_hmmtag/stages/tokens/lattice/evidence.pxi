@@ -112,6 +112,8 @@ cdef bint comes_again(Stretch word) noexcept nogil:
     cdef const uint32_t* own = word.text + word.start
     cdef size_t i, length = word.end - word.start
     cdef size_t end = min(word.end + REACH, word.length)
+    if word.end > word.length:  # a word of a rewriting, which lies after the text
+        return False
     for i in range(word.start - min(word.start, <size_t>REACH), end + 1 - length):
         if word.text[i] == own[0] and (i + length <= word.start or i >= word.end):
             if memcmp(word.text + i, own, length * sizeof(uint32_t)) == 0:

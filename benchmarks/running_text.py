@@ -70,7 +70,11 @@ def scores(gold, found, metrics):
 
 def words_per_second(model, paragraphs):
     """Return the median speed of five copies of the model."""
-    runs = [timed(list, cold(model).annotate_texts(paragraphs)) for _ in range(5)]
+    runs = []
+    for _ in range(5):
+        fresh = cold(model)
+        fresh.annotate("Zz zz.")  # so that every stage has been set up
+        runs.append(timed(list, fresh.annotate_texts(paragraphs)))
     n_words = sum(len(sentence.words) for text in runs[0][0] for sentence in text)
     return f"{round(n_words / median(seconds for _, seconds in runs), -3):,.0f}"
 

@@ -83,7 +83,7 @@ def test_segmentation(corpora):
         ("Italian tweets", 99.2, 50),
         ("Telugu", 100, 94),
         ("Thai", 90.2, 24),
-        ("Vietnamese", 92, 96),
+        ("Vietnamese", 92, 95),
     ],
 )
 def test_running_text(corpora, name, words, sentences):

@@ -11,11 +11,10 @@ from spacy_hmmtag.core.stage import TextDraft
 from spacy_hmmtag.reports.from_text import running_text
 from spacy_hmmtag.stages.sentences.habits import BARE, habits_of
 from spacy_hmmtag.stages.sentences.kernels import EndFinder, Stops
-from spacy_hmmtag.stages.sentences.stage import Sentences, has_counted_ends
+from spacy_hmmtag.stages.sentences.stage import Sentences, are_counted
 from spacy_hmmtag.stages.tokens.kernels import CutModel, JoinModel, kind_of
 from spacy_hmmtag.stages.tokens.kinds import unspaced_kind
 from spacy_hmmtag.stages.tokens.stage import Tokens
-from spacy_hmmtag.stages.tokens.unspaced.segmenting import has_characters
 
 COLUMNS = frozenset(["sentence"])
 
@@ -58,10 +57,10 @@ class Trial:
             at += len(sentence.text) + 1
         self.ends = {end for _, end in self.sentences}
         with self.workspace() as workspace:
-            counts, self.is_counted = workspace.counts, has_counted_ends(workspace)
+            counts, (self.is_counted,) = workspace.counts, are_counted(workspace, [self.text])
             self.habits = habits_of(workspace.statistics)
             self.kind = kind_of(CutModel(counts), JoinModel(counts))
-            if has_characters(workspace.statistics):
+            if workspace.statistics.has_characters:
                 self.kind = unspaced_kind(workspace.statistics)
 
     def workspace(self):

@@ -14,6 +14,7 @@ cdef extern from "Python.h" nogil:
     # These only read a string, or Unicode's constant tables.
     Py_UCS4 PyUnicode_READ(int kind, const void* data, Py_ssize_t index)
     bint Py_UNICODE_ISSPACE(Py_UCS4)
+    uint32_t Py_UNICODE_TOLOWER(uint32_t)
 
 
 cdef struct Text:
@@ -40,6 +41,12 @@ cdef inline size_t size_of(str string) noexcept:
 
 cdef inline Py_UCS4 character_at(Text text, Py_ssize_t index) noexcept nogil:
     return PyUnicode_READ(text.kind, text.data, index)
+
+
+cdef inline uint32_t lower_case(uint32_t character) noexcept nogil:
+    if character < 0x80:
+        return character + 32 * (character - c"A" < 26U)
+    return Py_UNICODE_TOLOWER(character)
 
 
 cdef inline void copy_codes(

@@ -152,8 +152,13 @@ class Statistics:
     @cached_property
     def is_mostly_split(self) -> bool:
         """Whether most gold text had spaces around its marks, as in `Hi , you .`"""
-        fields, amounts = self.counts.cells(schema.SPLIT_TEXTS)
-        return bool(2 * amounts[fields[:, 0] == 1].sum() > amounts.sum())
+        table = self.counts[schema.SPLIT_TEXTS]
+        return 2 * table.row().get(True, 0) > table.total
+
+    @property
+    def has_characters(self) -> bool:
+        """Whether the model can segment text without spaces."""
+        return self.has(schema.CHARACTERS + "class")  # which a dictionary alone lacks
 
     @cached_property
     def tag_columns(self) -> str:

@@ -18,7 +18,7 @@ from spacy_hmmtag.core.kernels cimport (
     line_of,
     word_at,
 )
-from spacy_hmmtag.core.tagger.tag_vector cimport add_mass, clear, drop_zeros, sort_tags
+from spacy_hmmtag.core.tagger.tag_vector cimport TagList, add_mass, clear, drop_zeros, sort_tags
 from spacy_hmmtag.util.memory cimport grow, release
 
 
@@ -37,27 +37,34 @@ cdef class GuidedLexicon(SmoothedLexicon):
 
     def follow(self, statistics):
         super().follow(statistics)
-        release_guides(self.guides, self.n_guides)
+        self.version += 1
 
     def __dealloc__(self):
-        release_guides(self.guides, self.n_guides)
+        cdef size_t i
+        for i in range(self.n_guides):
+            release(self.guides[i].factors)
         release(self.guides)
 
-    cdef void write_guide(self, size_t number, float* factors) noexcept nogil:
-        """Write a factor for each tag over zeros. A correction must not change which are 0."""
+    cdef void write_guide(self, size_t number, TagList tags, float* factors) noexcept nogil:
+        """Write the factors of these tags. A correction must not change which are 0."""
 
     cdef const Guide* guide(self, size_t number) except NULL nogil:
         cdef Guide* guide = self.guides + number
         cdef size_t i, n_tags = self.ranks.shape[0], size = 2 * n_tags * sizeof(float)
-        if guide.factors:
-            return guide
-        guide.factors = <float*>memset(grow(NULL, size), 0, size)
-        self.write_guide(number, guide.factors)
-        cdef uint32_t* allowed = <uint32_t*>guide.factors + n_tags
-        guide.allowed = TagList(allowed, 0)
-        for i in range(self.live_tags.shape[0]):
-            allowed[guide.allowed.size] = self.live_tags[i]
-            guide.allowed.size += guide.factors[self.live_tags[i]] > 0
+        cdef uint32_t* allowed
+        if not guide.factors:
+            guide.factors = <float*>memset(grow(NULL, size), 0, size)
+            self.write_guide(
+                number, TagList(&self.live_tags[0], self.live_tags.shape[0]), guide.factors
+            )
+            allowed = <uint32_t*>guide.factors + n_tags
+            guide.allowed = TagList(allowed, 0)
+            for i in range(self.live_tags.shape[0]):
+                allowed[guide.allowed.size] = self.live_tags[i]
+                guide.allowed.size += guide.factors[self.live_tags[i]] > 0
+        elif guide.version != self.version:
+            self.write_guide(number, guide.allowed, guide.factors)
+        guide.version = self.version
         return guide
 
     cdef double seen(self, const Row* gold) noexcept nogil:
@@ -88,13 +95,6 @@ cdef class GuidedLexicon(SmoothedLexicon):
             add_mass(&self.joint, tag, self.prior[tag] * self.factors[tag])
         sort_tags(&self.joint, &self.ranks[0])
         return 0
-
-
-cdef void release_guides(Guide* guides, size_t size) noexcept nogil:
-    cdef size_t i
-    for i in range(size):
-        release(guides[i].factors)
-        guides[i].factors = NULL
 
 
 cdef int tag_uncertain(Decoder decoder, EncodedSentence sentence, uint32_t* tags) except -1 nogil:

@@ -9,7 +9,6 @@ from spacy_hmmtag.core.words import folding
 
 cdef extern from "Python.h" nogil:
     # These only read Unicode's constant tables.
-    uint32_t Py_UNICODE_TOLOWER(uint32_t)
     bint Py_UNICODE_ISUPPER(uint32_t)
     bint Py_UNICODE_ISLOWER(uint32_t)
     bint Py_UNICODE_ISALPHA(uint32_t)
@@ -43,12 +42,6 @@ cdef uint32_t character_class(uint32_t character) noexcept nogil:
     if Py_UNICODE_ISNUMERIC(character):
         return c"n"
     return c"h" if Py_UNICODE_ISALPHA(character) else character
-
-
-cdef inline uint32_t lower_case(uint32_t character) noexcept nogil:
-    if character < 0x80:
-        return character + 32 * (character - c"A" < 26U)
-    return Py_UNICODE_TOLOWER(character)
 
 
 cdef size_t write_shape(const uint32_t* text, size_t length, uint32_t* shape) noexcept nogil:

@@ -22,7 +22,15 @@ from libc.string cimport memset
 
 from spacy_hmmtag.util.hashing cimport hash_text, hash_two
 from spacy_hmmtag.util.memory cimport prefetch
-from spacy_hmmtag.util.strings cimport Text, as_string, as_text, character_at, exact, size_of
+from spacy_hmmtag.util.strings cimport (
+    Text,
+    as_string,
+    as_text,
+    character_at,
+    exact,
+    lower_case,
+    size_of,
+)
 
 from spacy_hmmtag.core.limits import MAX_WORD_LENGTH
 from spacy_hmmtag.core.words import folding

@@ -28,7 +28,7 @@ from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.operations.language import LanguageCheck
 from spacy_hmmtag.engine.operations.self_training import count_self_trained
 from spacy_hmmtag.stages.sentences.stage import count_raw_stops
-from spacy_hmmtag.stages.tokens.unspaced.segmenting import count_accessors, has_characters
+from spacy_hmmtag.stages.tokens.unspaced.segmenting import count_accessors
 
 LONGEST_INFLECTED = 50  # in characters; a longer word is not cut into a stem and an ending
 
@@ -93,7 +93,7 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
             expected.log_likelihood += log_total if is_generative else 0
             if self_trains:
                 count_self_trained(workspace, encoded, confidence, counted, counts, amount)
-            if self_trains and has_characters(workspace.statistics):
+            if self_trains and workspace.statistics.has_characters:
                 count_accessors(workspace, batch, counts, amount)
             if settings.unknown == "guesser" and batch.tags is None:
                 _count_raw_features(workspace, encoded, counted, counts, amount)

@@ -12,10 +12,10 @@ from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.workspace import Workspace
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.operations.tagging import tag_in
-from spacy_hmmtag.stages.tokens.kernels import ListedWords
+from spacy_hmmtag.stages.tokens.kernels import cut
+from spacy_hmmtag.stages.tokens.stage import with_listed_words
 from spacy_hmmtag.stages.tokens.unspaced.segmenting import (
     best_words,
-    has_characters,
     normalised_text,
     word_lattice,
 )
@@ -32,17 +32,10 @@ def _with_listed_words(workspace: Workspace, pieces: list[str]) -> list[str]:
     """Return the words and runs of whitespace, with any that spell a listed word joined."""
     if not workspace.statistics.has(schema.LISTED_WORDS):
         return pieces
-    places = [at for at, piece in enumerate(pieces) if not piece.isspace()]
-    words, after_space = [pieces[at] for at in places], np.diff(places, prepend=-1) > 1
-    runs = workspace.part(ListedWords).find(words, after_space, np.array([len(words)], np.int64))
-    joined, done = [], 0
-    for first, end in runs:
-        joined += [
-            *pieces[done : places[first]],
-            "".join(pieces[places[first] : places[end - 1] + 1]),
-        ]
-        done = places[end - 1] + 1
-    return joined + pieces[done:]
+    text = "".join(pieces)
+    batch = with_listed_words(workspace, Batch.of_texts([text], [[without_spaces(pieces)]]))
+    spacing = batch.checked_spacing()
+    return cut(text, sorted({0, *spacing.starts.tolist(), *spacing.ends.tolist(), len(text)}))
 
 
 def _tagged(workspace: Workspace, words: list[str]) -> list[tuple[str, str]]:
@@ -99,7 +92,7 @@ def _checked(engine: Engine, text: str) -> str:
     if not isinstance(text, str):
         raise TypeError(f"Only a string can be segmented, not {text!r:.60}. For words, use tag().")
     with engine.statistics() as statistics:
-        can_segment = engine.settings.segmentation or has_characters(statistics)
+        can_segment = engine.settings.segmentation or statistics.has_characters
     if not can_segment:
         raise ValueError(
             "This model has not counted characters, so it cannot segment. "

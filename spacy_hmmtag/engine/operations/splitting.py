@@ -19,7 +19,6 @@ from spacy_hmmtag.stages.tokens import stage as tokens
 from spacy_hmmtag.stages.tokens.kernels import split_at_spaces
 from spacy_hmmtag.stages.tokens.rules import Splitter, rule_splitter
 from spacy_hmmtag.stages.tokens.tables import MULTIWORD_RULES
-from spacy_hmmtag.stages.tokens.unspaced.segmenting import has_characters
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
 from spacy_hmmtag.util.text_style import TextStyle, is_surely_split, unwrapped
 
@@ -66,7 +65,7 @@ def split_method(engine: Engine, options: SplitOptions) -> SplitMethod:
     with engine.statistics() as statistics:
         if (
             statistics.has(schema.TOKENS)
-            or has_characters(statistics)
+            or statistics.has_characters
             or not len(statistics.live_tags)
         ):
             return "learned"

@@ -6,7 +6,6 @@ from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.kernels import UNIT
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.stages import STAGES
-from spacy_hmmtag.stages.tokens.unspaced.segmenting import has_characters
 
 
 class Summary(NamedTuple):
@@ -54,7 +53,7 @@ def summarise(engine: Engine) -> Summary:
             column=statistics.tag_columns,
             has_ud_tags=statistics.has_ud_tags,
             learned=frozenset(stage.column for stage in STAGES if stage.is_learned(statistics)),
-            has_characters=has_characters(statistics),
+            has_characters=statistics.has_characters,
             gold_words=counts[schema.LEXICON].total / UNIT,
             raw_words=counts[schema.RAW + schema.LEXICON].total / UNIT,
             other_words={

@@ -24,6 +24,7 @@ from spacy_hmmtag.core.kernels cimport (
     store_of,
 )
 from spacy_hmmtag.core.tagger.kernels cimport Entry, GuidedLexicon, tag_uncertain
+from spacy_hmmtag.core.tagger.tag_vector cimport TagList
 from spacy_hmmtag.util.memory cimport data_of
 
 import numpy as np
@@ -83,7 +84,7 @@ cdef class FeatureLexicon(GuidedLexicon):
             self.class_of_own[number // N_UPOS] == self.class_of_upos[number % N_UPOS] == ABSENT
         )
 
-    cdef void write_guide(self, size_t number, float* factors) noexcept nogil:
+    cdef void write_guide(self, size_t number, TagList tags, float* factors) noexcept nogil:
         """Allow the class's full tags, each by how much the word's own tag favours it."""
         cdef const Row* row = find1(self.with_own_tag, self.symbols[number // N_UPOS])
         cdef const Row* unigrams = find1(self.unigrams, 0)
@@ -93,8 +94,8 @@ cdef class FeatureLexicon(GuidedLexicon):
         cdef double best = 0
         cdef uint32_t tag
         cdef size_t i, size = 0
-        for i in range(self.live_tags.shape[0]):
-            members[size] = tag = self.live_tags[i]
+        for i in range(tags.size):
+            members[size] = tag = tags.items[i]
             factors[tag] = allows_all or not self.classes[tag]
             size += self.is_of_class(tag, number)
         for i in range(size):

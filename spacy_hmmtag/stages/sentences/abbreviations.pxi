@@ -5,7 +5,7 @@ mostly has a full stop, and what comes next seldom looks like the start of a sen
 """
 
 cimport cython
-from libc.math cimport expm1, log1p
+from libc.math cimport log1p
 from libc.stdint cimport int64_t, uint32_t
 
 from spacy_hmmtag.core.kernels cimport (
@@ -59,6 +59,17 @@ cdef enum:
     MIN_STARTS = 2
     MIN_STOPS = 2  # inside raw sentences, since one may be a slip
     SURE_STOPS = 3  # for each other occurrence, and at least
+
+
+cdef struct Stopped:
+    # What is known of a word with a full stop after it.
+    bint is_listed  # as an abbreviation, by a dictionary or by raw text
+    Seen in_gold  # with its stop, and last as such; zeros if it was more often a word without
+
+
+cdef struct Uses:
+    # Of a short word: with a stop inside a raw sentence, of those before a small word, and others.
+    double with_stop, before_small, elsewhere, in_gold
 
 
 cdef inline Key stop_key(const ChunkType* chunk) noexcept nogil:
@@ -118,7 +129,11 @@ cdef class Abbreviations:
         cdef Chunks chunks = Chunks(self.words)
         cdef double terms[N_ABBREVIATION_TERMS]
         chunks.scan([chunk])
-        return terms if self.write_terms(chunks.items, terms) else None
+        cdef Uses uses = self.uses_of(chunks.items)
+        if not uses.with_stop:
+            return None
+        write_abbreviation_terms(chunks.items, uses, terms)
+        return terms
 
     cdef int sequel(self, Chunks chunks, size_t i) except -1:
         """Return what follows the word of chunk `i`."""
@@ -156,55 +171,56 @@ cdef class Abbreviations:
     cdef bint has_lists(self) noexcept nogil:
         return self.listed[0].n_rows or self.listed[1].n_rows
 
-    cdef Seen in_gold(self, const Chunk* chunk) except *:
-        """Return how often the chunk's core was a word with its full stop, and last as such.
-
-        Both are 0 if it was more often a word without.
-        """
+    cdef Stopped look_up(self, const Chunk* chunk) except *:
+        """Return what is known of a chunk that ends in a stop."""
+        cdef Stopped found = Stopped(False, Seen(0, 0))
         if not ends_in_stop(chunk):
-            return Seen(0, 0)
-        cdef const Row* row = find1(self.places, self.core_of(chunk, 1).spellings[<int>WORD_COLUMN])
-        if not row.size or row.total <= find1(
-            self.gold, self.core_of(chunk, 0).spellings[<int>WORD_COLUMN]
-        ).total:
-            return Seen(0, 0)
-        return in_places(row, LEFT)
-
-    cdef bint is_abbreviation(self, const Chunk* chunk) except -1:
-        """Return whether a chunk that ends in a full stop is listed, or raw text shows as much."""
-        cdef double terms[N_ABBREVIATION_TERMS]
-        cdef const WordType* word
+            return found
+        cdef const uint32_t* with_stop = self.core_of(chunk, 1).spellings
+        cdef const Row* row = find1(self.places, with_stop[<int>WORD_COLUMN])
+        if row.size and row.total > find1(self.gold, self.symbol_of(chunk, 0)).total:
+            found.in_gold = in_places(row, LEFT)
         cdef size_t i
-        if not ends_in_stop(chunk):
-            return False
         for i in range(2):
-            if self.listed[i].n_rows:
-                word = self.core_of(chunk, 1)
-                if find1(self.listed[i], word.spellings[<int>WORD_COLUMN]).size:
-                    return True
-                if self.folds and find1(self.listed[i], word.spellings[<int>LOWER]).size:
-                    return True
-        if not (self.reads_raw and self.write_terms(chunk, terms)):
+            found.is_listed |= find1(self.listed[i], with_stop[<int>WORD_COLUMN]).size > 0
+            found.is_listed |= self.folds and find1(self.listed[i], with_stop[<int>LOWER]).size
+        found.is_listed = found.is_listed or self.reads_raw and self.is_in_raw_text(chunk)
+        return found
+
+    cdef inline uint32_t symbol_of(self, const Chunk* chunk, size_t n_marks) except? 0:
+        return self.core_of(chunk, n_marks).spellings[<int>WORD_COLUMN]
+
+    cdef bint is_in_raw_text(self, const Chunk* chunk) except -1:
+        """Return whether raw text shows the chunk to be an abbreviation."""
+        cdef double terms[N_ABBREVIATION_TERMS]
+        cdef Uses uses = self.uses_of(chunk)
+        if not uses.with_stop:
             return False
-        n_stops, n_others = expm1(terms[0]), expm1(terms[2]) + expm1(terms[3])
-        if n_stops + 1e-6 >= SURE_STOPS * max(1.0, n_others):
+        if uses.with_stop >= SURE_STOPS * max(1.0, uses.elsewhere + uses.in_gold):
             return True
+        write_abbreviation_terms(chunk, uses, terms)
         return weighted_sum(self.weights, terms, N_ABBREVIATION_TERMS) > 0
 
-    cdef bint write_terms(self, const Chunk* chunk, double* terms) except -1:
-        """Write the ABBREVIATION_TERMS, or return False if raw text says too little."""
+    cdef Uses uses_of(self, const Chunk* chunk) except *:
+        """Return the counts of the chunk's core, or zeros if raw text says too little."""
         cdef const Row* row = find_key(self.raw, stop_key(chunk.type))
-        if row.total < MIN_STOPS * UNIT:
-            return False
-        cdef uint32_t word = self.core_of(chunk, 0).spellings[<int>WORD_COLUMN]
-        cdef uint32_t with_stop = self.core_of(chunk, 1).spellings[<int>WORD_COLUMN]
+        if row.total < MIN_STOPS * UNIT or not is_short_word(chunk.type):
+            return Uses(0, 0, 0, 0)
+        cdef uint32_t word = self.symbol_of(chunk, 0)
         cdef double seen = total_of(find1(self.raw_words, word))
-        seen += total_of(find1(self.raw_words, with_stop))
-        terms[0], terms[1] = log1p(total_of(row)), count_at(row, BEFORE_SMALL) / total_of(row)
-        terms[2] = log1p(max(0.0, seen - total_of(row)))
-        terms[3] = log1p(total_of(find1(self.gold, word)))
-        terms[4], terms[5] = log1p(chunk.type.core_end - chunk.type.core_start), 1
-        return is_short_word(chunk.type)
+        seen += total_of(find1(self.raw_words, self.symbol_of(chunk, 1)))
+        return Uses(
+            total_of(row),
+            count_at(row, BEFORE_SMALL),
+            max(0.0, seen - total_of(row)),
+            total_of(find1(self.gold, word)),
+        )
+
+
+cdef void write_abbreviation_terms(const Chunk* chunk, Uses uses, double* terms) noexcept:
+    terms[0], terms[1] = log1p(uses.with_stop), uses.before_small / uses.with_stop
+    terms[2], terms[3] = log1p(uses.elsewhere), log1p(uses.in_gold)
+    terms[4], terms[5] = log1p(chunk.type.core_end - chunk.type.core_start), 1
 
 
 cdef inline double weighted_sum(

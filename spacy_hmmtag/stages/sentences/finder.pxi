@@ -4,30 +4,25 @@ Call `read`, tag the windows that it returns, call `weigh` with them, and then `
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, log1p
+from libc.math cimport INFINITY, exp, fabs, log1p
 from libc.stdint cimport int64_t
 
 from spacy_hmmtag.core.kernels cimport Chunk, Chunks, EncodedBatch, EncodedSentence
 from spacy_hmmtag.util.memory cimport data_of, grow, release
+
+from itertools import product
 
 import numpy as np
 
 from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.core.limits import MAX_FOUND_SENTENCE
 from spacy_hmmtag.core.text.weights import WEIGHTS
-from spacy_hmmtag.stages.sentences.habits import BARE, MARKED, WEAK, habits_of
+from spacy_hmmtag.stages.sentences.habits import BARE, MARKED, WEAK, end_weights, habits_of
 
-# A gap's weights depend on the language's marking, on its own mark, and on whether counts of
-# running text apply to it.
-END_WEIGHTS = [
-    *(
-        f"{MARKED} ends {place}{text}"
-        for text in ("", ", in text")
-        for place in ("elsewhere", "at stops")
-    ),
-    *(f"{WEAK} ends{text}" for text in ("", ", in text")),
-    f"{BARE} ends",
-]
+GAP_KINDS = list(product((False, True), repeat=2))  # whether it is counted, and has a stop
+END_WEIGHTS = sorted(
+    {end_weights(marking, *kind) for marking in (MARKED, WEAK, BARE) for kind in GAP_KINDS} - {None}
+)
 
 
 cdef struct WordGap:
@@ -38,14 +33,15 @@ cdef struct WordGap:
 
 
 cdef enum:
-    FIRST_WEAK = 4  # among END_WEIGHTS
-    FIRST_BARE = 6
     N_END_WEIGHTS = 7
+    FINAL = -1  # in place of an index of END_WEIGHTS
     WINDOW = 4  # words that are tagged on each side of a doubtful gap
     MARKED_WINDOW = 3
+    MIN_LONG_CHUNK = 4  # words
 
 cdef double DOUBT = 4.5, MARKED_DOUBT = 2  # first log odds further than this from 0 are final
-cdef double FEW_SENTENCES = 30
+cdef double FEW_SENTENCES = 30  # whose first odds are too rough to be final
+cdef double LONG_CHUNK = 2  # standard deviations above the sentences' mean length, in logarithms
 cdef double MIN_SHARE = 0.75
 
 
@@ -58,17 +54,21 @@ cdef class EndFinder:
     cdef Lengths lengths
     cdef double weights[N_END_WEIGHTS][N_WORD_END_TERMS]
     cdef object statistics, habits  # the second is None until it is needed
-    cdef bint has_sentences
+    cdef bint has_sentences, is_marked
     cdef double marked_doubt
+    cdef double long_chunk  # the words from which a chunk may hold several sentences
     cdef double caution  # against an end with no stop, in a model of few sentences
-    cdef int first_kind  # the language's first among END_WEIGHTS
+    cdef int kinds[2][2]  # an index of END_WEIGHTS for each of GAP_KINDS
+    cdef int unspaced_kind  # the same inside a chunk
     cdef WordGap* gaps
     cdef Py_ssize_t size
+    cdef bint has_doubts
     cdef list window_starts
 
     def __init__(self, workspace):
         self.ends, self.words = (<Stops>workspace.part(Stops)).ends, WordEnds(workspace)
         self.weights = [[WEIGHTS[each][name] for name in WORD_END_TERMS] for each in END_WEIGHTS]
+        self.unspaced_kind = END_WEIGHTS.index(end_weights(BARE, False, False))
         self.follow(workspace, None)
 
     def __dealloc__(self):
@@ -86,9 +86,12 @@ cdef class EndFinder:
     cdef int find_habits(self) except -1:
         if self.habits is None:
             habits = self.habits = habits_of(self.statistics)
-            self.caution = log1p(FEW_SENTENCES / habits.n_sentences)
-            self.has_sentences = habits.has_sentences
-            self.first_kind = {MARKED: 0, WEAK: FIRST_WEAK, BARE: FIRST_BARE}[habits.marking]
+            self.caution = log1p(WEIGHTS["few sentences"]["caution"] / habits.n_sentences)
+            self.has_sentences, self.is_marked = habits.has_sentences, habits.marking == MARKED
+            self.long_chunk = habits.mean_length * exp(LONG_CHUNK * habits.spread)
+            for is_counted, has_stop in GAP_KINDS:
+                name = end_weights(habits.marking, is_counted, has_stop)
+                self.kinds[is_counted][has_stop] = END_WEIGHTS.index(name) if name else FINAL
             weights = WEIGHTS[f"{habits.marking} lengths"]
             self.lengths = Lengths(habits.mean_length, habits.spread, weights)
         return 0
@@ -104,54 +107,66 @@ cdef class EndFinder:
         cdef const int64_t* ends = <int64_t*>data_of(batch.spacing.ends)
         cdef const Chunk* chunk = chunks.items
         cdef const Chunk* last = chunks.items + chunks.size - 1
-        cdef Py_ssize_t s, w, end = 0, n_sentences = len(batch.lengths)
-        cdef bint has_doubts = False
-        self.size = len(words)
+        cdef Py_ssize_t s, w, first = 0, end = 0, n_sentences = len(batch.lengths)
+        self.size, self.has_doubts = len(words), False
         self.gaps = <WordGap*>grow(self.gaps, self.size * sizeof(WordGap))
         for s in range(n_sentences):
             end += lengths[s]
             for w in range(end - lengths[s], end):
                 self.gaps[w] = WordGap(-INFINITY, 0, False, False)
-                if w + 1 == end and (s + 1 == n_sentences or numbers[s + 1] != numbers[s]):
-                    self.gaps[w].odds = INFINITY
-                    continue
                 while chunk < last and (
                     chunk.text_number < numbers[s]
                     or chunk.text_number == numbers[s] and chunk.end < ends[w]
                 ):
-                    chunk += 1
-                if chunks.size and chunk.end == ends[w] < ends[w + 1]:
-                    self.gaps[w] = self.gap_after(chunk, words, w)
-                    has_doubts |= self.gaps[w].is_doubtful
-        return self.windows(words) if has_doubts else None
+                    chunk, first = chunk + 1, w
+                if w + 1 == end and (s + 1 == n_sentences or numbers[s + 1] != numbers[s]):
+                    self.gaps[w].odds = INFINITY
+                elif not (chunks.size and chunk.end == ends[w] < ends[w + 1]):
+                    continue
+                elif fabs(chunk.end_odds) < (DOUBT if chunk.is_counted else SURE):
+                    self.doubt(words, w, chunk.end_odds, chunk.is_counted, chunk.type.has_stop)
+                else:
+                    self.gaps[w].odds = chunk.end_odds
+                if w - first >= MIN_LONG_CHUNK and chunks.size and chunk.type.is_unspaced:
+                    self.doubt_inside(words, ends, first, w)
+        return self.windows(words) if self.has_doubts else None
 
-    cdef inline WordGap gap_after(self, const Chunk* chunk, list words, Py_ssize_t w) except *:
-        cdef WordGap gap = WordGap(chunk.end_odds, 0, False, chunk.type.has_stop)
-        if fabs(gap.odds) >= (DOUBT if chunk.is_counted else SURE):
-            return gap
+    cdef int doubt(
+        self, list words, Py_ssize_t w, double odds, bint is_counted, bint has_stop
+    ) except -1:
+        """Give the gap after word `w` its first odds, and say if words and tags may change them."""
         self.find_habits()
-        if chunk.is_counted and not self.first_kind and fabs(gap.odds) >= self.marked_doubt:
-            return gap
-        gap.kind = self.first_kind
-        if gap.kind == FIRST_BARE and chunk.type.has_stop:  # its gold text cannot say otherwise
-            return gap
-        if gap.kind != FIRST_BARE:
-            gap.kind += chunk.is_counted if gap.kind else 2 * chunk.is_counted + chunk.type.has_stop
-        if chunk.is_counted or not self.has_sentences:
-            gap.is_doubtful = self.has_sentences
-            return gap
-        cdef double odds = self.words.quick_odds(words[w], words[w + 1])
-        if gap.has_stop:
-            gap.is_doubtful = self.first_kind or odds < MARKED_DOUBT
+        cdef WordGap gap = WordGap(odds, self.kinds[is_counted][has_stop], False, has_stop)
+        if gap.kind == FINAL or not self.has_sentences:
+            pass
+        elif is_counted:
+            gap.is_doubtful = not self.is_marked or fabs(odds) < self.marked_doubt
+        elif has_stop:
+            gap.is_doubtful = not self.is_marked or self.words.quick_odds(words, w) < MARKED_DOUBT
         else:
-            gap.is_doubtful = odds > -DOUBT
-        return gap
+            gap.is_doubtful = self.words.quick_odds(words, w) > -DOUBT
+        self.gaps[w] = gap
+        self.has_doubts |= gap.is_doubtful
+        return 0
+
+    cdef int doubt_inside(
+        self, list words, const int64_t* ends, Py_ssize_t first, Py_ssize_t last
+    ) except -1:
+        """Open the gaps of a chunk without spaces, if it is too long to be one sentence."""
+        cdef Py_ssize_t w
+        self.find_habits()
+        if not self.is_marked and last - first >= self.long_chunk:
+            for w in range(first, last):
+                if ends[w] < ends[w + 1]:  # and not between the words of one token
+                    self.doubt(words, w, logit(PRIOR_ELSEWHERE), False, False)
+                    self.gaps[w].kind = self.unspaced_kind
+        return 0
 
     cdef windows(self, list words):
         """Return the stretches around each doubtful gap. None crosses a sure end."""
         cdef list forms = [], lengths = []
         cdef Py_ssize_t w, first = 0, end = 0, sentence = 0
-        cdef Py_ssize_t reach = WINDOW if self.first_kind else MARKED_WINDOW
+        cdef Py_ssize_t reach = MARKED_WINDOW if self.is_marked else WINDOW
         self.window_starts = []
         for w in range(self.size + 1):
             if end > first and (w == self.size or w == sentence or w >= end + reach - 1):

@@ -25,6 +25,17 @@ class Habits(NamedTuple):
     has_sentences: bool
 
 
+def end_weights(marking: str, is_counted: bool, has_stop: bool) -> str | None:
+    """Return the name of a gap's weights, or None if its first odds are final.
+
+    `is_counted` says whether counts of running text gave those odds.
+    """
+    if marking == BARE:  # its gold text cannot speak against a stop
+        return None if has_stop else f"{BARE} ends"
+    place = (" at stops" if has_stop else " elsewhere") * (marking == MARKED)
+    return f"{marking} ends{place}{', in text' * is_counted}"
+
+
 def habits_of(statistics: Statistics) -> Habits:
     fields, amounts = statistics.counts.cells(schema.SHAPE_PLACES)
     shapes = np.unique(fields[:, 0], return_inverse=True)[1]
@@ -35,7 +46,7 @@ def habits_of(statistics: Statistics) -> Habits:
     if last[rates >= CLEAR_RATE].sum() >= CLEAR_SHARE * n_sentences:
         marking = MARKED
     elif last[rates >= WEAK_RATE].sum() < WEAK_SHARE * n_sentences:
-        marking = WEAK if statistics.has(schema.CHARACTERS + "class") else BARE
+        marking = WEAK if statistics.has_characters else BARE
     mean_length = (amounts.sum() + UNIT) / n_sentences
     has_sentences = len(amounts) > 0 and (
         statistics.has(schema.SENTENCES) or mean_length <= MAX_MEAN_LENGTH or marking == MARKED

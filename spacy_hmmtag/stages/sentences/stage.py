@@ -24,6 +24,7 @@ from spacy_hmmtag.stages.sentences.tables import (
     STOP_TABLES,
     WORD_PLACES,
 )
+from spacy_hmmtag.util.scripts import is_mostly_unspaced
 from spacy_hmmtag.util.text_style import is_surely_split
 
 
@@ -35,13 +36,17 @@ class LikelyEnds(Stage[TextDraft]):
 
     def count(self, gold: GoldBatch) -> None:
         """Count how each text starts, goes on and ends."""
-        if texts := [each.text for each in gold.spaced if each.ends_known and not each.is_split]:
+        texts = [
+            each.text
+            for each in gold.spaced
+            if each.ends_known and not (each.is_split and is_mostly_unspaced(each.text))
+        ]
+        if texts:
             EndModel(gold.counts).count(texts, gold.amount)
 
     def fill(self, workspace: Workspace, draft: TextDraft) -> None:
         if draft.finds_ends:
-            is_counted = has_counted_ends(workspace)
-            workspace.part(Stops).mark(draft.chunks, [is_counted] * len(draft.chunks.texts))
+            workspace.part(Stops).mark(draft.chunks, are_counted(workspace, draft.chunks.texts))
 
     def optional_tables(self, settings: Settings) -> tuple[str, ...]:
         return (schema.SENTENCES,)
@@ -83,9 +88,15 @@ def _count_edges(gold: GoldBatch) -> None:
             )
 
 
-def has_counted_ends(workspace: Workspace) -> bool:
-    """Return whether the counts of sentence ends are from text as people write it."""
-    return workspace.statistics.has(schema.SENTENCES) and not workspace.statistics.is_mostly_split
+def are_counted(workspace: Workspace, texts: list[str]) -> list[bool]:
+    """Return whether the counts of ends apply to each text.
+
+    Those from text with spaces around its marks say nothing of any other.
+    """
+    has_counts = workspace.statistics.has(schema.SENTENCES)
+    if has_counts and workspace.statistics.is_mostly_split:
+        return list(map(is_surely_split, texts))
+    return [has_counts] * len(texts)
 
 
 def expects_lone_marks(workspace: Workspace) -> bool:
@@ -97,8 +108,8 @@ def find_sentences(workspace: Workspace, runs: Batch) -> Batch:
     """Return another tokenizer's words in sentences. Each of the `runs` is a text of its own."""
     chunks, texts = Chunks(workspace.words), runs.checked_spacing().texts
     chunks.scan(texts)
-    is_counted = [has_counted_ends(workspace)] * len(texts)
-    if is_counted and is_counted[0] and not expects_lone_marks(workspace):
+    is_counted = are_counted(workspace, texts)
+    if any(is_counted) and not expects_lone_marks(workspace):
         is_counted = [not is_surely_split(text) for text in texts]
     workspace.part(Stops).mark(chunks, is_counted)
     return in_sentences(workspace, chunks, runs)

@@ -153,19 +153,18 @@ cdef class Stops:
             if self.is_speech_tag(chunk):
                 return -INFINITY
             return SURE if self.abbreviations.capital_of(chunk + 1) == STARTER else odds
-        cdef bint is_listed = self.abbreviations.is_abbreviation(chunk)
-        cdef Seen in_gold = self.abbreviations.in_gold(chunk)
-        if not (is_listed or in_gold.total or has_initials(chunk.type)):
+        cdef Stopped word = self.abbreviations.look_up(chunk)
+        if not (word.is_listed or word.in_gold.total or has_initials(chunk.type)):
             return odds
         cdef int capital = NO_CAPITAL
         if not has_initials(chunk[1].type):
             capital = self.abbreviations.capital_of(chunk + 1)
-        if capital == STARTER and (is_listed or chunk.type.case != LOWER_CASE):
+        if capital == STARTER and (word.is_listed or chunk.type.case != LOWER_CASE):
             return SURE
-        if is_listed or odds == -INFINITY:
+        if word.is_listed or odds == -INFINITY:
             odds = -INFINITY
         else:
-            odds = self.after_abbreviation(chunk, odds, capital, in_gold)
+            odds = self.after_abbreviation(chunk, odds, capital, word.in_gold)
         chunk.is_abbreviation = odds <= 0
         return odds
 

@@ -192,9 +192,10 @@ cdef class WordEnds:
         self.rate = (n_sentences + 1) / (self.n_inside + n_sentences + 1)
         return 0
 
-    cdef double quick_odds(self, str left, str right) except? 1:
-        """Return the log odds of an end between two words, from their places alone."""
-        return self.odds_of(left)[<int>LEFT] + self.odds_of(right)[<int>RIGHT] - logit(self.rate)
+    cdef double quick_odds(self, list words, Py_ssize_t w) except? 1:
+        """Return the log odds of an end after word `w`, from its places and the next word's."""
+        cdef double last = self.odds_of(words[w])[<int>LEFT]
+        return last + self.odds_of(words[w + 1])[<int>RIGHT] - logit(self.rate)
 
     cdef const double* odds_of(self, str form) except NULL:
         cdef WordType* word = self.store.find_word(form)

@@ -20,12 +20,9 @@ from spacy_hmmtag.core.kernels cimport (
 )
 from spacy_hmmtag.util.hashing cimport hash_text, mix
 from spacy_hmmtag.util.logarithm cimport quick_log
+from spacy_hmmtag.util.strings cimport lower_case
 
 from spacy_hmmtag.stages.tokens import tables
-
-
-cdef extern from "Python.h" nogil:
-    uint32_t Py_UNICODE_TOLOWER(uint32_t)
 
 
 cdef enum:
@@ -39,7 +36,7 @@ cdef double ATTACHMENT_STRENGTH = 1
 
 cdef inline uint32_t lattice_code(uint32_t character) noexcept nogil:
     """Return a character of spaced text as the word lattice reads it."""
-    return Py_UNICODE_TOLOWER(plain_code(character))
+    return lower_case(plain_code(character))
 
 
 cdef inline bint is_letter(uint32_t character) noexcept nogil:

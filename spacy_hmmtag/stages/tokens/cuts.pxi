@@ -186,6 +186,10 @@ cdef void move_window(Window* window, const OpenChunk* chunk, Py_ssize_t gap) no
     window.hashes[1] *= has_capital
 
 
+cdef Chunks PLAIN_WORD = Chunks()  # keeps the characters below
+cdef const Character* FOUR_LETTERS = PLAIN_WORD.characters_of("aaaa")
+
+
 cdef class CutModel:
     """Reads and writes the tables of cuts in `counts`, for one *open* chunk at a time."""
 
@@ -195,6 +199,7 @@ cdef class CutModel:
     cdef Store* names
     cdef Store* tokens
     cdef GapModel model
+    cdef str string  # of the open chunk
     cdef OpenChunk chunk
     cdef Window window  # of the latest gap, which most gaps of a chunk share
     cdef bint may_have_name
@@ -232,8 +237,7 @@ cdef class CutModel:
     cdef double count_between_letters(self, CutFeature feature) except? -1:
         """Return how many cuts had letters on both sides, as far as this feature looks."""
         cdef uint64_t features[<int>N_CUT_FEATURES]
-        cdef Chunks types = Chunks()
-        cdef OpenChunk chunk = OpenChunk(types.characters_of("aaaa"), 4, 0, 4, False)
+        cdef OpenChunk chunk = OpenChunk(FOUR_LETTERS, 4, 0, 4, False)
         describe_gap(&chunk, 2, features)
         return count_of(self.row_of(feature, features), CUT)
 
@@ -278,15 +282,14 @@ cdef class CutModel:
     cdef bint starts_known_clitic(self, Py_ssize_t gap) noexcept:
         """Return whether a known token such as `n't` starts at this gap, right after a letter."""
         cdef const Character* at = self.chunk.text + gap
-        cdef Py_ssize_t i, length = 2
-        cdef uint64_t code = 1
+        cdef Py_ssize_t length = 2
         if not (at[1].kind == c"'" and (at - 1).kind == at.kind == at[2].kind == LETTER):
             return False
         while at[length].kind == LETTER and length < MAX_STRETCH:
             length += 1
-        for i in reversed(range(length)):  # as in `hash_endings`
-            code = mix(code, at[i].folded)
-        return find_key(self.tokens, key_of(code, 0)).total >= MIN_CLITIC_COUNT * UNIT
+        cdef Key suffixes[MAX_SUFFIX]
+        cdef Key key = hash_endings(self.string[gap:gap + length], suffixes)
+        return find_key(self.tokens, key).total >= MIN_CLITIC_COUNT * UNIT
 
     cdef inline bint is_new_mark(self, Py_ssize_t gap, const uint64_t* features) noexcept:
         """Return whether a stop or a comma follows the core, and none was ever counted so."""
@@ -305,7 +308,7 @@ cdef class CutModel:
         cdef Py_ssize_t i, start, end, length = len(chunk), flag_letters = 0
         cdef bint may_be_address = False
         self.may_have_name = False
-        self.chunk = OpenChunk(text, length, length, 0, ends_sentence)
+        self.string, self.chunk = chunk, OpenChunk(text, length, length, 0, ends_sentence)
         self.window.end = 0  # so that the last chunk's window is not used again
         self.rules = <uint8_t*>grow(self.rules, length + 1)
         for i in range(length):

@@ -115,10 +115,10 @@ cdef class JoinModel:
         """Return the probability that the space is inside a word, or 0 if it is at most `floor`."""
         cdef uint64_t features[<int>N_JOIN_FEATURES]
         describe_space(chunks, first, i, features)
+        if is_ruled_out(&self.model, self.table, features, JOIN_PRIOR, floor):
+            return 0  # nor was the phrase ever joined, as its right word would have been
         cdef const Row* row = find_key(self.table, key_of(1, features[<int>PHRASE]))
         cdef double joined = count_of(row, True) / <double>UNIT
-        if not joined and is_ruled_out(&self.model, self.table, features, JOIN_PRIOR, floor):
-            return 0
         cdef double probability = probability_from(&self.model, self.table, features, JOIN_PRIOR)
         probability = smoothed(joined, row.total / <double>UNIT, probability, PHRASE_STRENGTH)
         return probability if probability > floor else 0

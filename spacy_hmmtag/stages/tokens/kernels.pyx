@@ -1,8 +1,8 @@
 """The kernels of this folder, compiled as one extension. They share one namespace."""
 
+include "multiword.pxi"
 include "cuts.pxi"
 include "joins.pxi"
-include "multiword.pxi"
 include "unspaced/characters.pxi"
 include "attachments.pxi"
 include "spaced_counting.pxi"

@@ -1,13 +1,14 @@
 """Finds the runs of tokens that together spell a word of the user's dictionary.
 
-It only takes cuts away, so it leaves a word that would cut through another to the lattice of
-Equation 20 in docs/models.md.
+In the lattice of equation 20 of docs/models.md, a listed word is an arc that is weighed against
+the words that it overlaps. This makes it beat its own parts, whoever has cut them.
 """
 
 from libc.stdint cimport int64_t, uint32_t, uint8_t
 
 from spacy_hmmtag.core.kernels cimport Store, Symbols, find1, find2, store_of, write_text
 from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.strings cimport lower_case
 
 from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.words.folding import NARROW, compose
@@ -92,7 +93,7 @@ cdef class ListedWords:
             length += len(word)
         self.lower = <uint32_t*>grow(self.lower, length * sizeof(uint32_t))
         for i in range(length):
-            self.lower[i] = Py_UNICODE_TOLOWER(self.text[i])
+            self.lower[i] = lower_case(self.text[i])
         return 0
 
     cdef bint is_one_word(self, str token) except -1:

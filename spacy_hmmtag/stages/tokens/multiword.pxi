@@ -71,21 +71,21 @@ cdef inline Py_ssize_t count_suffixes(str token) noexcept:
     return max(0, min(len(token) - MIN_STEM, MAX_SUFFIX))
 
 
-cdef str lower_case(str text):
+cdef str plain_text(str text):
     """Return the text in lower case and with straight apostrophes, at the same length."""
     return "".join([character.lower()[0] for character in text]).replace("’", "'")
 
 
 cdef str rule_for(str token, tuple words):
-    token, first = lower_case(token), lower_case(words[0])
+    token, first = plain_text(token), plain_text(words[0])
     stem = len(commonprefix([token, first]))
-    return "\t".join([token[stem:], first[stem:], *map(lower_case, words[1:])])
+    return "\t".join([token[stem:], first[stem:], *map(plain_text, words[1:])])
 
 
 cdef tuple apply(str rule, str token):
     """Return the token's words in its own case, or None if the rule does not fit."""
     lost, *words = rule.split("\t")
-    if len(words) < 2 or not lower_case(token).endswith(lost):
+    if len(words) < 2 or not plain_text(token).endswith(lost):
         return None
     stem = token[:len(token) - len(lost)]
     if len(token) > 1 and token.isupper():

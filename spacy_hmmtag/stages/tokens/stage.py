@@ -24,7 +24,7 @@ from spacy_hmmtag.stages.tokens.kernels import (
 )
 from spacy_hmmtag.stages.tokens.tables import NUMBERS, READING_FACTS, TABLES, TOKEN_FACTS
 from spacy_hmmtag.stages.tokens.unspaced.counting import count_characters
-from spacy_hmmtag.stages.tokens.unspaced.segmenting import best_words, has_characters
+from spacy_hmmtag.stages.tokens.unspaced.segmenting import best_words
 from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
 from spacy_hmmtag.util.text_style import is_surely_split
@@ -60,34 +60,40 @@ class Tokens(Stage[TextDraft]):
         statistics, texts = workspace.statistics, draft.chunks.texts
         # spaCy's readers split text before any tag is learned.
         has_tags = bool(len(statistics.live_tags))
-        segments = has_tags and (workspace.settings.segmentation or has_characters(statistics))
+        segments = has_tags and (workspace.settings.segmentation or statistics.has_characters)
         segment = partial(best_words, workspace) if segments else None
         is_split = [statistics.is_mostly_split and is_surely_split(text) for text in texts]
         units = workspace.part(UnitCutter).split(draft.chunks, is_split, segment)
+        rewritten: Expansions = {}
+        if has_tags:
+            runs, rewritten = workspace.part(Stretches).choose(workspace, units)
+            rewritten = _join(units, runs, rewritten)
         if statistics.has(schema.LISTED_WORDS):
-            units.join_listed(_listed_runs(workspace, units.batch(texts)))
-        runs, rewritten = (
-            workspace.part(Stretches).choose(workspace, units) if has_tags else ([], {})
-        )
-        if runs:
-            units.join(runs)
+            runs = _listed_runs(workspace, units.batch(texts))
+            for first, end in runs:
+                for at in range(first, end):
+                    rewritten.pop(at, None)
+            rewritten = _join(units, runs, rewritten)
         draft.batch = units.batch(texts)
         if rewritten and draft.expands:
-            draft.batch = draft.batch.expanded(_after_joining(rewritten, runs))[0]
+            draft.batch = draft.batch.expanded(rewritten)[0]
 
     def is_learned(self, statistics: Statistics) -> bool:
-        return statistics.has(schema.TOKENS) or has_characters(statistics)
+        return statistics.has(schema.TOKENS) or statistics.has_characters
 
     def optional_tables(self, settings: Settings) -> tuple[str, ...]:
         # A model that segments counts the characters of every sentence.
         return (schema.TOKENS, schema.UNITS, *[schema.CHARACTERS] * (not settings.segmentation))
 
     def respeller(self, statistics: Statistics) -> Respell | None:
-        return Variants(statistics).in_word if has_characters(statistics) else None
+        return Variants(statistics).in_word if statistics.has_characters else None
 
 
-def _after_joining(rewritten: Expansions, runs: list[tuple[int, int]]) -> Expansions:
-    """Return the rewritten tokens by their places, once each run of units is one token."""
+def _join(units: Units, runs: list[tuple[int, int]], rewritten: Expansions) -> Expansions:
+    """Make one unit of each run, and return the rewritten tokens by their new places."""
+    if not runs:
+        return rewritten
+    units.join(runs)
     lost = [0, *accumulate(end - first - 1 for first, end in runs)]
     n_before = np.searchsorted([first for first, _ in runs], list(rewritten)).tolist()
     return {at - lost[n]: rewritten[at] for at, n in zip(rewritten, n_before, strict=True)}
@@ -98,7 +104,7 @@ def _listed_runs(workspace: Workspace, batch: Batch) -> list[tuple[int, int]]:
 
 
 def with_listed_words(workspace: Workspace, batch: Batch) -> Batch:
-    """Return text that another tokenizer has split, with each word of a dictionary as one token."""
+    """Return split text with each run of tokens that spells a dictionary's word as one token."""
     units = Units.of_tokens(batch)
     units.join(_listed_runs(workspace, batch))
     return units.batch(batch.checked_spacing().texts)

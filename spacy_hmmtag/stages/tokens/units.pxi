@@ -145,18 +145,6 @@ cdef class Units:
             size += 1
         self.forms = forms
 
-    def join_listed(self, list runs):
-        """Do what `join` does, for those runs whose two ends are likely to be a word's."""
-        cdef Py_ssize_t first, end, size = len(self.forms)
-        cdef list kept = []
-        for first, end in runs:
-            if self.items[first].cuts[0] > 0.5 and (end == size or self.items[end].cuts[0] > 0.5):
-                kept.append((first, end))
-                self.items[first].cuts = [1, 1, 1]
-                if end < size:
-                    self.items[end].cuts = [1, 1, 1]
-        self.join(kept)
-
 
 cdef inline ChunkEnd end_of_chunk(const Chunk* chunk) noexcept:
     if chunk.end_odds > 0:

@@ -32,6 +32,7 @@ from spacy_hmmtag.core.kernels cimport (
     store_of,
 )
 from spacy_hmmtag.core.tagger.kernels cimport GuidedLexicon, tag_uncertain
+from spacy_hmmtag.core.tagger.tag_vector cimport TagList
 from spacy_hmmtag.util.memory cimport data_of, grow, release
 
 import numpy as np
@@ -67,11 +68,11 @@ cdef class UdLexicon(GuidedLexicon):
         super().__init__(scorer, words, 2 * (NO_UPOS + 1))
         self.to_direct = to_direct
 
-    cdef void write_guide(self, size_t number, float* factors) noexcept nogil:
+    cdef void write_guide(self, size_t number, TagList tags, float* factors) noexcept nogil:
         cdef uint32_t implied = self.to_direct[number % (NO_UPOS + 1)]
-        cdef Py_ssize_t tag
-        for tag in range(self.ranks.shape[0]):
-            factors[tag] = number <= NO_UPOS or implied == ABSENT
+        cdef size_t i
+        for i in range(tags.size):
+            factors[tags.items[i]] = number <= NO_UPOS or implied == ABSENT
         if implied != ABSENT:
             factors[implied] = self.factor
 

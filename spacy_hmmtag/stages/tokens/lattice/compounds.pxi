@@ -47,8 +47,6 @@ cdef enum:  # the contexts of a cut, each of which also says whether one part is
 
 SIZE_NAMES = ("short", "long")
 cdef float COMPOUND_PRIOR = 0.01
-# Fitted to development text.
-cdef float RIGHT_WEIGHT = 0.65, TAG_AND_RIGHT_WEIGHT = 0.9, LEFT_AND_TAG_WEIGHT = 0.5
 
 
 cdef inline Key compound_key(int context, KnownPart left, KnownPart right) noexcept nogil:
@@ -77,6 +75,7 @@ cdef class Compounds:
     cdef const uint32_t[::1] ranks
     cdef float n_tokens
     cdef float bonus[2][2]  # by whether the left part is long, and the right one
+    cdef float right_weight, after_tag_weight, left_weight
     cdef size_t longest, longest_short
     cdef bint has_syllables
 
@@ -88,6 +87,8 @@ cdef class Compounds:
         self.tags_before = store_of(counts, schema.TAG_BEFORE)
         self.tags_after = store_of(counts, schema.TAG_AFTER)
         self.bonus = [[weights[f"{a} and {b}"] for b in SIZE_NAMES] for a in SIZE_NAMES]
+        self.right_weight, self.left_weight = weights["right part"], weights["left part"]
+        self.after_tag_weight = weights["right part after tag"]
         self.has_syllables = unit == SYLLABLE
         self.longest = MAX_HAN_COMPOUND if unit == HAN else MAX_COMPOUND
         self.longest_short = 1 if unit == HAN else 3
@@ -162,7 +163,7 @@ cdef class Compounds:
         )
         return (
             self.bonus[left.is_long][right.is_long]
-            + RIGHT_WEIGHT * quick_log(of_right / overall)
-            + TAG_AND_RIGHT_WEIGHT * quick_log(after_tag / of_right)
-            + LEFT_AND_TAG_WEIGHT * quick_log(of_left / overall)
+            + self.right_weight * quick_log(of_right / overall)
+            + self.after_tag_weight * quick_log(after_tag / of_right)
+            + self.left_weight * quick_log(of_left / overall)
         )

@@ -21,13 +21,15 @@ cdef struct Stretch:
     size_t start, end
 
 
+cdef struct Formation:
+    # The weights of the terms that take each character to have a meaning.
+    float one_character, doubled, digit, unseen_pair, rarity
+
+
 cdef enum:
     REACH = 100  # characters on either side, in which the stretch may come again
 
 cdef uint32_t N_CODES = N_NEIGHBOUR_CODES
-# Fitted to development text.
-cdef float ONE_CHARACTER = -2, DOUBLED = 3.35, HAS_DIGIT = -9.2, UNSEEN_PAIR = -2.75
-cdef float RARITY_WEIGHT = 0.58, VARIETY_GROWTH = 12
 
 
 @cython.final
@@ -36,26 +38,30 @@ cdef class NewWordEvidence:
 
     cdef Compounds compounds
     cdef Store* accessors[2]
-    cdef float formation_weight, compound_weight, again_weight, variety_weight, usual_variety
+    cdef Formation formation
+    cdef bint has_formation
+    cdef float compound_weight, again_weight, variety_weight, usual_variety
 
     def __init__(self, statistics, cells, UnitKind unit, weights):
         """`cells` has a line for each rare word with each of its tags."""
-        self.formation_weight = weights["formation"]
+        self.has_formation = unit == HAN
+        if self.has_formation:
+            self.formation = weights
         self.compound_weight, self.again_weight = weights["compound"], weights["comes again"]
         self.compounds = Compounds(statistics, cells, unit, weights)
         for side, name in enumerate(ACCESSORS):
             self.accessors[side] = store_of(statistics.counts, name)
-        if self.accessors[0].n_cells:
+        if self.accessors[0].n_cells and unit < SMALL_LETTER:
             self.variety_weight = weights["variety"] * min(1, statistics.settings.raw_weight)
-        # The more raw text there is, the more neighbours any stretch has had.
-        cells_per_word = self.accessors[0].n_cells / statistics.n_given_tokens
-        self.usual_variety = (1 + VARIETY_GROWTH * cells_per_word) ** 0.5
+            # The more raw text there is, the more neighbours any stretch has had.
+            cells_per_word = self.accessors[0].n_cells / statistics.n_given_tokens
+            self.usual_variety = (1 + weights["variety growth"] * cells_per_word) ** 0.5
 
     cdef float score(self, Stretch word, float rarity, size_t n_unseen_pairs) noexcept nogil:
         """Return the weighted terms of equation 36."""
         cdef float score = 0
-        if self.formation_weight:
-            score += self.formation_weight * self.word_formation(word, rarity, n_unseen_pairs)
+        if self.has_formation:
+            score += self.word_formation(word, rarity, n_unseen_pairs)
         if word.end - word.start == 1:
             return score
         score += self.again_weight * comes_again(word)
@@ -80,10 +86,11 @@ cdef class NewWordEvidence:
         cdef bint has_digit = False
         for i in range(length):
             has_digit |= c"0" <= own[i] <= c"9"
-        cdef float score = RARITY_WEIGHT * rarity + HAS_DIGIT * has_digit
+        cdef float score = self.formation.rarity * rarity + self.formation.digit * has_digit
         if length == 1:
-            return score + ONE_CHARACTER
-        return score + UNSEEN_PAIR * n_unseen_pairs + DOUBLED * is_doubled(own, length)
+            return score + self.formation.one_character
+        score += self.formation.unseen_pair * n_unseen_pairs
+        return score + self.formation.doubled * is_doubled(own, length)
 
 
 cdef inline Key stretch_key(Stretch word) noexcept nogil:

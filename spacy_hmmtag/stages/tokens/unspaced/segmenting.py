@@ -1,8 +1,6 @@
 """Cuts unspaced text into words with the word lattice, and counts what raw text says of them."""
 
 from spacy_hmmtag.core.bulk.batch import Batch
-from spacy_hmmtag.core.counts import schema
-from spacy_hmmtag.core.counts.statistics import Statistics
 from spacy_hmmtag.core.counts.tables import Counts
 from spacy_hmmtag.core.limits import MAX_SEGMENTED
 from spacy_hmmtag.core.workspace import Workspace
@@ -11,11 +9,6 @@ from spacy_hmmtag.stages.tokens.unspaced.normalising import NormalisedText, norm
 from spacy_hmmtag.stages.tokens.unspaced.tables import ACCESSORS
 from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
-
-
-def has_characters(statistics: Statistics) -> bool:
-    """Return whether the model can segment text without spaces."""
-    return statistics.has(schema.CHARACTERS + "class")  # which a dictionary alone lacks
 
 
 def word_lattice(workspace: Workspace, text: str) -> Segmenter:

@@ -23,6 +23,7 @@ from spacy_hmmtag.stages.tokens.kinds import FLOORS
 
 LEFT_OUT = ("Basque", "Hebrew, Knesset", "Maltese", "Telugu", "Uyghur", "Welsh")
 BARED = ("Basque", "German", "Latin")  # also used without their marks
+WITH_RAW_TEXT = {"PKU": 2000, "Thai": 700}  # and how many of their sentences are gold
 SMALL = 100  # sentences
 SMALL_SHARE = 0.25  # what a small model counts for, beside a full one
 PENALTY = 0.15  # on the squares of a regression's weights
@@ -36,6 +37,8 @@ FACTORS = {
     "new span": 3e-4,
     "known span": 1e-4,
     "smoothing": 1,
+    "variety growth": 1,
+    "caution": 1,
 }
 TERMS = {
     "stops": ("prior", *(context.name for context in END_CONTEXTS), "bias"),
@@ -43,15 +46,19 @@ TERMS = {
     "abbreviations": kernels.ABBREVIATION_TERMS,
     **dict.fromkeys(kernels.END_WEIGHTS, kernels.WORD_END_TERMS),
 }
-# The usual step in each weight that is searched for. The weights for Han are left, since they
-# were fitted together with equations 35 and 36.
+# The usual step in each weight that is searched for.
 LATTICE_STEPS = {"gap": 0.2, "pair": 0.2, "neighbour": 0.2, "word": 0.6, "new_word": 1}
 LATTICE_STEPS |= {"frequency": 0.1, "pair smoothing": 1, "new span": 1, "known span": 1.5}
 SPELLING_STEPS = {"spelling": 0.15, "compound": 0.3, "comes again": 1} | {
     f"{left} and {right}": 1.5 for left in ("short", "long") for right in ("short", "long")
 }
+SPELLING_STEPS |= dict.fromkeys(("right part", "right part after tag", "left part"), 0.25)
+UNSPACED_STEPS = LATTICE_STEPS | SPELLING_STEPS
+UNSPACED_STEPS |= {"smoothing": 0.7, "variety": 0.5, "variety growth": 0.7}
+FORMATION_STEPS = {"one_character": 1, "doubled": 1, "digit": 2, "unseen_pair": 0.8, "rarity": 0.2}
 WORD_STEPS = {
-    "words of unspaced letters": LATTICE_STEPS | SPELLING_STEPS | {"smoothing": 0.7},
+    "words of Han": UNSPACED_STEPS | FORMATION_STEPS,
+    "words of unspaced letters": UNSPACED_STEPS,
     "words of letters": LATTICE_STEPS | SPELLING_STEPS | {"attachment": 0.3, "reading": 0.3},
     "words with rare clitics": LATTICE_STEPS | SPELLING_STEPS | {"attachment": 0.3, "reading": 0.3},
     "words of syllables": LATTICE_STEPS | SPELLING_STEPS,
@@ -96,7 +103,8 @@ def search(trials, score, group, steps):
     for scale in np.linspace(1.2, 0.4, TRIES_PER_WEIGHT * len(steps)):
         kept = WEIGHTS[group]
         changed = WEIGHTS[group] = dict(kept)
-        for name in random.choice(list(steps), random.integers(1, 4), replace=False).tolist():
+        size = min(random.integers(1, 4), len(steps))
+        for name in random.choice(list(steps), size, replace=False).tolist():
             change = scale * steps[name] * random.normal()
             if name in FACTORS:
                 changed[name] = max(float(f"{kept[name] * np.exp(change):.2g}"), FACTORS[name])
@@ -120,17 +128,19 @@ def fit_lengths(trials):
     for marking in MARKED, WEAK, BARE:
         own = [trial for trial in trials if trial.habits.marking == marking and not trial.size]
         search(own, Trial.sentence_score, f"{marking} lengths", steps)
+    small = [trial for trial in trials if trial.size == SMALL]
+    search(small, Trial.sentence_score, "few sentences", {"caution": 1})
 
 
 def fit_words(trials):
     for kind, steps in WORD_STEPS.items():
-        own = [trial for trial in trials if trial.kind == kind and trial.label == trial.name]
+        own = [trial for trial in trials if trial.kind == kind and not trial.is_bared]
         search(own, Trial.word_score, kind, steps)
 
 
 def fit_gaps(trials):
     """Fit the weights of the contexts of cuts, and of joins."""
-    spaced = [trial for trial in trials if trial.kind in FLOORS and trial.label == trial.name]
+    spaced = [trial for trial in trials if trial.kind in FLOORS and not trial.is_bared]
     for group in "cuts", "joins":
         own = [each for each in spaced if (each.kind == "words of syllables") == (group == "joins")]
         steps = {name: 0.15 for name in WEIGHTS[group] if name != "prior"}
@@ -194,10 +204,14 @@ def main():
         Trial(arguments.corpora, name, size) for name in ALL_TREEBANKS for size in (None, SMALL)
     ]
     trials += [Trial(arguments.corpora, name, is_bared=True) for name in BARED]
+    for_words = [Trial(arguments.corpora, "PKU")] + [
+        Trial(arguments.corpora, name, size, reads_raw=True) for name, size in WITH_RAW_TEXT.items()
+    ]
     for name in arguments.only:
-        FITS[name]([trial for trial in trials if trial.name not in LEFT_OUT])
+        fitted = [trial for trial in trials if trial.name not in LEFT_OUT]
+        FITS[name](fitted + for_words if name == "words" else fitted)
         save()
-    report(trials)
+    report(trials + for_words)
 
 
 if __name__ == "__main__":

@@ -45,7 +45,8 @@ def first_sight(corpora):
 def call_times(model, call, inputs, corrections):
     """Return the median seconds of a usual call, a correction, and the call after one.
 
-    Two copies of the model get the same calls, and the second a correction before each.
+    Three copies of the model get the same calls. The second gets a correction before each. The
+    third is the control: an unrelated model is corrected, which empties the processor's caches.
     """
 
     def seconds(work, *arguments):
@@ -53,17 +54,20 @@ def call_times(model, call, inputs, corrections):
         work(*arguments)
         return time.perf_counter() - start
 
-    usual, corrected = cold(model), cold(model)
+    def after(learner, tagger):
+        pairs = [
+            (seconds(learner.learn, [sent]), seconds(call, tagger, item))
+            for sent, item in zip(corrections, inputs, strict=False)
+        ]
+        return list(map(median, zip(*pairs, strict=True)))
+
+    usual, corrected, control = (cold(model) for _ in range(3))
     earlier, inputs = inputs[:-N_CALLS], inputs[-N_CALLS:]
-    for each, item in product((usual, corrected), earlier):
+    for each, item in product((usual, corrected, control), earlier):
         call(each, item)
-    plain = [seconds(call, usual, item) for item in inputs]
-    pairs = [
-        (seconds(corrected.learn, [sent]), seconds(call, corrected, item))
-        for sent, item in zip(corrections, inputs, strict=False)
-    ]
-    learn, after = map(median, zip(*pairs, strict=True))
-    return {"usual": median(plain), "learn": learn, "after": after}
+    figures = {"usual": median(seconds(call, usual, item) for item in inputs)}
+    figures["learn"], figures["after"] = after(corrected, corrected)
+    return figures | {"control": after(cold(model), control)[1]}
 
 
 def tag_calls(corpora):

@@ -77,8 +77,10 @@ def rows(corpora, folders):
         for name, label in labels.items():
             old, new = (1e6 * each[name] for each in releases)
             yield row(label, "{:,.0f} µs", old, new, median(old / new))
-        relative = (each["after"] / each["usual"] for each in releases)
-        yield row("The same, relative to the time of a usual call", "{:.1f}×", *relative)
+        baselines = {"usual": "a usual call", "control": "a call after correcting another model"}
+        for name, label in baselines.items():
+            relative = (each["after"] / each[name] for each in releases)
+            yield row(f"The same, relative to {label}", "{:.1f}×", *relative)
 
     peaks = (
         ", ".join(f"{mb[0]:.0f}" for mb in each.values()) for each in both("distinct_words", 1)

@@ -1,9 +1,11 @@
 """A model and a dev split as running text, with quick scores for `fit_splitting.py`."""
 
 from collections import Counter
+from dataclasses import replace
+from itertools import starmap
 
 import numpy as np
-from splits import treebank_file
+from splits import load_split, treebank_file
 
 from spacy_hmmtag import Model, Sentence, Word, read_sentences
 from spacy_hmmtag.core.kernels import Chunks
@@ -23,28 +25,49 @@ def f_score(found, gold):
     return 200 * (found & gold).total() / (found.total() + gold.total())
 
 
+def joined(words, space):
+    """Return a sentence whose text is the words, with `space` between them."""
+    at = 0
+    for word in words:
+        word.start, word.end, at = at, at + len(word.form), at + len(word.form + space)
+    return Sentence(words, space.join(word.form for word in words))
+
+
 def bared(sentences):
     """Yield the sentences without marks or capitals, as in a transcript or an ancient text."""
     for sentence in sentences:
         words = [Word(each.form.lower(), each.tag, each.upos) for each in sentence.words]
-        words, at = [word for word in words if any(map(str.isalnum, word.form))], 0
-        for word in words:
-            word.start, word.end, at = at, at + len(word.form), at + len(word.form) + 1
-        if words:
-            yield Sentence(words, " ".join(word.form for word in words))
+        if words := [word for word in words if any(map(str.isalnum, word.form))]:
+            yield joined(words, " ")
+
+
+def train_and_dev(corpora, name):
+    """Return the sentences of a treebank's two splits, or of "PKU", whose lines are paragraphs."""
+    if name != "PKU":
+        return [read_sentences(treebank_file(corpora, name, part)) for part in ("train", "dev")]
+    split = load_split(corpora, name)
+    return [
+        [replace(joined(list(starmap(Word, line)), ""), space_before="\n") for line in part]
+        for part in (split.train, split.dev)
+    ]
 
 
 class Trial:
-    """A model of a treebank's first `size` training sentences, or of all, and its dev text."""
+    """A model of a corpus's first `size` training sentences, or of all, and its dev text.
 
-    def __init__(self, corpora, name, size=None, *, is_bared=False):
-        self.name, self.size, self.label = name, size, name + ", bared" * is_bared
+    With `reads_raw`, the model adapts to the text of the other training sentences.
+    """
+
+    def __init__(self, corpora, name, size=None, *, is_bared=False, reads_raw=False):
+        self.name, self.size, self.is_bared = name, size, is_bared
+        self.label = name + ", bared" * is_bared + ", with raw text" * reads_raw
         self.train, dev = (
-            list((bared if is_bared else iter)(read_sentences(treebank_file(corpora, name, part))))
-            for part in ("train", "dev")
+            list(bared(part) if is_bared else part) for part in train_and_dev(corpora, name)
         )
         self.model = Model(upos_tagger=False, morphology=False, lemmas=False)
         self.model.learn(self.train[:size])
+        if reads_raw:
+            self.model.adapt([each.text for each in self.train[size:]], iterations=1)
         self.text = "\n".join(running_text(dev))
         self.token_starts = np.zeros(len(self.text), np.int64)  # by offset
         self.words, self.sentences, at = Counter(), Counter(), 0

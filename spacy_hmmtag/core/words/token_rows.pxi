@@ -173,6 +173,23 @@ cdef class TokenRows:
             return runs, self.words
         return runs, np.concatenate([self.words[span] for span in places])
 
+    def open_sentences(self, places, run_lengths, list lengths):
+        """Divide runs of words, at these `places` among the tokens, into sentences.
+
+        A token that is marked as not starting one is left alone.
+        """
+        cdef Py_ssize_t length, word = 0, run_end = 0
+        cdef size_t token
+        runs = iter(run_lengths.tolist())
+        for length in lengths:
+            if word == run_end:
+                run_end += next(runs)
+            else:
+                token = places[word]
+                if token < self.n_tokens and not self.rows[token * self.width + STARTS_SENTENCE]:
+                    self.opens[token] = True
+            word += length
+
     def lay_out(self, list forms, lengths, places):
         """Return the fields of a `Spacing` in which each run of words is a text of its own.
 

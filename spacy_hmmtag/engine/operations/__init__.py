@@ -25,8 +25,8 @@ from spacy_hmmtag.engine.operations.saving import to_bytes
 from spacy_hmmtag.engine.operations.splitting import (
     SplitOptions,
     find_expansions,
-    find_sentences,
     has_ends,
+    sentence_lengths,
     split_batches,
     split_method,
 )
@@ -48,7 +48,6 @@ __all__ = [
     "count_known_tags",
     "expected_counts",
     "find_expansions",
-    "find_sentences",
     "forget",
     "forget_hints",
     "gold_batches",
@@ -57,6 +56,7 @@ __all__ = [
     "learn",
     "score_path",
     "score_tags",
+    "sentence_lengths",
     "split_batches",
     "split_method",
     "summarise",

@@ -185,10 +185,10 @@ def find_expansions(engine: Engine, batch: Batch) -> Expansions:
         return tokens.find_expansions(workspace, batch)
 
 
-def find_sentences(engine: Engine, runs: Batch) -> Batch:
-    """Return another tokenizer's words in sentences, given runs that are each a text."""
+def sentence_lengths(engine: Engine, runs: Batch) -> list[int]:
+    """Return the sentences' lengths in another tokenizer's words. Each run is a text."""
     with engine.workspace(_SENTENCES) as workspace:
-        return sentences.find_sentences(workspace, runs)
+        return sentences.sentence_lengths(workspace, runs)
 
 
 def _expects_lone_marks(engine: Engine) -> bool:

@@ -175,7 +175,7 @@ class RawDocs:
         """Yield all the text as batches, split by the model as it is now."""
         yield from map(self._expanded, self._sentences)
         for runs in self._runs:
-            yield self._expanded(operations.find_sentences(self._engine, runs))
+            yield self._expanded(runs.with_lengths(operations.sentence_lengths(self._engine, runs)))
         for texts in self._texts:
             yield from operations.split_batches(self._engine, texts)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -63,12 +62,8 @@ class DocTokens(TokenRows):
         if (unsplit := self.unsplit_docs()) is None:
             return
         runs, places = Batch(*unsplit[0]), unsplit[1]
-        lengths = operations.find_sentences(engine, self.spaced(runs, places)).lengths
-        if len(lengths) == len(runs.lengths):
-            return
-        opens, marks = self.opens_sentence, self[SENT_START]
-        for word in set(accumulate(lengths.tolist())) - set(accumulate(runs.lengths.tolist())):
-            opens[places[word]] |= not marks[places[word]]
+        lengths = operations.sentence_lengths(engine, self.spaced(runs, places))
+        self.open_sentences(places, runs.lengths, lengths)
 
     def sentence_of_token(self) -> Ints:
         """Return the number of each token's sentence, counting from 0 across all the Docs."""

@@ -7,7 +7,17 @@ as those come and go, so that a correction does not rebuild them.
 from libc.math cimport pow
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from spacy_hmmtag.core.kernels cimport Key, Row, Table, add_count, cell_at, count_of, find_key, home
+from spacy_hmmtag.core.kernels cimport (
+    Key,
+    Row,
+    Table,
+    add_count,
+    cell_at,
+    count_of,
+    fetch_cells,
+    find_key,
+    home,
+)
 from spacy_hmmtag.core.tagger.tag_vector cimport TagVector, add_mass, clear
 from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
@@ -179,6 +189,7 @@ cdef class EditRules:
         cdef uint64_t codes[MAX_SUFFIX + 1]
         cdef const Row* row
         cdef Key keys[N_LABELS][MAX_SUFFIX + 1]
+        cdef const Row* rows[N_LABELS][MAX_SUFFIX + 1]
         cdef double left, rate, best = 0
         cdef size_t i, j
         cdef Py_ssize_t length, longest = hash_affixes(word, at_end, codes)
@@ -187,9 +198,13 @@ cdef class EditRules:
                 keys[i][length] = key_of(labels.of[i], codes[length])
                 prefetch(home(&self.changes.store, keys[i][length]))
         for i in range(N_LABELS):
+            for length in range(longest + 1):
+                rows[i][length] = find_key(&self.changes.store, keys[i][length])
+                fetch_cells(rows[i][length])
+        for i in range(N_LABELS):
             left, length = LABEL_WEIGHTS[i] * (labels.of[i] != 0), longest
             while length >= 0 and left >= NEGLIGIBLE:  # Witten-Bell, from the longest affix down
-                row = find_key(&self.changes.store, keys[i][length])
+                row = rows[i][length]
                 rate = left / max(row.total + row.size, 1)
                 for j in range(row.size):
                     cell = cell_at(row, j)

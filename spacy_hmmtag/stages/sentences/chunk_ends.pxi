@@ -26,11 +26,13 @@ from spacy_hmmtag.core.kernels cimport (
     estimate,
     find_key,
     forget_ruled_out,
+    home,
     key_of,
     logit,
     store_of,
 )
 from spacy_hmmtag.util.hashing cimport mix
+from spacy_hmmtag.util.memory cimport prefetch
 
 from spacy_hmmtag.core.text.weights import WEIGHTS
 from spacy_hmmtag.stages.sentences import tables
@@ -228,6 +230,8 @@ cdef class EndModel:
         cdef Estimate* known
         for c in range(self.model.size):
             known = self.known + codes[c + 1] % <int>N_ESTIMATES
+            if c == 2:
+                self.fetch_unknown(codes, features)
             if known.code != codes[c + 1]:
                 self.estimate_context(c, features, estimates)
                 known[0] = Estimate(codes[c + 1], estimates[c + 1], logit(estimates[c + 1]))
@@ -237,6 +241,15 @@ cdef class EndModel:
                 self.model.ruled_out[kind % N_RULED_OUT] = kind
                 return -INFINITY
         return total
+
+    cdef void fetch_unknown(self, const uint64_t* codes, const uint64_t* features) noexcept nogil:
+        """Prefetch the rows of the contexts that the cache lacks."""
+        cdef size_t c
+        cdef int place
+        for c in range(self.model.size):
+            if self.known[codes[c + 1] % <int>N_ESTIMATES].code != codes[c + 1]:
+                for place in range(<int>N_PLACES):
+                    prefetch(home(self.table, key_in(self.model.contexts + c, features, place)))
 
     cdef void estimate_context(
         self, size_t c, const uint64_t* features, double* estimates

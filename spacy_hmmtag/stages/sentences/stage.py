@@ -65,7 +65,7 @@ class Sentences(Stage[TextDraft]):
 
     def fill(self, workspace: Workspace, draft: TextDraft) -> None:
         assert draft.batch is not None
-        draft.batch = in_sentences(workspace, draft.chunks, draft.batch)
+        draft.batch = draft.batch.with_lengths(_lengths(workspace, draft.chunks, draft.batch))
 
     def optional_tables(self, settings: Settings) -> tuple[str, ...]:
         return (EDGES,)
@@ -104,26 +104,26 @@ def expects_lone_marks(workspace: Workspace) -> bool:
     return workspace.statistics.is_mostly_split or workspace.part(Stops).has_lone_marks()
 
 
-def find_sentences(workspace: Workspace, runs: Batch) -> Batch:
-    """Return another tokenizer's words in sentences. Each of the `runs` is a text of its own."""
+def sentence_lengths(workspace: Workspace, runs: Batch) -> list[int]:
+    """Return the sentences' lengths in another tokenizer's words. Each run is a text."""
     chunks, texts = Chunks(workspace.words), runs.checked_spacing().texts
     chunks.scan(texts)
     is_counted = are_counted(workspace, texts)
     if any(is_counted) and not expects_lone_marks(workspace):
         is_counted = [not is_surely_split(text) for text in texts]
     workspace.part(Stops).mark(chunks, is_counted)
-    return in_sentences(workspace, chunks, runs)
+    return _lengths(workspace, chunks, runs)
 
 
-def in_sentences(workspace: Workspace, chunks: Chunks, batch: Batch) -> Batch:
-    """Return the words that were found in these marked chunks, divided into their sentences."""
+def _lengths(workspace: Workspace, chunks: Chunks, batch: Batch) -> list[int]:
+    """Return the sentences' lengths, given the words that were found in these marked chunks."""
     finder = workspace.part(EndFinder)
     workspace.note_size(len(batch.words))
     if (windows := finder.read(chunks, batch)) is not None:
         encoded = workspace.encode(windows)
         workspace.decoder().tag(encoded)
         finder.weigh(encoded)
-    return batch.with_lengths(finder.choose())
+    return finder.choose()
 
 
 def count_raw_stops(workspace: Workspace, batch: Batch, counts: Counts, amount: int) -> None:

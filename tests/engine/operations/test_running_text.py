@@ -168,7 +168,7 @@ def test_words_alone_teach_no_splitting_and_spaced_out_words_no_cuts(french_file
         for sent in read_tagged(french_file)
     )
     added = set(spaced.counts.names()) - set(tuples.counts.names())
-    assert added == {"tokens: context > join", "units: > cut"}
+    assert added == {"tokens: context > join", "units: > cut", "sentences: context > position"}
     assert not any(name.startswith(("tokens", "sentences")) for name in tuples.counts.names())
 
 

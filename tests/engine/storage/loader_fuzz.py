@@ -44,7 +44,7 @@ ODD_VALUES = [
 USES = [
     lambda model: model.annotate(TEXT, columns=["upos", "feats", "lemma", "confidence"]),
     lambda model: model.annotate_sents(TREEBANK[:2], columns=["lemma"]),
-    lambda model: operations.find_sentences(
+    lambda model: operations.sentence_lengths(
         model.engine, Batch.of_texts([" ".join(WORDS)], [[WORDS]])
     ),
     lambda model: operations.word_analyses(model.engine, "port"),

@@ -20,7 +20,7 @@ def runs_of(*runs):
 
 
 def split(model, *runs):
-    return operations.find_sentences(model.engine, runs_of(*runs)).lengths.tolist()
+    return operations.sentence_lengths(model.engine, runs_of(*runs))
 
 
 @pytest.mark.parametrize("preset", ["default", "baseline", "bigram", "mfm"])

@@ -1,6 +1,7 @@
 """Where sentences end in ordinary text, in languages with marks and without."""
 
 import random
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -163,6 +164,29 @@ def test_text_with_spaces_round_its_marks_teaches_ends_but_no_cuts():
     for stop in " .", ".":
         found = split(model, " ".join(plain(each) + stop for each in wanted))
         assert found == [plain(each).replace(" ", "|") + "|." for each in wanted]
+
+
+def test_text_with_spaces_round_its_marks_teaches_which_stops_end_nothing():
+    inner = [f"{each} ... {each} ." for each in clauses(2, 20)]
+    model = model_of(*(each + " ." for each in clauses(0, 40)), *inner)
+    wanted = ["wolf sees ... lamb eats .", "king hears ."]
+    assert texts(model, " ".join(wanted)) == wanted
+
+
+def test_ends_inside_a_run_with_neither_spaces_nor_marks():
+    han = {"wolf": "狼", "lamb": "羊", "bird": "小鳥", "fish": "魚", "king": "國王", " ": "|"}
+    han |= {"sees": "看見", "eats": "食", "hears": "聞"}
+
+    def unspaced(marked):
+        return re.sub(r"[a-z]+| ", lambda found: han[found[0]], marked)
+
+    model = model_of(*map(unspaced, clauses(0, 150)))
+    wanted = [unspaced(plain(each)).replace("|", "") for each in clauses(1, 30)]
+    assert texts(model, "".join(wanted)) == wanted
+    assert texts(model, "狼食羊聞") == ["狼食羊聞"]  # as short as one sentence may be
+    words = [word for each in model.annotate("".join(wanted)) for word in each.forms]
+    doc = Doc(spacy.blank("xx").vocab, words, [False] * len(words))
+    assert doc_sentences(model, doc) == wanted
 
 
 def test_gold_paragraphs_say_nothing_against_stops():

@@ -144,3 +144,9 @@ def test_a_rewritten_word_may_be_longer_than_its_text():
     rewritten = [f"{stem}a={stem}ationally/N+x/X" for stem in ("bo", "do", "go", "ko")]
     model = model_of(*CLITICS, *rewritten * 3)
     assert [split(model, word) for word in ("boa", "zooa")] == [["boationally|x"], ["zooa"]]
+
+
+def test_a_listed_phrase_is_not_rewritten_but_the_next_token_is():
+    model = model_of("va au=à/P+le/D lit", "au=à/P+le/D fond du=de/P+le/D lac", weight=3)
+    model.add_dictionary({"au fond": None})
+    assert split(model, "va au fond du lac") == ["va|au fond|de|le|lac"]

@@ -28,7 +28,7 @@ FLAGS = (
 if FLAGS and sysconfig.get_platform() == "linux-x86_64":
     FLAGS += ["-mpopcnt"]
 # Unrolling pays in the tagger and its searches, and Cython's support code is never hot.
-LEVELS = {"core": "-O3", "tagger": "-O3", "_cython_support": "-O1"}
+LEVELS = {"core": "-O3", "tagger": "-O3", "analyses": "-O3", "_cython_support": "-O1"}
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,

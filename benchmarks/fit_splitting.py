@@ -38,7 +38,7 @@ FACTORS = {
     "known span": 1e-4,
     "smoothing": 1,
     "variety growth": 1,
-    "caution": 1,
+    "caution": 30,  # for models of a handful of sentences, which no trial has
 }
 TERMS = {
     "stops": ("prior", *(context.name for context in END_CONTEXTS), "bias"),

@@ -11,9 +11,8 @@ from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.kernels import ABSENT, Column
 from spacy_hmmtag.engine.operations import tuning
-from spacy_hmmtag.stages.features.kernels import FeatureTagger
-from spacy_hmmtag.stages.features.stage import full_tag_of
-from spacy_hmmtag.stages.ud_tags.kernels import UdTagger
+from spacy_hmmtag.stages.analyses.features.stage import full_tag_of
+from spacy_hmmtag.stages.analyses.kernels import Candidates, ClassLexicon, UdView
 
 
 def objective(model, dev, stage):
@@ -23,19 +22,24 @@ def objective(model, dev, stage):
     if not model.counts.has(stage):
         return None
     with model.engine.workspace(frozenset(["feats"])) as workspace:
-        # Running the stages leaves their guides in the matrix.
-        encoded = workspace.encode(batch)
+        # Running the stages up to this one leaves its guides in the matrix.
+        encoded, candidates = workspace.encode(batch), workspace.part(Candidates)
         workspace.decoder().tag(encoded)
-        own_tags, tagger = encoded.column(Column.TAG), workspace.part(UdTagger)
-        upos, gold = tagger.tag(encoded, None), [word.upos for word in words]
-        if stage == schema.FEATURES:
-            tagger = workspace.part(FeatureTagger)
-            tagger.tag(encoded, own_tags, upos, None)
+        candidates.start(encoded, None, None)
+        view, gold = workspace.part(UdView), [word.upos for word in words]
+        view.fill(encoded)
+        decoder = view.decoder
+        if stage == schema.FEATURES:  # among the full tags of each word's likeliest class
+            encoded.set_column(Column.GUIDE, candidates.likeliest_classes())
+            scorer = workspace.scorers[stage]
+            decoder = scorer.decoder_over(
+                ClassLexicon(scorer, workspace.words, workspace.tag_names)
+            )
             gold = [full_tag_of(word.upos, word.tag, word.feats) for word in words]
     encoded.set_column(Column.TAG, ABSENT)
     scorer = workspace.scorers[stage]
     ids = scorer.statistics.counts.tag_ids(gold)
-    return tuning.Objective(tagger.decoder, scorer.weights, encoded, ids, batch.lengths), scorer
+    return tuning.Objective(decoder, scorer.weights, encoded, ids, batch.lengths), scorer
 
 
 def main(corpora):

@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
+import fit_analyses
 import udpipe
 from fit_splitting import LEFT_OUT
 from measuring import cold, table, timed
@@ -35,6 +36,12 @@ STANZA = {
     "Welsh": "99.7 / 97.8 / 95.9",
     "Wolof": "99.4 / 94.3 / 94.4",
 }
+
+
+WITH_MORPHOLOGY = (
+    *("Afrikaans", "Basque", "EWT", "German", "Gothic", "Latin", "Lithuanian", "Szeged", "Tamil"),
+    *("Uyghur", "Welsh", "Wolof"),
+)
 
 
 def hmmtag(*arguments, text=None):
@@ -105,7 +112,8 @@ def rows_of(corpora, name, folder):
     notes = ["small"] * (name in SMALL_TREEBANKS) + ["left out"] * (name in LEFT_OUT)
     label = f"{name} ({', '.join(notes)})" if notes else name
     speed = words_per_second(Model.load(model), text.splitlines())
-    return [label, *from_text, STANZA.get(name), speed], [name, *from_words]
+    other_label = name + " (left out)" * (name in fit_analyses.LEFT_OUT)
+    return [label, *from_text, STANZA.get(name), speed], [other_label, *from_words]
 
 
 def tables(corpora):
@@ -114,5 +122,4 @@ def tables(corpora):
         rows = {name: rows_of(corpora, name, Path(folder)) for name in sorted(ALL_TREEBANKS)}
     header = ["Treebank", "spacy-hmmtag", "UDPipe 1"]
     yield "running text", table([*header, "Stanza", "Words/s"], [row for row, _ in rows.values()])
-    # Maltese has no features or lemmas.
-    yield "morphology", table(header, [rows[name][1] for name in TREEBANKS if name != "Maltese"])
+    yield "morphology", table(header, [rows[name][1] for name in sorted(WITH_MORPHOLOGY)])

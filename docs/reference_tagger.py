@@ -126,7 +126,7 @@ def witten_bell(counts, parent, k):
 
     The more distinct outcomes a row has, the likelier a new one is, so the more the parent gets.
     """
-    reserve = k * np.minimum(counts, 1).sum()  # a raw count under 1 is that part of an outcome
+    reserve = k * max(np.minimum(counts, 1).sum(), 1)  # a raw count under 1 is part of an outcome
     return (counts + reserve * parent) / (counts.sum() + reserve) if reserve else parent
 
 
@@ -306,7 +306,7 @@ def start(steps):
 
 
 def viterbi(steps):
-    """Equation 12: a lattice -> the tag numbers of its best path."""
+    """Equation 11: a lattice -> the tag numbers of its best path."""
     delta, backpointers = start(steps), []
     for step in steps:
         scores = delta[:, :, None] + step  # [a, b, c]: from the state (a, b) to the state (b, c)
@@ -319,7 +319,7 @@ def viterbi(steps):
 
 
 def forward_backward(steps):
-    """Equation 13: a lattice -> xi[i][a, b, c], the probability that a path takes that step."""
+    """Equation 12: a lattice -> xi[i][a, b, c], the probability that a path takes that step."""
     log_sum = np.logaddexp.reduce  # where Viterbi takes the best path, this adds them all up
     alpha, beta = [start(steps)], [np.zeros(steps.shape[2:])]
     for step in steps:
@@ -335,7 +335,7 @@ def forward_backward(steps):
 
 
 def expected_counts(tagger, sentences):
-    """Equation 15: lists of words -> raw counts, as counts[table, *key][tag number].
+    """Equation 14: lists of words -> raw counts, as counts[table, *key][tag number].
 
     Where `count` adds 1 for the tag that is there, this adds each tag's probability.
     """

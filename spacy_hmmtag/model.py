@@ -120,7 +120,7 @@ class Model:
         return read_dictionary(dictionary, tags=self.tags)
 
     def add_lexicon(self, lexicon: FullForms) -> None:
-        """Add the lemmas of a full-form lexicon: a file, or `(form, lemma, tag)` tuples."""
+        """Add a lexicon: a file, or tuples of a form, its lemma, and any tag and features."""
         dictionaries.add_lexicon(self.engine, _entries(lexicon))
 
     def forget_lexicon(self, lexicon: FullForms) -> None:
@@ -384,7 +384,7 @@ def _entries(lexicon: FullForms) -> Iterable[Sequence[str | None]]:
         return lexicon
     from spacy_hmmtag.corpus import read_lexicon
 
-    return read_lexicon(lexicon)
+    return read_lexicon(lexicon, features=True)
 
 
 def _check_n(n: int) -> None:

@@ -29,7 +29,8 @@ def test_a_curly_apostrophe_is_a_straight_one(english):
 def test_it_is_small_and_has_todays_defaults(english):
     assert BUNDLED["en"].stat().st_size <= 10_000_000
     own = {name: getattr(english.settings, name) for name in ("beam", "transition_k", "weights")}
-    own |= {"units": False, "sentence_edges": False}  # it is a file of format 2
+    # It is a file of format 2.
+    own |= {"units": False, "sentence_edges": False, "agreement": False, "raw_limits": False}
     assert (
         english.settings == Model(lang="en", split_by_lang=False, upos_tagger=False, **own).settings
     )

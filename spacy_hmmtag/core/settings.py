@@ -33,7 +33,10 @@ _RANGES: dict[str, tuple[float, float]] = {
 _LANG_CODE = re.compile(r"[A-Za-z][\w-]{1,39}")
 MAX_TERM_WEIGHT = 100
 # The settings that say whether to count a stage. A format that lacks one has it off.
-STAGE_SETTINGS = ("tokenization", "units", "sentence_edges", "upos_tagger", "morphology", "lemmas")
+STAGE_SETTINGS = (
+    *("tokenization", "units", "sentence_edges"),
+    *("upos_tagger", "morphology", "agreement", "lemmas"),
+)
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,8 @@ class Settings:
     split_by_lang: bool = True
     units: bool = True
     sentence_edges: bool = True
+    agreement: bool = True
+    raw_limits: bool = True
 
     def __post_init__(self) -> None:
         for spec in fields(self):
@@ -175,7 +180,7 @@ def changed(settings: Settings | None, changes: Mapping[str, Any]) -> Settings:
             hint = f"Did you mean {close[0]!r}?" if close else f"They are: {', '.join(names)}."
             raise ValueError(f"There is no setting {name!r:.60}. {hint}")
     if settings is None:
-        settings = changed(Settings(), dict.fromkeys(STAGE_SETTINGS, False))
+        settings = changed(Settings(), dict.fromkeys((*STAGE_SETTINGS, "raw_limits"), False))
     if "lang" in changes:  # a language that is asked for is used
         changes = {"split_by_lang": True, **changes}
     if isinstance(changes.get("weights"), Mapping):  # the terms that are not named stay

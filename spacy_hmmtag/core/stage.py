@@ -11,7 +11,7 @@ from spacy_hmmtag.core.bulk.tagged import TaggedBatch
 from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.counts.statistics import Statistics
 from spacy_hmmtag.core.counts.tables import Counts
-from spacy_hmmtag.core.kernels import Chunks, Column, EncodedBatch
+from spacy_hmmtag.core.kernels import Chunks, Column, EncodedBatch, Marginals
 from spacy_hmmtag.core.settings import Settings
 from spacy_hmmtag.core.tagger.foreign_tags import ForeignTags
 from spacy_hmmtag.core.words.respelling import Respell
@@ -49,6 +49,13 @@ class WordDraft:
     columns: Collection[str]  # that the caller has asked for
     has_fixed_tag: Flags | None = None
     foreign: ForeignTags | None = None
+    marginals: Marginals | None = None  # of the own tags, if a later stage may revise those
+    has_features: bool = False  # whether the candidate analyses have any
+
+    @property
+    def wants_morphology(self) -> bool:
+        """Whether features or lemmas are asked for. Tags alone must not pay for those."""
+        return "feats" in self.columns or "lemma" in self.columns
 
     def take_tags(self) -> None:
         """Copy the tags that a search has just chosen to `tagged`."""
@@ -90,6 +97,10 @@ class Stage(Generic[Draft]):
     def is_wanted(self, columns: Collection[str], settings: Settings) -> bool:
         """Return whether it must run to fill these columns."""
         return self.column in columns
+
+    def revises_tags(self, workspace: Workspace, draft: Draft) -> bool:
+        """Return whether it may change the own tags, for which it needs their marginals."""
+        return False
 
     def is_learned(self, statistics: Statistics) -> bool:
         """Return whether the model can fill its column."""

@@ -47,10 +47,10 @@ class Workspace:
             self._parts[make] = make(self)
         return self._parts[make]  # type: ignore[no-any-return]
 
-    def shared(self, make: Callable[[Counts], Part]) -> Part:
-        """Do what `part` does, for a part that all threads share."""
+    def shared(self, make: Callable[..., Part], *arguments: object) -> Part:
+        """Do what `part` does, for a part that all threads share. `make` first takes the counts."""
         if make not in self._shared:
-            self._shared.setdefault(make, make(self.counts))
+            self._shared.setdefault(make, make(self.counts, *arguments))
         return self._shared[make]  # type: ignore[no-any-return]
 
     def follow(self, update: Update) -> None:

@@ -20,8 +20,15 @@ class Explanation(Report):
     """The report that `explain` returns, with an entry for each word of the sentence."""
 
     words: list[ExplainedWord]
+    # By a word's place, the other tag that `annotate` gives it, with that tag's probability.
+    revised: tuple[tuple[int, str, float], ...] = ()
 
     _title = "Explanation"
+
+    def __add__(self, other: "Explanation") -> "Explanation":
+        """Return one report on the words of both."""
+        later = ((len(self.words) + at, tag, p) for at, tag, p in other.revised)
+        return Explanation(self.words + other.words, (*self.revised, *later))
 
     def _sections(self) -> list[Section]:
         rows = []
@@ -39,7 +46,12 @@ class Explanation(Report):
                     ]
                 )
         title = "What multiplied each tag's odds against its best rival"
-        return [Section(title, ["Word", "Tag", "Chance", "For", "Against"], "<<><<", rows)]
+        sections = [Section(title, ["Word", "Tag", "Chance", "For", "Against"], "<<><<", rows)]
+        if self.revised:
+            rows = [[self.words[at].word, tag, probability_text(p)] for at, tag, p in self.revised]
+            title = "Tags that change once UD tags, features and lemmas are weighed too"
+            sections.append(Section(title, ["Word", "Tag", "Chance"], "<<>", rows))
+        return sections
 
     def _html_parts(self) -> list[str]:
         return [lattice_picture(self.words), *map(html_table, self._sections())]
@@ -57,7 +69,14 @@ def explain(model: Model, words: Sequence[str]) -> Explanation:
         raise ValueError(
             f"Give one sentence of 1 to {MAX_WORDS:,} words to explain, not {len(batch.words):,}."
         )
-    return Explanation(explain_words(model.engine, batch))
+    explained = explain_words(model.engine, batch)
+    (annotated,) = model.annotate_sents([batch.words], columns=("lemma", "confidence"))
+    revised = tuple(
+        (at, str(word.tag), word.confidence or 0.0)
+        for at, word in enumerate(annotated.words)
+        if word.tag != explained[at].tag
+    )
+    return Explanation(explained, revised)
 
 
 def _reasons(candidate: Candidate, *, in_favour: bool) -> str:

@@ -5,13 +5,14 @@ from typing import Any
 
 from spacy_hmmtag.core.settings import Settings
 from spacy_hmmtag.core.stage import Stage
-from spacy_hmmtag.stages.features.stage import Features
+from spacy_hmmtag.stages.analyses.features.stage import Features
+from spacy_hmmtag.stages.analyses.lemmas.stage import Lemmas
+from spacy_hmmtag.stages.analyses.stage import Analyses
+from spacy_hmmtag.stages.analyses.ud_tags.stage import UdTags
 from spacy_hmmtag.stages.heads.stage import Heads
-from spacy_hmmtag.stages.lemmas.stage import Lemmas
 from spacy_hmmtag.stages.sentences.stage import LikelyEnds, Sentences
 from spacy_hmmtag.stages.tags.stage import OwnTags
 from spacy_hmmtag.stages.tokens.stage import Tokens
-from spacy_hmmtag.stages.ud_tags.stage import UdTags
 
 # In the order in which they run.
 STAGES: list[Stage[Any]] = [
@@ -22,6 +23,7 @@ STAGES: list[Stage[Any]] = [
     Heads(),
     UdTags(),
     Features(),
+    Analyses(),
     Lemmas(),
 ]
 

@@ -8,6 +8,9 @@ _UNIVERSAL = {
     *("Case", "Definite", "Degree", "VerbForm", "Mood", "Tense", "Aspect", "Voice", "Evident"),
     *("Polarity", "Person", "Polite"),
 }
+TYPO = "Typo=Yes"
+_OF_NOUNS = {"Gender", "Animacy", "NounClass", "InflClass"}
+_INHERENT = {"NOUN": _OF_NOUNS, "PROPN": _OF_NOUNS, "VERB": {"Aspect", "InflClass"}}
 _FEATURE = re.compile(r"[^\s=|]+=[^\s=|]+")
 
 
@@ -49,3 +52,10 @@ def split_full_tag(tag: str) -> tuple[str, str]:
     """Return a full tag's class, which is empty if unknown, and its features."""
     word_class, _, feats = tag.rpartition("\t")
     return word_class, feats
+
+
+@lru_cache(maxsize=2**14)
+def inherent(word_class: str, feats: str) -> str:
+    """Return those of a word's features that all forms of its lemma are likely to share."""
+    names = _INHERENT.get(word_class, ())
+    return "|".join(pair for pair in feats.split("|") if pair.partition("=")[0] in names)

@@ -31,8 +31,8 @@ class Update(NamedTuple):
     cells: dict[str, Cells]  # in the model's ids, by the name of their table
     sign: int
 
-    def has(self, prefix: str) -> bool:
-        """Return whether it changed any table with this prefix."""
+    def has(self, prefix: str | tuple[str, ...]) -> bool:
+        """Return whether it changed any table with this prefix, or with one of these."""
         return any(name.startswith(prefix) for name in self.cells)
 
     def turned_over(self, name: str) -> Ids:

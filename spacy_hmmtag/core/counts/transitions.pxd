@@ -27,7 +27,7 @@ cdef class Transitions:
     cdef Store* raw[3]
     cdef Smoothing smoothing
     cdef int order
-    cdef bint sentence_end
+    cdef bint sentence_end, raw_limits
     cdef size_t n_tags
     cdef double k, raw_weight, n_outcomes
     cdef double mixture[3]  # the weights for INTERPOLATION

@@ -33,6 +33,7 @@ cdef class Transitions:
         self.smoothing = SMOOTHINGS[settings.transition_smoothing]
         self.order, self.k = order or settings.order, settings.transition_k
         self.sentence_end, self.n_tags = settings.sentence_end, len(self.counts.tags)
+        self.raw_limits = settings.raw_limits
         self.n_outcomes = len(statistics.live_tags) + self.sentence_end
         self.after = <AfterTag*>grow(NULL, self.n_tags * sizeof(AfterTag))
         self.follow(statistics)
@@ -74,7 +75,9 @@ cdef class Transitions:
     cdef History history(self, int length, uint32_t before, uint32_t left) noexcept nogil:
         """Return the counts after the last `length` of these tags. 0 gives the unigram's.
 
-        An outcome that has only a raw count adds that count, weighted and up to 1, to d(h).
+        An outcome that has only a raw count adds that count, weighted and up to 1, to d(h). With
+        `raw_limits` that is at least 1, or a history that only raw text has would be believed
+        however low its weight.
         """
         cdef Key key = Key(before, left, 0, 0) if length == 2 else Key(left * length, 0, 0, 0)
         cdef const Row* gold = find_key(self.gold[length], key)
@@ -91,6 +94,7 @@ cdef class Transitions:
             cell = cell_at(raw, i)
             if (self.sentence_end or cell.outcome != BOUNDARY) and not count_of(gold, cell.outcome):
                 distinct += <int64_t>min(<double>UNIT, self.raw_weight * cell.count)
+        distinct = max(distinct, <int64_t>UNIT * self.raw_limits)
         return History(
             gold, raw, (gold_total + self.raw_weight * raw_total) / UNIT, distinct / <double>UNIT
         )

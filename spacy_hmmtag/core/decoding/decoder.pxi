@@ -1,7 +1,7 @@
 """Runs the searches over the sentences of a batch.
 
-They are Viterbi (Equation 12 of docs/models.md), forward-backward (Equation 13) and N-best
-(Equation 14).
+They are Viterbi (Equation 11 of docs/models.md), forward-backward (Equation 12) and N-best
+(Equation 13).
 """
 
 from libc.math cimport INFINITY
@@ -50,13 +50,15 @@ cdef class Decoder:
             if per_word:
                 self.path[i] = self.posteriors.likeliest(self.lattice, i + 1)
             line_of(sentence, i)[<int>TAG] = self.lattice.nodes[self.path[i]].tag
-            line_of(sentence, i)[<int>IS_CLEAR] = self.lattice.is_clear(i + 1, self.path[i])
         return 0
 
-    def tag(self, EncodedBatch batch, *, bint per_word=False, bint confidence=False):
+    def tag(
+        self, EncodedBatch batch, *, bint per_word=False, bint confidence=False,
+        Marginals marginals=None,
+    ):
         """Write the batch's tags. Return each one's probability if `confidence` is set.
 
-        `per_word` is as in `choose`.
+        `per_word` is as in `choose`. Any `marginals` get each word's likely tags.
         """
         found = np.empty(batch.n_tokens) if confidence else None
         cdef double* probabilities = <double*>data_of(found) if confidence else NULL
@@ -68,8 +70,10 @@ cdef class Decoder:
                 self.lattice.prepare(batch.sentence(s))
             for s in range(batch.n_sentences):
                 sentence = batch.sentence(s)
-                self.search(sentence, per_word or confidence)
+                self.search(sentence, per_word or confidence or marginals is not None)
                 self.choose(sentence, per_word)
+                for i in range(sentence.length * (marginals is not None)):
+                    marginals.add_word(self.lattice, self.posteriors, i + 1)
                 for i in range(sentence.length * confidence):
                     probabilities[sentence.first_token + i] = min(
                         1.0, self.posteriors.of_node[self.path[i]]
@@ -118,7 +122,7 @@ cdef class Decoder:
         return steps
 
     cdef double sum_paths(self, EncodedSentence sentence) except? 1 nogil:
-        """Return log Z of equation 13, the sum over all paths, or -inf if there is no path."""
+        """Return log Z of equation 12, the sum over all paths, or -inf if there is no path."""
         self.lattice.fill(sentence)
         if not self.trellis.search(self.lattice, True):
             return -INFINITY
@@ -126,14 +130,14 @@ cdef class Decoder:
         return self.posteriors.log_total
 
     def log_total(self, EncodedBatch batch, size_t index):
-        """Return log Z of equation 13 for the sentence at `index`."""
+        """Return log Z of equation 12 for the sentence at `index`."""
         cdef double total
         with nogil:
             total = self.sum_paths(batch.sentence(index))
         return total
 
     def log_totals(self, EncodedBatch batch):
-        """Return log Z of equation 13 for each sentence."""
+        """Return log Z of equation 12 for each sentence."""
         cdef double[::1] totals = np.empty(batch.n_sentences)
         cdef size_t s
         with nogil:
@@ -142,7 +146,7 @@ cdef class Decoder:
         return totals.base
 
     def nbest(self, EncodedBatch batch, size_t n):
-        """Return `(tags, score)` for up to `n` best paths of the first sentence (equation 14)."""
+        """Return `(tags, score)` for up to `n` best paths of the first sentence (equation 13)."""
         cdef bint found
         with nogil:
             self.lattice.fill(batch.sentence(0))

@@ -1,6 +1,6 @@
 """Baum-Welch's E-step, which adds the probabilities of tags and arcs to the raw counts.
 
-Equation 15 of docs/models.md.
+Equation 14 of docs/models.md.
 """
 
 from libc.stdint cimport int64_t, uint32_t
@@ -31,7 +31,7 @@ cdef inline bint is_untagged(EncodedSentence sentence, Py_ssize_t word) noexcept
 cdef int count_sentence(
     Decoder decoder, EncodedSentence sentence, EncodedSentence counted, const ExpectedTables* tables
 ) except -1 nogil:
-    """Add the expected counts of the sentence that the decoder has just searched (equation 15).
+    """Add the expected counts of the sentence that the decoder has just searched (equation 14).
 
     Events made only of fixed tags are gold counts, and are left out.
     """

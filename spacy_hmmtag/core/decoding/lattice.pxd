@@ -25,4 +25,3 @@ cdef class Lattice:
     cdef Node* open_column(self, size_t capacity) except NULL nogil
     cdef void close_column(self, size_t size) noexcept nogil
     cdef int add_boundary(self) except -1 nogil
-    cdef bint is_clear(self, size_t column, size_t node) noexcept nogil

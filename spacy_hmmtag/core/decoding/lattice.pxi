@@ -1,6 +1,6 @@
 """One sentence's candidate tags and their scores, which is all that a decoder knows of a model.
 
-A lattice supplies the score sᵢ(a, b, c) that Equation 12 of docs/models.md maximises.
+A lattice supplies the score sᵢ(a, b, c) that Equation 11 of docs/models.md maximises.
 """
 
 from libc.stdint cimport uint32_t
@@ -67,7 +67,3 @@ cdef class Lattice:
         self.open_column(1)[0] = Node(BOUNDARY, ABSENT, 0)
         self.close_column(1)
         return 0
-
-    cdef bint is_clear(self, size_t column, size_t node) noexcept nogil:
-        """Return whether the node has no close rival in its column."""
-        return self.starts[column + 1] - self.starts[column] == 1

@@ -1,6 +1,6 @@
 """The N best paths through a trellis that Viterbi has searched.
 
-Equation 14 of docs/models.md. Read from its end, any path follows Viterbi's back-pointers except at
+Equation 13 of docs/models.md. Read from its end, any path follows Viterbi's back-pointers except at
 some places, where it takes another arc. Each such *detour* loses a known score. A path's successors
 add one detour, earlier in the sentence than all of its own, so each path is reached once, and never
 before a better one.
@@ -13,7 +13,7 @@ from heapq import heappop, heappush
 
 
 cdef list best_paths(const State* states, const Arc* arcs, size_t n_states, size_t n):
-    """Return `(nodes, score)` for up to `n` paths, best first (equation 14).
+    """Return `(nodes, score)` for up to `n` paths, best first (equation 13).
 
     The nodes of the first and the last state, which are boundaries, are left out.
     """

@@ -1,5 +1,5 @@
 cdef class Posteriors:
-    cdef double* of_node  # γ of equation 13
+    cdef double* of_node  # γ of equation 12
     cdef double* of_state
     cdef double* of_arc  # ξ
     cdef double* forward  # α, scaled as `run_forward` describes

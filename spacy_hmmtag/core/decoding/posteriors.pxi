@@ -1,6 +1,6 @@
 """The forward-backward algorithm, which gives the probability of each node, state and arc.
 
-Equation 13 of docs/models.md.
+Equation 12 of docs/models.md.
 """
 
 from libc.math cimport exp, log
@@ -19,7 +19,7 @@ cdef class Posteriors:
         release(self.forward)
 
     cdef int run_forward(self, Trellis trellis) except -1 nogil:
-        """Run the forward pass of equation 13, and set `log_total` to log Z.
+        """Run the forward pass of equation 12, and set `log_total` to log Z.
 
         `of_arc` is left holding each arc's share of the forward sum of the state that it enters.
 
@@ -57,7 +57,7 @@ cdef class Posteriors:
         return 0
 
     cdef int compute(self, Lattice lattice, Trellis trellis) except -1 nogil:
-        """Run both passes of equation 13, and fill `of_node`, `of_state` and `of_arc`.
+        """Run both passes of equation 12, and fill `of_node`, `of_state` and `of_arc`.
 
         Going backward, each state's probability is divided among the arcs that enter it, by their
         shares of its forward sum. So β is never stored.

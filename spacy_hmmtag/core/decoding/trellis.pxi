@@ -1,6 +1,6 @@
 """Viterbi's search for the best path through a lattice.
 
-Equation 12 of docs/models.md. The search unfolds the lattice into states and arcs, which
+Equation 11 of docs/models.md. The search unfolds the lattice into states and arcs, which
 forward-backward and N-best then read.
 """
 
@@ -59,7 +59,7 @@ cdef class Trellis:
         release(self.ranking)
 
     cdef int search(self, Lattice lattice, bint keep_arcs) except -1 nogil:
-        """Run equation 12 over the lattice, and return whether there is a path.
+        """Run equation 11 over the lattice, and return whether there is a path.
 
         If there is, all paths end in the last state. `keep_arcs` stores every arc, which
         forward-backward and N-best need.
@@ -90,7 +90,7 @@ cdef class Trellis:
     ) except -1 nogil:
         """Add one column's states, each with the best path to it from the survivors.
 
-        This is one step of equation 12.
+        This is one step of equation 11.
         """
         cdef size_t first = lattice.starts[column], end = lattice.starts[column + 1]
         # The last column has a single state, in which all paths end.

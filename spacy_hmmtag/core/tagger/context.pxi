@@ -21,8 +21,6 @@ from spacy_hmmtag.util.memory cimport grow, release
 from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.tagger import tables
 
-cdef double CLEAR_LEAD = log(10)
-
 
 cdef enum:
     GROUP = 32  # words whose rows are loaded together
@@ -192,17 +190,6 @@ cdef class ContextLattice(Lattice):
             nodes[kept] = nodes[i]
             kept += not nodes[i].score + options[i].context < best - self.margin
         return kept
-
-    cdef bint is_clear(self, size_t column, size_t node) noexcept nogil:
-        """Compare the nodes by the same scores as `prune` does."""
-        cdef const ScoredCandidate* options = self.pruner.options
-        cdef const Node* nodes = self.nodes
-        cdef double floor = nodes[node].score + options[nodes[node].candidate].context - CLEAR_LEAD
-        cdef size_t i
-        for i in range(self.starts[column], self.starts[column + 1]):
-            if i != node and nodes[i].score + options[nodes[i].candidate].context > floor:
-                return False
-        return True
 
     cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil:
         return log_transitions(self.transitions, before, left)

@@ -4,6 +4,7 @@ from spacy_hmmtag.core.kernels cimport (
     FIRST,
     PLACE,
     RECASED,
+    TAG,
     UNCAPITALISED,
     Arena,
     EncodedSentence,
@@ -12,6 +13,7 @@ from spacy_hmmtag.core.kernels cimport (
     Store,
     WordStore,
     WordType,
+    find_fact,
     word_at,
 )
 from spacy_hmmtag.core.tagger.tag_vector cimport TagVector
@@ -99,6 +101,14 @@ cdef inline CaseEvidence case_evidence(const uint32_t* line) noexcept nogil:
     if line[<int>PLACE] & FIRST and word_at(line).case != UNCAPITALISED:
         return OPENING_CAPITAL
     return OWN_CASE
+
+
+cdef inline const Entry* entry_at(Lexicon lexicon, const uint32_t* line) except NULL nogil:
+    """Return the entry of the word at this line, from the word store if it is there."""
+    cdef uint64_t key = <uint64_t>line[lexicon.condition] << 32 | (line[<int>TAG] & 0xFFFF) << 4
+    key |= lexicon.kind << 2 | case_evidence(line)
+    cdef const Entry* entry = <Entry*>find_fact(word_at(line), lexicon.slot, key)
+    return entry if entry else lexicon.build(line, key)
 
 
 cdef inline TagCandidate* candidates_of(const Entry* entry) noexcept nogil:

@@ -24,7 +24,6 @@ from spacy_hmmtag.core.kernels cimport (
     cell_at,
     count_of,
     find1,
-    find_fact,
     first_fact,
     home,
     line_of,
@@ -96,7 +95,6 @@ cdef class Lexicon:
         """Fill `entries` with each word's entry, building those that the store lacks."""
         cdef const uint32_t* line
         cdef const Entry* entry
-        cdef uint64_t key
         cdef size_t i
         self.entries = <const Entry**>grow(self.entries, sentence.length * sizeof(Entry*))
         for i in range(sentence.length):
@@ -104,11 +102,7 @@ cdef class Lexicon:
             entry = <Entry*>first_fact(word_at(line), self.slot)
             prefetch(<void*>entry if entry else home(self.gold, Key(line[<int>WORD], 0, 0, 0)))
         for i in range(sentence.length):
-            line = line_of(sentence, i)
-            key = <uint64_t>line[self.condition] << 32 | (line[<int>TAG] & 0xFFFF) << 4
-            key |= self.kind << 2 | case_evidence(line)
-            entry = <Entry*>find_fact(word_at(line), self.slot, key)
-            self.entries[i] = entry if entry else self.build(line, key)
+            self.entries[i] = entry_at(self, line_of(sentence, i))
         return 0
 
     cdef const Entry* build(self, const uint32_t* line, uint64_t key) except NULL nogil:

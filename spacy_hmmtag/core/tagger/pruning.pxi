@@ -1,6 +1,6 @@
 """Bigram pruning, which drops unlikely candidates before the context tables are read.
 
-Equation 16 of docs/models.md. A bigram model is searched from the right and then from the left.
+Equation 15 of docs/models.md. A bigram model is searched from the right and then from the left.
 That gives each candidate the score of the best path through it, and those far below their column's
 best are dropped.
 """
@@ -19,7 +19,7 @@ import numpy as np
 cdef struct ScoredCandidate:
     const TagCandidate* candidate
     uint32_t tag
-    float own  # own(t) of equation 16: the lexicon and prior terms
+    float own  # own(t) of equation 15: the lexicon and prior terms
     float context  # left(t) + right(t): the best that the rest of the sentence adds
     float path_score  # the best score up to and including it, from the side that was swept last
 
@@ -60,7 +60,7 @@ cdef class BigramPruner:
         release(self.sizes)
 
     cdef int select(self, size_t n_columns) except -1 nogil:
-        """Fill `options` with those candidates of the lexicon's `entries` that survive equation 16.
+        """Fill `options` with those candidates of the lexicon's `entries` that survive equation 15.
 
         The first and the last column are the boundaries.
         """
@@ -108,7 +108,7 @@ cdef class BigramPruner:
         return 0
 
     cdef void sweep_leftward(self, size_t column) noexcept nogil:
-        """Set each candidate's `context` to right(t) of equation 16, from the next column."""
+        """Set each candidate's `context` to right(t) of equation 15, from the next column."""
         cdef ScoredCandidate* options = self.options + self.starts[column]
         cdef const ScoredCandidate* rights = self.options + self.starts[column + 1]
         cdef const float* steps
@@ -123,7 +123,7 @@ cdef class BigramPruner:
             options[i].path_score = options[i].own + options[i].context
 
     cdef void sweep_rightward(self, size_t column) noexcept nogil:
-        """Add left(t) of equation 16 to each candidate's `context`, from the previous column."""
+        """Add left(t) of equation 15 to each candidate's `context`, from the previous column."""
         cdef ScoredCandidate* options = self.options + self.starts[column]
         cdef const ScoredCandidate* lefts = self.options + self.starts[column - 1]
         cdef const float* steps
@@ -155,7 +155,7 @@ cdef class BigramPruner:
         self.sizes[column] = kept
 
     cdef int fill_steps(self, uint32_t left) except -1 nogil:
-        """Compute step(left, t) of equation 16 for every tag t."""
+        """Compute step(left, t) of equation 15 for every tag t."""
         cdef double weight = self.weights[<int>FREQUENT, self.columns.transition]
         cdef double* probabilities = &self.probabilities[0]
         cdef float* steps = &self.steps[left, 0]

@@ -1,6 +1,6 @@
 """The default model's score term by term, for explaining it and for tuning its weights.
 
-The terms are those of Equation 6 of docs/models.md, and the gradient is Equation 17.
+The terms are those of Equation 6 of docs/models.md, and the gradient is Equation 16.
 """
 
 from libc.stdint cimport uint32_t
@@ -62,7 +62,7 @@ cdef class Terms:
         return words
 
     def gradient(self, EncodedBatch batch, const uint32_t[::1] gold, sentences):
-        """Return the loss -log P(gold tags | words) and its gradient, by equation 17.
+        """Return the loss -log P(gold tags | words) and its gradient, by equation 16.
 
         `gold` has a tag for each word of the batch, and `sentences` lists the indices to sum over.
         The gradient has the shape of the weights.

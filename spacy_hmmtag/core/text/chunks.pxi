@@ -1,4 +1,4 @@
-"""Divides text into chunks, and describes each distinct chunk once, for equations 23 to 25.
+"""Divides text into chunks, and describes each distinct chunk once, for equations 24, 25 and 29.
 
 A *chunk* is what lies between two spaces, such as `(Really?)`. In a script without spaces, a chunk
 also ends after a full stop. So it does in `cold.The` and `1902.[4]`, unless it is being counted.

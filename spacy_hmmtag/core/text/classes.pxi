@@ -1,4 +1,4 @@
-"""Sorts characters into the classes that the contexts of equations 23 to 25 are made of."""
+"""Sorts characters into the classes that the contexts of equations 24, 25 and 29 are made of."""
 
 from libc.stdint cimport uint32_t, uint8_t
 from libc.stdlib cimport calloc

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class GapContext(NamedTuple):
-    """Some of a gap's surroundings, against which a decision is counted (equation 23).
+    """Some of a gap's surroundings, against which a decision is counted (equation 24).
 
     Saved keys hold a hash of the name, so never change one.
     """

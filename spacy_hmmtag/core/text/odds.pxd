@@ -60,7 +60,7 @@ cdef inline double logit(double probability) noexcept nogil:
 cdef inline void estimate(
     const GapModel* model, size_t index, double yes, double no, double* estimates
 ) noexcept nogil:
-    """Write p of equation 23 for one context to `estimates[index + 1]`, given its counts.
+    """Write p of equation 24 for one context to `estimates[index + 1]`, given its counts.
 
     `estimates` starts with the prior.
     """

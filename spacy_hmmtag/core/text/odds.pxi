@@ -1,6 +1,6 @@
 """The odds of a yes-or-no decision at a gap, from the counts of its contexts.
 
-Equation 23 of docs/models.md. Each context's estimate is smoothed towards its parent's, and adds
+Equation 24 of docs/models.md. Each context's estimate is smoothed towards its parent's, and adds
 the weighted difference between their log odds.
 """
 
@@ -39,7 +39,7 @@ cdef GapModel bind(contexts, features, weights) except *:
 
 
 cdef double sum_log_odds(const GapModel* model, const double* estimates) noexcept nogil:
-    """Return z of equation 23, given the prior and then each context's estimate."""
+    """Return z of equation 24, given the prior and then each context's estimate."""
     cdef double total = model.prior_factor * logit(estimates[0])
     cdef size_t i
     for i in range(model.size):

@@ -532,6 +532,6 @@ WEIGHTS: dict[str, dict[str, float]] = {
         "left part": 0.5,
     },
     "few sentences": {
-        "caution": 17,
+        "caution": 30,
     },
 }

@@ -5,9 +5,8 @@ from libc.string cimport memcpy
 
 cpdef enum Column:
     # The first four hold symbols. PLACE says whether the word is first or last in its sentence,
-    # GUIDE is for a stage's own use, and IS_CLEAR is 1 if the latest search chose the word's tag by
-    # a wide margin. The last two hold the address of its record in the word store.
-    WORD, LOWER, SUFFIX, SHAPE, TAG, UPOS, PLACE, GUIDE, IS_CLEAR, RECORD, RECORD_END, N_COLUMNS
+    # and GUIDE is for a stage's own use. The last two hold the address of its record in the store.
+    WORD, LOWER, SUFFIX, SHAPE, TAG, UPOS, PLACE, GUIDE, RECORD, RECORD_END, N_COLUMNS
 
 
 cpdef enum:

@@ -6,10 +6,10 @@ from spacy_hmmtag.core.bulk.batch import Batch, one_sentence
 from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.kernels import UNIT, Column
 from spacy_hmmtag.core.tagger.kernels import Terms
-from spacy_hmmtag.core.words.folding import compose
+from spacy_hmmtag.core.words.folding import compose, fold
 from spacy_hmmtag.engine.engine import Engine
-from spacy_hmmtag.stages.lemmas import tables as lemmas
-from spacy_hmmtag.stages.lemmas.kernels import EditRules, plain
+from spacy_hmmtag.stages.analyses.kernels import EditRules, Lexicons, plain
+from spacy_hmmtag.stages.analyses.lemmas import tables as lemmas
 from spacy_hmmtag.util.features import split_full_tag
 
 
@@ -75,12 +75,15 @@ def word_analyses(engine: Engine, word: str) -> list[WordAnalysis]:
     with engine.workspace() as workspace:
         counts, composed = workspace.counts, compose(word)
         symbol = int(workspace.encode(one_sentence([word], "inspect")).column(Column.LOWER)[0])
-        for name in (lemmas.ANALYSES, lemmas.LISTED_ANALYSES):
-            for outcome, count in counts[name].row(symbol).items():
-                each = workspace.shared(EditRules).analysis(outcome)
-                lemma, feats = each.edit.apply(composed, plain(composed)), each.feats.strip("?")
-                gold = count / UNIT if name == lemmas.ANALYSES else None
-                found.append(WordAnalysis(each.word_class, each.tag, feats, lemma, gold))
+        rules = workspace.shared(EditRules)
+        gold = counts[lemmas.ANALYSES].row(symbol).items()
+        lower = (fold(word) if workspace.settings.fold else composed).lower()
+        for each, count in [
+            *((rules.analysis(outcome), count / UNIT) for outcome, count in gold),
+            *((entry, None) for entry in Lexicons(counts, rules).entries_for(lower)),
+        ]:
+            lemma, feats = each.edit.apply(composed, plain(composed)), each.feats.strip("?")
+            found.append(WordAnalysis(each.word_class, each.tag, feats, lemma, count))
         full = counts.tag_set(schema.FEATURES)
         if not any(each.feats for each in found):
             for tag, count in full[schema.CASELESS].row(symbol).items():

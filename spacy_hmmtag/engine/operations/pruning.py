@@ -9,7 +9,7 @@ from spacy_hmmtag.core.counts.tables import Counts
 from spacy_hmmtag.core.kernels import UNIT
 from spacy_hmmtag.core.tagger.tables import CONTEXT_TABLES, PRUNED
 from spacy_hmmtag.engine.engine import Engine
-from spacy_hmmtag.stages.ud_tags.tables import IMPLYING_TABLES
+from spacy_hmmtag.stages.analyses.ud_tags.tables import IMPLYING_TABLES
 
 
 def _is_about_two_words(name: str) -> bool:

@@ -8,8 +8,8 @@ from spacy_hmmtag.core.counts.tables import Counts
 from spacy_hmmtag.core.kernels import ABSENT, Column, EncodedBatch
 from spacy_hmmtag.core.tagger import tables
 from spacy_hmmtag.core.workspace import Workspace
-from spacy_hmmtag.stages.ud_tags import tables as ud_tables
-from spacy_hmmtag.stages.ud_tags.kernels import UdTagger
+from spacy_hmmtag.stages.analyses.kernels import Candidates, UdView
+from spacy_hmmtag.stages.analyses.ud_tags import tables as ud_tables
 from spacy_hmmtag.util.arrays import Floats
 from spacy_hmmtag.util.tag_sets import UD_TAGS
 
@@ -36,11 +36,12 @@ def count_self_trained(
     is_sure = confidence >= MIN_CONFIDENCE
     counted.set_column(Column.TAG, np.where(is_sure, tags, ABSENT))
     count_words(counts, counted, _OWN, amount)
-    if workspace.statistics.tag_columns != "both" or workspace.part(UdTagger).decoder is None:
+    if workspace.statistics.tag_columns != "both" or workspace.part(UdView).decoder is None:
         return
-    # Only the own tags have raw-text features, so they know more about a new word.
-    is_new = workspace.counts[schema.UPOS + schema.LEXICON].sizes(encoded.column(Column.WORD)) == 0
-    upos = workspace.part(UdTagger).tag(encoded, is_new)
+    candidates = workspace.part(Candidates)
+    candidates.start(encoded, None, None)
+    workspace.part(UdView).fill(encoded)
+    upos = candidates.likeliest_classes()
     encoded.set_column(Column.TAG, tags)
     direct = counts.tag_set(schema.UPOS)
     ids = direct.tag_ids([*UD_TAGS, None], add=True)

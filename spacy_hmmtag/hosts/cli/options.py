@@ -81,7 +81,7 @@ DictionaryOption = Annotated[
 ]
 LexiconOption = Annotated[
     list[Path] | None,
-    flag("--lexicon", "FILE", "WordStore with their lemmas and tags. Repeatable."),
+    flag("--lexicon", "FILE", "Words with their lemmas, and any tags and features. Repeatable."),
 ]
 HintsOption = Annotated[
     list[Path] | None,

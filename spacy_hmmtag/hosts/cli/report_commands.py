@@ -129,7 +129,7 @@ def explain(
     sents = [words for batch in reader.split(engine, [sentence]) for words in batch.word_lists()]
     # Each sentence on its own, as `tag` would see it.
     explained = [reports.explain(loaded, words) for words in sents or [[]]]
-    explanation = reports.Explanation([word for each in explained for word in each.words])
+    explanation = sum(explained[1:], explained[0])
     _write_page(explanation, html)
     show(explanation)
 

@@ -188,7 +188,7 @@ def forget(
             entries = read_dictionary(dictionary, encoding=encoding, tags=trained.tags)
             trained.forget_dictionary(entries)
         if lexicon:
-            trained.forget_lexicon(read_lexicon(lexicon, encoding=encoding))
+            trained.forget_lexicon(read_lexicon(lexicon, encoding=encoding, features=True))
         if hints:
             operations.forget_hints(trained.engine, read_hints(hints, encoding=encoding))
         if corpora:

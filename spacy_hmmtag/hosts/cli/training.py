@@ -2,11 +2,12 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
+from typing import Any
 
 from spacy_hmmtag.corpus import Corpus, read_dictionary, read_hints, read_lexicon
 from spacy_hmmtag.engine import operations
@@ -62,27 +63,28 @@ class TrainingJob:
         self.raw_reader.check(engine, raw)
         known = set(model.tags)
 
+        dictionary = None
         if self.dictionaries:
             tags = known or _first_tags(tagged)
             dictionary = read_dictionary(self.dictionaries, encoding=self.encoding, tags=tags)
-            with self._one_tag_set(model, known):
-                model.add_dictionary(dictionary)
-            if dictionary:
-                bare = [word for word, listed in dictionary.items() if not listed]
-                rest = f" Those without a tag are only kept whole: {_listed(bare)}" * bool(bare)
-                say(f"Added {counted(len(dictionary), 'dictionary word')}.{rest}")
-            else:
-                say("Warning: the dictionary has no words, so nothing was added from it.")
+            # UD tags are the model's own only if the text has no others.
+            listed = Counter(tag for each in dictionary.values() for tag in each or ())
+            if known or not tagged or not are_ud_tags(listed):
+                self._add_dictionary(model, dictionary, known)
+                dictionary = None
         for path in self.hints:
             hints = read_hints(path, encoding=self.encoding)
             model.add_hints(hints)
             say(f"Added hints for {counted(len(hints), 'word')} from {path}.")
         if self.lexicons:
-            entries = list(read_lexicon(self.lexicons, encoding=self.encoding))
-            model.add_lexicon(entries)
-            say(f"Added the lemmas of {counted(len(entries), 'form')}.")
+            numbers = count()
+            entries = read_lexicon(self.lexicons, encoding=self.encoding, features=True)
+            model.add_lexicon(entry for entry, _ in zip(entries, numbers, strict=False))
+            say(f"Added a lexicon of {counted(next(numbers), 'form')}.")
         if tagged:
             self._learn(model, runner, tagged, known)
+        if dictionary is not None:
+            self._add_dictionary(model, dictionary, known)
         if known and (new := sorted(set(model.tags) - known)):
             say(f"{counted(len(new), 'tag')} new to the model: {_listed(new)}")
         if tagged or self.dictionaries:
@@ -105,6 +107,16 @@ class TrainingJob:
             with progress("Tuning"):
                 model.tune(self._gold_sents(model, dev))
             say(f"Tuned the weights on {_named(dev)}.")
+
+    def _add_dictionary(self, model: Model, dictionary: Mapping[str, Any], known: set[str]) -> None:
+        with self._one_tag_set(model, known):
+            model.add_dictionary(dictionary)
+        if dictionary:
+            bare = [word for word, listed in dictionary.items() if not listed]
+            rest = f" Those without a tag are only kept whole: {_listed(bare)}" * bool(bare)
+            say(f"Added {counted(len(dictionary), 'dictionary word')}.{rest}")
+        else:
+            say("Warning: the dictionary has no words, so nothing was added from it.")
 
     def _check(self, model: Model, raw: list[Corpus]) -> None:
         """Refuse --held-out or --dev where it would have no effect."""

@@ -233,7 +233,7 @@ class HMMTagger(Pipe):
                 vocab = self.vocab if nlp is None else nlp.vocab
                 operations.add_hints(trial, hints_of(vocab if source == "vectors" else source))
             if lexicon is not None:
-                operations.add_lexicon(trial, read_lexicon(lexicon))
+                operations.add_lexicon(trial, read_lexicon(lexicon, features=True))
             try:
                 learning.learn(trial, counted.counting_ahead(chain(first, examples)), iterations)
             except EmptyModelError:

@@ -1,6 +1,6 @@
 """Eisner's chart parser with siblings, over words that each have a few candidate tags.
 
-Equation 22 of docs/models.md. It finds the projective tree with the best score by Equation 21.
+Equation 33 of docs/models.md. It finds the projective tree with the best score by Equation 32.
 """
 
 from libc.math cimport INFINITY, log
@@ -23,7 +23,7 @@ import numpy as np
 from spacy_hmmtag.core.limits import MAX_PARSE_LENGTH
 
 # A tag other than the word's likeliest is tried if its probability is at least MIN_CANDIDATE.
-# An arc between words that are not neighbours needs a P₁ (equation 21) of MIN_ARC_SHARE in either
+# An arc between words that are not neighbours needs a P₁ (equation 32) of MIN_ARC_SHARE in either
 # direction, and a score within ARC_MARGIN of its modifier's best.
 cdef double MIN_CANDIDATE = 0.05, MIN_ARC_SHARE = 0.005, ARC_MARGIN = 3.5
 
@@ -224,7 +224,7 @@ cdef class Parser:
         )
 
     cdef void fill_chart(self) noexcept nogil:
-        """Compute equation 22 for all spans, from the narrowest to the widest."""
+        """Compute equation 33 for all spans, from the narrowest to the widest."""
         cdef Py_ssize_t width, left, right, a, b
         for a in range(self.n_words):
             left = self.words[a].position
@@ -244,7 +244,7 @@ cdef class Parser:
                     self.complete(b, LEFT, left)
 
     cdef void join_siblings(self, Py_ssize_t left, Py_ssize_t right) noexcept nogil:
-        """Compute S(left, right) of equation 22, the best span between two siblings."""
+        """Compute S(left, right) of equation 33, the best span between two siblings."""
         cdef Item best = Item(-INFINITY, 0)
         cdef Py_ssize_t end
         cdef double score
@@ -254,7 +254,7 @@ cdef class Parser:
         self.cell(left, right).siblings = self.cell(right, left).siblings = best
 
     cdef void attach(self, Py_ssize_t head, int side, Py_ssize_t word) noexcept nogil:
-        """Compute I(head, word) of equation 22, and the same with the stop added."""
+        """Compute I(head, word) of equation 33, and the same with the stop added."""
         cdef ChartCell* cell = self.cell(head, word)
         cdef Py_ssize_t sibling, head_at = self.words[head].position
         cdef Py_ssize_t word_at = self.words[word].position
@@ -275,7 +275,7 @@ cdef class Parser:
         cell.closed = cell.open.score + self.modifier(head, side, word, -1)
 
     cdef void complete(self, Py_ssize_t head, int side, Py_ssize_t end) noexcept nogil:
-        """Compute L(head, end) or R(head, end) of equation 22, one complete side of a head."""
+        """Compute L(head, end) or R(head, end) of equation 33, one complete side of a head."""
         cdef Item best = Item(-INFINITY, 0)
         cdef Py_ssize_t word, head_at = self.words[head].position
         for word in range(self.starts[min(head_at + 1, end)], self.starts[max(head_at, end + 1)]):

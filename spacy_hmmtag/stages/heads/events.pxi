@@ -1,6 +1,6 @@
 """Counts trees as events: each head's modifiers in turn, and each pair of nearby words.
 
-These are the counts that Equation 21 of docs/models.md reads.
+These are the counts that Equation 32 of docs/models.md reads.
 """
 
 from libc.stdint cimport int64_t, uint32_t

@@ -1,6 +1,6 @@
 """The terms of a tree's score, each a ratio to what the sequence model already accounts for.
 
-Equation 21 of docs/models.md. "The paper" is Yuan (2012), which has its own equation numbers.
+Equation 32 of docs/models.md. "The paper" is Yuan (2012), which has its own equation numbers.
 """
 
 from libc.math cimport INFINITY
@@ -51,7 +51,7 @@ cdef struct WeightedTable:
     double weight
 
 
-# The weights of the terms, fitted to development text. The paper's equation 13 divides by the
+# The weights of the terms, fitted to development text. The paper's equation 12 divides by the
 # tag's prior. The sequence model has already done so, and OF_PRIOR undoes a part of that division.
 cdef double OF_TAG = 0.5, OF_TAG_BY_HEAD = -0.2, OF_PRIOR = 0.3, OF_STOP = 0.5
 cdef double OF_HEAD_TAG = 0.55, OF_HEAD_WORD = 0.8, OF_SIBLING_WORD = 0.1, OF_DISTANCE = 1
@@ -63,7 +63,7 @@ cdef double FAR = 10  # words, beyond which the tables no longer tell distances 
 
 
 cdef inline double association(double seen, double expected) noexcept nogil:
-    """Return A of equation 21: how much more often two words were seen together than expected."""
+    """Return A of equation 32: how much more often two words were seen together than expected."""
     return quick_log((seen + 1) / (expected + 1))
 
 
@@ -83,7 +83,7 @@ cdef WeightedTable bind(counts, str name, double weight=1) except *:
 
 
 cdef class TreeScores:
-    """Computes the terms of equation 21, already multiplied by `syntax_weight`."""
+    """Computes the terms of equation 32, already multiplied by `syntax_weight`."""
 
     cdef object counts
     cdef WeightedTable by_head, by_sibling, by_head_word, heads_of_tag, heads_of_word
@@ -120,9 +120,9 @@ cdef class TreeScores:
     cdef double modifier(
         self, const TaggedWord* head, int side, const TaggedWord* sibling, const TaggedWord* word
     ) noexcept nogil:
-        """Return modifier(h, s, m) of equation 21, or stop(h, s) if `word` is NULL.
+        """Return modifier(h, s, m) of equation 32, or stop(h, s) if `word` is NULL.
 
-        It scores P(tag | head, sibling) / P(tag), as in the paper's equation 13, and the word's
+        It scores P(tag | head, sibling) / P(tag), as in the paper's equation 12, and the word's
         association with its sibling. `sibling` is NULL for the first modifier on a side.
         """
         cdef Event event
@@ -151,9 +151,9 @@ cdef class TreeScores:
         return self.scale * score
 
     cdef double attachment(self, const TaggedWord* head, const TaggedWord* word) noexcept nogil:
-        """Return words(h, m) of equation 21.
+        """Return words(h, m) of equation 32.
 
-        It scores P(word | tag, head) / P(word | tag), as in the paper's equation 12, first given
+        It scores P(word | tag, head) / P(word | tag), as in the paper's equation 11, first given
         the head's tag and then given the head's word.
         """
         cdef Event event
@@ -177,7 +177,7 @@ cdef class TreeScores:
         self, EncodedSentence sentence, const TaggedWord* left, const TaggedWord* right,
         const uint32_t* punctuation, double floor, double* odds,
     ) noexcept nogil:
-        """Write pair(h, m) of equation 21 to `odds`, for each direction of the arc.
+        """Write pair(h, m) of equation 32 to `odds`, for each direction of the arc.
 
         `odds[0]` is the weighted log-odds that `left` heads `right`, against no arc, and `odds[1]`
         is the reverse. Each table after the first is smoothed towards the first. If the first gives
@@ -215,7 +215,7 @@ cdef class TreeScores:
             odds[kind] *= self.scale
 
     cdef void arc_shares(self, const Event* event, double* shares) noexcept nogil:
-        """Write P₁ of equation 21 to `shares`: P(kind of arc | the two tags, their distance).
+        """Write P₁ of equation 32 to `shares`: P(kind of arc | the two tags, their distance).
 
         The pseudo-counts for an arc shrink with distance, so that with no counts far arcs are rare.
         """

@@ -1,4 +1,4 @@
-"""The tables of the head stage (equation 21 in docs/models.md)."""
+"""The tables of the head stage (equation 32 in docs/models.md)."""
 
 # The matrix that they are counted from has a line for each event: see `events.pxd`.
 COLUMNS = (

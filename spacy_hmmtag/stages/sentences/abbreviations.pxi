@@ -1,6 +1,6 @@
 """Tells abbreviations that the gold text lacks, from a dictionary and from raw text.
 
-Equation 37 of docs/models.md. As in Punkt (Kiss and Strunk 2006), a short word is one if it
+Equation 29 of docs/models.md. As in Punkt (Kiss and Strunk 2006), a short word is one if it
 mostly has a full stop, and what comes next seldom looks like the start of a sentence.
 """
 
@@ -125,7 +125,7 @@ cdef class Abbreviations:
                     add_count(table, stop_key(chunks.items[i].type), sequel, amount)
 
     def terms_of(self, str chunk):
-        """Return the terms of equation 37 for one chunk, or None if it is no candidate."""
+        """Return the terms of equation 29 for one chunk, or None if it is no candidate."""
         cdef Chunks chunks = Chunks(self.words)
         cdef double terms[N_ABBREVIATION_TERMS]
         chunks.scan([chunk])

@@ -1,6 +1,6 @@
 """Counts how the sentences of running text end, and gives the odds of an end between two chunks.
 
-Equation 24 of docs/models.md. Counts must not depend on which sentence followed which, so each
+Equation 29 of docs/models.md. Counts must not depend on which sentence followed which, so each
 sentence is counted alone: how it starts, how it ends, and each gap between its chunks.
 """
 
@@ -254,7 +254,7 @@ cdef class EndModel:
     cdef void estimate_context(
         self, size_t c, const uint64_t* features, double* estimates
     ) noexcept nogil:
-        """Do what `estimate` does, with the counts of equation 24."""
+        """Do what `estimate` does, with the counts of equation 29."""
         cdef double n_sentences = self.count_sentences() * UNIT
         cdef double seen[<int>N_PLACES]
         cdef int place

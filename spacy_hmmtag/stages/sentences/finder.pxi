@@ -1,4 +1,4 @@
-"""Decides where the sentences of a batch of words end, by equations 34 and 38 of docs/models.md.
+"""Decides where the sentences of a batch of words end, by equations 30 and 31 of docs/models.md.
 
 Call `read`, tag the windows that it returns, call `weigh` with them, and then `choose`.
 """
@@ -181,7 +181,7 @@ cdef class EndFinder:
         return Batch(forms, np.array(lengths, np.int64))
 
     def weigh(self, EncodedBatch windows, list examples=None):
-        """Give each doubtful gap the odds of equation 34, given the tagged windows.
+        """Give each doubtful gap the odds of equation 30, given the tagged windows.
 
         For fitting, the name of its weights, its word's index and its terms go to any `examples`.
         """
@@ -219,7 +219,7 @@ cdef class EndFinder:
         return lengths
 
     cdef int settle(self, Py_ssize_t first, Py_ssize_t end) except -1:
-        """Make the odds of each doubtful gap between two sure ends infinite, by equation 38."""
+        """Make the odds of each doubtful gap between two sure ends infinite, by equation 31."""
         cdef Lengths lengths = self.lengths
         cdef Py_ssize_t w
         cdef size_t i

@@ -1,6 +1,6 @@
 """Chooses the ends among doubtful gaps, given how long sentences usually are.
 
-Equation 38 of docs/models.md.
+Equation 31 of docs/models.md.
 """
 
 cimport cython

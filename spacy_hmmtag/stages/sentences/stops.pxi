@@ -1,6 +1,6 @@
 """Gives each gap between chunks its first odds of being a sentence's end, before words are found.
 
-Equation 24 of docs/models.md, with the rules that hold in any language.
+Equation 29 of docs/models.md, with the rules that hold in any language.
 """
 
 cimport cython

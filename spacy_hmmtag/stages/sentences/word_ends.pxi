@@ -1,6 +1,6 @@
 """What the words and tags on both sides of a gap say of a sentence's end there.
 
-Equation 34 of docs/models.md. It reads the tagger's own tables, in which the boundary stands before
+Equation 30 of docs/models.md. It reads the tagger's own tables, in which the boundary stands before
 and after each sentence, so any tagged text teaches it.
 """
 
@@ -99,7 +99,7 @@ cdef double EDGE_STRENGTH = 1, PAIR_STRENGTH = 0.5
 
 
 cdef inline double towards(Seen seen, double parent) noexcept nogil:
-    """Return the share at the edge, smoothed towards `parent` as in equation 23."""
+    """Return the share at the edge, smoothed towards `parent` as in equation 24."""
     cdef double pseudo_count = EDGE_STRENGTH / sqrt(parent * (1 - parent) + 1e-9)
     return smoothed(min(seen.at_edge, seen.total), seen.total, parent, pseudo_count)
 

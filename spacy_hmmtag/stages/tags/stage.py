@@ -3,6 +3,7 @@
 from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.counts.counting import count_words
 from spacy_hmmtag.core.counts.statistics import Statistics
+from spacy_hmmtag.core.kernels import Marginals
 from spacy_hmmtag.core.stage import GoldBatch, Stage, WordDraft
 from spacy_hmmtag.core.tagger.tables import TABLES, WORD_TABLES
 from spacy_hmmtag.core.words.respelling import Respell
@@ -24,8 +25,15 @@ class OwnTags(Stage[WordDraft]):
         method = workspace.settings.decoder
         if method == "parser" and workspace.statistics.has(schema.SYNTAX):
             return  # the tags are chosen together with the heads
+        if workspace.stages[-1] is not self and any(
+            stage.revises_tags(workspace, draft) for stage in workspace.stages
+        ):
+            draft.marginals = Marginals()
         draft.tagged.confidence = workspace.decoder().tag(
-            draft.encoded, per_word=method == "posterior", confidence="confidence" in draft.columns
+            draft.encoded,
+            per_word=method == "posterior",
+            confidence="confidence" in draft.columns,
+            marginals=draft.marginals,
         )
         draft.take_tags()
 

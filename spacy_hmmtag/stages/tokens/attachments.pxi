@@ -1,6 +1,6 @@
 """Counts and predicts whether a word is written together with its neighbours, as a clitic is.
 
-Equation 39 of docs/models.md. A word's *attachment* has one bit for each side on which its own
+Equation 27 of docs/models.md. A word's *attachment* has one bit for each side on which its own
 letter meets another word's, with no space.
 """
 

@@ -22,6 +22,7 @@ from spacy_hmmtag.core.kernels cimport (
     Key,
     Row,
     Store,
+    Symbols,
     add_count,
     bind,
     context_key,
@@ -39,6 +40,7 @@ from spacy_hmmtag.core.kernels cimport (
 from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
 
+from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.text.weights import WEIGHTS
 from spacy_hmmtag.stages.tokens import tables
 from spacy_hmmtag.stages.tokens.addresses import find_addresses, widened
@@ -198,6 +200,7 @@ cdef class CutModel:
     cdef Store* windows
     cdef Store* names
     cdef Store* tokens
+    cdef Store* words
     cdef GapModel model
     cdef str string  # of the open chunk
     cdef OpenChunk chunk
@@ -210,6 +213,7 @@ cdef class CutModel:
         self.contexts = store_of(counts, tables.CUTS)
         self.windows = store_of(counts, tables.WINDOWS)
         self.tokens = store_of(counts, tables.EXPANSIONS)
+        self.words = store_of(counts, schema.CASELESS)
         self.names = store_of(counts, tables.NAME_CUTS)
         features = [each.name.lower() for each in CutFeature]
         self.model = bind(tables.CUT_CONTEXTS, features, WEIGHTS["cuts"])
@@ -370,6 +374,18 @@ cdef class CutModel:
             if cut or not is_ruled_out(&self.model, self.contexts, features, prior, floor):
                 cut += bounds.width * probability_from(&self.model, self.contexts, features, prior)
         return cut if cut > floor else 0
+
+    cdef double given_whole_word(self, double cut) except -1:
+        """Return a cut's probability, counting the times that the core was a word in any gold text.
+
+        Without that, a treebank's typos would decide, as `lets` for `let's` does.
+        """
+        cdef str core = self.string[self.chunk.core_start:self.chunk.core_end]
+        cdef Symbols symbols = self.counts.symbols
+        cdef double whole = find1(self.words, symbols.of_string(core.lower())).total
+        cdef const Row* window = find_key(self.windows, key_of(self.window.hashes[0], 0))
+        cdef double apart = cut * count_of(window, SEEN)
+        return min(cut, apart / (apart + whole)) if apart else cut
 
     cdef Bounds from_windows(self, Py_ssize_t gap) noexcept:
         """Return the range in which the windows' counts leave the probability of a cut."""

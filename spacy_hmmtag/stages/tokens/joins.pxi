@@ -1,6 +1,6 @@
 """Counts and predicts which spaces lie inside a word, as in Vietnamese or in `10 000`.
 
-Equation 26 of docs/models.md. In each method, the space is the one after chunk `i`, and the word
+Equation 25 of docs/models.md. In each method, the space is the one after chunk `i`, and the word
 that reaches it began in chunk `first`.
 """
 

@@ -1,6 +1,6 @@
 """Finds the runs of tokens that together spell a word of the user's dictionary.
 
-In the lattice of equation 20 of docs/models.md, a listed word is an arc that is weighed against
+In the lattice of equation 27 of docs/models.md, a listed word is an arc that is weighed against
 the words that it overlaps. This makes it beat its own parts, whoever has cut them.
 """
 

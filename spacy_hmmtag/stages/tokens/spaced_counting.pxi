@@ -1,6 +1,6 @@
 """From sentences with spaces to the counts of cuts, joins, multiword tokens and attachments.
 
-These are the counts that equations 25 to 27 and 39 read.
+These are the counts that equations 25 and 27 read.
 """
 
 from libc.stdint cimport int64_t

@@ -1,6 +1,6 @@
 """Cuts the chunks of running text into *units*, at every gap that may end a word.
 
-Equations 25 and 26 of docs/models.md give each gap its probability. Each distinct chunk is cut
+Equation 25 of docs/models.md gives each gap its probability. Each distinct chunk is cut
 once, and the word store keeps the result.
 """
 
@@ -171,7 +171,8 @@ cdef class UnitCutter:
     cdef size_t slot
     cdef CutModel cuts
     cdef JoinModel joins
-    cdef bint segments_all, has_joins
+    cdef bint segments_all, has_joins, has_no_clitics
+    cdef bint is_fleeting  # the latest chunk's units
     cdef bint is_split  # the present sentence's text
     cdef double letter_floor, mark_floor, space_floor  # as in FLOORS
     cdef Py_ssize_t max_token
@@ -186,9 +187,9 @@ cdef class UnitCutter:
         forget_ruled_out(&self.cuts.model)
         forget_ruled_out(&self.joins.model)
         self.has_joins = self.joins.count_joins() > 0
-        floors = 0.5, 0.5, 0.5  # with no tags there is no lattice to choose
-        if len(workspace.statistics.live_tags):
-            floors = FLOORS[kind_of(self.cuts, self.joins)]
+        kind = kind_of(self.cuts, self.joins) if len(workspace.statistics.live_tags) else None
+        self.has_no_clitics = kind == "words of chunks"
+        floors = FLOORS[kind] if kind else (0.5, 0.5, 0.5)  # with no tags there is no lattice
         self.letter_floor, self.mark_floor, self.space_floor = floors
         return True
 
@@ -294,7 +295,7 @@ cdef class UnitCutter:
                 chunk, start, end, code_of_slice(as_text(chunk), start, end)
             ).string
             end = start
-        add_fact(word, self.slot, key, &found.fact, False)
+        add_fact(word, self.slot, key, &found.fact, self.is_fleeting)
         return found
 
     cdef list cut(self, Chunks chunks, str chunk, ChunkEnd ending):
@@ -303,6 +304,7 @@ cdef class UnitCutter:
         cdef Py_ssize_t gap, start = 0, sure = 0
         cdef double floor, cut = 0
         cdef const Character* at
+        self.is_fleeting = False
         self.cuts.open(chunks, chunk, ending == ENDS_SENTENCE)
         if ending == ABBREVIATED:
             self.cuts.keep_stop()
@@ -311,6 +313,8 @@ cdef class UnitCutter:
             floor = self.letter_floor if (at - 1).kind == at.kind == LETTER else self.mark_floor
             # A cut waits for any accents of an address.
             cut = max(cut, self.cuts.probability_above(gap, floor))
+            if cut and self.has_no_clitics and (at - 1).kind == at.kind == LETTER:
+                cut, self.is_fleeting = self.cuts.given_whole_word(cut), True
             if gap == start + self.max_token:
                 cut = 1
             elif not cut or at.flags & ATTACHES:

@@ -1,4 +1,4 @@
-"""The kernels of equations 23 to 27 against the equations, on a few of their contexts."""
+"""The kernels of equations 24, 25, 27 and 29 against the equations, on a few of their contexts."""
 
 import math
 import random
@@ -24,7 +24,7 @@ def logit(p):
 
 
 def log_odds(contexts, counts, prior, weights):
-    """Equation 23. `counts` has each context's yes and no."""
+    """Equation 24. `counts` has each context's yes and no."""
     estimates, total = {None: prior}, weights["prior"] * logit(prior)
     for context, (yes, no) in zip(contexts, counts, strict=True):
         parent = estimates[context.parent]

@@ -184,7 +184,9 @@ def test_words_that_do_not_spell_the_text_are_refused(french):
 def test_what_was_learned_as_tuples_is_forgotten_from_its_file(french_file):
     model = Model()
     model.learn(read_tagged(french_file))
-    with pytest.warns(UserWarning, match="sentence ends or tokens or features or lemmas"):
+    with pytest.warns(
+        UserWarning, match="sentence ends or tokens or features or agreement or lemmas"
+    ):
         model.forget(read_sentences(french_file))
     assert model.counts == Model().counts
 

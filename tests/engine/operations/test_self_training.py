@@ -18,6 +18,17 @@ def weight(model):
         return statistics.self_trained_weight
 
 
+def test_a_history_that_only_raw_text_has_counts_no_more_than_its_weight():
+    def change(**settings):
+        model = Model("trigram", raw_weight=1e-4, **settings)
+        model.learn([[("a", "A"), ("x", "X")], [("a", "A"), ("x", "Y")], [("b", "B")]])
+        before = model.log_probability(["b", "a", "x"])
+        model.adapt([["b", "a", "b"]], iterations=1)
+        return abs(model.log_probability(["b", "a", "x"]) - before)
+
+    assert change() < 0.01 < 0.3 < change(raw_limits=False)
+
+
 def test_raw_text_is_counted_with_its_likely_tags_but_never_in_pairs():
     model = trained(GOLD, decoder="posterior")
     likely = [

@@ -22,6 +22,7 @@ from spacy_hmmtag.core.settings import PRESETS
 from spacy_hmmtag.engine import operations
 from spacy_hmmtag.engine.storage.model_file import HEADER, seal
 from spacy_hmmtag.engine.storage.packing import Budget, pack_numbers, unpack_numbers
+from spacy_hmmtag.stages.analyses.lemmas.counting import count_spelled, hashed
 
 TREES = [
     [("the", "DT", "DET", 2), ("dog", "NN", "NOUN", 3), ("barks", "VBZ", "VERB", 0)],
@@ -71,7 +72,9 @@ def sound_body(preset):
     model = Model(preset)
     model.learn([*TREES, *TREEBANK])
     model.add_dictionary({"cat": ["NN", "JJ"], "Mme.": None, "云计算": None})
-    model.add_lexicon([("cieux", "ciel", "NOUN")])
+    model.add_dictionary({"lac": "NOUN"})
+    model.add_lexicon([("cieux", "ciel", "NOUN"), ("ports", "port", "NOUN", "Number=Plur")])
+    model.engine.add(hashed(count_spelled([("yeux", "œil"), ("chats", "chat")], folds=True)))
     model.add_hints({"port": "place"})
     model.learn([[("un", "D"), ("quai", "N")]], 0.1)
     model.prune(0.5)

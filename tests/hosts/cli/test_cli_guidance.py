@@ -63,9 +63,11 @@ def test_ud_tags_are_not_added_beside_penn_unless_asked(hmmtag):
     hmmtag("forget", "c.hmm", "ud.txt")
     assert Model.load("c.hmm").counts == before.counts
     Path("ud.dict").write_text("the DET\ndog NOUN\n")
-    assert (
-        "second tag set" in hmmtag("update", "toy.hmm", "--dictionary", "ud.dict", status=1).stderr
-    )
+    hmmtag("update", "toy.hmm", "--dictionary", "ud.dict", "-o", "c.hmm")
+    assert Model.load("c.hmm").tags == before.tags
+    hmmtag("train", "a.txt", "-o", "penn.hmm")
+    said = hmmtag("update", "penn.hmm", "--dictionary", "ud.dict", status=1).stderr
+    assert "second tag set" in said
     hmmtag("update", "toy.hmm", "ud.txt", "--column", "xpos")
     assert "NOUN" in Model.load("toy.hmm").tags
 
@@ -132,3 +134,11 @@ def test_conllu_from_raw_text_keeps_the_spacing(hmmtag):
     assert [first.metadata["text"], second.metadata["text"]] == ["Don't go.", "Stay, please!"]
     joined = {"SpaceAfter": "No"}
     assert [word["misc"] for word in first] == [joined, None, joined, None]
+
+
+def test_a_dictionary_of_ud_tags_keeps_both_columns(hmmtag, files, tmp_path):
+    (tmp_path / "words.txt").write_text("zorble\tVERB\n", "utf-8")
+    hmmtag("train", "gold.conllu", "--dictionary", "words.txt", "-o", "m.hmm")
+    model = Model.load("m.hmm")
+    word = model.annotate_sents([["the", "zorble"]])[0].words[1]
+    assert (word.upos, word.tag[:2], "VERB" in model.tags) == ("VERB", "VB", False)

@@ -197,11 +197,13 @@ def test_a_tag_that_a_memory_zone_took_away_is_added_again(pipeline, model_of):
     assert tags(nlp("lol")) == ["SLANG"]
 
 
-def test_confidence_is_the_marginal_of_the_tag(pipeline, toy_triples):
+def test_confidence_is_the_probability_of_the_tag(pipeline, toy_triples):
     nlp, tagger = pipeline(toy_triples, confidence=True)
     doc = nlp(Doc(nlp.vocab, ["the", "blorp", " ", "bark"], tags=["Z", "", "", ""]))
-    marginals = tagger.hmm.marginals(["the", "blorp", "bark"])
-    expected = [None, marginals[1][doc[1].tag_], None, marginals[2][doc[3].tag_]]
+    (sentence,) = tagger.hmm.annotate_sents(
+        [["the", "blorp", "bark"]], columns=["upos", "confidence"]
+    )
+    expected = [None, sentence.words[1].confidence, None, sentence.words[2].confidence]
     assert [token._.hmm_confidence for token in doc] == pytest.approx(expected, abs=0.02)
 
 

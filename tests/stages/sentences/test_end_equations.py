@@ -1,4 +1,4 @@
-"""The kernels of equations 34 and 38 against plain Python."""
+"""The kernels of equations 30 and 31 against plain Python."""
 
 import math
 import random
@@ -50,7 +50,7 @@ def together(count, by_chance):
 
 
 @pytest.mark.parametrize("side", ["left", "right"])
-def test_the_terms_are_those_of_equation_34(side):
+def test_the_terms_are_those_of_equation_30(side):
     rng = random.Random(0)
     tag = {"ab": "X", "cd": "X", "ef": "Y", "gh": "Y", "ij": "Z"}  # all of one shape
     sents = [rng.choices(list(tag), k=rng.randint(2, 7)) for _ in range(60)]
@@ -112,7 +112,7 @@ def test_the_terms_are_those_of_equation_34(side):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_ends_are_the_best_of_all_by_equation_38(seed):
+def test_the_ends_are_the_best_of_all_by_equation_31(seed):
     rng, mean, spread, length = random.Random(seed), 8, 0.5, 25
     weights = {"weight": 0.7, "bias": -0.2, "floor": 0.05, "cost": rng.choice([0.05, 0.3])}
     odds = {place: rng.uniform(-3, 2) for place in rng.sample(range(1, length), 8)}

@@ -1,4 +1,4 @@
-"""Equations 19, 35 and 36 against plain Python, and the new words that they find."""
+"""Equation 28 against plain Python, and the new words that they find."""
 
 from collections import Counter, defaultdict
 from itertools import pairwise
@@ -56,14 +56,15 @@ def compound(word):
         o2 = odds(1, COUNT[b] / 2, o1)
         o3 = odds(2, sum((x[1], y[0]) == (TAG[a], b) for x, y in pairs) / 2, o2)
         o4 = odds(3, sum((x[0], y[1]) == (a, TAG[b]) for x, y in pairs) / 2, o1)
-        size = [[-1.7, 0], [4, 4]][len(a) > 1][len(b) > 1]
-        return size + 0.65 * log(o2 / o1) + 0.9 * log(o3 / o2) + 0.5 * log(o4 / o1)
+        size = " and ".join("long" if len(part) > 1 else "short" for part in (a, b))
+        ratios = {"right part": o2 / o1, "right part after tag": o3 / o2, "left part": o4 / o1}
+        return FOR_HAN[size] + sum(FOR_HAN[name] * log(each) for name, each in ratios.items())
 
     return max((score(*cut) for cut in cuts(word)), default=0)
 
 
 def new_word_score(word):
-    """Equation 36 for the likeliest tag, in a text that is only this word."""
+    """Equation 28 for the likeliest tag, in a text that is only this word."""
 
     def placed(word):
         return [(character, i == 0, i == len(word) - 1) for i, character in enumerate(word)]
@@ -85,8 +86,9 @@ def new_word_score(word):
         for each in placed(word)
     )
     unseen_pairs = sum(not any(a + b in known for known in TAG) for a, b in pairwise(word))
-    others = 3.35 * (word[0] == word[1]) - 2.75 * unseen_pairs + compound(word)
-    return -0.7 + 0.71 * max(map(spelling, list(in_rare))) + 0.58 * rarity + others
+    terms = {"doubled": word[0] == word[1], "unseen_pair": unseen_pairs, "rarity": rarity}
+    terms |= {"compound": compound(word), "spelling": max(map(spelling, list(in_rare)))}
+    return FOR_HAN["new_word"] + sum(FOR_HAN[name] * value for name, value in terms.items())
 
 
 @pytest.mark.parametrize("word", ["银行卡", "电话书", "新电话", "书卡", "看看", "猫狗"])

@@ -1,6 +1,6 @@
 """How likely two known words are to make one new word, as `银行` and `卡` do.
 
-Equation 35 of docs/models.md. It sets the rare words that can be cut into such parts against the
+Equation 28 of docs/models.md. It sets the rare words that can be cut into such parts against the
 times that such parts stood side by side as two words.
 """
 
@@ -58,7 +58,7 @@ cdef inline Key compound_key(int context, KnownPart left, KnownPart right) noexc
 
 
 cdef inline float smoothed_odds(float joined, float apart, float parent) noexcept nogil:
-    """Return the odds of joining, smoothed towards the `parent` odds as in equation 23."""
+    """Return the odds of joining, smoothed towards the `parent` odds as in equation 24."""
     cdef float root = sqrtf(parent)
     return (joined + root) / (apart + 1 / root)
 

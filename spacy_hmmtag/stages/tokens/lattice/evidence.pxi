@@ -1,6 +1,6 @@
 """What shows, besides its spelling, that a stretch of text is a new word.
 
-Equation 36 of docs/models.md.
+Equation 28 of docs/models.md.
 """
 
 cimport cython
@@ -58,7 +58,7 @@ cdef class NewWordEvidence:
             self.usual_variety = (1 + weights["variety growth"] * cells_per_word) ** 0.5
 
     cdef float score(self, Stretch word, float rarity, size_t n_unseen_pairs) noexcept nogil:
-        """Return the weighted terms of equation 36."""
+        """Return the weighted terms of equation 28."""
         cdef float score = 0
         if self.has_formation:
             score += self.word_formation(word, rarity, n_unseen_pairs)

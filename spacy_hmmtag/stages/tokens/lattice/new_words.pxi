@@ -1,6 +1,6 @@
 """P(word, tag) for a word never seen, from how the rare words with that tag are spelled.
 
-Equation 19 of docs/models.md.
+Equation 28 of docs/models.md.
 """
 
 cimport cython
@@ -38,7 +38,7 @@ cdef enum:
 
 cdef struct Spelling:
     # The score of a word, or of one character in its place.
-    float of_tag[N_OPEN_TAGS]  # log P of equation 19
+    float of_tag[N_OPEN_TAGS]  # log P of equation 28
     float rarity  # the logarithm of how often its characters are in such a place of a rare word
 
 
@@ -88,7 +88,7 @@ cdef class NewWords:
     cdef Table own_units
     cdef Store* characters  # how often each unit occurs
     cdef const uint32_t[::1] tags
-    cdef float totals[N_PLACES][N_OPEN_TAGS]  # c(place, t) of equation 19
+    cdef float totals[N_PLACES][N_OPEN_TAGS]  # c(place, t) of equation 28
     cdef float log_rates[MAX_LENGTH + 1][N_OPEN_TAGS]  # log P(a new word of this length and tag)
     cdef RecentCharacter recent[N_RECENT_SPELLINGS]
 
@@ -123,7 +123,7 @@ cdef class NewWords:
         self.log_rates = np.log((lengths.base + 0.01) / statistics.n_given_tokens).tolist()
 
     cdef Spelling score(self, const uint32_t* text, size_t length) noexcept nogil:
-        """Return log P(word, tag) of equation 19 for each of `tags`, and the word's rarity."""
+        """Return log P(word, tag) of equation 28 for each of `tags`, and the word's rarity."""
         cdef Spelling word
         cdef const Spelling* character
         cdef size_t tag, end, start = 0, n_units = 0

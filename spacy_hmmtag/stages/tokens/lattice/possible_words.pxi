@@ -1,4 +1,4 @@
-"""Lists the spans of a text that may be words, for equation 20 of docs/models.md."""
+"""Lists the spans of a text that may be words, for equation 27 of docs/models.md."""
 
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t, uint8_t
@@ -117,7 +117,7 @@ cdef class PossibleWords:
     cdef int read_unspaced(
         self, const uint32_t* text, size_t length, const uint8_t* rules
     ) except -1 nogil:
-        """Take a text without spaces, and fill `gaps` by equation 18.
+        """Take a text without spaces, and fill `gaps` by equation 26.
 
         `rules` says of each inner gap whether a cut is FREE, FORCED or FORBIDDEN. NULL frees all.
         """

@@ -1,6 +1,6 @@
 """Finds the stretches of spaced text that have several readings, and searches each one's lattice.
 
-Equation 20 of docs/models.md. All other units are words as they stand.
+Equation 27 of docs/models.md. All other units are words as they stand.
 """
 
 cimport cython

@@ -1,6 +1,6 @@
 """Chooses words and tags together, among the known words and the likely new ones.
 
-Equation 20 of docs/models.md. A path's score is that of a bigram HMM, plus terms for a word's
+Equation 27 of docs/models.md. A path's score is that of a bigram HMM, plus terms for a word's
 neighbouring word and tags, plus the log-odds of each gap at which it cuts.
 """
 
@@ -266,7 +266,7 @@ cdef class WordLattice:
         return self.add_spelled_tags(&spelling, score)
 
     cdef int add_new_word(self, uint32_t symbol) except -1 nogil:
-        """Add an unknown word, scored by equation 36, or by its raw counts if that is likelier."""
+        """Add an unknown word, scored by equation 28, or by its raw counts if that is likelier."""
         cdef const PossibleWord* word = self.word
         cdef const Row* raw = find1(self.raw, symbol)
         cdef double count = raw.total / <double>UNIT, score = self.weights.new_word
@@ -322,7 +322,7 @@ cdef class WordLattice:
         return 0
 
     cdef double cut_score(self) noexcept nogil:
-        """Return the terms of equation 20 for the word's gaps. Its token's first word has them."""
+        """Return the terms of equation 27 for the word's gaps. Its token's first word has them."""
         cdef const PossibleWord* word = self.word
         cdef const Gap* gap = self.gaps + word.end
         cdef double score = self.weights.word

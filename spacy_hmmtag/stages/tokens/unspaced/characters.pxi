@@ -1,6 +1,6 @@
 """The probability that a word starts at each character, by a trigram model of characters.
 
-Equation 18 of docs/models.md. A *gap* is the place between two characters, and is 1 if a word
+Equation 26 of docs/models.md. A *gap* is the place between two characters, and is 1 if a word
 starts there. The gaps on either side of a character give its place in its word: first, inner, last
 or alone. A run of n characters has n + 1 gaps, which are kept as bits with the last gap lowest.
 """
@@ -48,7 +48,7 @@ cdef struct Unigram:
     uint32_t key  # 1 + the character's code
     uint32_t kind  # the index of its class
     float counts[4]  # by the gaps on either side
-    float probabilities[4]  # P₁ of equation 18, without the factor o
+    float probabilities[4]  # P₁ of equation 26, without the factor o
 
 
 cdef struct Gap:
@@ -128,7 +128,7 @@ cdef inline void unpack(const Row* row, float* counts, size_t size) noexcept nog
 
 
 cdef inline float ngram_estimate(float count, float history, float parent, float k) noexcept nogil:
-    """Return count / history, smoothed towards `parent` as in equation 18.
+    """Return count / history, smoothed towards `parent` as in equation 26.
 
     Witten-Bell would need the number of distinct continuations. A square root stands in for it.
     """
@@ -138,7 +138,7 @@ cdef inline float ngram_estimate(float count, float history, float parent, float
 
 @cython.final
 cdef class CharacterModel:
-    """Computes equation 18 from the character tables, for one text at a time."""
+    """Computes equation 26 from the character tables, for one text at a time."""
 
     cdef object counts
     cdef Store* ngrams[3]
@@ -147,9 +147,9 @@ cdef class CharacterModel:
     cdef Store* listed_pairs
     cdef float strength  # of the smoothing
     cdef float gap_rate[2]  # P(g): that no word starts at a character, and that one does
-    cdef float odds[N_CLASSES][N_CLASSES]  # the factor o of equation 18
+    cdef float odds[N_CLASSES][N_CLASSES]  # the factor o of equation 26
     cdef Unigram recent[N_RECENT]
-    cdef float* steps  # for each character, P₃ of equation 18 for each setting of four gaps
+    cdef float* steps  # for each character, P₃ of equation 26 for each setting of four gaps
     cdef float* forward
 
     def __init__(self, counts, float strength):
@@ -181,7 +181,7 @@ cdef class CharacterModel:
             )
 
     cdef float class_odds(self, uint32_t left, uint32_t right) noexcept nogil:
-        """Return the factor o of equation 18.
+        """Return the factor o of equation 26.
 
         It is how much the two classes together favour a word start between them, beyond what each
         does alone.
@@ -239,7 +239,7 @@ cdef class CharacterModel:
             prefetch(self.recent + code_of(text[i]) % N_RECENT)
 
     cdef void fill_steps(self, const uint32_t* text, size_t length, Gap* gaps) noexcept nogil:
-        """Fill `steps` with P₃ of equation 18, and set each gap's `seen_joined`.
+        """Fill `steps` with P₃ of equation 26, and set each gap's `seen_joined`.
 
         P₃ is P(character, the gap after it | the two characters before, the three gaps before).
         Each character has a value for all 16 settings of those four gaps.
@@ -281,7 +281,7 @@ cdef class CharacterModel:
                     step[g] = 0
 
     cdef int score_gaps(self, const uint32_t* text, size_t length, Gap* gaps) except -1 nogil:
-        """Set each gap's `probability`, by forward-backward over equation 18.
+        """Set each gap's `probability`, by forward-backward over equation 26.
 
         `gaps` has `length + 1` items, and the outer two are forced.
         """

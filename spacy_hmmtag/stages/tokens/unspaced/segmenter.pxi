@@ -1,4 +1,4 @@
-"""Runs the word lattice, Equation 20 of docs/models.md, over text without spaces."""
+"""Runs the word lattice, Equation 27 of docs/models.md, over text without spaces."""
 
 cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint8_t

@@ -1,4 +1,4 @@
-"""The tables of the character model (equation 18 in docs/models.md).
+"""The tables of the character model (equation 26 in docs/models.md).
 
 The field `gap` is 1 if a word starts at the character. `gaps_two` holds that bit and the next
 character's. `gaps_three` and `gaps_four` add those of one and two earlier characters, as higher

@@ -1,0 +1,7 @@
+import pytest
+from inflected import model_of_paradigms
+
+
+@pytest.fixture
+def paradigms():
+    return model_of_paradigms()

@@ -10,6 +10,7 @@ from spacy_hmmtag.engine.operations.dictionaries import (
     add_hints,
     add_lexicon,
     forget_hints,
+    lists_ud_tags,
 )
 from spacy_hmmtag.engine.operations.expectation import ExpectedCounts, expected_counts
 from spacy_hmmtag.engine.operations.explaining import (
@@ -54,6 +55,7 @@ __all__ = [
     "has_ends",
     "iterate",
     "learn",
+    "lists_ud_tags",
     "score_path",
     "score_tags",
     "sentence_lengths",

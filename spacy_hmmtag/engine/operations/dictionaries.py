@@ -1,6 +1,7 @@
 """Add a user's dictionary, lexicon or hints to a model, and take them out again."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -28,7 +29,7 @@ from spacy_hmmtag.stages.tags.word_lists import Dictionary, Hints, count_hints, 
 from spacy_hmmtag.stages.tokens.unspaced.counting import count_characters
 from spacy_hmmtag.stages.tokens.unspaced.tables import LISTED_PAIRS
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
-from spacy_hmmtag.util.tag_sets import UD_TAGS
+from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
 
 _LISTED = schema.DICTIONARY + schema.LEXICON
 
@@ -102,6 +103,11 @@ def forget_hints(engine: Engine, hints: Hints | None) -> None:
         if state.counts[schema.HINTS]:
             state.counts.drop(schema.HINTS)
             state.guessers = no_guessers()
+
+
+def lists_ud_tags(dictionary: Dictionary | None) -> bool:
+    """Return whether there is a dictionary, and its tags are mostly UD tags."""
+    return bool(dictionary and are_ud_tags(Counter(dictionary_batch(dictionary).tags or ())))
 
 
 def _lists_ud_tags_apart(statistics: Statistics, entries: Batch) -> bool:

@@ -68,8 +68,7 @@ class TrainingJob:
             tags = known or _first_tags(tagged)
             dictionary = read_dictionary(self.dictionaries, encoding=self.encoding, tags=tags)
             # UD tags are the model's own only if the text has no others.
-            listed = Counter(tag for each in dictionary.values() for tag in each or ())
-            if known or not tagged or not are_ud_tags(listed):
+            if known or not tagged or not operations.lists_ud_tags(dictionary):
                 self._add_dictionary(model, dictionary, known)
                 dictionary = None
         for path in self.hints:

@@ -28,7 +28,7 @@ from spacy_hmmtag.hosts.spacy.scorer import known_words, score_tags
 from spacy_hmmtag.hosts.spacy.tag_map import TagMap, read_tag_map
 from spacy_hmmtag.hosts.spacy.train_corpus import TrainCorpus, ensure_counting_once
 from spacy_hmmtag.model import Model
-from spacy_hmmtag.util.tag_sets import SENTENCES_TO_FIND_COLUMNS
+from spacy_hmmtag.util.tag_sets import SENTENCES_TO_FIND_COLUMNS, are_ud_tags
 
 N_RECENT_WORDS = 16_384
 
@@ -224,11 +224,18 @@ class HMMTagger(Pipe):
         start = self.hmm.copy() if self._before_initialize is None else self._before_initialize
         counted = CountedDocs()
         with self.hmm.engine.transaction(start.engine) as trial:
-            if dictionary is not None:
-                tags = start.tags or {token.tag_ for each in first for token in each.doc} - {""}
-                is_path = isinstance(dictionary, str | os.PathLike)
-                entries = read_dictionary(dictionary, tags=tags) if is_path else dictionary
-                operations.add_dictionary(trial, entries)  # type: ignore[arg-type]
+            tags = start.tags or {token.tag_ for each in first for token in each.doc} - {""}
+            entries: Any = dictionary
+            if isinstance(dictionary, str | os.PathLike):
+                entries = read_dictionary(dictionary, tags=tags)
+            # A dictionary of UD tags must wait until the model has those beside its own.
+            waits = (
+                bool(tags)
+                and not are_ud_tags(dict.fromkeys(tags, 1))
+                and operations.lists_ud_tags(entries)
+            )
+            if entries is not None and not waits:
+                operations.add_dictionary(trial, entries)
             for source in [hints] if isinstance(hints, str | os.PathLike) else hints or ():
                 vocab = self.vocab if nlp is None else nlp.vocab
                 operations.add_hints(trial, hints_of(vocab if source == "vectors" else source))
@@ -238,6 +245,8 @@ class HMMTagger(Pipe):
                 learning.learn(trial, counted.counting_ahead(chain(first, examples)), iterations)
             except EmptyModelError:
                 raise self._untrained_error() from None
+            if waits:
+                operations.add_dictionary(trial, entries)
         self._before_initialize, self._counted = start, counted
         if nlp is not None:
             ensure_counting_once(nlp)

@@ -39,6 +39,8 @@ class Analyses(Stage[WordDraft]):
         upos, feats = workspace.part(Chooser).choose(
             workspace, draft.encoded, tagged.tags, tagged.confidence
         )
+        if draft.foreign is not None:
+            draft.foreign.restore(tagged.tags)
         if workspace.statistics.tag_columns != "xpos":
             tagged.upos = upos
         elif tagged.batch.upos:

@@ -296,3 +296,14 @@ def test_words_that_share_a_place_in_the_cache_are_kept_apart(monkeypatch):
         assert [token.tag_ for token in nlp(text) if not token.is_space] == [
             word[0].upper() for word in text.split()
         ]
+
+
+def test_a_dictionary_of_ud_tags_keeps_both_columns(toy_triples):
+    nlp, docs = spacy.blank("en"), []
+    tagger = nlp.add_pipe("hmm_tagger")
+    for words, tags, pos in (map(list, zip(*sent, strict=True)) for sent in toy_triples):
+        docs.append(Doc(nlp.vocab, words, tags=tags, pos=pos))
+    examples = [Example(Doc(nlp.vocab, [token.text for token in doc]), doc) for doc in docs]
+    tagger.initialize(lambda: examples, dictionary={"zorble": "VERB"})
+    token = nlp("the zorble")[1]
+    assert (token.pos_, token.tag_[:2], "VERB" in tagger.hmm.tags) == ("VERB", "VB", False)

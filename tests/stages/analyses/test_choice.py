@@ -182,3 +182,8 @@ def test_explain_names_the_tags_that_the_analysis_changes(paradigms):
     report = explain(paradigms, forms)
     assert changed == [each[:2] for each in report.revised] != []
     assert "Tags that change" in str(report)
+
+
+def test_a_given_tag_that_the_model_lacks_is_kept(paradigms):
+    words = analyse(paradigms, *((form, "ODD") for form in stems(9, 10)))
+    assert {word.tag for word in words} == {"ODD"}

@@ -1,1 +1,1 @@
-"""Morphological features: a second search, among the full tags of each word's class."""
+"""Morphological features: a search among the full tags of each word's classes."""

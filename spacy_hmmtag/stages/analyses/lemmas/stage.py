@@ -16,7 +16,7 @@ from spacy_hmmtag.util.arrays import Flags
 
 
 class Lemmas(Stage[WordDraft]):
-    """Counts each word's analyses, and lets them and the edit rules vote."""
+    """Counts each word's analyses, and chooses a lemma that fits the word's tags."""
 
     name, column, needs, setting = "lemmas", "lemma", ("feats", "analysis"), "lemmas"
     tables, word_table = TABLES, ANALYSES

@@ -51,6 +51,7 @@ class WordDraft:
     foreign: ForeignTags | None = None
     marginals: Marginals | None = None  # of the own tags, if a later stage may revise those
     has_features: bool = False  # whether the candidate analyses have any
+    retry: Batch | None = None  # to tag in its place, as a stage has had to fix more values
 
     @property
     def wants_morphology(self) -> bool:

@@ -37,7 +37,7 @@ def tag_in(workspace: Workspace, batch: Batch, columns: Collection[str] = ()) ->
         draft.tagged.tag_names = draft.foreign.names
         draft.has_fixed_tag = encoded.column(Column.TAG) != ABSENT
     workspace.fill(draft)
-    return draft.tagged
+    return tag_in(workspace, draft.retry, columns) if draft.retry else draft.tagged
 
 
 def count_known_tags(engine: Engine, batch: Batch) -> Ints:

@@ -133,6 +133,24 @@ def test_given_features_choose_the_tags_that_they_fit(paradigms):
             assert (word.tag, word.upos) == tags
 
 
+@pytest.mark.parametrize(
+    ("words", "lemma", "tag"),
+    [("the _ was red", "see", "VBD"), ("they _ it", "saw", "NN")],
+)
+def test_a_given_lemma_chooses_among_a_words_analyses(bundled, words, lemma, tag):
+    sentence = [Word("saw", lemma=lemma) if each == "_" else each for each in words.split()]
+    word = analyse(bundled, *sentence)[1]
+    assert (word.tag, word.lemma) == (tag, lemma)
+
+
+def test_a_given_lemma_tells_a_new_forms_class(paradigms):
+    for lemma, upos in (NOUNS[0], "NOUN"), (VERBS[0], "VERB"):
+        words = analyse(paradigms, *(Word(form, lemma=lemma) for form in stems(8, 10)))
+        assert {(word.upos, word.tag, word.lemma) for word in words} == {(upos, upos[0], lemma)}
+    (word,) = analyse(paradigms, Word("went", upos="NOUN", lemma=VERBS[0]))
+    assert word.upos == "NOUN"
+
+
 def test_a_given_tag_decides_the_features_and_the_lemma(bundled):
     word = analyse(bundled, "I", ("saw", "VB"), "wood")[1]
     assert (word.feats, word.lemma) == ("VerbForm=Inf", "saw")

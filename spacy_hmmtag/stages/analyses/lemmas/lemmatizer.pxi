@@ -119,6 +119,29 @@ cdef class Lemmatizer:
                 lemmas.append(lemma)
         return lemmas
 
+    def analyses_with(self, word, lemma):
+        """Return `(class, own tag, features, count)` for each known way to this lemma of the word.
+
+        They are those of gold text, or else of lexicons, or else the classes that the lemma has.
+        """
+        cdef const WordType* record = self.words.find_word(word)
+        cdef const Row* row = find1(self.analyses, record.spellings[<int>LOWER])
+        cdef Analysis each
+        cdef size_t i
+        word, lemma, found = composed(str(word)), plain(composed(str(lemma))), []
+        for i in range(row.size):
+            each = self.rules.analysis(cell_at(row, i).outcome)
+            if plain(each.edit.apply(word, plain(word))) == lemma:
+                found.append((each.word_class, each.tag, each.feats, cell_at(row, i).count))
+        for each in () if found else self.paradigms.lexicons.entries_of(code_of_word(record)):
+            if each.word_class and plain(each.edit.apply(word, plain(word))) == lemma:
+                is_full_tag = self.paradigms.label_of(each) >> CLASS_BITS
+                found.append((each.word_class, each.tag, each.feats if is_full_tag else "?", 0))
+        for name in () if found else (*UPOS_NAMES[:NO_UPOS], *self.counts.tags[1:]):
+            row = self.rules.lemmas.row_of(labels_of(name, "", "?").of[CLASS], lemma, 0)
+            found += [(name, "", "?", row.total)] if row.size else []
+        return found
+
     cdef WordType* lemmatised_case(self, WordType* usual, written) except NULL:
         """Return the record to take a recased word's lemma from: its usual case, if it has one."""
         is_known = written.isalpha() and not usual.capitalised

@@ -11,6 +11,7 @@ from spacy_hmmtag.core.stage import GoldBatch, Stage, WordDraft
 from spacy_hmmtag.core.workspace import Workspace
 from spacy_hmmtag.stages.analyses.kernels import Lemmatizer
 from spacy_hmmtag.stages.analyses.lemmas.counting import count_lemmas
+from spacy_hmmtag.stages.analyses.lemmas.given import refitted
 from spacy_hmmtag.stages.analyses.lemmas.tables import ANALYSES, LEMMA_FACTS, TABLES
 from spacy_hmmtag.util.arrays import Flags
 
@@ -29,11 +30,12 @@ class Lemmas(Stage[WordDraft]):
         return np.array([value is not None for value in gold.batch.lemmas])
 
     def fill(self, workspace: Workspace, draft: WordDraft) -> None:
-        """Lemmas that the batch gives are kept."""
+        """Lemmas that the batch gives are kept, and the other columns are made to fit them."""
         if self.is_learned(workspace.statistics):
             tagged = draft.tagged
             tagged.lemmas = workspace.part(Lemmatizer).lemmas(draft.encoded, tagged)
             if given := tagged.batch.lemmas:
+                draft.retry = refitted(workspace, tagged)
                 tagged.lemmas = [a or b for a, b in zip(given, tagged.lemmas, strict=True)]
 
     def is_learned(self, statistics: Statistics) -> bool:

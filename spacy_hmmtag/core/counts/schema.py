@@ -53,7 +53,11 @@ TAG_AFTER = "word tag > tag+1"
 WORD_PAIR = "lower lower+1 > tag"
 LISTED_WORDS = DICTIONARY + "word"  # the prefix of the tables of the words that one lists
 WHOLE_WORDS = DICTIONARY + "word > join"  # those that a dictionary lists without a tag
-HINTS = "hints: word > hint"  # which all tag sets share
+HINTS = "hints: word > hint"
+LISTED_ANALYSES = DICTIONARY + LEMMAS + "lower > analysis"  # the entries of lexicons
+# A large lexicon's words would fill the memory, so most are kept as the two halves of a hash.
+HASHED_ANALYSES = DICTIONARY + LEMMAS + "token context > analysis"
+ENTRIES = (LISTED_ANALYSES, HASHED_ANALYSES)
 SHAPE_PLACES = "shape > place"
 SPLIT_TEXTS = UNITS + "> cut"  # whether a sentence's text had spaces between all its words
 UPOS_OF_TAG = "tag > upos"
@@ -73,7 +77,8 @@ def declare(numbers: Mapping[str, int], tag_set: str | None) -> None:
 def in_tag_set(name: str, prefix: str) -> str:
     """Return the name of a table's copy for one of the TAG_SETS."""
     source, colon, rest = name.rpartition(": ")
-    return name if name == HINTS else source + colon + prefix + rest
+    is_shared = name in (HINTS, *ENTRIES)
+    return name if is_shared else source + colon + prefix + rest
 
 
 @cache

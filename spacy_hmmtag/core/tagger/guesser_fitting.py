@@ -79,7 +79,7 @@ def refreshed(
 
 def turnover(counts: TagTables) -> tuple[int, int]:
     """Return how many cells were ever created or deleted in the tables of each guesser."""
-    lexicon = sum(counts[name].turnover for name in LEXICONS)
+    lexicon = sum(counts[name].turnover for name in (*LEXICONS, *schema.ENTRIES))
     return lexicon, lexicon + sum(counts[name].turnover for name in tables.RAW_FEATURE_TABLES)
 
 
@@ -119,13 +119,14 @@ def _fit(statistics: Statistics, *, with_raw_features: bool) -> FittedGuesser:
     parts = tag_parts(tags, counts.prefix)
     groups = [split_full_tag(tag)[0] if parts else "" for tag in tags]
     fitted = []
-    for with_hints in (False, True) if counts[schema.HINTS] else (False,):
+    has_hints = any(counts[name] for name in (schema.HINTS, *schema.ENTRIES))
+    for with_hints in (False, True) if has_hints else (False,):
         examples = examples_of(statistics, tag_ids, groups, with_raw_features, with_hints)
         guesser = _untrained(tags, parts, examples)
         fitted.append(
             (guesser.fit(examples, *(RAW_FIT if with_raw_features else GOLD_FIT)), guesser)
         )
-    # Hints that say nothing about tags only add noise, but it takes some words to tell.
+    # Hints and lexicons that say nothing about tags only add noise, but it takes words to tell.
     if len(examples.feature_bounds) > MIN_WORDS_TO_JUDGE_HINTS:
         guesser = min(fitted, key=itemgetter(0))[1]
     guesser.weights[:] = guesser.weights.astype(np.float16)  # as in the file, so both tag alike

@@ -36,6 +36,7 @@ from spacy_hmmtag.core.kernels cimport (
     symbol_of,
     word_at,
 )
+from spacy_hmmtag.core.tagger.entries cimport MAX_ENTRIES, EntryTables, find_entries
 from spacy_hmmtag.util.hashing cimport hash_text, hash_two, mix
 from spacy_hmmtag.util.logarithm cimport quick_log
 from spacy_hmmtag.util.memory cimport grow, prefetch, release
@@ -69,7 +70,7 @@ cdef enum FeatureKind:
     CHARACTER, SIZED_FIRST, SIZED_LAST, REPEATS
     OTHER_CASING, STEM, STEM_AND_SUFFIX, TAIL, LAST_PART, STEM_AND_TAIL, INNER, LONGEST_STEM
     RAW  # and a number after it for each `RawTable`
-    HINT = 32, NO_HINT
+    HINT = 32, NO_HINT, LISTED_TAGS, LISTED_EDIT, LISTED_LEMMA
 
 
 cdef enum:
@@ -78,6 +79,7 @@ cdef enum:
     MAX_AFFIX = 6
     N_INNER = 3  # inner trigrams
     MAX_CHARACTERS = 6
+    N_LEMMA_ENDINGS = 3
     N_CACHED_HINTS = 251
     MAX_ENDINGS = 50  # a stem with more says nothing of a word
 
@@ -111,7 +113,8 @@ cdef class WordFeatures:
     cdef Symbols symbols
     cdef Store* lexicon
     cdef Store* caseless
-    cdef Store* hints
+    cdef Store* hints  # NULL if it reads neither hints nor lexicons
+    cdef EntryTables entries
     cdef Store* raw_tables[<int>N_RAW_TABLES]
     cdef size_t longest_ending, n_ending_codes
     cdef const uint32_t[::1] tag_codes
@@ -126,6 +129,8 @@ cdef class WordFeatures:
         self.caseless = store_of(counts, schema.CASELESS)
         if with_hints:
             self.hints = store_of(counts, schema.HINTS)
+            self.entries.spelled = store_of(counts, schema.LISTED_ANALYSES)
+            self.entries.hashed = store_of(counts, schema.HASHED_ANALYSES)
         self.raw_tables[<int>WORDS_BEFORE] = store_of(counts, tables.WORDS_BEFORE)
         self.raw_tables[<int>WORDS_AFTER] = store_of(counts, tables.WORDS_AFTER)
         self.raw_tables[<int>TAGS_BEFORE] = store_of(counts, tables.TAGS_BEFORE)
@@ -146,7 +151,9 @@ cdef class WordFeatures:
         self.size = 0
         self.add_spelling(form)
         self.add_relatives(form)
-        return self.add_hints(form) if self.hints and self.hints.n_rows else 0
+        if self.hints and self.hints.n_rows:
+            self.add_hints(form)
+        return self.add_entries(form) if self.hints else 0
 
     cdef int add_raw_features(self, const WordType* form) except -1 nogil:
         """Append the word's raw-text features, after `extract`."""
@@ -307,6 +314,46 @@ cdef class WordFeatures:
         if self.cached_hints[place] != symbol:
             self.cached_hints[place], self.hint_hashes[place] = symbol, self.symbols.hash_of(symbol)
         return self.hint_hashes[place]
+
+    cdef int add_entries(self, const WordType* form) except -1 nogil:
+        """Append what the lexicons list for the word."""
+        cdef const Row* rows[2]
+        cdef size_t table, i, size = find_entries(
+            self.entries, self.symbols, hash_text(lower_of(form), form.length), rows
+        )
+        if not 0 < size <= MAX_ENTRIES:
+            return 0
+        cdef size_t first = self.make_room(size * (N_LEMMA_ENDINGS + 3))
+        for table in range(2):
+            for i in range(rows[table].size):
+                self.add_entry(form, cell_at(rows[table], i).outcome)
+        self.scale(first, 1)
+        return 0
+
+    cdef void add_entry(self, const WordType* form, uint32_t symbol) noexcept nogil:
+        """Append an entry's tags, its edit, and its lemma with that lemma's endings.
+
+        Its text has nine fields between tabs: three of tags, and last the suffixes that the word
+        loses and gains.
+        """
+        cdef const uint32_t* text = self.symbols.text + self.symbols.starts[symbol]
+        cdef size_t i, n_tabs = 0
+        cdef size_t size = self.symbols.starts[symbol + 1] - self.symbols.starts[symbol]
+        cdef size_t tabs[8]
+        for i in range(size):
+            if text[i] == 9 and n_tabs < 8:
+                tabs[n_tabs], n_tabs = i, n_tabs + 1
+        if n_tabs < 8:
+            return  # from a damaged file
+        cdef size_t gained = size - tabs[7] - 1
+        cdef size_t stem = form.length - min(<size_t>form.length, tabs[7] - tabs[6] - 1)
+        cdef uint64_t code = hash_text(text, tabs[0])
+        self.add(LISTED_TAGS, hash_text(text, tabs[2]))
+        self.add(LISTED_EDIT, hash_text(text + tabs[2], size - tabs[2]))
+        for i in range(1, gained + stem + 1):
+            code = mix(code, text[size - i] if i <= gained else lower_of(form)[stem + gained - i])
+            if i <= N_LEMMA_ENDINGS or i == gained + stem:
+                self.add(LISTED_LEMMA, code)
 
     cdef int add_neighbours(self, const WordType* form) except -1 nogil:
         """Append the word's neighbouring words and tags, and its casings, in raw text."""

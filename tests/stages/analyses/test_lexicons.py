@@ -103,3 +103,15 @@ def test_a_correction_of_a_listed_word_holds(paradigms):
     correction = verb(NEW[0].lemma, "s")
     paradigms.learn([Sentence([correction])], 3)
     assert alone(paradigms, NEW[:1]) == [correction]
+
+
+def test_the_guesser_reads_a_large_lexicon_and_forgets_it(paradigms):
+    def n_right():
+        return sum(paradigms.tag([word.form]) == [word.tag] for word in NEW)
+
+    before, endings = n_right(), {"NOUN": "um", "VERB": "are"}
+    listed = [(word.form, word.lemma + endings[word.upos]) for word in KNOWN + NEW]
+    paradigms.add_lexicon(listed)
+    assert before <= 13 < 17 <= n_right()
+    paradigms.forget_lexicon(listed)
+    assert n_right() == before

@@ -36,7 +36,7 @@ def count_lemmas(
     lines = encoded.token_lines
     tagless = lines[[row[2] is None and row[3] is None for row in rows]]
     chosen = (
-        {tables.LISTED_ANALYSES: lines}
+        {schema.LISTED_ANALYSES: lines}
         if listed
         else {tables.ANALYSES: lines, tables.IN_CONTEXT: tagless}
     )
@@ -76,7 +76,7 @@ def count_lexicon(entries: Iterable[Sequence[str | None]], *, folds: bool) -> Co
     """
     remaining = iter(entries)
     counts = count_spelled(islice(remaining, MAX_SPELLED), folds=folds)
-    if counts[tables.LISTED_ANALYSES].total == MAX_SPELLED * UNIT:
+    if counts[schema.LISTED_ANALYSES].total == MAX_SPELLED * UNIT:
         counts = hashed(counts)
         while (part := count_spelled(islice(remaining, MAX_SPELLED), folds=folds)).names():
             counts.add(hashed(part))
@@ -85,7 +85,7 @@ def count_lexicon(entries: Iterable[Sequence[str | None]], *, folds: bool) -> Co
 
 def hashed(lexicon: Counts) -> Counts:
     """Return a lexicon's counts with most words as hashes. The rest teach edit rules."""
-    counts, (fields, amounts) = Counts(), lexicon.cells(tables.LISTED_ANALYSES)
+    counts, (fields, amounts) = Counts(), lexicon.cells(schema.LISTED_ANALYSES)
     keys = hashed_words(lexicon.symbols, fields[:, 0])
     is_kept = keys[:, 0] % ONE_SPELLED_IN == 0
 
@@ -95,9 +95,9 @@ def hashed(lexicon: Counts) -> Counts:
         return found
 
     spelled = np.column_stack([moved(column) for column in fields[is_kept].T])
-    counts[tables.LISTED_ANALYSES].add_cells(spelled, amounts[is_kept])
+    counts[schema.LISTED_ANALYSES].add_cells(spelled, amounts[is_kept])
     others = np.column_stack([keys[~is_kept], moved(fields[~is_kept, 1])])
-    counts[tables.HASHED_ANALYSES].add_cells(others, amounts[~is_kept])
+    counts[schema.HASHED_ANALYSES].add_cells(others, amounts[~is_kept])
     return counts
 
 
@@ -122,10 +122,10 @@ def count_spelled(entries: Iterable[Sequence[str | None]], *, folds: bool) -> Co
 
 def without_features(lexicon: Counts) -> Counts:
     """Return a lexicon's counts as format 2 took them from a file, which was without features."""
-    counts, (fields, amounts) = lexicon.copy(), lexicon.cells(tables.LISTED_ANALYSES)
+    counts, (fields, amounts) = lexicon.copy(), lexicon.cells(schema.LISTED_ANALYSES)
     analyses = (each.split("\t") for each in lexicon.symbols.strings(fields[:, 1].copy()))
     stripped = ["\t".join([*each[:2], "?", *each[3:]]) for each in analyses]
     fields[:, 1] = counts.symbols.ids(stripped, add=True)
-    counts.drop_table(tables.LISTED_ANALYSES)
-    counts[tables.LISTED_ANALYSES].add_cells(fields, amounts)
+    counts.drop_table(schema.LISTED_ANALYSES)
+    counts[schema.LISTED_ANALYSES].add_cells(fields, amounts)
     return counts

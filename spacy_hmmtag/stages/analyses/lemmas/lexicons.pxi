@@ -3,32 +3,13 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
-from spacy_hmmtag.core.kernels cimport (
-    Key,
-    Row,
-    Store,
-    Symbols,
-    WordType,
-    cell_at,
-    find1,
-    find_key,
-    lower_of,
-    store_of,
-    symbol_of,
-)
+from spacy_hmmtag.core.kernels cimport Row, Symbols, WordType, cell_at, lower_of, store_of
+from spacy_hmmtag.core.tagger.entries cimport MAX_ENTRIES, EntryTables, find_entries, halves_of
 from spacy_hmmtag.util.hashing cimport hash_text
 
 import numpy as np
 
-from spacy_hmmtag.stages.analyses.lemmas import tables as lemma_tables
-
-
-cdef enum:
-    MAX_ENTRIES = 32  # of one word; one with more is not read
-
-
-cdef inline Key halves_of(uint64_t code) noexcept nogil:
-    return Key(code >> 33, code & 0x7FFFFFFE, 0, 0)
+from spacy_hmmtag.core.counts import schema
 
 
 def hashed_words(Symbols symbols, const uint32_t[:] words):
@@ -48,31 +29,23 @@ cdef class Lexicons:
     cdef object counts
     cdef Symbols symbols
     cdef EditRules rules  # which parses the analyses
-    cdef Store* spelled
-    cdef Store* hashed
+    cdef EntryTables tables
 
     def __init__(self, counts, EditRules rules):
         self.counts, self.symbols, self.rules = counts, counts.symbols, rules
-        self.spelled = store_of(counts, lemma_tables.LISTED_ANALYSES)
-        self.hashed = store_of(counts, lemma_tables.HASHED_ANALYSES)
-
-    cdef inline bint is_empty(self) noexcept nogil:
-        return not (self.spelled.n_rows or self.hashed.n_rows)
+        self.tables.spelled = store_of(counts, schema.LISTED_ANALYSES)
+        self.tables.hashed = store_of(counts, schema.HASHED_ANALYSES)
 
     cdef inline bint has(self, uint64_t code) noexcept nogil:
-        return not self.is_empty() and (
-            find_key(self.hashed, halves_of(code)).size
-            or find1(self.spelled, symbol_of(self.symbols, code)).size
-        )
+        cdef const Row* rows[2]
+        return find_entries(self.tables, self.symbols, code, rows) > 0
 
     cpdef list entries_of(self, uint64_t code):
         """Return the word's listed analyses."""
         cdef const Row* rows[2]
         cdef size_t table, i
-        if not self.has(code):
+        if not find_entries(self.tables, self.symbols, code, rows):
             return []
-        rows[0] = find_key(self.hashed, halves_of(code))
-        rows[1] = find1(self.spelled, symbol_of(self.symbols, code))
         found = set()
         for table in range(2):
             for i in range(rows[table].size):

@@ -24,6 +24,7 @@ from spacy_hmmtag.util.memory cimport grow, prefetch, release
 
 import numpy as np
 
+from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.stages.analyses.lemmas import tables as lemma_tables
 
 
@@ -84,7 +85,7 @@ cdef class EditRules:
         self.lemmas = KnownLemmas()
         self.number_of("", "")  # so that NO_CHANGE is its number
         self.add_cells(counts.cells(lemma_tables.ANALYSES).fields, 1)
-        listed = counts.cells(lemma_tables.LISTED_ANALYSES).fields
+        listed = counts.cells(schema.LISTED_ANALYSES).fields
         self.add_cells(sampled(counts.symbols, listed), 1)
 
     def __dealloc__(self):
@@ -95,7 +96,7 @@ cdef class EditRules:
         """Count the analyses that an `Update` has brought, or take out those that are gone."""
         if lemma_tables.ANALYSES in update.cells:
             self.add_cells(update.turned_over(lemma_tables.ANALYSES), update.sign)
-        return lemma_tables.LISTED_ANALYSES not in update.cells
+        return schema.LISTED_ANALYSES not in update.cells
 
     cpdef Analysis analysis(self, uint32_t symbol):
         """Return the analysis that a symbol spells."""

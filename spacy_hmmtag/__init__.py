@@ -14,9 +14,14 @@ if TYPE_CHECKING:
     from spacy_hmmtag.corpus import read_tagged as read_tagged
     from spacy_hmmtag.engine.operations.adaptation import AdaptReport as AdaptReport
     from spacy_hmmtag.engine.storage.model_file import ModelFileError as ModelFileError
+    from spacy_hmmtag.hosts.nltk.chunker import NLTKChunker as NLTKChunker
     from spacy_hmmtag.hosts.nltk.lemmatizer import NLTKLemmatizer as NLTKLemmatizer
     from spacy_hmmtag.hosts.nltk.tagger import NLTKTagger as NLTKTagger
     from spacy_hmmtag.hosts.nltk.tokenizer import NLTKTokenizer as NLTKTokenizer
+    from spacy_hmmtag.hosts.nltk_functions import pos_tag as pos_tag
+    from spacy_hmmtag.hosts.nltk_functions import pos_tag_sents as pos_tag_sents
+    from spacy_hmmtag.hosts.nltk_functions import sent_tokenize as sent_tokenize
+    from spacy_hmmtag.hosts.nltk_functions import word_tokenize as word_tokenize
     from spacy_hmmtag.hosts.spacy.component import HMMTagger as HMMTagger
     from spacy_hmmtag.hosts.spacy.loading import load as load
     from spacy_hmmtag.model import Model as Model
@@ -32,6 +37,7 @@ _HOMES = {
     "HMMTagger": "hosts.spacy.component",
     "Model": "model",
     "ModelFileError": "engine.storage.model_file",
+    "NLTKChunker": "hosts.nltk.chunker",
     "NLTKLemmatizer": "hosts.nltk.lemmatizer",
     "NLTKTagger": "hosts.nltk.tagger",
     "NLTKTokenizer": "hosts.nltk.tokenizer",
@@ -40,10 +46,14 @@ _HOMES = {
     "evaluate": "reports",
     "explain": "reports",
     "load": "hosts.spacy.loading",
+    "pos_tag": "hosts.nltk_functions",
+    "pos_tag_sents": "hosts.nltk_functions",
     "read_dictionary": "corpus",
     "read_raw": "corpus",
     "read_sentences": "corpus",
     "read_tagged": "corpus",
+    "sent_tokenize": "hosts.nltk_functions",
+    "word_tokenize": "hosts.nltk_functions",
 }
 __all__ = [name for name in _HOMES if not name.startswith("NLTK")]  # NLTK may not be installed
 

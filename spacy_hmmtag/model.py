@@ -218,7 +218,8 @@ class Model:
 
         Offsets are into `text`. With `lang`, spaCy's rules split it. With `line_sentences`, each
         line is a sentence. With `pretokenized`, it also has spaces between its words. `columns`
-        names the fields to fill besides `tag`: "upos", "feats", "lemma", "head" or "confidence".
+        names the fields to fill besides `tag`: "upos", "feats", "lemma", "noun_chunk", "head" or
+        "confidence".
         """
         (sentences,) = self.annotate_texts(
             [text],

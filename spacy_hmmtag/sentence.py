@@ -1,8 +1,10 @@
 """`Sentence` and `Word`, which carry gold data in and results out."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from spacy_hmmtag.util.noun_chunks import spans_of
 
 
 @dataclass(slots=True)
@@ -18,6 +20,13 @@ class Word:
     start: int | None = None  # offsets in the text, shared by the words of a token such as "au"
     end: int | None = None
     confidence: float | None = None  # the probability of `tag`
+    # "B" if it begins a noun chunk, "I" if it is later in one, and "O" if it is in none.
+    noun_chunk: str | None = field(default=None, compare=False)
+
+    def __setstate__(self, state: tuple[dict[str, Any] | None, dict[str, Any]]) -> None:
+        self.noun_chunk = None  # which an older pickle lacks
+        for name, value in ((state[0] or {}) | state[1]).items():
+            setattr(self, name, value)
 
 
 @dataclass(slots=True)
@@ -34,6 +43,12 @@ class Sentence:
     @property
     def forms(self) -> list[str]:
         return [word.form for word in self.words]
+
+    @property
+    def noun_chunks(self) -> list[list[Word]]:
+        """The words of each noun chunk, if the words have that field."""
+        labels = [word.noun_chunk for word in self.words]
+        return [self.words[start:end] for start, end in spans_of(labels)]
 
 
 # The short forms that the model also takes.

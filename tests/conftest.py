@@ -4,8 +4,10 @@ from pathlib import Path
 import french as french_treebank
 import pytest
 from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
 
 from spacy_hmmtag import Model
+from spacy_hmmtag.hosts.cli.app import app
 
 settings.register_profile(
     "quick",
@@ -62,6 +64,19 @@ def french_file(tmp_path):
     path = tmp_path / "french.conllu"
     path.write_text(french_treebank.conllu(), "utf-8")
     return path
+
+
+@pytest.fixture
+def hmmtag(tmp_path, monkeypatch):
+    """Runs a command in this process, in an empty folder, and expects the exit `status`."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, input=None, status=0):
+        result = CliRunner().invoke(app, list(arguments), input=input, catch_exceptions=False)
+        assert result.exit_code == status, result.stderr
+        return result
+
+    return run
 
 
 @pytest.fixture(scope="session")

@@ -31,6 +31,7 @@ def test_it_is_small_and_has_todays_defaults(english):
     own = {name: getattr(english.settings, name) for name in ("beam", "transition_k", "weights")}
     # It is a file of format 2.
     own |= {"units": False, "sentence_edges": False, "agreement": False, "raw_limits": False}
+    own["noun_chunks"] = False
     assert (
         english.settings == Model(lang="en", split_by_lang=False, upos_tagger=False, **own).settings
     )

@@ -25,7 +25,9 @@ PICKLES = SAMPLES / "format-1-pickles"
 ANSWERS = json.loads((PICKLES / "answers.json").read_text("utf-8"))
 RELEASE = SAMPLES / "format-2-release"
 RELEASED = json.loads((RELEASE / "answers.json").read_text("utf-8"))
-OLD_COUNTS = {"units": False, "sentence_edges": False, "agreement": False, "raw_limits": False}
+OLD_COUNTS = dict.fromkeys(
+    ["units", "sentence_edges", "agreement", "raw_limits", "noun_chunks"], False
+)
 VERSIONS = (1, 2)  # that have been released
 
 

@@ -35,7 +35,7 @@ MAX_TERM_WEIGHT = 100
 # The settings that say whether to count a stage. A format that lacks one has it off.
 STAGE_SETTINGS = (
     *("tokenization", "units", "sentence_edges"),
-    *("upos_tagger", "morphology", "agreement", "lemmas"),
+    *("upos_tagger", "morphology", "agreement", "lemmas", "noun_chunks"),
 )
 
 
@@ -75,6 +75,7 @@ class Settings:
     sentence_edges: bool = True
     agreement: bool = True
     raw_limits: bool = True
+    noun_chunks: bool = True
 
     def __post_init__(self) -> None:
         for spec in fields(self):

@@ -33,7 +33,7 @@ DEFAULT_WEIGHTS: dict[str, tuple[float, ...]] = {
     "shape-1 lower shape+1 > tag": (0.88, 0.46, 0),
 }
 
-# The same for the two other tag sets, fitted by `benchmarks/fit_stage_weights.py`. A word's
+# The same for the other tag sets, fitted by `benchmarks/fit_stage_weights.py`. A word's
 # earlier tags guide them, so they need fewer terms. A term is counted if it is listed, so taking
 # one out or putting one in changes the model file's format.
 UPOS_WEIGHTS: dict[str, tuple[float, ...]] = {
@@ -68,4 +68,18 @@ FEATURE_WEIGHTS: dict[str, tuple[float, ...]] = {
     "lower-1 shape > tag": (-0.05, 0.57, 0.12),
     "lower-1 suffix > tag": (-0.06, 0.05, 0.08),
     "lower-1 lower > tag": (0, 0.37, 0.07),
+}
+NOUN_CHUNK_WEIGHTS: dict[str, tuple[float, ...]] = {
+    "word > tag": (0.48, 0.16, 0.4),
+    "> tag": (-0.35, 0.15, -0.12),
+    "tag-2 tag-1 > tag": (0.5, 0.5, 0.43),
+    "word tag > tag-1": (0, 0.3, 0.28),
+    "word tag > tag+1": (0, 0.26, 0.39),
+    "shape > tag": (0.24, 0.15, 0),
+    "suffix > tag": (0.21, 0.15, 0),
+    "lower-1 > tag": (0.29, 0.13, 0.07),
+    "lower+1 > tag": (-0.04, -0.19, -0.05),
+    "suffix-1 > tag": (0.1, 0.16, 0.02),
+    "shape-1 shape shape+1 > tag": (0.21, 0.37, 0.14),
+    "lower-1 lower > tag": (0, 0.4, 0.25),
 }

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from spacy_hmmtag.corpus.docs import sentences_of
 from spacy_hmmtag.corpus.errors import CorpusError
 from spacy_hmmtag.corpus.formats.line_format import Extras
 from spacy_hmmtag.corpus.unpacking import inflate
@@ -50,6 +49,8 @@ def _reporting_damage(name: str) -> Iterator[None]:
 
 
 def read_sentences(chunks: Iterable[bytes], name: str, extras: Extras = ()) -> Iterator[Sentence]:
+    from spacy_hmmtag.corpus.docs import sentences_of  # which needs NumPy
+
     for doc in read_docs(chunks, name):
         with _reporting_damage(name):
             sentences = sentences_of(doc, extras)

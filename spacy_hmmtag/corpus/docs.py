@@ -5,14 +5,19 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from spacy_hmmtag.corpus.formats.line_format import MISSING, Extras
 from spacy_hmmtag.sentence import Sentence, Word
+from spacy_hmmtag.util.arrays import Ints
+from spacy_hmmtag.util.noun_chunks import labels_of_tree
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Token
 
 WORDS = "hmm_words"  # the extension that lists the words of a token such as "au"
 _WORDS_TOKEN = "hmm_words_token"  # the text of the token that they were set for
+_NOUN_CHUNKS = "hmm_noun_chunks"
 WORD_FIELDS = ("form", "tag", "upos", "feats", "lemma")
 NEGATION = "!"  # before a tag, it says that the word does not have it
 _CONTENT_TAGS = frozenset(("ADJ", "ADV", "NOUN", "NUM", "PROPN", "VERB"))
@@ -49,10 +54,39 @@ def set_words_of_token(token: "Token", words: Any) -> None:
     data[_key(WORDS, token.idx)], data[_key(_WORDS_TOKEN, token.idx)] = words, token.text
 
 
-def listed_words(words: Sequence[Word], *, heads: bool = False) -> list[dict[str, Any]]:
-    """Return the value of `hmm_words` for a token with these words."""
-    names = [*WORD_FIELDS, *["head"] * heads]
-    return [{name: getattr(word, name) for name in names} for word in words]
+def listed_words(words: Sequence[Word], more: Sequence[str] = ()) -> list[dict[str, Any]]:
+    """Return the value of `hmm_words` for a token with these words, with `more` of their fields."""
+    return [{name: getattr(word, name) for name in (*WORD_FIELDS, *more)} for word in words]
+
+
+def set_noun_chunks(doc: "Doc", extents: Ints) -> None:
+    """Store each noun chunk's start and end in the Doc's text.
+
+    Such offsets outlive a change of tokens, and spaCy moves their key when Docs are cut or joined.
+    """
+    for key in _noun_chunk_keys(doc):
+        del doc.user_data[key]
+    doc.user_data[_key(_NOUN_CHUNKS, 0)] = extents.astype("<i4").tobytes()
+
+
+def _noun_chunk_keys(doc: "Doc") -> list[Any]:
+    return [key for key in doc.user_data if isinstance(key, tuple) and _NOUN_CHUNKS in key]
+
+
+def stored_noun_chunks(doc: "Doc") -> Ints | None:
+    """Return what `set_noun_chunks` stored, as a line for each chunk, or None if it did not."""
+    keys = sorted(_noun_chunk_keys(doc))
+    parts = [np.frombuffer(doc.user_data[key], "<i4").astype(np.int64) + key[2] for key in keys]
+    return np.concatenate(parts).reshape(-1, 2) if parts else None
+
+
+def token_spans(doc: "Doc", extents: Ints) -> list[tuple[int, int]]:
+    """Return the tokens that cover each of these extents in the Doc's text, without overlaps."""
+    offsets, lengths = doc.to_array(["IDX", "LENGTH"]).astype(np.int64).reshape(-1, 2).T
+    starts = np.searchsorted(offsets + lengths, extents[:, 0], "right")
+    ends = np.searchsorted(offsets, extents[:, 1])
+    starts[1:] = np.maximum(starts[1:], ends[:-1])
+    return list(zip(starts[starts < ends].tolist(), ends[starts < ends].tolist(), strict=True))
 
 
 def sentences_of(doc: "Doc", extras: Extras) -> list[Sentence]:
@@ -75,6 +109,9 @@ def sentences_of(doc: "Doc", extras: Extras) -> list[Sentence]:
     text, ends_known = doc.text if has_text else "", doc.has_annotation("SENT_START")
     offsets = [row[3] for row in rows]
     starts = [i for i, row in enumerate(rows) if i == 0 or row[4] == 1]
+    if "noun_chunk" in extras:
+        for token, label in zip(tokens, noun_chunk_labels(doc), strict=True):
+            token.noun_chunk = label
     has_words, sentences = bool(doc.user_data), []
     for first, end in pairwise([*starts, len(rows)]):
         # `is_space` is set by a language's vocabulary, and a DocBin does not say its language.
@@ -96,6 +133,21 @@ def sentences_of(doc: "Doc", extras: Extras) -> list[Sentence]:
             sentence.text = text[sentence.start : sentence.words[-1].end]
         sentences.append(sentence)
     return sentences
+
+
+def noun_chunk_labels(doc: "Doc") -> Sequence[str | None]:
+    """Return each token's label: by its sentence's tree if that is UD's, or else as stored."""
+    labels: list[str | None] = [None] * len(doc)
+    if (extents := stored_noun_chunks(doc)) is not None:
+        labels = ["O"] * len(doc)
+        for start, end in token_spans(doc, extents):
+            labels[start:end] = ["B", *"I" * (end - start - 1)]
+    for span in doc.sents if doc.has_annotation("DEP") else ():
+        first, end = span.start, span.end
+        heads = [0 if token.head.i == token.i else token.head.i - first + 1 for token in span]
+        found = labels_of_tree([t.pos_ or None for t in span], heads, [t.dep_ for t in span])
+        labels[first:end] = found or labels[first:end]
+    return labels
 
 
 def _words(token: Word, listed: Sequence[Mapping[str, Any]] | None) -> list[Word]:

@@ -41,7 +41,7 @@ def format_json(sentence: Sentence, columns: Sequence[str]) -> str:
     record: dict[str, Any] = {"words": sentence.forms}
     for column in columns:
         values = [getattr(word, ATTRIBUTES[column]) for word in sentence.words]
-        if column in ("head", "lemma"):
+        if column in ("head", "lemma", "noun_chunk"):
             record[column + "s"] = values
         else:
             record[column] = [value or "" for value in values]

@@ -13,10 +13,11 @@ from spacy_hmmtag.engine import operations
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.operations import SplitOptions
 from spacy_hmmtag.model import Model
-from spacy_hmmtag.reports.evaluation import ColumnScore, Confusion, Evaluation, TagScore
+from spacy_hmmtag.reports.evaluation import ColumnScore, Confusion, Evaluation, TagScore, TextScore
 from spacy_hmmtag.reports.from_text import score_from_text
 from spacy_hmmtag.sentence import TaggedSents
 from spacy_hmmtag.util.features import sorted_features, universal
+from spacy_hmmtag.util.noun_chunks import LABELS, spans_of
 from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
 
 Tags = Sequence[str | None]
@@ -48,12 +49,15 @@ def _on_gold_words(model: Model, tagged_sents: TaggedSents) -> Evaluation:
     summary, own_tags = operations.summarise(engine), set(model.tags)
     results = {"xpos": _Outcomes(), "upos": _Outcomes()}
     attached: Counter[bool] = Counter()
+    chunks: Counter[str] = Counter()
     morphology: dict[str, Counter[tuple[bool | None, bool]]] = defaultdict(Counter)
     for batch in operations.gold_batches(engine, tagged_sents):
         gold = _gold_columns(batch, summary.column, own_tags)
         words, parses = batch.untagged(), "head" in summary.learned and bool(batch.heads)
         others = ["feats"] * bool(batch.feats) + ["lemma"] * bool(batch.lemmas) + ["head"] * parses
+        others += ["noun_chunk"] * bool(batch.noun_chunks and "noun_chunk" in summary.learned)
         predicted = operations.tag(engine, words, [*gold, *others])
+        chunks += _chunk_outcomes(batch, predicted)
         n_tags = operations.count_known_tags(engine, words)
         known, ambiguous = (n_tags > 0).tolist(), (n_tags > 1).tolist()
         for column, tags in gold.items():
@@ -78,7 +82,22 @@ def _on_gold_words(model: Model, tagged_sents: TaggedSents) -> Evaluation:
         feats=_column_score(morphology["feats"]),
         ufeats=_column_score(morphology["ufeats"]),
         lemmas=_column_score(morphology["lemmas"]),
+        noun_chunks=TextScore.of(chunks["right"], chunks["gold"], chunks["found"])
+        if chunks
+        else None,
     )
+
+
+def _chunk_outcomes(gold: Batch, found: TaggedBatch) -> Counter[str]:
+    """Count the "gold", "found" and "right" noun chunks of the sentences that have theirs."""
+    outcomes: Counter[str] = Counter()
+    if gold.noun_chunks and found.noun_chunks is not None:
+        labels = [LABELS[each] for each in found.noun_chunks.tolist()]
+        for span in gold.spans():
+            if None not in gold.noun_chunks[span]:
+                theirs, ours = (set(spans_of(each[span])) for each in (gold.noun_chunks, labels))
+                outcomes.update(gold=len(theirs), found=len(ours), right=len(theirs & ours))
+    return outcomes
 
 
 def _morphology_outcomes(

@@ -23,11 +23,15 @@ class TagScore(NamedTuple):
 
 
 class TextScore(NamedTuple):
-    """How well the tokens, sentences, words or tags of running text were found."""
+    """How well the tokens, sentences, words, tags or noun chunks of a text were found."""
 
     precision: float
     recall: float
     f: float
+
+    @classmethod
+    def of(cls, right: int, n_gold: int, n_found: int) -> "TextScore":
+        return cls(right / (n_found or 1), right / (n_gold or 1), 2 * right / (n_gold + n_found))
 
 
 class ColumnScore(NamedTuple):
@@ -74,6 +78,7 @@ class Evaluation(Report):
     feats: ColumnScore | None = None
     ufeats: ColumnScore | None = None  # of the universal features alone, as UD scores them
     lemmas: ColumnScore | None = None
+    noun_chunks: TextScore | None = None
 
     _title = "Evaluation"
 
@@ -83,6 +88,7 @@ class Evaluation(Report):
             "tags": {tag: score._asdict() for tag, score in self.tags.items()},
             "confusions": [confusion._asdict() for confusion in self.confusions],
             **{name: score._asdict() for name, score in self._morphology().items()},
+            "noun_chunks": self.noun_chunks and self.noun_chunks._asdict(),
             "upos": self.upos and self.upos.to_dict(),
             "from_text": {name: row._asdict() for name, row in (self.from_text or {}).items()}
             or None,
@@ -129,6 +135,9 @@ class Evaluation(Report):
             ]
             headings = ["", "Tokens", "Overall", "Known words", "Unknown words"]
             sections.append(Section("Features and lemmas", headings, "<>>>>", rows))
+        if self.noun_chunks:
+            rows = [["Whole chunks", *map(percent, self.noun_chunks)]]
+            sections.append(Section("Noun chunks", ["", "Precision", "Recall", "F"], "<>>>", rows))
         if self.from_text:
             rows = [[TEXT_LABELS[name], *map(percent, row)] for name, row in self.from_text.items()]
             sections[0] = sections[0]._replace(title="Accuracy on the gold words")

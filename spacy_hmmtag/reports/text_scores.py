@@ -52,19 +52,15 @@ def text_scores(
     """
     ours, theirs = Placed(found), Placed(gold)
     scores = {
-        name: _score(len(extents & ours.extents[name]), len(extents), len(ours.extents[name]))
+        name: TextScore.of(len(extents & ours.extents[name]), len(extents), len(ours.extents[name]))
         for name, extents in theirs.extents.items()
     }
     right = Counter(dict.fromkeys(["words", *columns], 0))
     for pair in _matching_words(theirs.words, ours.words):
         right.update(["words", *(name for name, agree in columns.items() if agree(*pair))])
     return scores | {
-        name: _score(right[name], len(theirs.words), len(ours.words)) for name in right
+        name: TextScore.of(right[name], len(theirs.words), len(ours.words)) for name in right
     }
-
-
-def _score(right: int, n_gold: int, n_found: int) -> TextScore:
-    return TextScore(right / (n_found or 1), right / (n_gold or 1), 2 * right / (n_gold + n_found))
 
 
 def _squeezed(text: str) -> str:

@@ -10,6 +10,7 @@ from spacy_hmmtag.stages.analyses.lemmas.stage import Lemmas
 from spacy_hmmtag.stages.analyses.stage import Analyses
 from spacy_hmmtag.stages.analyses.ud_tags.stage import UdTags
 from spacy_hmmtag.stages.heads.stage import Heads
+from spacy_hmmtag.stages.noun_chunks.stage import NounChunks
 from spacy_hmmtag.stages.sentences.stage import LikelyEnds, Sentences
 from spacy_hmmtag.stages.tags.stage import OwnTags
 from spacy_hmmtag.stages.tokens.stage import Tokens
@@ -25,6 +26,7 @@ STAGES: list[Stage[Any]] = [
     Features(),
     Analyses(),
     Lemmas(),
+    NounChunks(),
 ]
 
 

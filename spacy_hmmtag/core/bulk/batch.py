@@ -46,6 +46,7 @@ class Batch:
     heads: Sequence[int | None] | None = None
     feats: Sequence[str | None] | None = None
     lemmas: Sequence[str | None] | None = None
+    noun_chunks: Sequence[str | None] | None = None  # each word's label
     spacing: Spacing | None = None  # of text that was split
     spaced: list[SpacedSentence | None] | None = None  # for each gold sentence
 
@@ -200,8 +201,9 @@ def tagged_batches(sents: TaggedSents, upos_as_tag: UposAsTag = "never") -> Iter
         words, lengths, spaced, tags, *columns = take_tagged(remaining, BATCH_WORDS, upos_as_tag)
         if not lengths:
             return
-        sizes, (upos, heads, feats, lemmas) = np.array(lengths, np.int64), map(_if_any, columns)
-        yield Batch(words, sizes, tags, upos, heads, feats, lemmas, spaced=_if_any(spaced))
+        sizes = np.array(lengths, np.int64)
+        upos, heads, feats, lemmas, chunks = map(_if_any, columns)
+        yield Batch(words, sizes, tags, upos, heads, feats, lemmas, chunks, spaced=_if_any(spaced))
 
 
 def _if_any(values: list[Any]) -> list[Any] | None:

@@ -45,10 +45,10 @@ def take_tagged(sents, Py_ssize_t limit, str upos_as_tag):
     """Take tagged sentences from an iterator until they have `limit` words.
 
     Return flat lists: the words, each sentence's length and `SpacedSentence`, and the words' tags,
-    UD tags, heads, features and lemmas. A value that is not given is None, and empty sentences are
-    left out. `tagged_batches` describes `upos_as_tag`.
+    UD tags, heads, features, lemmas and noun chunks. A value that is not given is None, and empty
+    sentences are left out. `tagged_batches` describes `upos_as_tag`.
     """
-    cdef list words = [], tags = [], upos = [], heads = [], feats = [], lemmas = []
+    cdef list words = [], tags = [], upos = [], heads = [], feats = [], lemmas = [], chunks = []
     cdef list lengths = [], spaced = [], sentence
     cdef tuple token
     cdef bint has_text, only_words
@@ -58,7 +58,10 @@ def take_tagged(sents, Py_ssize_t limit, str upos_as_tag):
         only_words = True
         for value in sentence:
             if type(value) is not tuple and isinstance(value, Word):
-                token = (value.form, value.tag, value.upos, value.head, value.feats, value.lemma)
+                token = (
+                    value.form, value.tag, value.upos, value.head,
+                    value.feats, value.lemma, value.noun_chunk,
+                )
             elif isinstance(value, (tuple, list)) and 2 <= len(value) <= 4:
                 token, only_words = tuple(value), False
             else:
@@ -73,6 +76,7 @@ def take_tagged(sents, Py_ssize_t limit, str upos_as_tag):
             heads.append(token[3] if len(token) > 3 else None)
             feats.append(token[4] if len(token) > 4 else None)
             lemmas.append(token[5] if len(token) > 4 else None)
+            chunks.append(token[6] if len(token) > 4 else None)
         if has_text and not only_words:
             raise TypeError("A Sentence must hold Word objects, such as Word('dog', 'NN').")
         if sentence:
@@ -82,7 +86,7 @@ def take_tagged(sents, Py_ssize_t limit, str upos_as_tag):
                 move_upos(tags, upos, len(words) - len(sentence), upos_as_tag == "always")
         if len(words) >= limit:
             break
-    return words, lengths, spaced, tags, upos, heads, feats, lemmas
+    return words, lengths, spaced, tags, upos, heads, feats, lemmas, chunks
 
 
 cdef int move_upos(list tags, list upos, Py_ssize_t first, bint always) except -1:

@@ -7,6 +7,8 @@ from libc.stdint cimport int64_t, uint32_t
 
 from spacy_hmmtag.util.memory cimport data_of
 
+from dataclasses import fields
+
 from spacy_hmmtag.sentence import Sentence, Word
 
 
@@ -26,10 +28,10 @@ cdef extern from *:
 
 
 cdef enum:
-    N_FIELDS = 9  # of a `Word`, and at most of a `Sentence`
+    N_FIELDS = 10  # of a `Word`, and at most of a `Sentence`
     N_SHARED_OFFSETS = 1 << 16
 
-WORD_FIELDS = ("form", "tag", "upos", "feats", "lemma", "head", "start", "end", "confidence")
+WORD_FIELDS = tuple([each.name for each in fields(Word)])
 SENTENCE_FIELDS = ("words", "text", "start", "space_after", "space_before", "ends_known")
 # A word's two offsets would be a third of its memory, so all words share the smaller ones.
 cdef list shared_offsets = []

@@ -8,6 +8,7 @@ from spacy_hmmtag.core.bulk.batch import Batch, WordColumn
 from spacy_hmmtag.core.bulk.kernels import names_of, nest, set_columns
 from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.util.arrays import Floats, Ids, Ints
+from spacy_hmmtag.util.noun_chunks import LABELS
 from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 UPOS_NAMES = [*UD_TAGS, ""]  # the last is for a tag that was never seen with a UD tag
@@ -28,6 +29,7 @@ class TaggedBatch:
     feats: Ids | None = None  # indices of `feature_names`
     feature_names: list[str] = field(default_factory=list)
     lemmas: list[str] | None = None
+    noun_chunks: Ids | None = None  # indices of the noun chunks' LABELS
 
     def own_names(self) -> list[str]:
         """Return each word's tag."""
@@ -72,6 +74,8 @@ class TaggedBatch:
             columns["feats"] = self.feats, self.feature_names
         if self.lemmas is not None:
             columns["lemma"] = self.lemmas
+        if self.noun_chunks is not None:
+            columns["noun_chunk"] = self.noun_chunks, list(LABELS)
         if self.heads is not None:
             columns["head"] = [None if head < 0 else head for head in self.heads.tolist()]
         if self.confidence is not None:

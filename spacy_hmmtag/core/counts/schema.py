@@ -37,6 +37,7 @@ CHARACTERS = "characters: "
 UPOS = "upos: "
 FEATURES = "features: "
 LEMMAS = "lemmas: "
+NOUN_CHUNKS = "noun chunks: "
 SYNTAX = "syntax: "
 # The prefixes of the tag sets. Each has its own copy of the tagger's tables. The model's own tags
 # come first, and stages `declare` the others.

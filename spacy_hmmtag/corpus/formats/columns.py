@@ -19,7 +19,12 @@ from spacy_hmmtag.corpus.formats.line_format import (
     sentence_of,
     without_placeholders,
 )
-from spacy_hmmtag.corpus.formats.morphology import read_features, read_lemmas, read_upos
+from spacy_hmmtag.corpus.formats.morphology import (
+    read_features,
+    read_lemmas,
+    read_noun_chunks,
+    read_upos,
+)
 from spacy_hmmtag.corpus.formats.sentence_ends import FINAL_MARKS, SentenceEnds
 from spacy_hmmtag.corpus.formats.spreadsheet import (
     CSV_DELIMITERS,
@@ -190,6 +195,7 @@ class Columns(LineFormat):
             list(map(int, heads)) if are_heads else None,
             read_features(self._column(rows, "feats"), rows, lines, extras),
             read_lemmas(lemmas, forms, extras),
+            read_noun_chunks(self._column(rows, "noun_chunk"), len(forms), extras),
         )
 
     def _filled(

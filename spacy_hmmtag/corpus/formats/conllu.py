@@ -8,6 +8,7 @@ from itertools import chain
 
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.conllu_layout import ConllLayout, fit_layout
+from spacy_hmmtag.corpus.formats.conllu_misc import MISC_KEYS, noun_chunks_in, with_entries
 from spacy_hmmtag.corpus.formats.conllu_spacing import add_spacing
 from spacy_hmmtag.corpus.formats.kernels import column_of, filled_paragraph, scan
 from spacy_hmmtag.corpus.formats.line_format import (
@@ -27,6 +28,7 @@ from spacy_hmmtag.corpus.formats.line_format import (
 from spacy_hmmtag.corpus.formats.morphology import read_features, read_lemmas, read_upos
 from spacy_hmmtag.corpus.lines import Lines, is_blank, split_end, with_text
 from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.noun_chunks import labels_of_tree
 
 _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
 _MAX_SCANNED_PARAGRAPH = 100_000  # characters, since an unfinished one is scanned again
@@ -108,12 +110,31 @@ class Conllu(LineFormat):
         if not targets:
             problem = f"expected a column {columns[0].upper()} to fill in"
             raise lines.error(None, problem, "Add it, or choose another --output-format")
+        in_misc = [each for each in columns if each in MISC_KEYS]
+        if in_misc and "misc" not in self._places:
+            problem = f"expected a column MISC for {MISC_KEYS[in_misc[0]]}"
+            raise lines.error(None, problem, "Add it, or choose another --output-format")
         for start, paragraph, rows, _ in self._paragraphs(lines):
             sentences = [sentence_of(self._words(rows, lines))] if rows else []
             places = [number - start for number in rows]
             yield Passage(
-                sentences, partial(filled_paragraph, paragraph, places, sentences, targets)
+                sentences, partial(self._filled, paragraph, places, sentences, targets, in_misc)
             )
+
+    def _filled(
+        self,
+        paragraph: list[str],
+        places: list[int],
+        sentences: list[Sentence],
+        targets: dict[int, str],
+        in_misc: list[str],
+    ) -> str:
+        """Return a paragraph's text with the words' values, in the lines at these `places`."""
+        for number, place in enumerate(places if in_misc else ()):
+            fields, at = split_end(paragraph[place])[0].split("\t"), self._places["misc"]
+            fields[at] = with_entries(fields[at], sentences[0].words[number], in_misc)
+            paragraph[place] = with_text(paragraph[place], "\t".join(fields))
+        return filled_paragraph(paragraph, places, sentences, targets)
 
     def _paragraphs(self, lines: Lines) -> Iterator[tuple[int, list[str], _Rows, list[str]]]:
         """Yield the paragraphs as `scan` describes them, in bulk up to the first odd one."""
@@ -169,14 +190,28 @@ class Conllu(LineFormat):
         xpos = self._column(rows, "upos" if self.coarse_as == "xpos" else "xpos")
         upos = self._column(rows, "upos") if self.coarse_as == "upos" else []
         feats = self._column(rows, "feats") if extras and self.layout.has_ud_features else []
+        classes = read_upos(without_placeholders(upos), rows, lines)
         return sentence_of(
             forms,
             without_placeholders(xpos),
-            read_upos(without_placeholders(upos), rows, lines),
+            classes,
             self._heads(rows, lines) if "head" in extras else None,
             read_features(feats, rows, lines, extras),
             read_lemmas(self._column(rows, "lemma"), forms, extras) if extras else None,
+            self._noun_chunks(rows, classes) if "noun_chunk" in extras else None,
         )
+
+    def _noun_chunks(self, rows: _Rows, upos: Sequence[str | None]) -> list[str] | None:
+        """Return each word's label, from a whole tree or else from MISC."""
+        heads, labels = self._column(rows, "head"), None
+        if (
+            heads
+            and "" not in heads
+            and "".join(heads).isdecimal()
+            and len(max(heads, key=len)) < 9
+        ):
+            labels = labels_of_tree(upos, list(map(int, heads)), self._column(rows, "deprel"))
+        return labels or noun_chunks_in(self._column(rows, "misc"))
 
     def _heads(self, rows: _Rows, lines: Lines) -> list[int | None]:
         """Return each word's head, or None for `_`. Raise if one is outside the sentence."""

@@ -1,9 +1,14 @@
-"""The whitespace around a token, as CoNLL-U's field MISC records it."""
+"""CoNLL-U's field MISC: the whitespace around a token, and the values that have no column."""
 
 import re
+from collections.abc import Sequence
 
 from spacy_hmmtag.corpus.formats.line_format import MISSING
+from spacy_hmmtag.sentence import Word
 
+MISC_KEYS = {"noun_chunk": "NounChunk"}  # by the fields of `Word`
+
+_NOUN_CHUNK = re.compile(r"(?:^|\|)NounChunk=([BI])(?:\||$)")
 _SPACE_AFTER = re.compile(r"(?:^|\|)\s*(?:SpaceAfter=No|SpacesAfter=([^|]*))")
 _CODES = {" ": "s", "\t": "t", "\r": "r", "\n": "n", "|": "p", "\\": "\\"}
 _CHARACTERS = {code: character for character, code in _CODES.items()}
@@ -41,3 +46,20 @@ def _escaped(text: str) -> str:
     return _NEEDS_ESCAPE.sub(
         lambda found: "\\" + _CODES.get(found[0], f"u{ord(found[0]):04X}"), text
     )
+
+
+def with_entries(misc: str, word: Word, columns: Sequence[str]) -> str:
+    """Return a MISC field with the word's values of these columns, in place of any old ones."""
+    keys = [MISC_KEYS[column] for column in columns]
+    entries = [] if misc.strip() in ("", MISSING) else misc.split("|")
+    kept = [each for each in entries if each.partition("=")[0] not in keys]
+    values = zip(keys, (getattr(word, column) for column in columns), strict=True)
+    new = [f"{key}={value}" for key, value in values if value not in (None, "O")]
+    return "|".join(new + kept) or MISSING
+
+
+def noun_chunks_in(fields: Sequence[str]) -> list[str] | None:
+    """Return the labels in a sentence's MISC fields, or None if they have none."""
+    if MISC_KEYS["noun_chunk"] not in "".join(fields):
+        return None
+    return [found[1] if (found := _NOUN_CHUNK.search(field)) else "O" for field in fields]

@@ -8,7 +8,7 @@ from spacy_hmmtag.util.strings cimport as_string, as_text, copy_codes, is_one_pi
 
 from spacy_hmmtag.core.bulk.spacing import group_tokens
 from spacy_hmmtag.corpus.formats.conllu_layout import CONLLU_COLUMNS
-from spacy_hmmtag.corpus.formats.conllu_misc import spacing_field
+from spacy_hmmtag.corpus.formats.conllu_misc import MISC_KEYS, spacing_field, with_entries
 from spacy_hmmtag.corpus.formats.line_format import ATTRIBUTES, MISSING, field_of
 
 cdef Py_ssize_t WIDTH = len(CONLLU_COLUMNS), MISC = CONLLU_COLUMNS.index("misc")
@@ -22,16 +22,22 @@ cdef inline as_field(value):
 def format_conllu(sentence, columns):
     """Return a sentence as CoNLL-U with these columns filled, and the empty line that ends it."""
     cdef list rows = [], fields
-    cdef list targets = [(CONLLU_COLUMNS.index(each), ATTRIBUTES[each]) for each in columns]
+    cdef list in_misc = [each for each in columns if each in MISC_KEYS]
+    cdef list targets = [
+        (CONLLU_COLUMNS.index(each), ATTRIBUTES[each]) for each in columns if each not in in_misc
+    ]
     for word in sentence.words:
         fields = EMPTY_ROW[:]
         fields[0], fields[1] = str(len(rows) + 1), as_field(word.form)
         for place, attribute in targets:
             fields[place] = as_field(getattr(word, attribute))
         rows.append(fields)
+    lines = rows
     if sentence.text is not None:
-        rows = [[f"# text = {' '.join(sentence.text.split())}"], *with_spacing(rows, sentence)]
-    return "\n".join(["\t".join(fields) for fields in rows] + ["\n"])
+        lines = [[f"# text = {' '.join(sentence.text.split())}"], *with_spacing(rows, sentence)]
+    for fields, word in zip(rows, sentence.words) if in_misc else ():
+        fields[MISC] = with_entries(fields[MISC], word, in_misc)
+    return "\n".join(["\t".join(fields) for fields in lines] + ["\n"])
 
 
 cdef list with_spacing(list rows, sentence):

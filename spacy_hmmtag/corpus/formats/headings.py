@@ -15,6 +15,7 @@ HEADINGS = {
     "feats": ("feats", "morphs", "morph"),
     "lemma": ("lemmas", "lemma"),
     "head": ("heads", "head"),
+    "noun_chunk": ("nounchunks", "nounchunk"),
 }
 TAG_COLUMNS = ("tag", "xpos", "upos")
 

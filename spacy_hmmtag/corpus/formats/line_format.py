@@ -20,11 +20,12 @@ ATTRIBUTES = {
     "feats": "feats",
     "lemma": "lemma",
     "head": "head",
+    "noun_chunk": "noun_chunk",
 }
 MISSING = "_"
 # What to read besides words and tags. The rest is neither read nor checked.
 Extras = Collection[str]
-ALL_EXTRAS = ("text", "feats", "lemma", "head")
+ALL_EXTRAS = ("text", "feats", "lemma", "head", "noun_chunk")
 STRICT = "strict"  # among the extras, it makes malformed features an error, and not a warning
 _NUMBER = re.compile(r"-?[0-9]{1,9}")
 FIX_OR_NAME_FORMAT = "Correct the line or, if the file is in another format, name it with --format"
@@ -125,9 +126,11 @@ def sentence_of(
     heads: Sequence[int | None] | None = None,
     feats: Sequence[str | None] | None = None,
     lemmas: Sequence[str | None] | None = None,
+    noun_chunks: Sequence[str | None] | None = None,
 ) -> Sentence:
     """Return the sentence that has these columns."""
     columns = {"tag": tags, "upos": upos, "feats": feats, "lemma": lemmas, "head": heads}
+    columns["noun_chunk"] = noun_chunks
     given = {name: list(values) for name, values in columns.items() if values}
     return Sentence(make_words({"form": list(forms), **given}))
 

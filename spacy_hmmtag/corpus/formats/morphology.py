@@ -7,6 +7,7 @@ from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.line_format import MISSING, STRICT, Extras
 from spacy_hmmtag.corpus.lines import Lines
 from spacy_hmmtag.util.features import sorted_features
+from spacy_hmmtag.util.noun_chunks import LABELS
 from spacy_hmmtag.util.tag_sets import UD_TAGS, BadUpos
 
 logger = logging.getLogger("spacy_hmmtag")
@@ -69,3 +70,9 @@ def read_lemmas(
         return None
     pairs = zip(values, forms, strict=True)
     return [None if value in _BLANK and value != form else value for value, form in pairs]
+
+
+def read_noun_chunks(values: Sequence[object], size: int, extras: Extras) -> list[str] | None:
+    """Return a sentence's labels B, I and O, or None unless each of its `size` words has one."""
+    is_whole = "noun_chunk" in extras and len(values) == size
+    return list(map(str, values)) if is_whole and all(each in LABELS for each in values) else None

@@ -16,7 +16,13 @@ from spacy_hmmtag.corpus.formats.line_format import (
     set_text,
     without_placeholders,
 )
-from spacy_hmmtag.corpus.formats.morphology import leave_out, read_features, read_lemmas, read_upos
+from spacy_hmmtag.corpus.formats.morphology import (
+    leave_out,
+    read_features,
+    read_lemmas,
+    read_noun_chunks,
+    read_upos,
+)
 from spacy_hmmtag.corpus.formats.tag_evidence import count_unmistakable_tags, look_like_spans
 from spacy_hmmtag.corpus.lines import Lines
 from spacy_hmmtag.sentence import Sentence
@@ -108,6 +114,7 @@ class RecordReader:
             heads,
             feats and read_features(feats, repeat(number), lines, extras),
             lemmas and read_lemmas(lemmas, words, extras),
+            read_noun_chunks(_listed(record.get("nounchunks")) or (), len(words), extras),
         )
         if "text" in extras and is_text(record.get("text")):
             _add_text(sentence, record["text"], record.get("offsets"))

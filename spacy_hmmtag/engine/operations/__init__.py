@@ -30,6 +30,7 @@ from spacy_hmmtag.engine.operations.splitting import (
     sentence_lengths,
     split_batches,
     split_method,
+    split_text,
 )
 from spacy_hmmtag.engine.operations.summary import Summary, summarise
 from spacy_hmmtag.engine.operations.tagging import count_known_tags, tag
@@ -61,6 +62,7 @@ __all__ = [
     "sentence_lengths",
     "split_batches",
     "split_method",
+    "split_text",
     "summarise",
     "tag",
     "to_bytes",

@@ -194,3 +194,10 @@ def sentence_lengths(engine: Engine, runs: Batch) -> list[int]:
 def _expects_lone_marks(engine: Engine) -> bool:
     with engine.workspace(_SENTENCES, may_be_empty=True) as workspace:
         return sentences.expects_lone_marks(workspace)
+
+
+def split_text(engine: Engine, text: str, line_sentences: bool = False) -> Batch:
+    """Return the sentences and words of one text."""
+    options = SplitOptions(needs_sentences=True, line_sentences=line_sentences)
+    (batch,) = split_batches(engine, [checked_text(text)], options)
+    return batch

@@ -44,7 +44,8 @@ def evaluate(
     resources.check_page(html)
     loaded = resources.open_model(model, preset, resources.parsed_settings(settings))
     summary = operations.summarise(loaded.engine)
-    extras = ("head",) * ("head" in summary.learned) + ("text",) * from_text + ("feats", "lemma")
+    extras = ("head",) * ("head" in summary.learned) + ("text",) * from_text
+    extras += ("feats", "lemma", "noun_chunk")
     reader = GoldReader(summary.checked_column(column), extras)
     corpora = open_all(files, format, encoding, tag_names)
     with progress("Evaluating", corpora):

@@ -41,6 +41,9 @@ def tag(
     heads: Annotated[
         bool, options.flag("--heads", None, "Also write heads, from a model that parses.")
     ] = False,
+    noun_chunks: Annotated[
+        bool, options.flag("--noun-chunks", None, "Also write each word's place in a noun chunk.")
+    ] = False,
     least_sure: Annotated[
         int | None,
         options.flag(
@@ -81,8 +84,9 @@ def tag(
     if not files and sys.stdin.isatty():
         say("Type a sentence a line, and end with Ctrl-D (Ctrl-Z on Windows).")
     corpora = open_raw(files or "-", format, encoding, to_tag=True)
+    more = ["head"] * heads + ["noun_chunk"] * noun_chunks
     job = TagJob.checked(
-        engine, corpora, reader, column=column, heads=heads, output_format=output_format
+        engine, corpora, reader, column=column, more=more, output_format=output_format
     )
     implied = _FORMAT_OF_SUFFIX.get(output.suffix.lower()) if output else None
     if output_format is None and implied not in (None, job.output_format):

@@ -88,6 +88,7 @@ class Cluster:
         output_format: str | None = None,
         column: str | None = None,
         heads: bool = False,
+        noun_chunks: bool = False,
         format: str | None = None,
         encoding: str | None = None,
         lang: str | None = None,
@@ -97,8 +98,9 @@ class Cluster:
         """Tag files with `model`, and write to the file `output` what `hmmtag tag` would."""
         engine, reader = model.engine, RawReader(lang, pretokenized, line_sentences)
         corpora = open_raw(sources, format, encoding, to_tag=True)
+        more = ["head"] * heads + ["noun_chunk"] * noun_chunks
         job = TagJob.checked(
-            engine, corpora, reader, column=column, heads=heads, output_format=output_format
+            engine, corpora, reader, column=column, more=more, output_format=output_format
         )
         with replacing(Path(output)) as stream:
             job.write_header(corpora, tagged := Output(stream))

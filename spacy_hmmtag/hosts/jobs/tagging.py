@@ -19,13 +19,22 @@ from spacy_hmmtag.hosts.jobs.output import Output, RecordedOutput
 from spacy_hmmtag.hosts.jobs.reading import RawReader
 from spacy_hmmtag.sentence import Sentence
 
+# The columns that are written only on request, with their names and what they are learned from.
+_ON_REQUEST = {
+    "head": (
+        "heads",
+        "no trees, so it cannot give heads. Train one with --preset syntax on CoNLL-U",
+    ),
+    "noun_chunk": ("noun chunks", "no noun chunks. Train one on CoNLL-U with UD's trees"),
+}
+
 
 @dataclass(frozen=True)
 class TagJob:
     """How to split, tag and write. It holds no model, so it can be sent to a worker."""
 
     reader: RawReader
-    columns: tuple[str, ...]  # to write, of "xpos", "upos", "feats", "lemma" and "head"
+    columns: tuple[str, ...]  # to write: "xpos", "upos", "feats", "lemma" and those on request
     # The model's tags, and its other columns. An input that is filled in may choose among them.
     offered: tuple[list[str], list[str]] | None
     output_format: str
@@ -40,32 +49,33 @@ class TagJob:
         reader: RawReader,
         *,
         column: str | None,
-        heads: bool,
+        more: Sequence[str],
         output_format: str | None,
     ) -> "TagJob":
         """Return the job for these flags, or raise ValueError before any output is written."""
         if output_format is None:
             usual = {(*each.filled_as, "slash")[0] for each in corpora if each.size != 0}
             output_format = "slash" if len(usual) > 1 else next(iter(usual), "conllu")
-            output_format = "conllu" if heads and output_format == "slash" else output_format
+            output_format = "conllu" if more and output_format == "slash" else output_format
         if output_format not in WRITERS:
             raise ValueError(
                 f"Unknown output format {output_format!r}. Choose from {', '.join(WRITERS)}."
             )
-        if heads and output_format == "slash":
-            raise ValueError("word/TAG text cannot hold heads. Choose the format conllu or jsonl.")
         summary = operations.summarise(engine)
-        if heads and "head" not in summary.learned:
-            raise ValueError(
-                "The model has learned no trees, so it cannot give heads. "
-                "Train one with --preset syntax on CoNLL-U."
-            )
+        for each in more:
+            name, lack = _ON_REQUEST[each]
+            if output_format == "slash":
+                raise ValueError(
+                    f"word/TAG text cannot hold {name}. Choose the format conllu or jsonl."
+                )
+            if each not in summary.learned:
+                raise ValueError(f"The model has learned {lack}.")
         reader.check(engine, corpora)
         tag_column = summary.checked_column(column)
         tags = ["xpos", "upos"] if tag_column == "both" else [tag_column]
         writes_all = WRITERS[output_format].has_every_column
         morphology = summary.morphology if column == "all" or (writes_all and not column) else []
-        columns = [*(tags if writes_all or column else tags[:1]), *morphology, *["head"] * heads]
+        columns = [*(tags if writes_all or column else tags[:1]), *morphology, *more]
         # Several tables would not make one.
         fills = len(corpora) == 1 or all(each.format in ("conllu", "vertical") for each in corpora)
         return cls(
@@ -127,7 +137,10 @@ class TagJob:
     def _write_filled(self, engine: Engine, corpus: Corpus, output: Output) -> None:
         columns = list(self.columns)
         if self.offered:
-            columns = corpus.default_columns(*self.offered) + ["head"] * ("head" in columns)
+            columns = list(corpus.default_columns(*self.offered))
+            columns += [
+                each for each in self.columns if each in _ON_REQUEST and each not in columns
+            ]
 
         def split(text: str) -> list[Sentence]:
             batches = self.reader.split(engine, [f"{text}\n"])

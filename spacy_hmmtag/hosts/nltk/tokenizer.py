@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from nltk.tokenize.api import TokenizerI
 
-from spacy_hmmtag.core.bulk.batch import Batch, checked_text
+from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.engine import operations
-from spacy_hmmtag.engine.operations import SplitOptions
 from spacy_hmmtag.model import Model
 
 
@@ -49,6 +48,4 @@ class NLTKTokenizer(TokenizerI):  # type: ignore[misc]
         return self._split(s).word_lists()
 
     def _split(self, text: str) -> Batch:
-        options = SplitOptions(needs_sentences=True, line_sentences=self.line_sentences)
-        (batch,) = operations.split_batches(self.model.engine, [checked_text(text)], options)
-        return batch
+        return operations.split_text(self.model.engine, text, self.line_sentences)

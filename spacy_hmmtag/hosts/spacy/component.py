@@ -22,15 +22,20 @@ from spacy_hmmtag.engine import operations
 from spacy_hmmtag.engine.engine import EmptyModelError
 from spacy_hmmtag.hosts.spacy import extensions, learning, prediction, saving
 from spacy_hmmtag.hosts.spacy.examples import CountedDocs, ExampleKind, TrainingDoc, training_docs
+from spacy_hmmtag.hosts.spacy.noun_chunks import NounChunkIterator, install
 from spacy_hmmtag.hosts.spacy.origin import Origin, as_written
 from spacy_hmmtag.hosts.spacy.prediction import Options, Prediction
 from spacy_hmmtag.hosts.spacy.scorer import known_words, score_tags
 from spacy_hmmtag.hosts.spacy.tag_map import TagMap, read_tag_map
 from spacy_hmmtag.hosts.spacy.train_corpus import TrainCorpus, ensure_counting_once
 from spacy_hmmtag.model import Model
+from spacy_hmmtag.util.arrays import Ints
 from spacy_hmmtag.util.tag_sets import SENTENCES_TO_FIND_COLUMNS, are_ud_tags
 
 N_RECENT_WORDS = 16_384
+_CHUNKS_ALONE = Options(
+    overwrite=False, fixed=True, confidence=False, nbest=0, heads=False, noun_chunks=True
+)
 
 
 class HMMTagger(Pipe):
@@ -59,6 +64,8 @@ class HMMTagger(Pipe):
         heads: bool = False,
         morph: bool = False,
         lemmas: bool = False,
+        noun_chunks: bool = False,
+        spacy_conventions: bool = False,
         scorer: Callable[..., dict[str, Any]] | None = score_tags,
     ) -> None:
         if type(nbest) is not int or not 0 <= nbest <= MAX_NBEST:
@@ -66,7 +73,17 @@ class HMMTagger(Pipe):
                 f"nbest must be a whole number from 0 to {MAX_NBEST:,}, not {nbest!r}."
             )
         self.vocab, self.name, self.scorer = vocab, name, scorer
-        self._options = Options(overwrite, fixed, confidence, nbest, heads, morph, lemmas)
+        self._options = Options(
+            overwrite,
+            fixed,
+            confidence,
+            nbest,
+            heads,
+            morph,
+            lemmas,
+            noun_chunks,
+            spacy_conventions,
+        )
         self._origin = Origin(
             None if pretrained is None else os.fspath(pretrained),
             preset,
@@ -76,7 +93,11 @@ class HMMTagger(Pipe):
         self._origin.check()
         self._tag_map: dict[str, str] | None = None
         self._set_model(None)
-        extensions.register(confidence=confidence, nbest=nbest > 0)
+        self._register()
+
+    def _register(self) -> None:
+        extensions.register(confidence=self._options.confidence, nbest=self._options.nbest > 0)
+        install(self.vocab, self._find_noun_chunks, self._options.heads)
 
     def _set_model(self, model: Model | None) -> None:
         """Use this model, and clear the record of which examples have been counted."""
@@ -172,7 +193,18 @@ class HMMTagger(Pipe):
 
     def set_annotations(self, docs: Iterable[Doc], predicted: Prediction) -> None:
         """Write the result of `predict` to the same Docs."""
-        prediction.write(_listed(docs), predicted, overwrite=self._options.overwrite)
+        prediction.write(docs := _listed(docs), predicted, self._options)
+        for doc in docs:  # it may be older than the component, or of another pipeline
+            if not isinstance(doc.noun_chunks_iterator, NounChunkIterator):  # type: ignore[attr-defined]
+                install(doc.vocab, self._find_noun_chunks, self._options.heads)
+                doc.noun_chunks_iterator = doc.vocab.get_noun_chunks  # type: ignore[attr-defined]
+
+    def _find_noun_chunks(self, doc: Doc) -> Ints | None:
+        """Return the extents of the noun chunks that suit a Doc's tags, if the model knows any."""
+        if "noun_chunk" not in operations.summarise(self.hmm.engine).learned:
+            return None
+        found = prediction.predict(self.hmm, [doc], {}, _CHUNKS_ALONE, self._recent).noun_chunks
+        return found[0] if found else None
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         """Return the scorer's results on the examples, such as `tag_acc`."""
@@ -181,7 +213,11 @@ class HMMTagger(Pipe):
         examples = list(examples)
         known = known_words(self.hmm, examples)
         ours = {"labels": self.labels, "known_words": known, "heads": self._options.heads}
-        ours |= {name: True for name in ("morph", "lemmas") if getattr(self._options, name)}
+        ours |= {
+            name: True
+            for name in ("morph", "lemmas", "noun_chunks")
+            if getattr(self._options, name)
+        }
         return self.scorer(examples, **(ours | kwargs))
 
     # Learning
@@ -336,7 +372,7 @@ class HMMTagger(Pipe):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        extensions.register(confidence=self._options.confidence, nbest=self._options.nbest > 0)
+        self._register()
 
 
 def _listed(docs: Iterable[Doc]) -> Sequence[Doc]:

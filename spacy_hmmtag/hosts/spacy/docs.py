@@ -8,9 +8,10 @@ from spacy.parts_of_speech import IDS as POS_IDS  # type: ignore[import-not-foun
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from spacy_hmmtag.corpus.docs import listed_words, main_word, set_words_of_token
+from spacy_hmmtag.corpus.docs import listed_words, main_word, set_noun_chunks, set_words_of_token
 from spacy_hmmtag.hosts.spacy.tokens import DEP, HEAD, LEMMA, MORPH, POS, SENT_START, TAG
 from spacy_hmmtag.sentence import Word
+from spacy_hmmtag.util.noun_chunks import spans_of
 from spacy_hmmtag.util.tag_sets import upos_error
 
 
@@ -58,11 +59,16 @@ def annotate(doc: Doc, numbers: list[int], sizes: list[int], words: list[Word]) 
     has_tree = all(word.head is not None for word in words)
     rows = np.zeros((len(doc), 6), np.uint64)  # TAG, POS, MORPH, LEMMA, HEAD, DEP
     has_feats = any(word.feats for word in words)
+    if has_chunks := all(word.noun_chunk for word in words):
+        spans = spans_of([word.noun_chunk for word in words])
+        chunks = [doc[token_of_word[start] : token_of_word[end - 1] + 1] for start, end in spans]
+        set_noun_chunks(doc, np.array([(each.start_char, each.end_char) for each in chunks]))
     for number, size in zip(numbers, sizes, strict=True):
         own = list(islice(remaining, size))
         main = own[main_word([word.upos for word in own])] if size > 1 else own[0]
         if size > 1:
-            set_words_of_token(doc[number], listed_words(own, heads=has_tree))
+            more = ["head"] * has_tree + ["noun_chunk"] * has_chunks
+            set_words_of_token(doc[number], listed_words(own, more))
         if main.upos is not None and main.upos not in POS_IDS:
             raise upos_error(main.upos)
         rows[number, :2] = strings.add(main.tag or ""), POS_IDS[main.upos or ""]

@@ -114,7 +114,8 @@ def _gold_sentences(examples: Iterable[TrainingDoc], *, heads: bool) -> Iterator
     Sentence ends are never predicted here, because gold counts must not depend on the model.
     """
     for example in examples:
-        extras = ["feats", "lemma"] + ["head"] * heads + ["text"] * example.teaches_spacing
+        extras = ["feats", "lemma", "noun_chunk"]
+        extras += ["head"] * heads + ["text"] * example.teaches_spacing
         doc = example.doc
         if example.teaches_spacing and example.spaces:
             doc = with_spaces(doc, example.spaces)

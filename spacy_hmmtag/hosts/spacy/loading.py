@@ -31,6 +31,7 @@ def load(model: Model | str | os.PathLike[str] = "en", **config: Any) -> Languag
         tokenizer = {"@tokenizers": "spacy_hmmtag.Tokenizer.v1", "sentences": True}
         nlp = spacy.blank(hmm.settings.lang or "xx", config={"nlp": {"tokenizer": tokenizer}})
     summary = operations.summarise(hmm.engine)
-    config = {"morph": True, "lemmas": True, "heads": ("head" in summary.learned)} | config
+    learned = {"heads": "head" in summary.learned, "noun_chunks": "noun_chunk" in summary.learned}
+    config = {"morph": True, "lemmas": True} | learned | config
     nlp.add_pipe("hmm_tagger", config=config).hmm = hmm  # type: ignore[attr-defined]
     return nlp

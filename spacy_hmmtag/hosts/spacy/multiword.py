@@ -57,6 +57,10 @@ class ExpandedTokens:
             mains[at] += main_word([word.upos for word in own])
         self.mains = mains
         collapsed = replace(tagged.take(mains), batch=self._tokens)
+        if tagged.noun_chunks is not None:  # a token begins a chunk if any of its words does
+            collapsed.noun_chunks = np.minimum.reduceat(
+                tagged.noun_chunks, self._sizes.cumsum() - self._sizes
+            )
         if tagged.heads is not None:
             collapsed.heads = self._heads(tagged.heads)
         return collapsed, listed

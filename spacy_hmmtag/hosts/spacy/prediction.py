@@ -2,27 +2,29 @@
 
 import warnings
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 from spacy.parts_of_speech import IDS as POS_IDS  # type: ignore[import-not-found]
 from spacy.strings import get_string_id
-from spacy.tokens import Doc, Span
+from spacy.tokens import Doc
 
 from spacy_hmmtag.core.bulk.tagged import SPACE_TAG, UPOS_NAMES, TaggedBatch
 from spacy_hmmtag.core.kernels import RecentWords
-from spacy_hmmtag.corpus.docs import set_words_of_token
+from spacy_hmmtag.corpus.docs import set_noun_chunks, set_words_of_token
 from spacy_hmmtag.engine import operations
-from spacy_hmmtag.hosts.spacy import extensions
+from spacy_hmmtag.hosts.spacy import conventions, extensions
 from spacy_hmmtag.hosts.spacy.multiword import ExpandedTokens, TokenWords
 from spacy_hmmtag.hosts.spacy.tokens import (
     DEP,
     HEAD,
+    IDX,
     LEMMA,
+    LENGTH,
     MORPH,
     POS,
     SENT_START,
@@ -31,9 +33,10 @@ from spacy_hmmtag.hosts.spacy.tokens import (
     Values,
 )
 from spacy_hmmtag.model import Model
-from spacy_hmmtag.util.arrays import Floats, Ints
+from spacy_hmmtag.util.arrays import Floats, Ids, Ints
+from spacy_hmmtag.util.noun_chunks import LABELS
 
-_ROOT, _DEPENDENT = "ROOT", "dep"
+ROOT, DEPENDENT = "ROOT", "dep"
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Options:
     heads: bool
     morph: bool = False
     lemmas: bool = False
+    noun_chunks: bool = False
+    spacy_conventions: bool = False
 
     @cached_property
     def columns(self) -> list[str]:
@@ -54,6 +59,7 @@ class Options:
         flags = {
             "feats": self.morph,
             "lemma": self.lemmas,
+            "noun_chunk": self.noun_chunks,
             "head": self.heads,
             "confidence": self.confidence,
         }
@@ -64,6 +70,10 @@ class Options:
         """The token attributes that are read, and written back."""
         reads_morph = self.morph or (self.fixed and self.lemmas)
         return [TAG, POS, *[MORPH] * reads_morph, *[LEMMA] * self.lemmas]
+
+    @property
+    def fills_only_tokens(self) -> bool:
+        return not (self.confidence or self.nbest or self.heads or self.noun_chunks)
 
     def __getstate__(self) -> dict[str, Any]:
         return asdict(self)  # without what is cached
@@ -80,6 +90,7 @@ class Prediction:
     confidence: Floats | None = None
     nbest: list[list[extensions.SentencePaths]] | None = None  # for each Doc
     words: dict[int, TokenWords] | None = None  # of multiword tokens, by row
+    noun_chunks: list[Ints] | None = None  # for each Doc, their starts and ends in its text
 
 
 def predict(
@@ -106,11 +117,20 @@ def predict(
     final = predicted  # whose UD tags, features and lemmas suit the tags that the tokens end with
     if is_tagged and not (options.fixed or options.overwrite):
         final = _given_kept_tags(model, tokens, predicted, list(listed), options)
+    kept = tokens.values.copy() if final is not predicted and options.fills_only_tokens else None
     _fill_columns(tokens, predicted, final, tag_map, options, recent)
+    if kept is not None and np.array_equal(kept, tokens.values):
+        warnings.warn(
+            "hmm_tagger changed nothing, as an earlier component has set all that it would. To "
+            "replace that annotation, add it with config={'overwrite': True}.",
+            stacklevel=2,
+        )
 
     prediction = Prediction(tokens.doc_lengths, options.attrs, tokens.values[:, 3:])
     if listed:
         prediction.words = {int(tokens.words[at]): value for at, value in listed.items()}
+    if final.noun_chunks is not None:
+        prediction.noun_chunks = _chunk_extents(tokens, final.noun_chunks)
     if predicted.heads is not None:
         prediction.trees = _trees(tokens, predicted.heads, batch.lengths)
     if predicted.confidence is not None:
@@ -137,7 +157,7 @@ def _given_kept_tags(
     final = operations.tag(
         model.engine, batch, replace(options, heads=False, confidence=False).columns
     )
-    for name in ("upos", "feats", "lemmas"):
+    for name in ("upos", "feats", "lemmas", "noun_chunks"):
         for at in multiword if getattr(tagged, name) is not None else ():
             getattr(final, name)[at] = getattr(tagged, name)[at]
     return final
@@ -181,6 +201,18 @@ def _adder(stores: list[Any]) -> Callable[[str], int]:
     return adders[0] if len(adders) == 1 else lambda value: max(add(value) for add in adders)
 
 
+def _chunk_extents(tokens: DocTokens, labels: Ids) -> list[Ints]:
+    """Return each Doc's noun chunks, given each word's index of LABELS."""
+    goes_on = np.append(labels[1:] == LABELS.index("I"), False)
+    is_inside = labels != LABELS.index("O")
+    is_first = is_inside & ~np.append(False, (is_inside & goes_on)[:-1])
+    firsts, lasts = tokens.words[is_first], tokens.words[is_inside & ~goes_on]
+    starts, lengths = np.concatenate([doc.to_array([IDX, LENGTH]) for doc in tokens.docs]).T
+    extents = np.stack([starts[firsts], starts[lasts] + lengths[lasts]], axis=1).astype(np.int64)
+    bounds = np.searchsorted(firsts, [0, *accumulate(tokens.doc_lengths)]).tolist()
+    return [extents[start:end] for start, end in pairwise(bounds)]
+
+
 def _trees(tokens: DocTokens, heads: Ints, lengths: Ints) -> Values:
     """Return HEAD, DEP and SENT_START for each token, given each word's head.
 
@@ -196,13 +228,13 @@ def _trees(tokens: DocTokens, heads: Ints, lengths: Ints) -> Values:
 
     trees = np.zeros((len(tokens), 3), np.uint64)
     trees[:, 0] = np.where(targets < 0, 0, targets - positions).astype(np.uint64)
-    trees[targets >= 0, 1] = get_string_id(_DEPENDENT)
-    trees[targets == positions, 1] = get_string_id(_ROOT)
+    trees[targets >= 0, 1] = get_string_id(DEPENDENT)
+    trees[targets == positions, 1] = get_string_id(ROOT)
     trees[:, 2] = np.where(tokens.opens_sentence, 1, -1).astype(np.uint64)
     return trees
 
 
-def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> None:
+def write(docs: Sequence[Doc], prediction: Prediction, options: Options) -> None:
     """Write a prediction to its Docs. An existing parse is replaced only with `overwrite`."""
     if list(map(len, docs)) != prediction.doc_lengths:
         raise ValueError(
@@ -214,10 +246,14 @@ def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> No
         rows = slice(end, end := end + len(doc))
         values = prediction.values if len(docs) == 1 else prediction.values[rows]
         doc.from_array(prediction.attrs, values)  # type: ignore[arg-type]
-        if prediction.trees is not None and (overwrite or not doc.has_annotation("DEP")):
+        if prediction.trees is not None and (options.overwrite or not doc.has_annotation("DEP")):
             _write_trees(doc, prediction.trees[rows])
         if prediction.confidence is not None:
             extensions.write_confidence(doc, prediction.confidence[rows])
+        if prediction.noun_chunks is not None:
+            set_noun_chunks(doc, prediction.noun_chunks[number])
+        if options.spacy_conventions:
+            conventions.apply(doc, morph=options.morph, lemmas=options.lemmas)
         if prediction.nbest is not None:
             extensions.write_nbest(doc, prediction.nbest[number])
     if prediction.words:
@@ -228,21 +264,8 @@ def write(docs: Sequence[Doc], prediction: Prediction, *, overwrite: bool) -> No
 
 
 def _write_trees(doc: Doc, trees: Values) -> None:
-    for label in (_ROOT, _DEPENDENT):
+    for label in (ROOT, DEPENDENT):
         doc.vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
     doc.from_array([HEAD, DEP], trees[:, :2])  # type: ignore[arg-type]
     # spaCy has just derived the sentences from the roots, and so lost any that has no tree.
     doc.from_array([SENT_START], trees[:, 2:])  # type: ignore[arg-type]
-    if (find_chunks := getattr(doc, "noun_chunks_iterator", None)) is not None:
-        doc.noun_chunks_iterator = partial(_noun_chunks, find_chunks)  # type: ignore[attr-defined]
-
-
-def _noun_chunks(find: Callable[[Doc | Span], Iterator[Any]], owner: Doc | Span) -> Iterator[Any]:
-    """Return what the language's `find` gives, with a warning if the arcs have no labels."""
-    if {token.dep_ for token in owner} <= {_ROOT, _DEPENDENT, ""}:
-        warnings.warn(
-            "noun_chunks needs labels such as nsubj on the arcs, and hmm_tagger gives only heads. "
-            "Add a parser, or match patterns of tags with spaCy's Matcher.",
-            stacklevel=2,
-        )
-    return find(owner)

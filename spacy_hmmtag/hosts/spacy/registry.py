@@ -46,6 +46,8 @@ _ASSIGNED_WITH = {
         "heads": False,
         "morph": False,
         "lemmas": False,
+        "noun_chunks": False,
+        "spacy_conventions": False,
         "scorer": {"@scorers": "spacy_hmmtag.scorer.v1"},
     },
     default_score_weights={
@@ -70,6 +72,8 @@ def make_tagger(
     morph: bool,
     lemmas: bool,
     scorer: Callable[..., dict[str, Any]] | None,
+    noun_chunks: bool = False,
+    spacy_conventions: bool = False,
 ) -> Pipe:
     """Return an `HMMTagger` for a config block. docs/spacy.md describes the keys."""
     from spacy_hmmtag.hosts.spacy.component import HMMTagger
@@ -92,6 +96,8 @@ def make_tagger(
         heads=heads,
         morph=morph,
         lemmas=lemmas,
+        noun_chunks=noun_chunks,
+        spacy_conventions=spacy_conventions,
         scorer=scorer,
     )
 

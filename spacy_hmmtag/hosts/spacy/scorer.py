@@ -8,8 +8,10 @@ from spacy.tokens import Token
 from spacy.training import Example
 
 from spacy_hmmtag.core.bulk.batch import Batch
+from spacy_hmmtag.corpus.docs import noun_chunk_labels
 from spacy_hmmtag.engine import operations
 from spacy_hmmtag.model import Model
+from spacy_hmmtag.util.noun_chunks import spans_of
 
 
 def known_words(model: Model, examples: Iterable[Example]) -> set[str]:
@@ -29,11 +31,12 @@ def score_tags(
     heads: bool = False,
     morph: bool = False,
     lemmas: bool = False,
+    noun_chunks: bool = False,
     **kwargs: Any,
 ) -> dict[str, Any]:
     """Return the accuracy of `tag_` and `pos_`, and that on known and unknown words.
 
-    `heads`, `morph` and `lemmas` add their scores, under spaCy's names.
+    `heads`, `morph`, `lemmas` and `noun_chunks` add their scores, under names like spaCy's.
     A score is None if no reference has the annotation for it.
     """
     examples = list(examples)
@@ -46,6 +49,14 @@ def score_tags(
         scores |= Scorer.score_token_attr_per_feat(examples, "morph", getter=_value)
     if lemmas:
         scores["lemma_acc"] = _accuracy(examples, "lemma", lambda _: True)
+    if noun_chunks:
+        scores |= Scorer.score_spans(
+            examples,
+            "noun_chunks",
+            getter=lambda doc, _: [doc[a:b] for a, b in spans_of(noun_chunk_labels(doc))],
+            has_annotation=lambda doc: None not in noun_chunk_labels(doc),
+            labeled=False,
+        )
     if heads:
         scores["dep_uas"] = Scorer.score_deps(examples, "dep")["dep_uas"]
     return scores

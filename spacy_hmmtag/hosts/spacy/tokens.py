@@ -23,6 +23,7 @@ ORTH, SPACY, SENT_START, TAG, POS, MORPH, LEMMA, HEAD, DEP = (
     IDS[name]
     for name in ("ORTH", "SPACY", "SENT_START", "TAG", "POS", "MORPH", "LEMMA", "HEAD", "DEP")
 )
+IDX, LENGTH = IDS["IDX"], IDS["LENGTH"]
 # `pos_` also takes SPACE, EOL and this tag of UD 1.
 UD_TAG_OF_POS: dict[str | None, str] = {"CONJ": "CCONJ"}
 UD_TAG_OF_POS.update(zip(UD_TAGS, UD_TAGS, strict=True))

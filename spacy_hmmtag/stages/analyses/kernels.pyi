@@ -2,7 +2,9 @@ from collections.abc import Sequence
 
 from spacy_hmmtag.core.bulk.tagged import TaggedBatch
 from spacy_hmmtag.core.counts.tables import Counts
-from spacy_hmmtag.core.kernels import Decoder, EncodedBatch, Marginals, Symbols
+from spacy_hmmtag.core.kernels import Decoder, EncodedBatch, Marginals, Symbols, WordStore
+from spacy_hmmtag.core.tagger.kernels import Lexicon
+from spacy_hmmtag.core.tagger.scorer import Scorer
 from spacy_hmmtag.core.workspace import Workspace
 from spacy_hmmtag.util.arrays import Flags, Floats, Ids
 
@@ -52,6 +54,10 @@ class UdView:
     def fill(
         self, encoded: EncodedBatch, has_fixed_tag: Flags | None = None, allowed: Ids | None = None
     ) -> None: ...
+
+class ClassLexicon(Lexicon):
+    def __init__(self, scorer: Scorer, words: WordStore, own_tags: list[str]) -> None: ...
+    def guide_by(self, encoded: EncodedBatch, tagged: TaggedBatch) -> Flags: ...
 
 class FeatureView:
     features: list[str]

@@ -35,6 +35,8 @@ TREEBANK.append(
     Sentence([Word("东海", "NN", "PROPN", "", "东海", 0), Word("大", head=1)], "东海大")
 )
 TREEBANK.append(Sentence([Word(form, "NN", head=0) for form in ("x86", "a", "b")], "x86 ab"))
+for each in TREEBANK[0].words:
+    each.noun_chunk = {"DET": "B", "NOUN": "I"}.get(each.upos, "O")
 TEXT = "Cf. x86 ab. M. Noé va au port. "
 TEXT += "IL CHANTE, l'oiseau aime 10 000 quais ¡\nil va aux ports\n东海大云。"
 ODD_VALUES = [
@@ -43,7 +45,9 @@ ODD_VALUES = [
     *(b"", [], [0, [b""]], {}, {"a": 1}),
 ]
 USES = [
-    lambda model: model.annotate(TEXT, columns=["upos", "feats", "lemma", "confidence"]),
+    lambda model: model.annotate(
+        TEXT, columns=["upos", "feats", "lemma", "noun_chunk", "confidence"]
+    ),
     lambda model: model.annotate_sents(TREEBANK[:2], columns=["lemma"]),
     lambda model: operations.sentence_lengths(
         model.engine, Batch.of_texts([" ".join(WORDS)], [[WORDS]])

@@ -1,20 +1,4 @@
 import pytest
-from typer.testing import CliRunner
-
-from spacy_hmmtag.hosts.cli.app import app
-
-
-@pytest.fixture
-def hmmtag(tmp_path, monkeypatch):
-    """Runs a command in this process, in an empty folder, and expects the exit `status`."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, input=None, status=0):
-        result = CliRunner().invoke(app, list(arguments), input=input, catch_exceptions=False)
-        assert result.exit_code == status, result.stderr
-        return result
-
-    return run
 
 
 @pytest.fixture

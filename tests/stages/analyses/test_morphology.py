@@ -46,7 +46,7 @@ def test_tags_alone_prepare_no_other_stage(french):
     (word, *_) = french.annotate("Il pleut.", columns=())[0].words
     assert (word.tag, word.upos, word.feats, word.lemma) == ("Pp", None, None, None)
     with french.engine.reading() as state:
-        assert [bool(each.gold.guesser) for each in state.guessers.values()] == [1, 0, 0]
+        assert [bool(each.gold.guesser) for each in state.guessers.values()] == [1, 0, 0, 0]
     with pytest.raises(ValueError, match="columns must be"):
         french.annotate("Il pleut.", columns=["lemmas"])
 

@@ -14,6 +14,7 @@ from spacy_hmmtag.core.kernels cimport (
     LOWER,
     TAG,
     UNIT,
+    UPOS,
     Decoder,
     EncodedBatch,
     EncodedSentence,
@@ -93,6 +94,16 @@ cdef class ClassLexicon(GuidedLexicon):
         if not self.is_used[upos] and N_CLASSES + own_tag < self.n_guides:
             return N_CLASSES + own_tag if self.is_used[N_CLASSES + own_tag] else upos
         return upos
+
+    def guide_by(self, EncodedBatch encoded, tagged):
+        """Set GUIDE to each word's class, given its tags. Return whether that has any full tag."""
+        cdef uint32_t[::1] guides = tagged.upos_ids().copy(), tags = tagged.tags
+        cdef size_t i
+        for i in range(len(guides)):
+            guides[i] = self.class_of(guides[i], tags[i])
+        encoded.set_column(GUIDE, guides.base)
+        encoded.set_column(UPOS, ABSENT)
+        return self.is_used.base[guides.base] > 0
 
 
 @cython.final

@@ -1,0 +1,1 @@
+"""Noun chunks, such as `the old dog`, without a parser."""

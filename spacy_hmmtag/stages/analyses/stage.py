@@ -17,7 +17,7 @@ from spacy_hmmtag.stages.analyses.tables import AGREEMENT, NUMBERS, PREFIX, VOTE
 from spacy_hmmtag.stages.analyses.ud_tags.tables import LISTED_UD_TAGS
 from spacy_hmmtag.util.features import sorted_features
 
-_WORD_LISTS = (schema.DICTIONARY + schema.LEMMAS, LISTED_UD_TAGS)
+_OTHER_EVIDENCE = (schema.UPOS + schema.UNIGRAMS, schema.DICTIONARY + schema.LEMMAS)
 _MORPHOLOGY = (schema.FEATURES + schema.UNIGRAMS, schema.LEMMAS)
 
 
@@ -66,10 +66,10 @@ class Analyses(Stage[WordDraft]):
         settings, has = workspace.settings, workspace.statistics.has
         if settings.scoring != "context" or "head" in draft.columns:
             return False
-        if draft.tagged.batch.feats or any(map(has, _WORD_LISTS)):
+        if draft.tagged.batch.feats or has(LISTED_UD_TAGS):
             return True
         has_morphology = draft.wants_morphology and any(map(has, _MORPHOLOGY))
-        return settings.upos_tagger and (has_morphology or has(schema.UPOS + schema.UNIGRAMS))
+        return settings.upos_tagger and (has_morphology or any(map(has, _OTHER_EVIDENCE)))
 
     def optional_tables(self, settings: Settings) -> tuple[str, ...]:
         return (PREFIX,)

@@ -25,8 +25,8 @@ def test_the_signatures_are_nltks(name):
 
 
 def test_they_split_and_tag():
-    text = "She didn't give up. Did Tom's two dogs bark?"
-    assert sent_tokenize(text) == ["She didn't give up.", "Did Tom's two dogs bark?"]
+    text = "She didn't give up. Did Tom's two dogs eat?"
+    assert sent_tokenize(text) == ["She didn't give up.", "Did Tom's two dogs eat?"]
     words = word_tokenize(text)
     assert words[:6] == ["She", "did", "n't", "give", "up", "."]
     assert word_tokenize(text, preserve_line=True) == words

@@ -72,8 +72,13 @@ cdef class LemmaGuesser:
             self.lemmas.append(lemma)
         return self.items + <size_t>self.lemmas.index(lemma)
 
-    cdef str choose(self, str word, str plain_word, tuple names, dict votes, dict trusts):
-        """Return the best lemma, given its tags and features and what its analyses say."""
+    cdef str choose(
+        self, str word, str plain_word, tuple names, dict votes, dict trusts, bint is_listed
+    ):
+        """Return the best lemma, given its tags and features and what its analyses say.
+
+        If the word `is_listed` with its class, in a trusted entry, the rules add no candidate.
+        """
         upos, tag, feats = names
         cdef Labels labels = labels_of(upos or tag, tag, feats)
         self.lemmas = []
@@ -81,7 +86,10 @@ cdef class LemmaGuesser:
             self.candidate(lemma).gold_vote = votes[lemma] / <double>UNIT
         for lemma in sorted(trusts):
             self.candidate(lemma).trust = trusts[lemma]
+        cdef size_t n_given = len(self.lemmas)
         self.add_edits(word, plain_word, labels)
+        if is_listed:
+            del self.lemmas[n_given:]
         if len(self.lemmas) < 2:
             return self.lemmas[0] if self.lemmas else word
         cdef uint32_t kind = kind_of_lemma(upos or tag, feats)

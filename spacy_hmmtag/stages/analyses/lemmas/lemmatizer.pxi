@@ -45,6 +45,7 @@ from spacy_hmmtag.stages.analyses.lemmas import tables as lemma_tables
 cdef double OTHER_CLASS = 0.04, OTHER_TAG = 0.2, OTHER_FEATS = 0.2, OTHER_SPELLING = 0.1
 cdef double LISTED_VOTE = 0.5 * UNIT  # in whole millionths, so that the order cannot matter
 cdef double LISTED_WITH_OTHER_FEATS = 0.9
+cdef double SURE_TRUST = 0.95
 
 
 cdef struct Lemma:
@@ -162,7 +163,7 @@ cdef class Lemmatizer:
         cdef const Row* row = find1(self.analyses, record.spellings[<int>LOWER])
         cdef Analysis each
         cdef double vote
-        cdef bint has_class = False
+        cdef bint has_class = False, is_listed = False
         cdef size_t i
         upos, tag, feats = names
         self.is_fleeting = False
@@ -186,6 +187,7 @@ cdef class Lemmatizer:
             vote = self.paradigms.trust_in(each, spelling, upos or tag)
             if has_class and each.feats == feats and each.word_class in (upos, tag):
                 votes[lemma] = votes.get(lemma, 0) + <int64_t>(LISTED_VOTE * vote ** 8)
+            is_listed |= vote >= SURE_TRUST and each.word_class in (upos or tag, tag)
             vote *= 1 if each.word_class in ("", upos, tag) else OTHER_TAG
             vote *= 1 if each.feats in ("?", feats) or feats == "?" else LISTED_WITH_OTHER_FEATS
             trusts[lemma] = max(vote, trusts.get(lemma, 0))
@@ -193,7 +195,7 @@ cdef class Lemmatizer:
         if has_class and (best := leader(votes)) is not None:
             return composed(best)  # a change of case may leave a letter and its accent apart
         self.is_fleeting = True
-        return composed(self.guesser.choose(word, plain_word, names, votes, trusts))
+        return composed(self.guesser.choose(word, plain_word, names, votes, trusts, is_listed))
 
     cdef str taught(self, str word, const uint32_t* line):
         """Return the lemma that the word was given, without a tag, between the same two words."""

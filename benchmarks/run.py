@@ -10,7 +10,7 @@ from measuring import DOCS
 
 PARTS = (
     *("releases", "speed", "calls", "chinese", "scaling", "presets", "syntax"),  # these are timed
-    *("running_text", "lexicons", "english", "accuracy", "raw_text", "wang"),
+    *("downloading", "running_text", "lexicons", "english", "accuracy", "raw_text", "wang"),
 )
 
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from spacy_hmmtag.corpus import read_tagged as read_tagged
     from spacy_hmmtag.engine.operations.adaptation import AdaptReport as AdaptReport
     from spacy_hmmtag.engine.storage.model_file import ModelFileError as ModelFileError
+    from spacy_hmmtag.hosts.download.installing import download as download
     from spacy_hmmtag.hosts.nltk.chunker import NLTKChunker as NLTKChunker
     from spacy_hmmtag.hosts.nltk.lemmatizer import NLTKLemmatizer as NLTKLemmatizer
     from spacy_hmmtag.hosts.nltk.tagger import NLTKTagger as NLTKTagger
@@ -43,6 +44,7 @@ _HOMES = {
     "NLTKTokenizer": "hosts.nltk.tokenizer",
     "Sentence": "sentence",
     "Word": "sentence",
+    "download": "hosts.download.installing",
     "evaluate": "reports",
     "explain": "reports",
     "load": "hosts.spacy.loading",

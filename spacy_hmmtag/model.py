@@ -32,14 +32,13 @@ from spacy_hmmtag.engine.operations.splitting import SplitOptions, raw_text_batc
 from spacy_hmmtag.engine.operations.summary import summarise
 from spacy_hmmtag.engine.state import ModelState, no_guessers
 from spacy_hmmtag.engine.storage import model_file
+from spacy_hmmtag.engine.storage.names import BUNDLED, check_not_hidden, model_path
 from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents
 from spacy_hmmtag.stages import all_columns
 from spacy_hmmtag.stages.tags.word_lists import Dictionary
 from spacy_hmmtag.util.atomic import write_atomically
 from spacy_hmmtag.util.plurals import counted
 from spacy_hmmtag.util.progress import progress_bar
-
-BUNDLED = {"en": Path(__file__).parent / "data" / "en.hmm"}
 
 FullForms = Iterable[Sequence[str | None]] | str | os.PathLike[str]
 
@@ -359,9 +358,9 @@ class Model:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Model":
-        """Open a model file, or the bundled English model if `path` is the string "en"."""
-        bundled = BUNDLED.get(path) if isinstance(path, str) else None
-        state = model_file.read(Path(bundled or path), is_trusted=bundled is not None)
+        """Open a model file, the bundled English model "en", or a downloaded language."""
+        file = model_path(path)
+        state = model_file.read(file, is_trusted=isinstance(path, str) and file in BUNDLED.values())
         return cls._from_engine(Engine(state))
 
     @classmethod
@@ -369,15 +368,6 @@ class Model:
         model = cls.__new__(cls)
         model.engine = engine
         return model
-
-
-def check_not_hidden(path: str | os.PathLike[str]) -> None:
-    """Refuse to save under a bundled model's name, since `load` would not open that file."""
-    if isinstance(path, str) and path in BUNDLED:
-        raise ValueError(
-            f"{path} names the bundled model, which would hide a file of that name. "
-            f"Write to ./{path}, and open it as ./{path}, or choose another name."
-        )
 
 
 def _entries(lexicon: FullForms) -> Iterable[Sequence[str | None]]:

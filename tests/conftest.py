@@ -33,6 +33,15 @@ birds/NNS/NOUN sing/VBP/VERB in/IN/ADP 12/CD/NUM trees/NNS/NOUN ././PUNCT
 """
 
 
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """Keeps every test away from the user's own models, and from the internet."""
+    folder = tmp_path_factory.getbasetemp() / "no-home"
+    monkeypatch.setenv("HMMTAG_HOME", str(folder))
+    monkeypatch.setenv("HMMTAG_MIRROR", "no mirror")
+    return folder
+
+
 @pytest.fixture
 def toy_triples():
     """Sentences of (word, Penn tag, UD tag)."""

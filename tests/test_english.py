@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from spacy_hmmtag import Model, Word
-from spacy_hmmtag.model import BUNDLED
+from spacy_hmmtag.engine.storage.names import BUNDLED
 
 
 @pytest.fixture(scope="module")

@@ -54,6 +54,14 @@ class Archive:
         total = sum(member_size for member_size, _ in self._members.values())
         check_ratio(self._name, size, total, UNCHECKED_BYTES)
 
+    @classmethod
+    def of(cls, source: Source) -> "Archive":
+        """Return the archive that a source must be."""
+        if not is_archive(head := source.head()):
+            problem = "expected a tar or zip archive, which this is not"
+            raise CorpusError(source.name, None, problem, "Check where it came from")
+        return cls(source, head)
+
     def sources(self) -> dict[str, Source]:
         """Return a source under the path of each file, in sorted order."""
         found: dict[str, Source] = {}

@@ -50,11 +50,11 @@ def open_corpora(
         raise ValueError(f"Unknown format {format!r}. Give --format one of {', '.join(FORMATS)}.")
     names = None if tag_names is None else read_tag_names(tag_names)
     found = find_sources(sources, warns_of_splits=warns_of_splits)
-    return (_open(source, format, encoding, names) for source in found)
+    return (open_source(source, format, encoding, names) for source in found)
 
 
-def _open(
-    source: Source, format: str | None, encoding: str | None, tag_names: list[str] | None
+def open_source(
+    source: Source, format: str | None, encoding: str | None, tag_names: list[str] | None = None
 ) -> Corpus:
     """Return the source as a corpus, detecting its tag columns and whatever is not given."""
     head = source.head(is_enough=lambda head: _is_plainly_raw(head, format))

@@ -11,7 +11,10 @@ from spacy_hmmtag.core.counts.tables import Counts
 from spacy_hmmtag.core.kernels import BOUNDARY, UNIT
 from spacy_hmmtag.core.settings import Settings
 from spacy_hmmtag.engine import operations
+from spacy_hmmtag.engine.state import Credit
+from spacy_hmmtag.engine.storage.catalogue import is_non_commercial
 from spacy_hmmtag.model import Model
+from spacy_hmmtag.reports.evaluation import TEXT_LABELS
 from spacy_hmmtag.reports.layout import Section, amount, percent, probability_text
 
 SHOWN_CLASSES = 10
@@ -33,6 +36,7 @@ def describe_model(model: Model, file_bytes: int) -> list[Section]:
     lexicon = _lexicon(counts)
     sections = [
         Section("Size", ["", ""], "<>", size),
+        *(each for credit in operations.credits(model.engine) for each in describe_credit(credit)),
         _totals(counts),
         _settings(model.settings),
         _ambiguity(lexicon),
@@ -40,6 +44,19 @@ def describe_model(model: Model, file_bytes: int) -> list[Section]:
         _predictiveness(counts),
     ]
     return [section for section in sections if section.rows]
+
+
+def describe_credit(credit: Credit) -> list[Section]:
+    """Return the tables of a treebank's licence and contributors, and of the scores it gave."""
+    notice = ", for non-commercial use only" * is_non_commercial(credit.licence)
+    about = [["Licence", credit.licence + notice], ["Contributors", credit.contributors]]
+    about += [["Lexicon", credit.lexicon]] * bool(credit.lexicon)
+    rows = [[TEXT_LABELS.get(name, name), percent(f)] for name, f in credit.scores.items()]
+    title = f"F scores from running text, as downloaded, on {credit.scored_on}"
+    return [
+        Section(f"UD_{credit.treebank}, {credit.release}", ["", ""], "<<", about),
+        *[Section(title, ["", ""], "<>", rows)] * bool(rows),
+    ]
 
 
 def describe_word(model: Model, word: str) -> list[Section]:

@@ -5,6 +5,7 @@ The names below are all that a host may use. They work on whole batches, and are
 
 from spacy_hmmtag.engine.operations.adaptation import AdaptOptions, AdaptReport, adapt, iterate
 from spacy_hmmtag.engine.operations.columns import gold_batches
+from spacy_hmmtag.engine.operations.crediting import credits, set_credit, total_count
 from spacy_hmmtag.engine.operations.dictionaries import (
     add_dictionary,
     add_hints,
@@ -48,6 +49,7 @@ __all__ = [
     "add_lexicon",
     "count_gold",
     "count_known_tags",
+    "credits",
     "expected_counts",
     "find_expansions",
     "forget",
@@ -60,12 +62,14 @@ __all__ = [
     "score_path",
     "score_tags",
     "sentence_lengths",
+    "set_credit",
     "split_batches",
     "split_method",
     "split_text",
     "summarise",
     "tag",
     "to_bytes",
+    "total_count",
     "word_analyses",
     "word_counts",
 ]

@@ -71,7 +71,9 @@ def merge(engine: Engine, other: Engine) -> None:
     remedy = "discard the merged model, and train both on one tag set before merging"
     warn_of_foreign_tags(engine, theirs.counts, "the model being merged in", remedy)
     warn_of_blocked_tags(engine, theirs.counts)
-    engine.add(theirs.counts)
+    with engine.alone() as state:
+        engine.add(theirs.counts)
+        state.credits += tuple(each for each in theirs.credits if each not in state.credits)
 
 
 def configure(engine: Engine, preset: str | None, changes: Mapping[str, Any]) -> None:

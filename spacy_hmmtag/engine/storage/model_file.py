@@ -22,7 +22,7 @@ from spacy_hmmtag.core.limits import MAX_TAGS, MAX_UNPACKED_BYTES
 from spacy_hmmtag.core.settings import changed
 from spacy_hmmtag.core.tagger.guesser_fitting import FittedGuesser, Guessers, tag_parts
 from spacy_hmmtag.core.tagger.kernels import Guesser
-from spacy_hmmtag.engine.state import ModelState, no_guessers
+from spacy_hmmtag.engine.state import Credit, ModelState, no_guessers
 from spacy_hmmtag.engine.storage.packing import (
     Budget,
     Packed,
@@ -72,6 +72,8 @@ def dump(state: ModelState) -> bytes:
             f"The model cannot be saved, as it could not be opened again: {error}. "
             "Make it smaller with forget_raw() or forget(). Nothing was written."
         ) from None
+    if state.credits:
+        content["credits"] = [each._asdict() for each in state.credits]
     return seal(msgpack.packb(content))
 
 
@@ -90,7 +92,7 @@ def read(path: Path, *, is_trusted: bool = False) -> ModelState:
     if not path.exists():
         raise FileNotFoundError(
             f"There is no model file at {path}. Give the path of a saved model, "
-            "or 'en' for the bundled English one."
+            "'en' for the bundled English one, or a language that `hmmtag languages` lists."
         )
     if path.stat().st_size > MAX_UNPACKED_BYTES:
         raise ModelFileError(
@@ -183,7 +185,16 @@ def _unpack_state(content: Any, *, is_trusted: bool, is_large: bool) -> ModelSta
     require(len(counts.symbols) == n_symbols, "the strings are malformed")
     for prefix in () if is_trusted else schema.TAG_SETS:
         _check_lexicons(counts.tag_set(prefix))
-    return ModelState(settings, counts, guessers)
+    return ModelState(settings, counts, guessers, tuple(map(_credit, content.get("credits", ()))))
+
+
+def _credit(packed: Any) -> Credit:
+    *texts, scores, total = credit = Credit(**packed)
+    kinds = [*map(type, texts), *map(type, dict(scores))]
+    numbers = [total, *dict(scores).values()]
+    is_sound = set(kinds) == {str} and set(map(type, numbers)) == {float} and type(scores) is dict
+    require(is_sound, "its credits are malformed")
+    return credit
 
 
 def _unpack_table(packed: Packed, budget: Budget, bounds: list[int]) -> Table:

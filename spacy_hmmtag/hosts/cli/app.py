@@ -5,12 +5,16 @@ from typing import Annotated
 import typer
 
 from spacy_hmmtag.hosts.cli.config_command import config
+from spacy_hmmtag.hosts.cli.language_commands import download, languages
 from spacy_hmmtag.hosts.cli.messages import with_messages
 from spacy_hmmtag.hosts.cli.report_commands import evaluate, explain, inspect, preview
 from spacy_hmmtag.hosts.cli.tag_command import tag
 from spacy_hmmtag.hosts.cli.train_commands import forget, merge, prune, train, update
 
-COMMANDS = (tag, preview, train, update, forget, merge, prune, evaluate, inspect, explain, config)
+COMMANDS = (
+    *(tag, download, languages, preview, train, update, forget, merge, prune),
+    *(evaluate, inspect, explain, config),
+)
 
 
 def _show_version(wanted: bool) -> None:

@@ -16,7 +16,7 @@ def files(help: str) -> Any:
     return typer.Argument(metavar="FILE", help=help, show_default=False)
 
 
-MODEL_HELP = "A model file, or en for the bundled English model."
+MODEL_HELP = "A model file, en for the bundled English model, or a downloaded language."
 ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help=MODEL_HELP)]
 ModelOption = Annotated[str, flag("--model", "MODEL", MODEL_HELP, "-m")]
 # Not a Path, which would turn ./en into en.

@@ -95,13 +95,14 @@ def inspect(
     word: Annotated[str | None, options.flag("--word", "WORD", "Show only this entry.")] = None,
 ) -> None:
     """Show what a model holds."""
-    from spacy_hmmtag.model import BUNDLED, Model
+    from spacy_hmmtag.engine.storage.names import model_path
+    from spacy_hmmtag.model import Model
     from spacy_hmmtag.reports.inspection import describe_model, describe_word
     from spacy_hmmtag.reports.layout import terminal_tables
 
     loaded = Model.load(model)
     if word is None:
-        sections = describe_model(loaded, BUNDLED.get(model, Path(model)).stat().st_size)
+        sections = describe_model(loaded, model_path(model).stat().st_size)
     else:
         sections = describe_word(loaded, word)
     show(terminal_tables(sections))

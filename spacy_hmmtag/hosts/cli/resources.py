@@ -1,7 +1,6 @@
 """Turn flags into settings, models and runners, and check and lock the files to be written."""
 
 import json
-import os
 import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -9,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from spacy_hmmtag.engine import operations
+from spacy_hmmtag.engine.storage import names
 from spacy_hmmtag.engine.storage.model_file import MAGIC
 from spacy_hmmtag.hosts.cli.messages import say
 from spacy_hmmtag.hosts.jobs.runner import Runner
-from spacy_hmmtag.model import BUNDLED, Model, check_not_hidden
-from spacy_hmmtag.util.output import check_writable
+from spacy_hmmtag.model import Model
+from spacy_hmmtag.util.output import check_writable, taking_turns
 
 _PYTHON_CONSTANTS = {"True": True, "False": False, "None": None}
 _HTML_START = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype\s+html|html)\b", re.IGNORECASE)
@@ -86,12 +86,12 @@ def runner_for(
 
 def destination(model_path: str, output: str | None) -> Path:
     """Return the path to save to: `output` if it is given, and otherwise the model's own."""
-    if output is None and model_path in BUNDLED:
+    if output is not None:
+        names.check_not_hidden(output)
+        return Path(output)
+    if (path := names.model_path(model_path)) in names.BUNDLED.values():
         raise ValueError("The bundled model cannot be changed. Name a new file with --output.")
-    if output is None:
-        return Path(model_path)
-    check_not_hidden(output)
-    return Path(output)
+    return path
 
 
 def is_model_file(path: Path) -> bool:
@@ -126,22 +126,11 @@ def locked(path: Path) -> Iterator[None]:
     Hold it from loading to saving. A path that cannot be written, or that holds some other kind of
     file, is refused first.
     """
-    from filelock import FileLock, Timeout
-
     check_writable(path)
     if path.is_file() and path.stat().st_size and not is_model_file(path):
         raise FileExistsError(
             f"{path} is not a spacy-hmmtag model, so it will not be replaced. Check the order of "
             "the arguments, or name another file."
         )
-    target = Path(os.path.realpath(path))
-    lock = FileLock(target.with_name(f".{target.name[:100]}.lock"))
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        say(f"Waiting for another command to finish with {path}.")
-        lock.acquire()
-    try:
+    with taking_turns(path, say):
         yield
-    finally:
-        lock.release()

@@ -13,13 +13,14 @@ from spacy_hmmtag.corpus import Corpus, read_dictionary, read_hints, read_lexico
 from spacy_hmmtag.engine import operations
 from spacy_hmmtag.engine.operations import AdaptOptions
 from spacy_hmmtag.engine.storage.model_file import ModelFileError
+from spacy_hmmtag.engine.storage.names import BUNDLED, model_path
 from spacy_hmmtag.hosts.cli.messages import say
 from spacy_hmmtag.hosts.cli.progress import progress
 from spacy_hmmtag.hosts.cli.resources import is_model_file
 from spacy_hmmtag.hosts.jobs.preview import describe_files
 from spacy_hmmtag.hosts.jobs.reading import GoldReader, RawReader, open_all
 from spacy_hmmtag.hosts.jobs.runner import Runner
-from spacy_hmmtag.model import BUNDLED, Model
+from spacy_hmmtag.model import Model
 from spacy_hmmtag.reports.layout import amount
 from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.util.escaping import visible
@@ -217,7 +218,7 @@ def save(model: Model, path: Path, sources: list[str]) -> None:
 
 def _other_model_at(path: Path, sources: list[str]) -> str | None:
     """Describe the model at `path`, or return None if there is none or it is in `sources`."""
-    if not is_model_file(path) or any(path.samefile(BUNDLED.get(each, each)) for each in sources):
+    if not is_model_file(path) or any(path.samefile(model_path(each)) for each in sources):
         return None
     size = counted(path.stat().st_size, "byte")
     try:

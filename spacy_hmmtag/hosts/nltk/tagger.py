@@ -75,7 +75,7 @@ class NLTKTagger(FreshMetrics):
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], *, column: str | None = None) -> "NLTKTagger":
-        """Open a model file, or the bundled English model if `path` is the string "en"."""
+        """Open a model file, the bundled English model "en", or a downloaded language."""
         return cls(Model.load(path), column=column)
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -10,7 +10,18 @@ from measuring import DOCS
 
 PARTS = (
     *("releases", "speed", "calls", "chinese", "scaling", "presets", "syntax"),  # these are timed
-    *("downloading", "running_text", "lexicons", "english", "accuracy", "raw_text", "wang"),
+    *(
+        "downloading",
+        "running_text",
+        "selecting",
+        "checking",
+        "correcting",
+        "lexicons",
+        "english",
+        "accuracy",
+        "raw_text",
+        "wang",
+    ),
 )
 
 

@@ -26,8 +26,10 @@ if TYPE_CHECKING:
     from spacy_hmmtag.hosts.spacy.component import HMMTagger as HMMTagger
     from spacy_hmmtag.hosts.spacy.loading import load as load
     from spacy_hmmtag.model import Model as Model
+    from spacy_hmmtag.reports import check as check
     from spacy_hmmtag.reports import evaluate as evaluate
     from spacy_hmmtag.reports import explain as explain
+    from spacy_hmmtag.reports import select as select
     from spacy_hmmtag.sentence import Sentence as Sentence
     from spacy_hmmtag.sentence import Word as Word
 
@@ -44,6 +46,7 @@ _HOMES = {
     "NLTKTokenizer": "hosts.nltk.tokenizer",
     "Sentence": "sentence",
     "Word": "sentence",
+    "check": "reports",
     "download": "hosts.download.installing",
     "evaluate": "reports",
     "explain": "reports",
@@ -54,6 +57,7 @@ _HOMES = {
     "read_raw": "corpus",
     "read_sentences": "corpus",
     "read_tagged": "corpus",
+    "select": "reports",
     "sent_tokenize": "hosts.nltk_functions",
     "word_tokenize": "hosts.nltk_functions",
 }

@@ -20,6 +20,7 @@ from spacy_hmmtag.engine.operations import (
     forgetting,
     learning,
     pruning,
+    recognising,
     saving,
     segmenting,
     tagging,
@@ -78,14 +79,25 @@ class Model:
 
     # Changing the counts
 
-    def learn(self, tagged_sents: TaggedSents, weight: float = 1) -> None:
+    def learn(
+        self, tagged_sents: TaggedSents, weight: float = 1, *, replaces: TaggedSents | None = None
+    ) -> None:
         """Count tagged sentences `weight` times, and add them to the gold counts.
 
         A sentence is a `Sentence`, or a list of `(word, tag)`, `(word, tag, upos)` or `(word, tag,
         upos, head)` tuples. A tag of None is inferred from the rest of the sentence, and what is
         inferred goes into the raw counts. A `Sentence` with text also teaches how to split text.
+        `replaces` has the old version of the sentences, which is forgotten in the same step.
         """
-        learning.learn(self.engine, gold_batches(self.engine, tagged_sents), weight)
+        batches = gold_batches(self.engine, tagged_sents)
+        if replaces is None:
+            learning.learn(self.engine, batches, weight)
+        else:
+            forgetting.revise(self.engine, gold_batches(self.engine, replaces), batches, weight)
+
+    def has_learned(self, words: Sequence[str]) -> bool:
+        """Return whether the model has learned a sentence of these words, with any annotation."""
+        return bool(recognising.are_learned(self.engine, one_sentence(words, "has_learned"))[0])
 
     def forget(self, tagged_sents: TaggedSents, weight: float = 1) -> None:
         """Subtract the gold counts that `learn` added for these sentences.
@@ -118,13 +130,18 @@ class Model:
 
         return read_dictionary(dictionary, tags=self.tags)
 
-    def add_lexicon(self, lexicon: FullForms) -> None:
-        """Add a lexicon: a file, or tuples of a form, its lemma, and any tag and features."""
-        dictionaries.add_lexicon(self.engine, _entries(lexicon))
+    def add_lexicon(self, lexicon: FullForms, *, fields: str | Sequence[str] | None = None) -> None:
+        """Add a lexicon: a file, or tuples of a form, its lemma, and any tag and features.
 
-    def forget_lexicon(self, lexicon: FullForms) -> None:
+        `fields` names a file's columns if they are in another order, as in "lemma,form".
+        """
+        dictionaries.add_lexicon(self.engine, _entries(lexicon, fields))
+
+    def forget_lexicon(
+        self, lexicon: FullForms, *, fields: str | Sequence[str] | None = None
+    ) -> None:
         """Subtract what `add_lexicon` added for this lexicon."""
-        dictionaries.forget_lexicon(self.engine, _entries(lexicon))
+        dictionaries.forget_lexicon(self.engine, _entries(lexicon, fields))
 
     def add_hints(self, hints: Any) -> None:
         """Add labels on words, from which the guesser learns what they say about tags.
@@ -217,8 +234,8 @@ class Model:
 
         Offsets are into `text`. With `lang`, spaCy's rules split it. With `line_sentences`, each
         line is a sentence. With `pretokenized`, it also has spaces between its words. `columns`
-        names the fields to fill besides `tag`: "upos", "feats", "lemma", "noun_chunk", "head" or
-        "confidence".
+        names the fields to fill besides `tag`: "upos", "feats", "lemma", "noun_chunk", "head",
+        "confidence" or "is_known".
         """
         (sentences,) = self.annotate_texts(
             [text],
@@ -370,12 +387,16 @@ class Model:
         return model
 
 
-def _entries(lexicon: FullForms) -> Iterable[Sequence[str | None]]:
+def _entries(
+    lexicon: FullForms, fields: str | Sequence[str] | None
+) -> Iterable[Sequence[str | None]]:
     if not isinstance(lexicon, str | os.PathLike):
+        if fields is not None:
+            raise ValueError("fields names the columns of a file. Put tuples in the usual order.")
         return lexicon
     from spacy_hmmtag.corpus import read_lexicon
 
-    return read_lexicon(lexicon, features=True)
+    return read_lexicon(lexicon, features=True, fields=fields)
 
 
 def _check_n(n: int) -> None:

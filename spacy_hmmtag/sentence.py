@@ -22,9 +22,10 @@ class Word:
     confidence: float | None = None  # the probability of `tag`
     # "B" if it begins a noun chunk, "I" if it is later in one, and "O" if it is in none.
     noun_chunk: str | None = field(default=None, compare=False)
+    is_known: bool | None = field(default=None, compare=False)  # to gold text or a dictionary
 
     def __setstate__(self, state: tuple[dict[str, Any] | None, dict[str, Any]]) -> None:
-        self.noun_chunk = None  # which an older pickle lacks
+        self.noun_chunk = self.is_known = None  # which an older pickle lacks
         for name, value in ((state[0] or {}) | state[1]).items():
             setattr(self, name, value)
 

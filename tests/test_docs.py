@@ -52,4 +52,5 @@ def test_every_public_name_and_setting_is_documented():
         assert re.search(rf"`(Model\.)?{name}\b", text), name
     for spec in dataclasses.fields(Settings):
         default = f'`"{spec.default}"`' if isinstance(spec.default, str) else spec.default
-        assert f"| `{spec.name}` | {'Fitted' if spec.name == 'weights' else default} |" in text
+        default = {"weights": "Fitted", "spelling": "`{}`"}.get(spec.name, default)
+        assert f"| `{spec.name}` | {default} |" in text

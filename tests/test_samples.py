@@ -26,7 +26,7 @@ ANSWERS = json.loads((PICKLES / "answers.json").read_text("utf-8"))
 RELEASE = SAMPLES / "format-2-release"
 RELEASED = json.loads((RELEASE / "answers.json").read_text("utf-8"))
 OLD_COUNTS = dict.fromkeys(
-    ["units", "sentence_edges", "agreement", "raw_limits", "noun_chunks"], False
+    ["units", "sentence_edges", "agreement", "raw_limits", "noun_chunks", "fingerprints"], False
 )
 VERSIONS = (1, 2)  # that have been released
 

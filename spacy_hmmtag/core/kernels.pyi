@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.util.arrays import Flags, Floats, Ids, Ints
+from spacy_hmmtag.util.spelling import Spelling
 
 Held = TypeVar("Held")
 
@@ -67,12 +68,14 @@ def join_fields(columns: list[list[bytes]], length: int, bounds: list[int]) -> I
 class WordStore:
     symbols: Symbols
     respell: Callable[[str], str] | None
+    spelling: Spelling | None
     n_bytes: int
     def __init__(
         self,
         symbols: Symbols,
         *,
         fold: bool,
+        spelling: Spelling | None = None,
         add: bool = False,
         slots: Sequence[str] = (),
         lexicon: Table | None = None,

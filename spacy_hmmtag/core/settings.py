@@ -7,8 +7,10 @@ from difflib import get_close_matches
 from numbers import Real
 from types import MappingProxyType
 from typing import Any
+from unicodedata import normalize
 
 from spacy_hmmtag.core.weights import DEFAULT_WEIGHTS
+from spacy_hmmtag.util.spelling import Spelling, spelling_for
 
 _CHOICES: dict[str, tuple[object, ...]] = {
     "scoring": ("context", "hmm", "arc", "mfm"),
@@ -31,11 +33,12 @@ _RANGES: dict[str, tuple[float, float]] = {
     "syntax_weight": (1e-6, 100),
 }
 _LANG_CODE = re.compile(r"[A-Za-z][\w-]{1,39}")
+_LETTERS = re.compile(r"[^\s\ud800-\udfff]{1,200}")
 MAX_TERM_WEIGHT = 100
 # The settings that say whether to count a stage. A format that lacks one has it off.
 STAGE_SETTINGS = (
     *("tokenization", "units", "sentence_edges"),
-    *("upos_tagger", "morphology", "agreement", "lemmas", "noun_chunks"),
+    *("upos_tagger", "morphology", "agreement", "lemmas", "noun_chunks", "fingerprints"),
 )
 
 
@@ -76,17 +79,22 @@ class Settings:
     agreement: bool = True
     raw_limits: bool = True
     noun_chunks: bool = True
+    fingerprints: bool = True
+    spelling: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         for spec in fields(self):
-            if spec.name != "weights":
+            if spec.name not in ("weights", "spelling"):
                 value = _checked(spec.name, getattr(self, spec.name), spec.default)
                 object.__setattr__(self, spec.name, value)
         object.__setattr__(self, "weights", _checked_weights(self.weights))
+        object.__setattr__(self, "spelling", _checked_spelling(self.spelling))
         if self.scoring in ("arc", "mfm") and self.order == 1:
             raise ValueError(f"scoring={self.scoring!r} needs the previous tag: use order=2.")
         if self.segmentation and not self.fold:
             raise ValueError("segmentation=True reads half- and full-width alike: set fold=True.")
+        if self.segmentation and self.spelling:
+            raise ValueError("segmentation=True takes no spelling: use the default preset for it.")
         if self.decoder == "parser" and not self.syntax:
             raise ValueError("decoder='parser' needs the counts of trees: set syntax=True too.")
 
@@ -96,7 +104,13 @@ class Settings:
     def as_dict(self) -> dict[str, Any]:
         """Return the settings as plain values that can be saved, or passed to `changed`."""
         values = {spec.name: getattr(self, spec.name) for spec in fields(self)}
-        return values | {"weights": {term: list(row) for term, row in self.weights.items()}}
+        weights = {term: list(row) for term, row in self.weights.items()}
+        return values | {"weights": weights, "spelling": dict(self.spelling)}
+
+    @property
+    def respell(self) -> Spelling:
+        """The function from a word as it is written to the word as it is read."""
+        return spelling_for(self.spelling)
 
 
 def _checked(name: str, value: Any, default: Any) -> Any:
@@ -143,6 +157,20 @@ def _checked_weights(weights: Any) -> Mapping[str, Sequence[float]]:
             )
         checked[term] = tuple(map(float, values))
     return MappingProxyType(checked)
+
+
+def _checked_spelling(spelling: Any) -> Mapping[str, str]:
+    """Validate `spelling`, and return it sorted and in NFC."""
+    if not isinstance(spelling, Mapping) or not all(
+        isinstance(old, str) and isinstance(new, str) and _LETTERS.fullmatch(old + new) and old
+        for old, new in spelling.items()
+    ):
+        raise ValueError(
+            "The setting 'spelling' must map strings to strings, without spaces, as in "
+            f'{{"ſ": "s"}}, not {spelling!r:.60}.'
+        )
+    pairs = (tuple(normalize("NFC", each) for each in pair) for pair in spelling.items())
+    return MappingProxyType({old: new for old, new in sorted(pairs) if old != new})
 
 
 _TEXTBOOK = {"scoring": "hmm", "unknown": "affix", "transition_k": 1.0, "beam": 1e-5}

@@ -10,6 +10,7 @@ from spacy_hmmtag.corpus.corpus import COLUMNS, Corpus
 from spacy_hmmtag.corpus.detect import FORMATS
 from spacy_hmmtag.corpus.dictionary import read_dictionary
 from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.file_options import Fields, FileOptions
 from spacy_hmmtag.corpus.filling import fill_corpus
 from spacy_hmmtag.corpus.finding import Paths
 from spacy_hmmtag.corpus.formats.line_format import ALL_EXTRAS, STRICT
@@ -26,6 +27,8 @@ __all__ = [
     "WRITERS",
     "Corpus",
     "CorpusError",
+    "Fields",
+    "FileOptions",
     "TagNames",
     "fill_corpus",
     "format_tagged",
@@ -48,15 +51,17 @@ def read_tagged(
     column: str = "both",
     heads: bool = False,
     tag_names: TagNames | None = None,
+    fields: Fields | None = None,
 ) -> Iterator[list[WordTuple]]:
     """Yield the tagged sentences of files, folders, or "-" for standard input.
 
     A token is `(word, tag)`, with None for a missing tag. `column` picks "upos" or "xpos"; with
     "both", a file that has both gives `(word, xpos, upos)`. With `heads`, a token is always
     `(word, tag, upos or None, head or None)`, where words count from 1 and the root's head is 0.
-    `tag_names` lists the names of tags that the files give as numbers.
+    `tag_names` lists the names of tags that the files give as numbers, and `fields` the columns of
+    a table.
     """
-    for corpus in open_corpora(sources, format=format, encoding=encoding, tag_names=tag_names):
+    for corpus in open_corpora(sources, FileOptions(format, encoding, tag_names, fields)):
         yield from corpus.tuples(column=column, heads=heads)
 
 
@@ -66,17 +71,19 @@ def read_sentences(
     format: str | None = None,
     encoding: str | None = None,
     tag_names: TagNames | None = None,
+    fields: Fields | None = None,
 ) -> Iterator[Sentence]:
     """Yield the sentences of files, folders, or "-" for standard input, with all that they have.
 
     XPOS, or a column that names no tag set, is `Word.tag`. A sentence has its `text`, and its words
     their offsets in it, if the file records the spacing.
     """
-    for corpus in open_corpora(sources, format=format, encoding=encoding, tag_names=tag_names):
+    for corpus in open_corpora(sources, FileOptions(format, encoding, tag_names, fields)):
         for item in corpus.items((*ALL_EXTRAS, STRICT)):
-            if isinstance(item, str):
+            if not isinstance(item, str):
+                yield item
+            elif not corpus.skips_raw_text:
                 raise corpus.untagged_error()
-            yield item
 
 
 def read_raw(
@@ -85,13 +92,16 @@ def read_raw(
     format: str | None = None,
     encoding: str | None = None,
     lang: str | None = None,
+    fields: Fields | None = None,
+    text_column: str | int | None = None,
 ) -> Iterator[list[str]]:
     """Yield the sentences of raw text as lists of words.
 
     With `lang`, spaCy splits each line into sentences and words. Without it, a line is a sentence
     with spaces between its words. A tagged file is refused unless `format` names its format.
     """
-    for corpus in open_corpora(sources, format=format, encoding=encoding, warns_of_splits=False):
-        if format is None:
+    options = FileOptions(format, encoding, None, fields, text_column)
+    for corpus in open_corpora(sources, options, warns_of_splits=False):
+        if format is None and fields is None:
             corpus.require_raw()
         yield from corpus.word_lists(lang=lang)

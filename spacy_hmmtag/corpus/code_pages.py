@@ -8,6 +8,10 @@ from spacy_hmmtag.corpus.errors import CorpusError
 NON_ASCII_RUN = re.compile(r"[^\x00-\x7f]+")
 
 _CONTROL = re.compile(r"[\x80-\x9f]")
+# Small letters beside codes that Windows has for no small letter or quote, and the Mac's quotes.
+_MAC_ROMAN = re.compile(
+    rb"[a-z][\x87-\x90\x98\x9b\x9d\x9f]|(?<!\S)[\x88\x8d-\x90](?![A-Z])|[a-z][\xd3\xd5]|\xd2[A-Z]"
+)
 _USUAL_SHARE = 0.85
 # Codes of punctuation, pinyin and the few thousand everyday characters, in GB 2312 and Big5.
 _EVERYDAY_CHINESE = (
@@ -55,6 +59,9 @@ def guess_code_page(evidence: bytes, name: str) -> str:
     runs = NON_ASCII_RUN.findall(words.decode("latin-1"))
     is_latin = n_high < 1.5 * len(runs)
     found = None
+    if is_latin and _is_mac_roman(words):
+        problem = "the text is not UTF-8, and seems to be in Mac Roman"
+        raise CorpusError(name, None, problem, "Pass --encoding mac_roman, or save it as UTF-8")
     if is_latin and n_high >= _MIN_LATIN_BYTES:
         found = _best_alphabet(words)
     candidates = _chinese_candidates(evidence) + _latin_candidates(evidence)
@@ -72,6 +79,13 @@ def guess_code_page(evidence: bytes, name: str) -> str:
     ]
     hint = f" (perhaps {' or '.join(likely)})" if likely else ""
     raise CorpusError(name, None, problem, f"Name it with --encoding{hint}")
+
+
+def _is_mac_roman(words: bytes) -> bool:
+    """Whether most of the words' accents and quotes stand where only an old Mac has them."""
+    fitting = len(_MAC_ROMAN.findall(words))
+    is_western = max(_share_in_alphabet(words, "mac_roman", each) for each in _WESTERN_ALPHABETS)
+    return 2 * fitting >= len(words.split()) and is_western > _USUAL_SHARE
 
 
 def _best_script(evidence: bytes, min_coherence: float = _MIN_COHERENCE) -> str | None:

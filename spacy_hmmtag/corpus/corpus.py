@@ -31,6 +31,8 @@ class Corpus(ABC):
     opening = ""  # its first lines, if they are text that has yet to be split into words
     style = TextStyle()  # of such text
     has_morphology = False  # whether it has features or lemmas, if it has no tags
+    starts_file = True  # False for a later block
+    can_be_cut = True  # into blocks
 
     def __init__(self, source: Source, tag_columns: frozenset[str]) -> None:
         self._source = source
@@ -58,6 +60,11 @@ class Corpus(ABC):
     @property
     def is_annotated(self) -> bool:
         return self.is_tagged or self.has_morphology
+
+    @property
+    def skips_raw_text(self) -> bool:
+        """Whether it is an edition, whose headings and notes may lack the rest's annotation."""
+        return self.format == "tei" and self.is_annotated
 
     def require_raw(self) -> None:
         """Raise `CorpusError` if the corpus has tags."""
@@ -87,6 +94,8 @@ class Corpus(ABC):
         keeps_upos &= self._tag_columns == {"upos"}
         columns = self._columns_for("upos" if keeps_upos else column)
         for item in self.items(extras, column):
+            if isinstance(item, str) and self.skips_raw_text:
+                continue
             if isinstance(item, str) or not (
                 columns or (self.has_morphology and "lemma" in extras)
             ):
@@ -119,7 +128,7 @@ class Corpus(ABC):
             if not isinstance(item, str):
                 yield item.forms
             elif lang is None:
-                yield from split_at_spaces([item]).word_lists()
+                yield from split_at_spaces([str(item)]).word_lists()
             else:
                 text = unwrapped(normalize("NFC", item), self.style.is_wrapped is not False)
                 yield from rule_splitter(lang)([text]).word_lists()
@@ -161,7 +170,7 @@ class TextCorpus(Corpus):
         self.description, self.filled_as = layout.description, layout.filled_as
         self.encoding = encoding
         self.layout = layout
-        self._first_line = 1
+        self._first_line, self.can_be_cut = 1, not layout.is_one_piece
 
     def default_columns(self, tags: list[str], morphology: list[str]) -> list[str]:
         return self.layout.default_columns(tags, morphology)
@@ -173,7 +182,7 @@ class TextCorpus(Corpus):
         for first_line, text in self.layout.blocks(self.lines(), size):
             block = copy.copy(self)
             block._source = MemorySource(self.name, text.encode(self.encoding))
-            block._first_line = first_line
+            block._first_line, block.starts_file = first_line, first_line == 1
             yield block
 
     def items(self, extras: Extras = (), column: str = "both") -> Iterable[Sentence | str]:
@@ -188,8 +197,9 @@ class DocBinCorpus(Corpus):
     encoding = None
 
     def blocks(self, size: int) -> Iterator[Corpus]:
-        for content in docbin.repack(self._source.read(), self.name, size):
+        for number, content in enumerate(docbin.repack(self._source.read(), self.name, size)):
             block = copy.copy(self)
+            block.starts_file = number == 0
             block._source = MemorySource(self.name, content)
             yield block
 

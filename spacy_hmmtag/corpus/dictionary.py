@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
@@ -10,7 +11,7 @@ from spacy_hmmtag.corpus.errors import CorpusError, excerpt
 from spacy_hmmtag.corpus.finding import Paths, find_sources
 from spacy_hmmtag.corpus.formats.jsonl import looks_like_json
 from spacy_hmmtag.corpus.formats.records import is_text
-from spacy_hmmtag.corpus.formats.tag_evidence import look_like_tags
+from spacy_hmmtag.corpus.formats.tag_evidence import are_well_known, look_like_tags
 from spacy_hmmtag.corpus.formats.text import looks_chinese
 from spacy_hmmtag.corpus.lines import Lines
 from spacy_hmmtag.corpus.word_lists import TAG_HEADINGS, WORD_HEADINGS, filled_lines
@@ -19,6 +20,7 @@ MAX_JSON_CHARACTERS = 200_000_000
 
 _LINES_TO_TELL_LAYOUT = 200
 _NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?")
+_WORDLIKE = re.compile(r"(?=.*[aeiouy])[^\W\d_][\w'-]{2,}|of|in|on|to|up")
 _JSON_OBJECT_START = re.compile(r'\s*\{\s*("|\}\s*$|$)')
 
 _Entries = Iterator[tuple[str, list[str]]]
@@ -57,6 +59,12 @@ class _DictionaryLayout:
         are_tags = look_like_tags(pairs) or any(tag in self._tags for _, tag in pairs)
         self._has_slashes = are_tags and 2 * len(pairs) > len(sample)
         self._has_tabs = any("\t" in line.strip() for line in sample)
+        later = Counter(
+            field for line in sample for field in line.split()[1:] if _is_wordlike(field)
+        )
+        self._has_wordlike_tags = (
+            any(map(_is_wordlike, tags)) if tags else later.total() >= 2 * len(later) > 0
+        )
         after_word = [self._fields(line)[1:] for line in sample]
         # Several numbers on a line cannot be a frequency, so the tags are numbers.
         self._has_frequencies = all(sum(map(_is_number, fields)) < 2 for fields in after_word)
@@ -80,15 +88,26 @@ class _DictionaryLayout:
             return False
         if any(_is_number(each) and each not in self._tags for each in later[:2]):
             return True
+        if _is_wordlike(field) and not self._has_wordlike_tags:
+            return True
         if not field.isascii():
             is_mixed = bool(re.search(r"[A-Za-z]{2}", field)) and looks_chinese(field)
             return all(map(str.isascii, self._tags)) if self._tags else is_mixed
         is_name = len(field) > 2 and field.istitle() and not any(map(str.istitle, self._tags))
         return is_name and not self._tags.isdisjoint(later)
 
+    def _tags_in(self, field: str) -> list[str]:
+        """Return the tags of a field such as `VB,NN`."""
+        parts = list(filter(None, re.split("[,;]", field)))
+        are_tags = all(
+            each in self._tags or (each.isalnum() and are_well_known([each])) for each in parts
+        )
+        return parts if parts and are_tags and field not in self._tags else [field]
+
     def entries(self, non_blank: Iterator[tuple[int, str]], lines: Lines) -> _Entries:
         for number, line in non_blank:
-            word, *tags = self._fields(line)
+            word, *listed = self._fields(line)
+            tags = [tag for field in listed for tag in self._tags_in(field)]
             if not word or looks_like_json([line]):
                 raise _bad_line(number, line, lines)
             numbers = [each for each in tags if _is_number(each) and each not in self._tags]
@@ -97,6 +116,11 @@ class _DictionaryLayout:
                 if not float(numbers[0]):  # jieba's way to say that it is no word
                     continue
             yield word, tags
+
+
+def _is_wordlike(field: str) -> bool:
+    """Whether a field is a word in small letters, as few tags are."""
+    return bool(_WORDLIKE.fullmatch(field)) and field.islower() and not are_well_known([field])
 
 
 def _is_number(field: str) -> bool:

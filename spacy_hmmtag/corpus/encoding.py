@@ -20,6 +20,9 @@ _WITHOUT_MARK = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-
 _BINARY_MAGIC = re.compile(
     rb"PK\x03\x04|BZh\d1AY|\xfd7zXZ|\x1f\x8b|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|%PDF-|\xd0\xcf\x11\xe0"
 )
+_DECLARATION = re.compile(
+    rb"""<(?:\?xml|meta)[^>]*(?:encoding|charset)=["']?([\w.-]+)""", re.IGNORECASE
+)
 _MODEL_MAGIC = b"\x89HMMTAG\n"
 
 _EVIDENCE_BYTES = 1 << 14
@@ -28,8 +31,9 @@ _EVIDENCE_BYTES = 1 << 14
 def choose_encoding(source: Source, head: bytes, requested: str | None) -> str:
     """Return the codec to read `source` with, given its first bytes in `head`.
 
-    A byte-order mark comes first, then the `requested` encoding, then UTF-8. Anything else is a
-    guess, and is logged as a warning. Raises `CorpusError` for binary data or an uncertain guess.
+    A byte-order mark comes first, then the `requested` encoding, then what XML or HTML declares,
+    then UTF-8. Anything else is a guess, and is logged as a warning. Raises `CorpusError` for
+    binary data or an uncertain guess.
     """
     if requested is not None:
         requested = _codec_name(requested, source.name)
@@ -44,6 +48,8 @@ def choose_encoding(source: Source, head: bytes, requested: str | None) -> str:
             return encoding
     if requested is not None:
         return requested
+    if declared := _declared_encoding(head):
+        return declared
     if _has_wide_characters(head):
         encoding = _guess_wide_encoding(head, source.name)
     else:
@@ -73,6 +79,21 @@ def _codec_name(requested: str, name: str) -> str:
         raise CorpusError(name, None, f"unknown encoding {requested!r}", remedy) from None
     codec = codecs.lookup(requested).name
     return _WITHOUT_MARK.get(codec, codec)
+
+
+def _declared_encoding(head: bytes) -> str | None:
+    """Return the codec that XML or HTML names, unless its bytes show it to be UTF-8 after all."""
+    if not (head.lstrip().startswith(b"<") and (found := _DECLARATION.search(head[:4096]))):
+        return None
+    try:
+        codec = _codec_name(found[1].decode(), "")
+    except CorpusError:
+        return None
+    is_utf8 = not head.isascii() and decode_start(head, "utf-8") is not None
+    if is_utf8 or codec.startswith("utf") or codec == "ascii":
+        return None
+    is_html = found[0].lower().startswith(b"<meta")
+    return "cp1252" if is_html and codec == "iso8859-1" else codec  # as browsers read it
 
 
 def _has_wide_characters(head: bytes) -> bool:

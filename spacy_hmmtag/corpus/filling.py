@@ -1,10 +1,10 @@
 """Copy a file with its tag columns filled in or added, and all else as it was."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from spacy_hmmtag.corpus.corpus import Corpus, TextCorpus
 from spacy_hmmtag.corpus.errors import CorpusError
-from spacy_hmmtag.corpus.formats.line_format import CellSplitter, Passage
+from spacy_hmmtag.corpus.formats.line_format import Filling, Passage
 from spacy_hmmtag.corpus.lines import split_end
 from spacy_hmmtag.sentence import Sentence
 
@@ -17,16 +17,15 @@ _BATCH_LINES = 20_000
 def fill_corpus(
     corpus: Corpus,
     annotate: Annotator,
-    columns: Sequence[str],
+    filling: Filling,
     write: Callable[[bytes], object],
     *,
     close: bool = False,
-    split: CellSplitter = lambda text: [],
 ) -> None:
-    """Copy a corpus to `write`, in its own encoding, with what `annotate` predicts for `columns`.
+    """Copy a corpus to `write`, in its own encoding, with what `annotate` predicts.
 
-    `annotate` is called on many sentences at a time, and `split` on any cell of raw text. `close`
-    adds the last empty line if it is missing, so that another file can follow.
+    `annotate` is called on many sentences at a time. `close` adds the last empty line if it is
+    missing, so that another file can follow.
     """
     if not (isinstance(corpus, TextCorpus) and corpus.filled_as):
         problem = f"expected CoNLL-U or a table to fill in, found {corpus.format}"
@@ -41,7 +40,7 @@ def fill_corpus(
         last = texts[-1] if texts else last
         write(_encoded("".join(texts), corpus))
 
-    for passage in corpus.layout.passages(corpus.lines(), columns, split):
+    for passage in corpus.layout.passages(corpus.lines(), filling):
         batch.append(passage)
         size += 1 + sum(len(sentence.words) for sentence in passage.sentences)
         if size >= _BATCH_LINES:
@@ -57,7 +56,9 @@ def fill_corpus(
 
 def _encoded(text: str, corpus: TextCorpus) -> bytes:
     try:
-        return text.encode(corpus.encoding)
+        return text.encode(
+            corpus.encoding, "xmlcharrefreplace" if corpus.format == "tei" else "strict"
+        )
     except UnicodeEncodeError as error:
         problem = f"{error.object[error.start]!r} in a tag has no code in {corpus.encoding}"
         raise CorpusError(corpus.name, None, problem, "Convert the file to UTF-8") from None

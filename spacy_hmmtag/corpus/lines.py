@@ -17,6 +17,7 @@ SHORT_PASSAGE = 2048  # characters, about as many as are read line by line to fi
 BYTE_ORDER_MARK = "\ufeff"
 # CR CR LF is what a CRLF becomes when it is written in text mode on Windows.
 _LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
+_FENCE = re.compile(r"(?:^|(?<=[\r\ufeff])) *```+[\w-]* *(?=\r|$)", re.MULTILINE)
 
 
 def split_lines(text: str) -> list[str]:
@@ -122,36 +123,68 @@ class Lines:
         )
         return self.error(start, problem, "Put an empty line between sentences")
 
-    def passages(self) -> Iterator[str]:
-        """Yield decoded text in runs of whole lines, as soon as they arrive."""
+    def pieces(self) -> Iterator[str]:
+        """Yield decoded text as soon as it arrives, cut anywhere."""
         decoder = codecs.getincrementaldecoder(self.encoding)()
-        number = self.first_number
-        unfinished = ""
+        number, held = self.first_number, ""
         for chunk in chain(self.chunks, [None]):
             state = decoder.getstate()
             try:
-                text = decoder.decode(chunk or b"", final=chunk is None)
+                text = held + decoder.decode(chunk or b"", final=chunk is None)
             except UnicodeError as error:
                 decoder.setstate((b"", state[1]))
                 valid = (state[0] + (chunk or b""))[: getattr(error, "start", 0)]
-                number += _count_line_ends(unfinished + decoder.decode(valid))
+                number += _count_line_ends(held + decoder.decode(valid))
                 remedy = "Repair the line, or name the right encoding with --encoding"
                 raise self.error(number, f"expected {self.encoding} text", remedy) from None
             if "\0" in text:
-                number += _count_line_ends(unfinished + text[: text.index("\0")])
+                number += _count_line_ends(text[: text.index("\0")])
                 remedy = "Remove it, or name the right encoding with --encoding"
                 raise self.error(number, "expected text, found a NUL character", remedy)
-            # A CR at the very end waits, since an LF may follow it.
-            end = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1
-            if end:
-                passage, unfinished = unfinished + text[:end], ""
+            # CRs at the very end wait, since an LF may follow them.
+            end = len(text) if chunk is None else max(len(text.rstrip("\r")), len(text) - 2)
+            text, held = text[:end], text[end:]
+            number += _count_line_ends(text)
+            yield text
+
+    def passages(self) -> Iterator[str]:
+        """Yield decoded text in runs of whole lines, as soon as they arrive."""
+        number, unfinished, is_fenced = self.first_number, "", None
+        for text in chain(self.pieces(), [None]):
+            end = 0 if text is None else max(text.rfind("\n"), text.rfind("\r")) + 1
+            if end or text is None:
+                passage, unfinished = unfinished + (text or "")[:end], ""
                 number += _count_line_ends(passage)
-                yield passage
-            unfinished += text[end:]
+                if is_fenced is None and passage.strip():
+                    is_fenced = self.first_number == 1 and starts_with_fence(passage)
+                yield _FENCE.sub("", passage) if is_fenced else passage
+            unfinished += (text or "")[end:]
             if len(unfinished) > MAX_LINE_CHARACTERS:
                 problem = f"the line runs past {MAX_LINE_CHARACTERS:,} characters"
                 raise self.error(number, problem, "Break it into shorter lines")
-        yield unfinished
+
+
+def starts_with_fence(text: str) -> bool:
+    """Return whether the text was copied with the ``` that Markdown puts round a file."""
+    return bool(_FENCE.match(text[:200].lstrip(f"{BYTE_ORDER_MARK} \r\n")))
+
+
+def without_fences(text: str) -> str:
+    return _FENCE.sub("", text) if starts_with_fence(text) else text
+
+
+def joined_up_to(size: int, runs: Iterable[tuple[int, list[str]]]) -> Iterator[tuple[int, str]]:
+    """Join numbered runs of verbatim lines into texts of at least `size` characters."""
+    parts: list[str] = []
+    first = filled = 0
+    for start, run in runs:
+        first = first if parts else start
+        parts.append("".join(run))
+        if (filled := filled + len(parts[-1])) >= size:
+            yield first, "".join(parts)
+            parts, filled = [], 0
+    if parts:
+        yield first, "".join(parts)
 
 
 def is_blank(line: str) -> bool:

@@ -12,13 +12,14 @@ from spacy_hmmtag.corpus.corpus import Corpus, DocBinCorpus, TextCorpus
 from spacy_hmmtag.corpus.detect import FORMATS, choose_format
 from spacy_hmmtag.corpus.encoding import choose_encoding
 from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.file_options import FileOptions
 from spacy_hmmtag.corpus.finding import Paths, find_sources
 from spacy_hmmtag.corpus.formats.columns import Columns
 from spacy_hmmtag.corpus.formats.line_format import LineFormat
-from spacy_hmmtag.corpus.formats.text import RawText
-from spacy_hmmtag.corpus.lines import Lines, split_lines
+from spacy_hmmtag.corpus.formats.text import RawText, paragraphs_in
+from spacy_hmmtag.corpus.lines import Lines, split_lines, without_fences
 from spacy_hmmtag.corpus.sources import Source
-from spacy_hmmtag.corpus.tag_names import TagNames, read_tag_names
+from spacy_hmmtag.corpus.tag_names import read_tag_names
 from spacy_hmmtag.corpus.unpacking import CHUNK_BYTES
 from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.util.escaping import visible
@@ -32,39 +33,34 @@ _LINES_TO_FIND_PUNCTUATION = 20
 _MORPHOLOGY = ("feats", "lemma")
 _LINES_TO_FIND_WRAPPING = 500
 _WORDS_TO_SHOW, _CHARACTERS_TO_SHOW = 6, 100
+_DETECTED = FileOptions()
 
 
 def open_corpora(
-    sources: Paths,
-    *,
-    format: str | None = None,
-    encoding: str | None = None,
-    tag_names: TagNames | None = None,
-    warns_of_splits: bool = True,
+    sources: Paths, options: FileOptions = _DETECTED, *, warns_of_splits: bool = True
 ) -> Iterator[Corpus]:
     """Yield a `Corpus` for each file. None of them holds a file open until it is read.
 
     `warns_of_splits` logs a warning for a folder that has a treebank's train, dev and test files.
     """
-    if format is not None and format not in FORMATS:
+    if (format := options.format) is not None and format not in FORMATS:
         raise ValueError(f"Unknown format {format!r}. Give --format one of {', '.join(FORMATS)}.")
-    names = None if tag_names is None else read_tag_names(tag_names)
+    names = None if options.tag_names is None else read_tag_names(options.tag_names)
     found = find_sources(sources, warns_of_splits=warns_of_splits)
-    return (open_source(source, format, encoding, names) for source in found)
+    return (open_source(source, options, names) for source in found)
 
 
-def open_source(
-    source: Source, format: str | None, encoding: str | None, tag_names: list[str] | None = None
-) -> Corpus:
+def open_source(source: Source, options: FileOptions, tag_names: list[str] | None = None) -> Corpus:
     """Return the source as a corpus, detecting its tag columns and whatever is not given."""
-    head = source.head(is_enough=lambda head: _is_plainly_raw(head, format))
+    format = options.format
+    head = source.head(is_enough=lambda head: _is_plainly_raw(head, options))
     if format == "docbin" or (format is None and docbin.looks_like_docbin(head)):
         start = _Start.of(docbin.read_sentences(source.peek(), source.name, _MORPHOLOGY), "xpos")
         return start.noted_in(DocBinCorpus(source, start.tag_columns))
 
-    encoding = choose_encoding(source, head, encoding)
+    encoding = choose_encoding(source, head, options.encoding)
     sample = _sample_lines(head, encoding)
-    layout = choose_format(sample, source.name, format)
+    layout = choose_format(sample, source.name, options)
     layout.tag_names = tag_names
     for warning in layout.warnings:
         logger.warning("%s: %s.", visible(source.name), warning)
@@ -95,6 +91,7 @@ def _fit_style(layout: RawText, sample: list[str], source: Source) -> TextStyle:
     layout.is_pipe = not source.can_reread
     width = wrapping_width(sample[:_LINES_TO_FIND_WRAPPING]) if source.can_reread else None
     layout.width = width if width and width >= MIN_FILE_WIDTH else None
+    layout.paragraphs = paragraphs_in(sample, is_wrapped=bool(layout.width))
     # How much of a pipe has arrived is a matter of chance, so its lines are judged one by one.
     split = is_split("\n".join(sample)) if source.can_reread else None
     return TextStyle(split, layout.width is not None)
@@ -110,21 +107,22 @@ def _first_items(layout: LineFormat, sample: list[str]) -> Iterator[Sentence | s
 def _sample_lines(head: bytes, encoding: str) -> list[str]:
     """Decode a file's first bytes into lines, leaving out a last one that may be cut short."""
     # Bad bytes are left for the reader, which knows their line.
-    lines = split_lines(head.decode(encoding, "replace"))
+    lines = split_lines(without_fences(head.decode(encoding, "replace")))
     is_cut_short = len(head) >= CHUNK_BYTES and any(map(str.strip, lines[:-1]))
+    is_cut_short &= not (lines and lines[-1].startswith("<"))  # XML may be one long line
     return lines[:-1] if is_cut_short else lines
 
 
-def _is_plainly_raw(head: bytes, format: str | None) -> bool:
+def _is_plainly_raw(head: bytes, options: FileOptions) -> bool:
     """Whether these bytes already show raw text or JSON, so a pipe need not send more first."""
     if not head.endswith(b"\n"):
         return False
     sample = _sample_lines(head, "utf-8")
     # Comments alone decide nothing, since a CoNLL-U file starts with them.
-    if format is None and all(line.startswith("#") or not line.strip() for line in sample):
+    if options.format is None and all(line.startswith("#") or not line.strip() for line in sample):
         return False
     try:
-        return (format or choose_format(sample, "", None).name) in ("text", "jsonl")
+        return (options.format or choose_format(sample, "", options).name) in ("text", "jsonl")
     except CorpusError:
         return False
 

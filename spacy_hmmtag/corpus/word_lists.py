@@ -34,8 +34,10 @@ def filled_lines(lines: Lines, headings: Sequence[Collection[str]]) -> Numbered:
             names = list(map(plain_heading, row))
             found = [next((names.index(n) for n in each if n in names), None) for each in headings]
             # `word POS` may be an entry, but a header's names are not in capitals beside others.
-            if None not in found[:2] and (
-                row[found[0] or 0].isupper() or row[found[1] or 0] != "POS"
+            if (
+                found
+                and None not in found[:2]
+                and (row[found[0] or 0].isupper() or row[found[1] or 0] != "POS")
             ):
                 return _as_tabs(chain(first[count:], filled), delimiter, found)
         if _is_table(sample, rows, delimiter):

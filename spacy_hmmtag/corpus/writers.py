@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from spacy_hmmtag.corpus.formats.kernels import format_conllu, format_slash_lines
-from spacy_hmmtag.corpus.formats.line_format import ATTRIBUTES, field_of
+from spacy_hmmtag.corpus.formats.line_format import ATTRIBUTES, cell_of, field_of
 from spacy_hmmtag.corpus.formats.spreadsheet import as_text, row_of
 from spacy_hmmtag.sentence import Sentence
 
@@ -43,6 +43,8 @@ def format_json(sentence: Sentence, columns: Sequence[str]) -> str:
         values = [getattr(word, ATTRIBUTES[column]) for word in sentence.words]
         if column in ("head", "lemma", "noun_chunk"):
             record[column + "s"] = values
+        elif column in ("confidence", "is_known"):
+            record[column] = [round(each, 3) if column == "confidence" else each for each in values]
         else:
             record[column] = [value or "" for value in values]
     if sentence.text is not None:
@@ -68,7 +70,9 @@ def _column_header(columns: Sequence[str]) -> str:
 def _csv_rows(sentence: Sentence, columns: Sequence[str]) -> list[str]:
     """Return a row for each word, which starts with the sentence's number."""
     values = attrgetter("form", *(ATTRIBUTES[column] for column in columns))
-    rows = (["" if each is None else str(each) for each in values(word)] for word in sentence.words)
+    rows = (
+        ["" if each is None else cell_of(each) for each in values(word)] for word in sentence.words
+    )
     return ["", *(f",{row_of(map(as_text, row), ',')}\n" for row in rows)]
 
 

@@ -41,6 +41,7 @@ class Derived:
         words = WordStore(
             counts.symbols,
             fold=self._state.settings.fold,
+            spelling=self._state.settings.respell,
             slots=[*map(slot_of, schema.TAG_SETS), *slots],
             lexicon=counts[schema.LEXICON],
         )

@@ -20,6 +20,8 @@ from spacy_hmmtag.util.features import sorted_features, universal
 from spacy_hmmtag.util.noun_chunks import LABELS, spans_of
 from spacy_hmmtag.util.tag_sets import UD_TAGS, are_ud_tags
 
+MAX_LEARNED = 0.05  # the share of a test's words that may be in sentences such as `Thanks.`
+
 Tags = Sequence[str | None]
 
 
@@ -50,6 +52,7 @@ def _on_gold_words(model: Model, tagged_sents: TaggedSents) -> Evaluation:
     results = {"xpos": _Outcomes(), "upos": _Outcomes()}
     attached: Counter[bool] = Counter()
     chunks: Counter[str] = Counter()
+    n_words = n_learned = 0
     morphology: dict[str, Counter[tuple[bool | None, bool]]] = defaultdict(Counter)
     for batch in operations.gold_batches(engine, tagged_sents):
         gold = _gold_columns(batch, summary.column, own_tags)
@@ -57,6 +60,8 @@ def _on_gold_words(model: Model, tagged_sents: TaggedSents) -> Evaluation:
         others = ["feats"] * bool(batch.feats) + ["lemma"] * bool(batch.lemmas) + ["head"] * parses
         others += ["noun_chunk"] * bool(batch.noun_chunks and "noun_chunk" in summary.learned)
         predicted = operations.tag(engine, words, [*gold, *others])
+        n_words += len(batch.words)
+        n_learned += int(batch.lengths[operations.are_learned(engine, batch)].sum())
         chunks += _chunk_outcomes(batch, predicted)
         n_tags = operations.count_known_tags(engine, words)
         known, ambiguous = (n_tags > 0).tolist(), (n_tags > 1).tolist()
@@ -75,6 +80,12 @@ def _on_gold_words(model: Model, tagged_sents: TaggedSents) -> Evaluation:
     if not scored:
         raise ValueError("There are no tagged words to evaluate on. Give tagged sentences.")
     _warn_of_foreign_tags(scored[0], set(UD_TAGS) if scored[0].column == "upos" else own_tags)
+    if n_learned > MAX_LEARNED * n_words:
+        warnings.warn(
+            f"The model has learned {n_learned / n_words:.0%} of this text, so the scores are too "
+            "high. Evaluate on other sentences, or cross-validate with `hmmtag check`.",
+            stacklevel=3,
+        )
     return replace(
         scored[0],
         attachment=_share(attached[True], attached.total()),

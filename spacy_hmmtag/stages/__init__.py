@@ -9,6 +9,7 @@ from spacy_hmmtag.stages.analyses.features.stage import Features
 from spacy_hmmtag.stages.analyses.lemmas.stage import Lemmas
 from spacy_hmmtag.stages.analyses.stage import Analyses
 from spacy_hmmtag.stages.analyses.ud_tags.stage import UdTags
+from spacy_hmmtag.stages.fingerprints.stage import Fingerprints
 from spacy_hmmtag.stages.heads.stage import Heads
 from spacy_hmmtag.stages.noun_chunks.stage import NounChunks
 from spacy_hmmtag.stages.sentences.stage import LikelyEnds, Sentences
@@ -27,6 +28,7 @@ STAGES: list[Stage[Any]] = [
     Analyses(),
     Lemmas(),
     NounChunks(),
+    Fingerprints(),
 ]
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from spacy_hmmtag.corpus import CorpusError
 from spacy_hmmtag.corpus.formats import conllu
-from spacy_hmmtag.corpus.formats.line_format import ALL_EXTRAS
+from spacy_hmmtag.corpus.formats.line_format import ALL_EXTRAS, Filling
 from spacy_hmmtag.corpus.lines import Lines
 
 TEXT = french.conllu(french.TEXTS[:4])
@@ -23,7 +23,7 @@ def outcome(text, chunk_size):
         sentences = list(reader.parse(Lines(chunks, "x", "utf-8"), ALL_EXTRAS))
     except CorpusError as error:
         return str(error)
-    passages = reader.passages(Lines(chunks, "x", "utf-8"), ["upos"], None)
+    passages = reader.passages(Lines(chunks, "x", "utf-8"), Filling(["upos"]))
     return repr(sentences), "".join(passage.filled() for passage in passages)
 
 

@@ -253,7 +253,6 @@ def test_tags_that_are_numbers_need_names(save, tmp_path, kind):
         by_word('<w id="w1" lemma="x" pos="{t}">{w}</w>'),
         by_word("{w}:{t}"),
         "".join(f"{' '.join(words)}\n{' '.join(tags)}\n\n" for words, tags in PAIRS),
-        json.dumps(GOLD, indent=2),
         "( (S (NP-SBJ The old dog) (VP sleeps (PP in (NP the sun))) .))\n",
         "(S (NP Dogs/NNS) bark/VBP ./.)\n(S (NP Cats/NNS) nap/VBP ./.)\n",
     ],
@@ -275,8 +274,7 @@ def test_tagged_text_in_an_unknown_layout_is_refused(save, text):
         "Penn writes NN for a noun and VB for a verb, which is all that most people need to know.",
         "Well then, here we go\nOh dear, there it goes\nMy word, what a day",
         "The text, as it stands, has no tags\nand the word, as written, is plain",
-        "<p>\nSome prose in a paragraph.\n</p>",
-        "<b>Note</b>\nit ends at 10:30 or 11:45",
+        "Use <b> for bold\nit ends at 10:30 or 11:45",
     ],
 )
 def test_prose_that_resembles_a_format_stays_raw(save, text):

@@ -15,6 +15,7 @@ from spacy.vocab import Vocab
 
 from spacy_hmmtag.corpus import (
     CorpusError,
+    FileOptions,
     docbin,
     lines,
     open_corpora,
@@ -163,7 +164,7 @@ def test_damaged_files_are_read_consistently_or_refused(path, kind):
         path.write_bytes(damage(SAMPLES[kind], rng))
         format = rng.choice([None, None, None, "conllu", "slash", "columns", "jsonl", "docbin"])
         try:
-            corpus = next(open_corpora(path, format=format))
+            corpus = next(open_corpora(path, FileOptions(format)))
             whole = sentences(corpus)
             assert all(whole)
             assert [each for block in corpus.blocks(30) for each in sentences(block)] == whole

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacy_hmmtag.corpus import CorpusError, fill_corpus, format_tagged, open_corpora, read_tagged
+from spacy_hmmtag.corpus.formats.line_format import Filling
 
 TEMPLATE = (
     "# sent_id = 1\n"
@@ -44,7 +45,7 @@ def opened(tmp_path, content):
 
 def filled(corpus, annotate=annotate, columns=("upos", "head")):
     output = io.BytesIO()
-    fill_corpus(corpus, annotate, columns, output.write)
+    fill_corpus(corpus, annotate, Filling(columns), output.write)
     return output.getvalue()
 
 

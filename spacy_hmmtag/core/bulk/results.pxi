@@ -28,7 +28,7 @@ cdef extern from *:
 
 
 cdef enum:
-    N_FIELDS = 10  # of a `Word`, and at most of a `Sentence`
+    N_FIELDS = 11  # of a `Word`, and at most of a `Sentence`
     N_SHARED_OFFSETS = 1 << 16
 
 WORD_FIELDS = tuple([each.name for each in fields(Word)])

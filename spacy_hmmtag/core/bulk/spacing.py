@@ -1,10 +1,11 @@
 """How words group into tokens, and how a gold sentence's text was cut into them."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from spacy_hmmtag.sentence import Word
 from spacy_hmmtag.util.scripts import attaches, is_unspaced
+from spacy_hmmtag.util.spelling import Spelling
 
 MAX_PREFIX, MAX_PREFIXES = 2, 3  # letters of one clitic before a word, and of several
 
@@ -20,6 +21,14 @@ class SpacedSentence(NamedTuple):
     expansions: dict[int, tuple[str, ...]]  # the words of each token such as "au", by its number
     ends_known: bool
     is_split: bool = False  # its text is only the words with spaces between them, as in `Hi , you`
+
+    def respelled(self, spelling: Spelling) -> "SpacedSentence":
+        if not spelling.may_change(self.text):
+            return self
+        tokens = [spelling(self.text[start:end]) for start, end in pairwise([0, *self.ends])]
+        expansions = {at: tuple(map(spelling, words)) for at, words in self.expansions.items()}
+        ends = list(accumulate(map(len, tokens)))
+        return self._replace(text="".join(tokens), ends=ends, expansions=expansions)
 
     def in_pieces(self) -> "SpacedSentence":
         """Return the sentence with each rewriting narrowed to the part of its token that it needs.

@@ -7,7 +7,7 @@ import numpy as np
 from spacy_hmmtag.core.bulk.batch import Batch, WordColumn
 from spacy_hmmtag.core.bulk.kernels import names_of, nest, set_columns
 from spacy_hmmtag.sentence import Sentence
-from spacy_hmmtag.util.arrays import Floats, Ids, Ints
+from spacy_hmmtag.util.arrays import Flags, Floats, Ids, Ints
 from spacy_hmmtag.util.noun_chunks import LABELS
 from spacy_hmmtag.util.tag_sets import UD_TAGS
 
@@ -30,6 +30,7 @@ class TaggedBatch:
     feature_names: list[str] = field(default_factory=list)
     lemmas: list[str] | None = None
     noun_chunks: Ids | None = None  # indices of the noun chunks' LABELS
+    is_known: Flags | None = None
 
     def own_names(self) -> list[str]:
         """Return each word's tag."""
@@ -80,6 +81,8 @@ class TaggedBatch:
             columns["head"] = [None if head < 0 else head for head in self.heads.tolist()]
         if self.confidence is not None:
             columns["confidence"] = self.confidence.tolist()
+        if self.is_known is not None:
+            columns["is_known"] = self.is_known.tolist()
         return columns
 
     def sentences(self) -> list[Sentence]:

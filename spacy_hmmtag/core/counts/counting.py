@@ -8,9 +8,11 @@ import numpy as np
 
 from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.tables import Counts
 from spacy_hmmtag.core.counts.tag_tables import TagTables
 from spacy_hmmtag.core.kernels import ABSENT, UNIT, Column, EncodedBatch, WordStore, add_lines
 from spacy_hmmtag.core.limits import MAX_WEIGHT
+from spacy_hmmtag.core.settings import Settings
 from spacy_hmmtag.util.arrays import Ids
 from spacy_hmmtag.util.tag_sets import UD_TAGS, upos_error
 
@@ -25,6 +27,11 @@ def amount_of(weight: float) -> int:
             "To take sentences out of a model, use forget()."
         )
     return round(float(weight) * UNIT)
+
+
+def new_store(counts: Counts, settings: Settings, *, add: bool = True) -> WordStore:
+    """Return a store that reads words as a model with these settings does, for these counts."""
+    return WordStore(counts.symbols, fold=settings.fold, spelling=settings.respell, add=add)
 
 
 def encode(

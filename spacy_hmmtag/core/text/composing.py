@@ -1,4 +1,4 @@
-"""Composes text (NFC) before it is split, and maps the words back to the caller's characters."""
+"""Composes (NFC) and respells text before it is split, and maps the words back to the caller's."""
 
 import unicodedata
 from collections.abc import Callable
@@ -10,15 +10,19 @@ import numpy as np
 from spacy_hmmtag.core.bulk.batch import Batch, Spacing
 from spacy_hmmtag.util.arrays import Ints
 from spacy_hmmtag.util.scripts import attaches
+from spacy_hmmtag.util.spelling import Spelling
 
 _MAX_CLUSTER = 32  # composing takes quadratic time in the marks on one letter
 
 
-def split_composed(split: Callable[[list[str]], Batch], texts: list[str]) -> Batch:
-    """Split the texts in their composed form, and return the words as the texts spell them."""
-    if all(map(partial(unicodedata.is_normalized, "NFC"), texts)):
+def split_composed(
+    split: Callable[[list[str]], Batch], texts: list[str], spelling: Spelling
+) -> Batch:
+    """Split the texts as they are read, and return the words as the texts spell them."""
+    is_composed = partial(unicodedata.is_normalized, "NFC")
+    if all(map(is_composed, texts)) and not any(map(spelling.may_change, texts)):
         return split(texts)
-    composed, maps = zip(*map(_compose, texts), strict=True)
+    composed, maps = zip(*(_respell(*_compose(text), spelling) for text in texts), strict=True)
     batch = split(list(composed))
     if (spacing := batch.spacing) is None:
         return batch
@@ -50,3 +54,17 @@ def _compose(text: str) -> tuple[str, Ints]:
     clusters = [unicodedata.normalize("NFC", text[start:end]) for start, end in pairwise(bounds)]
     sizes = np.fromiter(map(len, clusters), np.int64, len(clusters))
     return "".join(clusters), np.append(0, np.repeat(np.array(bounds[1:], np.int64), sizes))
+
+
+def _respell(text: str, offsets: Ints, spelling: Spelling) -> tuple[str, Ints]:
+    """Return the text in this spelling, and those of its `offsets` that go with that one's."""
+    parts: list[str] = []
+    kept, done = [np.zeros(1, np.int64)], 0
+    for start, end, new in spelling.changes(text):
+        parts += text[done:start], new
+        kept.append(np.append(np.arange(done + 1, start + 1), [end] * len(new)).astype(np.int64))
+        if not new and text[start - 1 : start].strip():  # what is dropped stays with its word
+            next(each for each in reversed(kept) if len(each))[-1] = end
+        done = end
+    kept.append(np.arange(done + 1, len(text) + 1))
+    return "".join(parts) + text[done:], offsets[np.concatenate(kept)]

@@ -61,13 +61,15 @@ cdef size_t write_shape(const uint32_t* text, size_t length, uint32_t* shape) no
 
 
 cdef bint may_need_folding(Text word) noexcept nogil:
-    """Return False if `folding.fold` is sure to leave the word as it is. This is a quick test."""
+    """Return False if `fold` and a `Spelling` without a mapping are sure to leave the word."""
     cdef uint32_t character, previous = 0
     cdef int digits = 0
     cdef Py_ssize_t i
     for i in range(word.length):
         character = character_at(word, i)
         if character >= 0x300 and not 0x4E00 <= character <= 0x9FFF:
+            return True
+        if character in (0xAD, 0x132, 0x133):  # a soft hyphen, or a ligature
             return True
         if character == c"@" or previous == c"." or previous == c":":
             return True

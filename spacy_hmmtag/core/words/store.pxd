@@ -47,8 +47,9 @@ cdef struct IndexEntry:
 cdef class WordStore:
     cdef readonly Symbols symbols
     cdef public object respell
+    cdef readonly object spelling
     cdef Table lexicon
-    cdef bint adds_symbols, folds
+    cdef bint adds_symbols, folds, has_mapping
     cdef list slots, kept
     cdef IndexEntry* index
     cdef size_t mask, size, record_bytes
@@ -72,6 +73,7 @@ cdef class WordStore:
     cdef int find_words(self, list words, Py_ssize_t first, size_t size, WordType** found) except -1
     cdef WordType* find_word(self, word) except NULL
     cdef int describe(self, WordType** words, size_t size) except -1
+    cdef str as_read(self, str word)
     cdef int spell(self, WordType* word) except -1
     cdef uint32_t symbol(self, const uint32_t* text, size_t length, uint64_t code) except 0
 

@@ -94,11 +94,15 @@ cdef class WordStore:
     """The records of one model's word types. `slots` names the kinds of fact that it keeps.
 
     With `add`, new spellings are added to `symbols`, as counting needs. Without it they are ABSENT.
+    A `Spelling` is applied to each word first.
     `respell`, if it is set, turns a folded mark or Han word that is not in the table `lexicon` into
     the one to score in its place.
     """
 
-    def __cinit__(self, Symbols symbols, *, bint fold, bint add=False, slots=(), lexicon=None):
+    def __cinit__(
+        self, Symbols symbols, *, bint fold, spelling=None, bint add=False, slots=(), lexicon=None
+    ):
+        self.spelling, self.has_mapping = spelling, spelling is not None and bool(spelling.mapping)
         self.symbols, self.folds, self.adds_symbols, self.lexicon = symbols, fold, add, lexicon
         self.slots, self.kept, self.version = list(slots), [], 1
         self.record_bytes = sizeof(WordType) + (max(len(self.slots), 1) - 1) * sizeof(Fact*)
@@ -331,9 +335,19 @@ cdef class WordStore:
             word.described = self.version
         return 0
 
+    cdef str as_read(self, str word):
+        """Return the word in its `Spelling`, unless it was counted before that applied."""
+        if self.spelling is None or not (self.has_mapping or may_need_folding(as_text(word))):
+            return word
+        cdef str read = self.spelling(word)
+        if read != word and self.lexicon is not None:
+            if find1(&self.lexicon.store, self.symbols.of_string(folding.compose(word))).size:
+                return word
+        return read
+
     cdef int spell(self, WordType* word) except -1:
         """Set the text by which the word is counted or scored. Facts about another are dropped."""
-        cdef str folded = <str>word.string
+        cdef str folded = self.as_read(<str>word.string)
         if may_need_folding(as_text(folded)):
             folded = (folding.fold if self.folds else folding.compose)(folded)
         cdef bint may_be_respelled = self.respell is not None and is_mark_or_wide(as_text(folded))

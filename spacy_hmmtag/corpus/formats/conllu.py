@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from itertools import chain
 
 from spacy_hmmtag.corpus.errors import excerpt
-from spacy_hmmtag.corpus.formats.conllu_layout import ConllLayout, fit_layout
+from spacy_hmmtag.corpus.formats.conllu_layout import CONLLU_COLUMNS, ConllLayout, fit_layout
 from spacy_hmmtag.corpus.formats.conllu_misc import MISC_KEYS, noun_chunks_in, with_entries
 from spacy_hmmtag.corpus.formats.conllu_spacing import add_spacing
 from spacy_hmmtag.corpus.formats.kernels import column_of, filled_paragraph, scan
@@ -15,13 +15,16 @@ from spacy_hmmtag.corpus.formats.line_format import (
     ATTRIBUTES,
     FIX_OR_NAME_FORMAT,
     MISSING,
-    CellSplitter,
+    SOURCE,
+    STRICT,
     Certainty,
     Extras,
+    Filling,
     Fit,
     LineFormat,
     Passage,
     sentence_of,
+    sourced,
     stripped,
     without_placeholders,
 )
@@ -31,6 +34,7 @@ from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.util.noun_chunks import labels_of_tree
 
 _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
+_DATE = re.compile(r"\d\d?[-./ ]+[^\W\d]{3,9}\.?|[^\W\d]{3,9}[-./ ]+\d\d?|\d+([-./]\d+){2}( .*)?")
 _MAX_SCANNED_PARAGRAPH = 100_000  # characters, since an unfinished one is scanned again
 
 # The tab-separated line of each word of a paragraph, under its number.
@@ -94,16 +98,21 @@ class Conllu(LineFormat):
         return lambda line: not (line.strip(debris) and line.strip())
 
     def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence]:
-        for _, _, rows, others in self._paragraphs(lines):
+        has_blocks = (
+            SOURCE in extras
+            and self.layout.columns == CONLLU_COLUMNS
+            and not self.layout.has_header
+        )
+        for _, paragraph, rows, others in self._paragraphs(lines):
             if rows:
                 sentence = self._sentence(rows, lines, extras)
                 if "text" in extras:
                     add_spacing(sentence, list(rows.values()), others, self._places)
-                yield sentence
+                block = _block(paragraph) if has_blocks else None
+                yield sourced(sentence, extras, lines, rows, block)
 
-    def passages(
-        self, lines: Lines, columns: Sequence[str], split: CellSplitter
-    ) -> Iterator[Passage]:
+    def passages(self, lines: Lines, filling: Filling) -> Iterator[Passage]:
+        columns = filling.columns
         targets = {self._places[each]: ATTRIBUTES[each] for each in columns if each in self._places}
         if self.layout.dialect == "CoNLL 2009" and "xpos" not in columns:
             targets[self._places["xpos"]] = ATTRIBUTES[columns[0]]  # it names no tag set
@@ -115,7 +124,11 @@ class Conllu(LineFormat):
             problem = f"expected a column MISC for {MISC_KEYS[in_misc[0]]}"
             raise lines.error(None, problem, "Add it, or choose another --output-format")
         for start, paragraph, rows, _ in self._paragraphs(lines):
-            sentences = [sentence_of(self._words(rows, lines))] if rows else []
+            sentences = []
+            if rows and filling.keeps:
+                sentences.append(self._sentence(rows, lines, (*columns, "feats", "lemma", STRICT)))
+            elif rows:
+                sentences.append(sentence_of(self._words(rows, lines)))
             places = [number - start for number in rows]
             yield Passage(
                 sentences, partial(self._filled, paragraph, places, sentences, targets, in_misc)
@@ -181,6 +194,9 @@ class Conllu(LineFormat):
             if found_id != next_id:
                 problem = f"expected the word id {next_id}, found {excerpt(found_id)}"
                 remedy = "Number each sentence from 1, with empty lines between sentences only"
+                if _DATE.fullmatch(found_id):
+                    problem += ", which is a range such as 2-3 that a spreadsheet took for a date"
+                    remedy = "Write the range again, and import the column ID as text next time"
                 raise lines.error(number, problem, remedy)
             rows[number] = "\t".join(fields[:width])
         return rows
@@ -238,3 +254,7 @@ class Conllu(LineFormat):
         """Return a column's values, or an empty list if the file does not have it."""
         at = self._places.get(name)
         return [] if at is None else column_of(rows.values(), at)
+
+
+def _block(paragraph: list[str]) -> str:
+    return "".join([f"{text}\n" for line in paragraph if (text := split_end(line)[0]).strip()])

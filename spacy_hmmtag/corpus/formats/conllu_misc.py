@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from spacy_hmmtag.corpus.formats.line_format import MISSING
+from spacy_hmmtag.corpus.formats.line_format import MISSING, cell_of
 from spacy_hmmtag.sentence import Word
 
-MISC_KEYS = {"noun_chunk": "NounChunk"}  # by the fields of `Word`
+# By the fields of `Word`.
+MISC_KEYS = {"noun_chunk": "NounChunk", "confidence": "Confidence", "is_known": "Unknown"}
 
 _NOUN_CHUNK = re.compile(r"(?:^|\|)NounChunk=([BI])(?:\||$)")
 _SPACE_AFTER = re.compile(r"(?:^|\|)\s*(?:SpaceAfter=No|SpacesAfter=([^|]*))")
@@ -54,7 +55,11 @@ def with_entries(misc: str, word: Word, columns: Sequence[str]) -> str:
     entries = [] if misc.strip() in ("", MISSING) else misc.split("|")
     kept = [each for each in entries if each.partition("=")[0] not in keys]
     values = zip(keys, (getattr(word, column) for column in columns), strict=True)
-    new = [f"{key}={value}" for key, value in values if value not in (None, "O")]
+    new = [
+        f"{key}={'Yes' if value is False else cell_of(value)}"
+        for key, value in values
+        if not (value is None or value is True or value == "O")
+    ]
     return "|".join(new + kept) or MISSING
 
 

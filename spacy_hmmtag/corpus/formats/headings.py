@@ -17,6 +17,15 @@ HEADINGS = {
     "head": ("heads", "head"),
     "noun_chunk": ("nounchunks", "nounchunk"),
 }
+# The columns that number the words of a sentence, the sentences, and what holds those.
+_NUMBERS = ("", "id", "idx", "no", "num", "number")
+NUMBERINGS = {
+    "id": ("id",),
+    "sentence": tuple(name + end for name in ("sent", "sentence") for end in _NUMBERS),
+    "doc": tuple(
+        name + end for name in ("doc", "document", "par", "paragraph") for end in _NUMBERS
+    ),
+}
 TAG_COLUMNS = ("tag", "xpos", "upos")
 
 
@@ -37,3 +46,22 @@ def find_columns(headings: Sequence[str]) -> dict[str, int]:
     if "upos" in positions and "tag" in positions:
         positions.setdefault("xpos", positions.pop("tag"))
     return positions
+
+
+def parse_fields(fields: str | Sequence[str]) -> list[str]:
+    """Return the kind of each column that `--fields` names, or "" for one that is not read."""
+    names = [each.strip() for each in (fields.split(",") if isinstance(fields, str) else fields)]
+    kinds = {name: kind for kind, own in (HEADINGS | NUMBERINGS).items() for name in own}
+    kinds |= {"text": "text", "": ""}
+    found = [kinds.get(plain_heading(name)) for name in names]
+    if None in found:
+        raise ValueError(
+            f"No field is called {names[found.index(None)]!r:.60}. Give --fields a name for each "
+            "column, of form, tag, xpos, upos, feats, lemma, head, id, sentence, doc, text and _."
+        )
+    used = list(filter(None, found))
+    if len(set(used)) < len(used) or not {"words", "text"}.intersection(used):
+        raise ValueError(
+            f"--fields needs form or text, and no name twice but _, unlike {','.join(names)!r:.60}."
+        )
+    return list(map(str, found))

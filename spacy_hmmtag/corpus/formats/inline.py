@@ -15,6 +15,7 @@ from spacy_hmmtag.corpus.formats.line_format import (
     LineFormat,
     named,
     sentence_of,
+    sourced,
     without_placeholders,
 )
 from spacy_hmmtag.corpus.formats.sentence_ends import FINAL_MARKS, SentenceEnds
@@ -90,7 +91,7 @@ class Inline(LineFormat):
     def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence]:
         separator = self.separator
         for start, paragraph in lines.paragraphs(self.sentence_end_test()):
-            words, tags = [], []
+            words, tags, numbers = [], [], list[int]()
             for number, line in enumerate(paragraph, start):
                 for token in self.tokens_of(line):
                     word, _, tag = token.rpartition(separator)
@@ -102,12 +103,12 @@ class Inline(LineFormat):
                         raise lines.error(number, problem, remedy)
                     words.append(word)
                     tags.append(tag)
+                numbers += [number] * (len(words) - len(numbers))
             if words:
                 found = without_placeholders(tags)
                 try:
-                    yield sentence_of(
-                        words, named(found, self.tag_names) if self.tag_names else found
-                    )
+                    found = named(found, self.tag_names) if self.tag_names else found
+                    yield sourced(sentence_of(words, found), extras, lines, numbers)
                 except UnexpectedValue as error:
                     raise lines.error(start, *error.args) from None
 

@@ -4,7 +4,7 @@ import ast
 import json
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -50,19 +50,24 @@ class JsonLines(LineFormat):
         return "xpos" if self.records.names_tag_set else "tag"
 
     def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence | str]:
+        for number, text, record in self._records(lines):
+            try:
+                item = self.records.read(record, extras, self.tag_names, number, lines)
+            except UnexpectedValue as error:
+                problem, remedy = error.args
+                raise lines.error(number, f"{problem} in {excerpt(text)}", remedy) from None
+            if item.strip() if isinstance(item, str) else item.words:
+                yield item
+
+    def _records(self, lines: Lines) -> Iterable[tuple[int, str, Any]]:
+        """Yield each record's line, its text and its value."""
         for number, line in lines:
             if is_blank(line):
                 continue
             if (record := decoded(line)) is None:
                 problem = f"expected one whole JSON value on the line, found {excerpt(line)}"
                 raise lines.error(number, problem, FIX_OR_NAME_FORMAT)
-            try:
-                item = self.records.read(record, extras, self.tag_names, number, lines)
-            except UnexpectedValue as error:
-                problem, remedy = error.args
-                raise lines.error(number, f"{problem} in {excerpt(line)}", remedy) from None
-            if item.strip() if isinstance(item, str) else item.words:
-                yield item
+            yield number, line, record
 
 
 def decoded(text: str) -> Any:

@@ -3,8 +3,9 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import Enum
+from itertools import islice
 from typing import ClassVar, NamedTuple
 
 from spacy_hmmtag.core.bulk.kernels import find_tokens, make_words, set_offsets
@@ -20,13 +21,14 @@ ATTRIBUTES = {
     "feats": "feats",
     "lemma": "lemma",
     "head": "head",
-    "noun_chunk": "noun_chunk",
+    **{name: name for name in ("noun_chunk", "confidence", "is_known")},
 }
 MISSING = "_"
 # What to read besides words and tags. The rest is neither read nor checked.
 Extras = Collection[str]
 ALL_EXTRAS = ("text", "feats", "lemma", "head", "noun_chunk")
 STRICT = "strict"  # among the extras, it makes malformed features an error, and not a warning
+SOURCE = "source"  # among the extras, it makes each sentence a `SourcedSentence`
 _NUMBER = re.compile(r"-?[0-9]{1,9}")
 FIX_OR_NAME_FORMAT = "Correct the line or, if the file is in another format, name it with --format"
 
@@ -51,11 +53,53 @@ class Fit:
 class Passage(NamedTuple):
     """A stretch of a file that is being filled in."""
 
-    sentences: list[Sentence]  # which have only their forms
+    sentences: list[Sentence]  # which need only their forms, unless their values are to be kept
     filled: Callable[[], str]  # returns its new text, once the sentences have been annotated
 
 
-CellSplitter = Callable[[str], list[Sentence]]
+class Filling(NamedTuple):
+    """What to fill in, and what a format may need to know of the model for that."""
+
+    columns: Sequence[str]
+    split: Callable[[str], list[Sentence]] = lambda text: []  # with offsets into the text
+    tags: Collection[str] = ()
+    keeps: bool = False  # the values that the file has
+
+
+@dataclass(slots=True)
+class SourcedSentence(Sentence):
+    """A sentence that knows where it was read."""
+
+    file: str = ""
+    lines: Sequence[int] = ()  # of its words
+    block: str | None = None  # its own lines, if those are plain CoNLL-U
+
+
+def sourced(
+    sentence: Sentence,
+    extras: Extras,
+    lines: Lines,
+    numbers: Iterable[int],
+    block: str | None = None,
+) -> Sentence:
+    """Return the sentence with its words' line `numbers`, if SOURCE is among the extras."""
+    if SOURCE not in extras:
+        return sentence
+    values = {each.name: getattr(sentence, each.name) for each in fields(Sentence)}
+    own = list(islice(numbers, len(sentence.words)))
+    return SourcedSentence(**values, file=lines.name, lines=own, block=block)
+
+
+class RawItem(str):
+    """Raw text with comments for CoNLL-U, such as `newpar` or `verse = 1:1`."""
+
+    comments: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, text: str, comments: Sequence[str]) -> "RawItem":
+        item = cls(text)
+        item.comments = comments
+        return item
 
 
 class LineFormat(ABC):
@@ -69,6 +113,7 @@ class LineFormat(ABC):
     tag_columns: ClassVar[frozenset[str] | None] = None
     # Whether `sentence_end_test` depends on more than a line and the one above it.
     needs_every_line: ClassVar[bool] = False
+    is_one_piece: ClassVar[bool] = False  # whether it cannot be cut into blocks
     warnings: tuple[str, ...] = ()  # of what was assumed about the file
     tag_names: Sequence[str] | None = None  # of tags that are given as numbers
 
@@ -106,17 +151,24 @@ class LineFormat(ABC):
 
     def blocks(self, lines: Lines, size: int) -> Iterator[tuple[int, str]]:
         """Yield `(first line's number, text)` for pieces of the file that can be parsed apart."""
+        if self.is_one_piece:
+            return iter([(lines.first_number, "".join(lines.pieces()))])
         return lines.blocks(self.sentence_end_test(), size, tests_all=self.needs_every_line)
 
     def default_columns(self, tags: list[str], morphology: list[str]) -> list[str]:
         """Return which of a model's columns are filled in, if the user does not say."""
         return tags
 
-    def passages(
-        self, lines: Lines, columns: Sequence[str], split: CellSplitter
-    ) -> Iterator[Passage]:
-        """Yield the file in pieces that can be written with these columns. See `filled_as`."""
+    def passages(self, lines: Lines, filling: Filling) -> Iterator[Passage]:
+        """Yield the file in pieces that can be written with new values. See `filled_as`."""
         raise NotImplementedError
+
+
+def table_objection(problem: str, sample: Sequence[str], format: str) -> tuple[str, str]:
+    """Return a problem with a table's columns, with its first row, and the ways out."""
+    first = next((line for line in sample if line.strip()), "")
+    remedy = f"Name them as in --fields _,form,tag. Or pass --format text or --format {format}"
+    return f"{problem} in rows such as {excerpt(first)}", remedy
 
 
 def sentence_of(
@@ -174,9 +226,13 @@ def stripped(field: str) -> str:
     return field.strip() or field.strip(" \t\r\n")
 
 
-def field_of(value: str | int | None) -> str:
+def cell_of(value: str | float) -> str:
+    return f"{value:.3f}" if isinstance(value, float) else str(value)
+
+
+def field_of(value: str | float | None) -> str:
     """Return a value as a tab-separated field, with `_` for a missing one."""
-    field = MISSING if value is None or value == "" else str(value)
+    field = MISSING if value is None or value == "" else cell_of(value)
     if "\t" in field or "\n" in field or "\r" in field:
         raise ValueError(
             f"This format cannot hold the tag or word {excerpt(field)}. Pass --output-format jsonl."

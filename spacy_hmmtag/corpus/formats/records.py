@@ -11,9 +11,11 @@ from spacy_hmmtag.corpus.formats.headings import HEADINGS, plain_heading
 from spacy_hmmtag.corpus.formats.line_format import (
     MISSING,
     Extras,
+    RawItem,
     named,
     sentence_of,
     set_text,
+    sourced,
     without_placeholders,
 )
 from spacy_hmmtag.corpus.formats.morphology import (
@@ -38,6 +40,7 @@ _TEXT_KEYS = ("text", "sentence")
 # Those that name parts of speech come first, since "tags" may be those of named entities.
 _TAG_KEYS = (*HEADINGS["xpos"], "postags", "postag", "partofspeech", "poslabels", "tags", "tag")
 _LABEL_KEYS = ("labels", "label")
+_LONGEST_REFERENCE = 100
 
 
 @dataclass
@@ -48,6 +51,7 @@ class RecordReader:
     upos_keys: tuple[str, ...] = (*HEADINGS["upos"], "pos")
     names_tag_set: bool = False  # if not, the tags are read for either column
     found_keys: list[str] = field(default_factory=list)  # those of the tags, for the user
+    text_key: str | None = None  # that the user has named
 
     @classmethod
     def fitted_to(cls, values: Iterable[Any]) -> "RecordReader":
@@ -88,14 +92,21 @@ class RecordReader:
         Raises `UnexpectedValue` if it is malformed.
         """
         record = _as_columns(value)
+        if self.text_key is not None:
+            if not is_text(text := record.get(plain_heading(self.text_key))):
+                raise _expected(f"a text under {excerpt(self.text_key)}")
+            return _raw_item(text, value)
         given = [_first_of(record, keys) for keys in (self.tag_keys, self.upos_keys)]
         words = _first_of(record, _WORD_KEYS)
         if not isinstance(words, list):
             text = _first_of(record, (*_TEXT_KEYS, *_WORD_KEYS))
             if not is_text(text):
-                raise _expected('"words" or "tokens" with a list of words, or else "text"')
+                problem = 'expected "words" or "tokens" with a list of words, or else "text"'
+                raise UnexpectedValue(
+                    problem, "Correct the record, or name its key with --text-column"
+                )
             if given == [None, None]:
-                return str(text)
+                return _raw_item(text, value)
             words = (words if is_text(words) else text).split()
         if not all(is_text(word) and word for word in words):
             raise _expected("every word to be a string that is not empty")
@@ -118,12 +129,37 @@ class RecordReader:
         )
         if "text" in extras and is_text(record.get("text")):
             _add_text(sentence, record["text"], record.get("offsets"))
-        return sentence
+        return sourced(sentence, extras, lines, repeat(number))
 
 
 def is_text(value: object) -> bool:
     """Whether the value is a string that can be encoded, which a lone surrogate cannot."""
     return isinstance(value, str) and not _LONE_SURROGATE.search(value)
+
+
+def references(values: dict[Any, Any]) -> list[str]:
+    """Return the comments for a text's sentences, from the short values beside it."""
+    comments = ["newpar"]
+    for key, value in values.items():
+        name, text = "_".join(str(key).replace("=", " ").split()), " ".join(str(value).split())
+        if (
+            type(value) in (str, int, float)
+            and name
+            and is_text(name + text)
+            and 0 < len(text) <= _LONGEST_REFERENCE
+        ):
+            is_taken = name in ("sent_id", "text") or name.startswith(("newdoc", "newpar"))
+            comments.append(f"{'source_' * is_taken}{name} = {text}")
+    return comments
+
+
+def _raw_item(text: Any, record: Any) -> RawItem:
+    others = (
+        {key: each for key, each in record.items() if each != text}
+        if isinstance(record, dict)
+        else {}
+    )
+    return RawItem.of(text, references(others))
 
 
 def _expected(what: str) -> UnexpectedValue:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 from spacy_hmmtag.corpus.errors import CorpusError, UnexpectedValue, excerpt
@@ -15,16 +16,17 @@ from spacy_hmmtag.corpus.formats.jsonl import decoded
 from spacy_hmmtag.corpus.formats.line_format import (
     ATTRIBUTES,
     FIX_OR_NAME_FORMAT,
-    CellSplitter,
     Certainty,
     Extras,
+    Filling,
     Fit,
     LineFormat,
     Passage,
+    RawItem,
     field_of,
     sentence_of,
 )
-from spacy_hmmtag.corpus.formats.records import Record, RecordReader
+from spacy_hmmtag.corpus.formats.records import Record, RecordReader, references
 from spacy_hmmtag.corpus.formats.spreadsheet import (
     CSV_DELIMITERS,
     DELIMITERS,
@@ -37,10 +39,15 @@ from spacy_hmmtag.corpus.formats.tag_evidence import look_like_tags
 from spacy_hmmtag.corpus.lines import BYTE_ORDER_MARK, Lines, split_end
 from spacy_hmmtag.corpus.writers import format_tagged
 from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.util.scripts import is_mostly_unspaced
 
 _TEXT_HEADINGS = (*HEADINGS["words"], "sentence", "sentences")
 _MOST_TITLE_ROWS = 4
 _ROWS_TO_FIT = 200
+_MOST_COLUMNS = 1000
+_KEY_OF_FIELD = {"text": "text", "tag": "tags", "lemma": "lemmas"}
+_HEADING = re.compile(r"[\w#][\w .#()/-]{0,30}(?<![. ])|")
+_REFERENCE = re.compile(r"(?=.*\d).{1,40}")
 _LIST = re.compile(r"""\[\s*(['"(\[]|-?\d+[\s,\]]).*""", re.DOTALL)
 _JOINED = re.compile(r"\S[/_|]\S")
 # NumPy prints no commas, and Python would read its strings as one.
@@ -56,32 +63,81 @@ class SentenceRows(LineFormat):
     keys: list[str]  # of the columns, as in a record. "tagged" has word/TAG text, "" is not read.
     records: RecordReader
     header_at: int = 0  # the number of the header's line, if there is one
+    headings: Sequence[str] = ()
 
     name = "rows"
     needs_every_line = True
 
     @classmethod
     def fit(cls, sample: Sequence[str]) -> Fit:
-        for delimiter in ("\t", *CSV_DELIMITERS):
-            for is_quoted in (True, False):
-                reader = cls(delimiter, is_quoted, [], RecordReader())
-                if any(delimiter in line for line in sample[:_ROWS_TO_FIT]) and reader._fit(sample):
-                    return Fit(reader, Certainty.SURE)
-        return Fit(cls(",", True, ["words", "tags"], RecordReader()), Certainty.NO)
+        objection = None
+        for reader, rows in cls._readings(sample):
+            if reader._fit(rows):
+                return Fit(reader, Certainty.SURE)
+            if not objection and (headings := _headings_above_text(list(rows.values()))):
+                problem = f"this is a table with the headings {excerpt(', '.join(headings))}"
+                objection = (
+                    problem,
+                    "Name the one of the text with --text-column, or pass --format text",
+                )
+        certainty = Certainty.UNSURE if objection else Certainty.NO
+        return Fit(cls(",", True, ["words", "tags"], RecordReader()), certainty, objection)
 
-    def _fit(self, sample: Sequence[str]) -> bool:
-        """Work out the keys from the sample, and return whether it is such a table."""
-        rows: dict[int, list[str]] = {}
-        lines = Lines(["\n".join(sample[:_ROWS_TO_FIT]).encode("utf-8", "replace")], "", "utf-8")
-        try:
-            rows.update((start, row) for start, _, row in self._rows(lines) if "".join(row).strip())
-        except CorpusError as error:
-            if "end of data" not in error.problem:  # as it is if the sample ends inside a cell
-                return False
+    @classmethod
+    def with_fields(cls, sample: Sequence[str], fields: list[str]) -> "SentenceRows | None":
+        """Return the layout of a table with these columns, or None if the sample is not one."""
+        for reader, rows in cls._readings(sample):
+            if {len(row) for row in rows.values()} == {len(next(iter(rows.values()), ()))}:
+                (start, first), *others = rows.items()
+                if len(first) < len(fields):
+                    continue
+                at = fields.index("words" if "words" in fields else "text")
+                if len(first[at].split()) == 1 and _are_texts([row[at] for _, row in others]):
+                    reader.header_at, reader.headings = start, first
+                named = [_KEY_OF_FIELD.get(each, each * (each in HEADINGS)) for each in fields]
+                reader.keys = named + [""] * (len(first) - len(fields))
+                body = (row for number, row in rows.items() if number > reader.header_at)
+                reader.records = RecordReader.fitted_to(map(reader._record, body))
+                return reader
+        return None
+
+    @classmethod
+    def with_text_column(cls, sample: Sequence[str], name: str) -> "SentenceRows | None":
+        """Return the layout of a table whose text has this heading or number, if it is one."""
+        if name.isdecimal() and 0 < int(name[:4]) < _MOST_COLUMNS:
+            return cls.with_fields(sample, [""] * (int(name) - 1) + ["text"])
+        for reader, rows in cls._readings(sample, ","):
+            for start, row in list(rows.items())[: _MOST_TITLE_ROWS + 1]:
+                if plain_heading(name) in (keys := list(map(plain_heading, row))):
+                    reader.header_at, reader.headings, reader.keys = start, row, [""] * len(row)
+                    reader.keys[keys.index(plain_heading(name))] = "text"
+                    return reader
+        return None
+
+    @classmethod
+    def _readings(
+        cls, sample: Sequence[str], always: str = ""
+    ) -> Iterator[tuple["SentenceRows", dict[int, list[str]]]]:
+        """Yield a reader and the sample's numbered rows, for each delimiter that the sample has."""
+        text = "\n".join(sample[:_ROWS_TO_FIT])
+        used = [each for each in ("\t", *CSV_DELIMITERS) if each in text]
+        for delimiter, is_quoted in product(used or always, (True, False)):
+            reader, rows = cls(delimiter, is_quoted, [], RecordReader()), dict[int, list[str]]()
+            lines = Lines([text.encode("utf-8", "replace")], "", "utf-8")
+            try:
+                for start, _, row in reader._rows(lines):
+                    rows |= {start: row} if "".join(row).strip() else {}
+            except CorpusError as error:
+                if "end of data" not in error.problem:  # as it is if the sample ends inside a cell
+                    continue
+            yield reader, rows
+
+    def _fit(self, rows: dict[int, list[str]]) -> bool:
+        """Work out the keys from the sample's rows, and return whether it is such a table."""
         for start, row in list(rows.items())[: _MOST_TITLE_ROWS + 1]:
             keys = list(map(plain_heading, row))
             if len(row) > 1 and not set(keys).isdisjoint(_TEXT_HEADINGS):
-                self.header_at, self.keys = start, keys
+                self.header_at, self.headings, self.keys = start, row, keys
                 break
         body = [row for start, row in rows.items() if start > self.header_at]
         width = len(self.keys or (body[-1] if body else ()))
@@ -89,7 +145,7 @@ class SentenceRows(LineFormat):
         if width < 2 or len(fitting) <= 0.9 * len(body) or 2 * len(fitting) < len(rows) - 5:
             return False
         cells = [[_value(cell) for cell in column] for column in zip(*fitting, strict=True)]
-        if not self._fit_keys(cells):
+        if not (self._fit_keys(cells) or self._fit_references(fitting)):
             return False
         self.records = RecordReader.fitted_to(map(self._record, fitting))
         return True
@@ -141,6 +197,14 @@ class SentenceRows(LineFormat):
             return True
         return False
 
+    def _fit_references(self, rows: list[list[str]]) -> bool:
+        """Return whether each row is a reference such as `Gen 1:1`, a tab and a text."""
+        *others, texts = zip(*rows, strict=True)
+        if self.header_at or self.delimiter != "\t" or not _are_texts(texts):
+            return False
+        self.keys = [""] * len(others) + ["text"]
+        return all(_REFERENCE.fullmatch(" ".join(row[:-1])) for row in rows)
+
     @property
     def description(self) -> str:
         delimiters = DELIMITERS[self.delimiter]
@@ -177,9 +241,8 @@ class SentenceRows(LineFormat):
     def default_columns(self, tags: list[str], morphology: list[str]) -> list[str]:
         return tags[:1]
 
-    def passages(
-        self, lines: Lines, columns: Sequence[str], split: CellSplitter
-    ) -> Iterator[Passage]:
+    def passages(self, lines: Lines, filling: Filling) -> Iterator[Passage]:
+        columns, split = filling.columns, filling.split
         for start, text, row in self._rows(lines):
             item = self._item(row, (), start, text, lines)
             sentences = split(item) if isinstance(item, str) else [sentence_of(item.forms)]
@@ -208,10 +271,16 @@ class SentenceRows(LineFormat):
         try:
             if len(row) != len(self.keys):
                 raise UnexpectedValue(f"expected {len(self.keys)} cells", FIX_OR_NAME_FORMAT)
-            return self.records.read(self._record(row), extras, self.tag_names, start, lines)
+            item = self.records.read(self._record(row), extras, self.tag_names, start, lines)
         except UnexpectedValue as error:
             problem, remedy = error.args
             raise lines.error(start, f"{problem} in {excerpt(text.strip())}", remedy) from None
+        if not isinstance(item, str):
+            return item
+        others = [at for at, key in enumerate(self.keys) if not key]
+        if not self.headings:
+            return RawItem.of(item, references({"ref": " ".join(row[at] for at in others)}))
+        return RawItem.of(item, references({self.headings[at]: row[at] for at in others}))
 
     def _record(self, row: list[str]) -> Record:
         record = {key: _value(cell) for key, cell in zip(self.keys, row, strict=True) if key}
@@ -260,6 +329,30 @@ def _value(cell: str) -> Any:
         if isinstance(listed, list):
             return listed
     return without_apostrophe(cell)
+
+
+def _are_texts(cells: Sequence[str]) -> bool:
+    """Whether most of the cells have several words."""
+    n_long = sum(
+        len(each.split()) > 2 or (len(each) > 9 and is_mostly_unspaced(each)) for each in cells
+    )
+    return 2 * n_long > len(cells)
+
+
+def _headings_above_text(rows: list[list[str]]) -> list[str] | None:
+    """Return the header of a table that has texts in some column, if the rows are one."""
+    for at, header in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
+        body = [row for row in rows[at + 1 :] if len(row) == len(header)]
+        is_header = len(set(header)) == len(header) > 1 and all(map(_HEADING.fullmatch, header))
+        if is_header and not _are_texts(header) and len(body) > 0.9 * len(rows[at + 1 :]):
+            columns = list(zip(header, *body, strict=True))
+            # Prose has a space after each comma.
+            is_prose = any(cell.startswith(" ") for row in body for cell in row[1:])
+            has_texts = any(
+                _are_texts(cells) and not _REFERENCE.fullmatch(header[0]) for _, *cells in columns
+            )
+            return header if has_texts and not is_prose else None
+    return None
 
 
 def _items(value: Any) -> list[Any]:

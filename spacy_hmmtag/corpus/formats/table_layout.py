@@ -3,18 +3,31 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from spacy_hmmtag.corpus.formats.headings import TAG_COLUMNS, find_columns, plain_heading
-from spacy_hmmtag.corpus.formats.line_format import stripped
-from spacy_hmmtag.corpus.formats.tag_evidence import look_like_lemmas, look_like_tags
+from spacy_hmmtag.corpus.formats.headings import (
+    HEADINGS,
+    NUMBERINGS,
+    TAG_COLUMNS,
+    find_columns,
+    plain_heading,
+)
+from spacy_hmmtag.corpus.formats.line_format import MISSING, stripped
+from spacy_hmmtag.corpus.formats.spreadsheet import DELIMITERS
+from spacy_hmmtag.corpus.formats.tag_evidence import (
+    are_well_known,
+    look_like_lemmas,
+    look_like_tags,
+)
+from spacy_hmmtag.util.tag_sets import are_ud_tags
 
 ROWS_TO_FIT = 1000
 _MOST_PREAMBLE_ROWS = 5
-_SENTENCE_HEADING = re.compile(r"sent(ence)?(id|idx|no|num|number)?")
+_NOT_AVAILABLE = ("NA", "<NA>", "NaN", "nan", "#N/A")  # as R, pandas and Excel write an empty cell
+_MIN_ROWS_TO_TELL_RUNS = 6
 # `#` alone is a word, so only the comments of TnT, CoNLL-2003 and CoNLL-U are passed over.
 _COMMENT = re.compile(r"%%( |$)|-DOCSTART-|# [\w.]+ = ")
 
@@ -28,8 +41,10 @@ class TableLayout:
     positions: dict[str, int] = field(default_factory=lambda: {"words": 0})  # as in HEADINGS
     preamble: int = 0  # the number of lines that the title and the header take up
     has_header: bool = False
-    sentence_id_at: int | None = None  # a column that changes with the sentence
+    id_places: list[int] = field(default_factory=list)  # columns that change with the sentence
     word_number_at: int | None = None  # a column that counts from 0 or 1 in each sentence
+    is_named: bool = False  # whether the user has said what the columns hold
+    missing: tuple[str, ...] = ()  # what stands for an empty cell
 
     @property
     def has_tag_column(self) -> bool:
@@ -52,10 +67,33 @@ class TableLayout:
 
     def starts_sentence(self, row: list[str], above: list[str], first: list[str]) -> bool:
         """Whether numbers show that a row is not in the sentence that runs from first to above."""
-        if (at := self.sentence_id_at) is not None:
-            return row[at] not in ("", first[at])  # some tables give it on the first row only
+        if self.id_places:  # some tables give them on the first row only
+            return any(row[at] not in ("", first[at]) for at in self.id_places)
         at = self.word_number_at
         return at is not None and row[at] in ("0", "1") and above[at] != "0"
+
+    def goes_on(self, row: list[str], above: list[str]) -> bool:
+        """Whether numbers show that a row is in the sentence of the one above an empty row."""
+        has_same_ids = all(row[at] == above[at] != "" for at in self.id_places)
+        if (at := self.word_number_at) is None:
+            return has_same_ids and bool(self.id_places) and (self.has_header or self.is_named)
+        return has_same_ids and above[at].isdecimal() and row[at] == str(int(above[at][:18]) + 1)
+
+    def overwritable(self, rows: list[list[str]], tags: Collection[str]) -> dict[str, int]:
+        """Return the places that may be filled in, given the first rows and a model's tags."""
+        places = dict(self.positions)
+        if "tag" in places and not self.is_named:
+            values = [row[places["tag"]] for row in rows]
+            if not are_well_known([each for each in values if each not in self.missing], tags):
+                del places["tag"]
+        # Only after the tag, as TreeTagger has it, is it sure not to be another spelling.
+        if not (
+            self.has_header
+            or self.is_named
+            or places.get("tag", self.width) < places.get("lemma", 0)
+        ):
+            places.pop("lemma", None)
+        return places
 
 
 @dataclass
@@ -75,11 +113,7 @@ def fit_table(sample: Sequence[str], delimiter: str) -> FittedTable | None:
 
     Return None if there is no header and most lines do not share a width of two or more.
     """
-    lines = {
-        number: line
-        for number, line in enumerate(sample[:ROWS_TO_FIT], 1)
-        if line.strip(delimiter + " \t") and not _COMMENT.match(line)
-    }
+    lines = _filled_lines(sample, delimiter)
     layout = _layout_from_header(lines, delimiter)
     if layout is None:
         widths = Counter(_count_fields(line, delimiter) for line in reversed(lines.values()))
@@ -91,6 +125,7 @@ def fit_table(sample: Sequence[str], delimiter: str) -> FittedTable | None:
     rows = [row for row in map(layout.split, body) if row]
     if layout.has_header or not rows:
         _fit_numbers(layout, rows, layout.positions["words"])
+        _fit_values(layout, rows)
         return FittedTable(layout, rows, layout.has_tag_column)
 
     is_number = [all(row[at].isdigit() for row in rows[1:] or rows) for at in range(layout.width)]
@@ -102,14 +137,67 @@ def fit_table(sample: Sequence[str], delimiter: str) -> FittedTable | None:
     _fit_numbers(layout, rows, word_at)
     if layout.has_tag_column:
         layout.preamble = _measure_title(lines, layout, rows)
-    return FittedTable(layout, rows, has_tags)
+    _fit_values(layout, rows)
+    return FittedTable(layout, rows, has_tags and not _is_in_runs(rows, layout.positions["words"]))
+
+
+def named_table(sample: Sequence[str], fields: list[str]) -> FittedTable | None:
+    """Return the sample as a table with these kinds of column first, or None if it is none."""
+    found = (fit_table(sample, delimiter) for delimiter in DELIMITERS)
+    tables = [each for each in found if each and each.layout.width >= len(fields)]
+    if not tables and len(fields) > 1:
+        return None
+    default = FittedTable(TableLayout("\t", 1), [[line] for line in sample if line.strip()], False)
+    table = min(tables, key=lambda each: each.layout.width != len(fields), default=default)
+    layout, rows = table.layout, table.rows
+    layout.positions = {kind: at for at, kind in enumerate(fields) if kind in HEADINGS}
+    if "upos" in layout.positions and "tag" in layout.positions:
+        layout.positions.setdefault("xpos", layout.positions.pop("tag"))
+    # An `id` may count words or sentences, which its values have shown.
+    id_at = fields.index("id") if "id" in fields else -1
+    layout.id_places = [id_at] * (id_at in layout.id_places)
+    layout.id_places += [at for at, kind in enumerate(fields) if kind in ("sentence", "doc")]
+    layout.word_number_at = id_at if id_at == layout.word_number_at else None
+    if not layout.has_header:
+        lines = _filled_lines(sample, layout.delimiter)
+        layout.preamble = _measure_title(lines, layout, rows) if "tag" in layout.positions else 0
+        columns = zip(*rows, strict=True) if len(rows) > 2 else ()
+        if any(not top.isdigit() and all(map(str.isdigit, rest)) for top, *rest in columns):
+            layout.preamble = next(at for at in lines if layout.split(lines[at]))
+            layout.has_header = True
+    layout.is_named = True
+    _fit_values(layout, rows)
+    return table
+
+
+def _filled_lines(sample: Sequence[str], delimiter: str) -> dict[int, str]:
+    return {
+        number: line
+        for number, line in enumerate(sample[:ROWS_TO_FIT], 1)
+        if line.strip(delimiter + " \t") and not _COMMENT.match(line)
+    }
+
+
+def _is_in_runs(rows: list[list[str]], at: int) -> bool:
+    """Whether a column mostly repeats the row above, as a page does and no word or tag."""
+    values = [row[at] for row in rows if row[at] not in ("", MISSING, *_NOT_AVAILABLE)]
+    n_same = sum(a == b for a, b in pairwise(values))
+    is_long = len(values) >= _MIN_ROWS_TO_TELL_RUNS and len({*map(tuple, rows)}) > 2
+    return is_long and n_same > 0.7 * len(values) and not are_well_known(values)
+
+
+def _fit_values(layout: TableLayout, rows: list[list[str]]) -> None:
+    """Note whether NA is no tag, as it is in some tag sets."""
+    places = [at for name, at in layout.positions.items() if name in TAG_COLUMNS]
+    tags = [row[at] for row in rows for at in places if row[at] not in _NOT_AVAILABLE]
+    layout.missing = _NOT_AVAILABLE if are_well_known(tags) else ()
 
 
 def _fit_tags(layout: TableLayout, rows: list[list[str]], word_at: int) -> bool:
     """Place the words, tags and lemmas, and return whether the tags look like tags."""
     later = range(word_at + 1, min(layout.width, word_at + 4))
     pairs = {at: [(row[word_at], row[at]) for row in rows] for at in later}
-    found = [at for at in later if look_like_tags(pairs[at])]
+    found = [at for at in later if look_like_tags(pairs[at]) and not _is_in_runs(rows, at)]
     layout.positions = {"words": word_at}
     if later:
         layout.positions["tag"] = [*found, *later][0]
@@ -131,7 +219,7 @@ def _fit_numbers(layout: TableLayout, rows: list[list[str]], word_at: int) -> No
         ]
         changes = [(int(a[:18]), int(b[:18])) for a, b in steps if a != b]
         if changes and 2 * len(changes) <= len(steps) and not layout.has_header:
-            layout.sentence_id_at = at
+            layout.id_places.append(at)
         elif any(b < a for a, b in changes) and all(b == a + 1 or b < 2 for a, b in changes):
             layout.word_number_at = at
 
@@ -144,10 +232,11 @@ def _layout_from_header(lines: dict[int, str], delimiter: str) -> TableLayout | 
         if "words" not in positions or len(fields) < 2:
             continue
         layout = TableLayout(delimiter, len(fields), positions, preamble=number, has_header=True)
-        headings = enumerate(map(plain_heading, fields))
-        layout.sentence_id_at = next(
-            (at for at, each in headings if _SENTENCE_HEADING.fullmatch(each)), None
-        )
+        headings = list(map(plain_heading, fields))
+        if ids := [at for at, each in enumerate(headings) if each in NUMBERINGS["sentence"]][:1]:
+            layout.id_places = ids + [
+                at for at, each in enumerate(headings) if each in NUMBERINGS["doc"]
+            ]
         body = [each for below, each in lines.items() if below > number]
         rows = list(filter(None, map(layout.split, body)))
         # A sentence can hold "word" and "tag" too, and "word POS" can be a row of data.
@@ -157,9 +246,19 @@ def _layout_from_header(lines: dict[int, str], delimiter: str) -> TableLayout | 
         )
         if 2 * len(rows) < len(body) or is_sentence or is_data:
             continue
+        if {"pos", "tag"} <= {*headings} and _has_upos_as_pos(positions, rows):
+            positions["upos"], positions["xpos"] = positions.pop("tag"), headings.index("tag")
         if layout.has_tag_column or _fits_without_tags(layout, fields, rows):
             return layout
     return None
+
+
+def _has_upos_as_pos(positions: dict[str, int], rows: list[list[str]]) -> bool:
+    """Whether the column `pos` is the only one with UD tags, as spaCy's `pos_` is."""
+    if not positions.keys().isdisjoint(("upos", "xpos")):
+        return False
+    tags = (row[positions["tag"]] for row in rows)
+    return are_ud_tags(Counter(tag for tag in tags if tag not in _NOT_AVAILABLE))
 
 
 def _fits_without_tags(layout: TableLayout, fields: list[str], rows: list[list[str]]) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from spacy_hmmtag.corpus.formats.line_format import MISSING
 
@@ -45,6 +45,13 @@ def look_like_tags(pairs: Sequence[tuple[str, str]]) -> bool:
         or (most(capitalised) and not words_are_capitals)
         or (most(len(tags)) and (closed or most(other_script)))
     )
+
+
+def are_well_known(tags: Sequence[str], more: Collection[str] = ()) -> bool:
+    """Whether at least half of the tags that are not blank are of common tag sets, or `more`."""
+    lettered = [tag for tag in tags if tag in more or any(map(str.isalnum, tag))]
+    known = sum(tag in more or bool(_WELL_KNOWN_TAG.fullmatch(tag)) for tag in lettered)
+    return 2 * known >= len(lettered) and not look_like_spans(lettered)
 
 
 def look_like_lemmas(pairs: Sequence[tuple[str, str]]) -> bool:

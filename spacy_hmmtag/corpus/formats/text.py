@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.inline import INLINE_READERS
-from spacy_hmmtag.corpus.formats.line_format import Certainty, Extras, Fit, LineFormat
+from spacy_hmmtag.corpus.formats.line_format import Certainty, Extras, Fit, LineFormat, RawItem
 from spacy_hmmtag.corpus.formats.tag_evidence import look_like_tags
 from spacy_hmmtag.corpus.lines import BYTE_ORDER_MARK, Lines, is_blank
 from spacy_hmmtag.util.text_style import is_continued
@@ -15,6 +15,7 @@ from spacy_hmmtag.util.text_style import is_continued
 _TOKENS_TO_SHOW_TAGGING = 4
 # A full stop after a short word may belong to an abbreviation, unless it ends the line.
 _JOINED_PUNCTUATION = re.compile(r"[^\W\d_]{2}([,!?](\s|$)|\.$|[，。！？])|[^\W\d_]{6}\.\s")
+_INNER_END = re.compile(r"[^\W\d_]{4}[.!?] +[^\Wa-z]|[。！？][^\W]")
 # Such wide ranges are slow to compile, so they stay strings until they are used.
 _HAN = r"[\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af]"
 _HAN_AND_PUNCTUATION = _HAN + r"[\u3001\u3002\uff01\uff0c\uff1f,!?]"
@@ -33,6 +34,8 @@ class RawText(LineFormat):
     was_detected: bool = False
     width: int | None = None  # to which its prose is wrapped
     is_pipe: bool = False  # if so, a line must not wait for the next
+    # What starts a paragraph, if the text has several: "blank" lines, or each "line".
+    paragraphs: str | None = None
 
     name = "text"
     tag_columns = frozenset()
@@ -48,7 +51,12 @@ class RawText(LineFormat):
     def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[str]:
         number, starts_item = lines.first_number, self._item_start_test()
         item: list[str] = []
-        has_text = False
+        has_text, is_first, after_blank = False, True, True
+
+        def joined() -> str:
+            starts = self.paragraphs == "line" or (self.paragraphs and is_first)
+            return RawItem.of("".join(item), ["newpar"]) if starts else "".join(item)
+
         for arrived in lines.arrivals():
             for line in arrived:
                 line = line.replace(BYTE_ORDER_MARK, "")
@@ -58,19 +66,27 @@ class RawText(LineFormat):
                     raise lines.error(number, problem, remedy)
                 is_text = bool(line.strip())
                 if (starts_item(line) if self.width else is_text) and has_text:
-                    yield "".join(item)
-                    item = []
-                has_text |= is_text
+                    yield joined()
+                    item, has_text = [], False
+                is_first = is_first if has_text else after_blank
+                has_text, after_blank = has_text or is_text, not is_text
                 item.append(line)
                 number += 1
             if self.is_pipe and has_text:
-                yield "".join(item)
+                yield joined()
                 item, has_text = [], False
         if has_text:
-            yield "".join(item)
+            yield joined()
 
     def blocks(self, lines: Lines, size: int) -> Iterator[tuple[int, str]]:
-        return lines.blocks(self._item_start_test(), size, before=True)
+        starts_item, previous = self._item_start_test(), ""
+
+        def starts_block(line: str) -> bool:
+            nonlocal previous
+            above, previous = previous, line
+            return starts_item(line) and (self.paragraphs != "blank" or is_blank(above))
+
+        return lines.blocks(starts_block, size, before=True)
 
     def _item_start_test(self) -> Callable[[str], bool]:
         """Return a function that, given each line in turn, says whether an item starts there."""
@@ -82,6 +98,14 @@ class RawText(LineFormat):
             return not (is_blank(line) or (self.width and is_continued(above, line, self.width)))
 
         return starts_item
+
+
+def paragraphs_in(sample: Sequence[str], *, is_wrapped: bool) -> str | None:
+    """Return the value of `RawText.paragraphs` for a text that starts with these lines."""
+    text = "\n".join(map(str.strip, sample)).strip()
+    if "\n\n" in text:
+        return "blank"
+    return "line" if "\n" in text and not is_wrapped and _INNER_END.search(text) else None
 
 
 def looks_untokenised(text: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import repeat
 
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.line_format import (
@@ -10,6 +11,7 @@ from spacy_hmmtag.corpus.formats.line_format import (
     Extras,
     Fit,
     LineFormat,
+    sourced,
 )
 from spacy_hmmtag.corpus.formats.tag_evidence import look_like_tags
 from spacy_hmmtag.corpus.lines import Lines
@@ -67,7 +69,8 @@ class Trees(LineFormat):
     def parse(self, lines: Lines, extras: Extras = ()) -> Iterator[Sentence]:
         for start, paragraph in lines.paragraphs(self.sentence_end_test()):
             if not _COMMENT.match(paragraph[0]):
-                yield from _sentences(paragraph, start, lines)
+                for sentence in _sentences(paragraph, start, lines):
+                    yield sourced(sentence, extras, lines, repeat(start))
 
 
 def _sentences(paragraph: list[str], start: int, lines: Lines) -> Iterator[Sentence]:

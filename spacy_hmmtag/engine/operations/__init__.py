@@ -4,6 +4,8 @@ The names below are all that a host may use. They work on whole batches, and are
 """
 
 from spacy_hmmtag.engine.operations.adaptation import AdaptOptions, AdaptReport, adapt, iterate
+from spacy_hmmtag.engine.operations.alternatives import Alternatives, alternatives
+from spacy_hmmtag.engine.operations.annotating import copied, fill_blanks
 from spacy_hmmtag.engine.operations.columns import gold_batches
 from spacy_hmmtag.engine.operations.crediting import credits, set_credit, total_count
 from spacy_hmmtag.engine.operations.dictionaries import (
@@ -23,6 +25,7 @@ from spacy_hmmtag.engine.operations.explaining import (
 from spacy_hmmtag.engine.operations.forgetting import forget
 from spacy_hmmtag.engine.operations.gold import count_gold
 from spacy_hmmtag.engine.operations.learning import add_gold, learn
+from spacy_hmmtag.engine.operations.recognising import are_learned, are_learned_so
 from spacy_hmmtag.engine.operations.saving import to_bytes
 from spacy_hmmtag.engine.operations.splitting import (
     SplitOptions,
@@ -39,6 +42,7 @@ from spacy_hmmtag.engine.operations.tagging import count_known_tags, tag
 __all__ = [
     "AdaptOptions",
     "AdaptReport",
+    "Alternatives",
     "ExpectedCounts",
     "SplitOptions",
     "Summary",
@@ -47,10 +51,15 @@ __all__ = [
     "add_gold",
     "add_hints",
     "add_lexicon",
+    "alternatives",
+    "are_learned",
+    "are_learned_so",
+    "copied",
     "count_gold",
     "count_known_tags",
     "credits",
     "expected_counts",
+    "fill_blanks",
     "find_expansions",
     "forget",
     "forget_hints",

@@ -14,6 +14,7 @@ from spacy_hmmtag.engine.operations.summary import summarise
 from spacy_hmmtag.engine.operations.tagging import tag
 from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents, Word
 from spacy_hmmtag.stages import STAGES
+from spacy_hmmtag.util.tag_sets import UD_TAGS
 from spacy_hmmtag.util.text_style import is_split
 
 ALL_COLUMNS = ("upos", "feats", "lemma")  # that `annotate` fills unless told otherwise
@@ -23,7 +24,11 @@ _FIELDS = {field.name for field in fields(Word)}
 
 def checked_columns(columns: Collection[str]) -> Collection[str]:
     """Return the columns, or raise ValueError unless each is a field that can be predicted."""
-    known = (*(stage.column for stage in STAGES if stage.column in _FIELDS), "confidence")
+    known = (
+        *(stage.column for stage in STAGES if stage.column in _FIELDS),
+        "confidence",
+        "is_known",
+    )
     if isinstance(columns, str) or not all(column in known for column in columns):
         raise ValueError(f"columns must be a list of any of {known}, not {columns!r:.60}.")
     return columns
@@ -33,18 +38,41 @@ def annotate_sents(
     engine: Engine, sents: RawSents | TaggedSents, columns: Collection[str]
 ) -> Iterator[Sentence]:
     """Yield a filled copy of each sentence. Values that it has are fixed."""
-    copies = map(_copied, iterate(sents, "[['dogs', 'bark'], ...]"))
-    upos_as_tag: UposAsTag = "if missing" if summarise(engine).has_ud_tags else "never"
+    copies = map(copied, iterate(sents, "[['dogs', 'bark'], ...]"))
     while sentences := list(islice(copies, SENTENCES_AT_A_TIME)):
-        filled = (sentence.words for sentence in sentences if sentence.words)
-        remaining = (sentence for sentence in sentences if sentence.words)
-        for batch in tagged_batches(filled, upos_as_tag):
-            batch.tags = batch.tags if any(batch.tags or ()) else None
-            tag(engine, batch, columns).fill(list(islice(remaining, len(batch.lengths))))
+        _fill(
+            engine, sentences, columns, "if missing" if summarise(engine).has_ud_tags else "never"
+        )
         yield from sentences
 
 
-def _copied(sentence: Any) -> Sentence:
+def fill_blanks(engine: Engine, sentences: list[Sentence], columns: Collection[str]) -> None:
+    """Fill in what the sentences of a file lack. A model of UD tags reads their UPOS, not XPOS."""
+    words = [word for sentence in sentences for word in sentence.words]
+    given = [(word.head, word.noun_chunk) for word in words]
+    has_ud_tags = summarise(engine).has_ud_tags
+    is_apart = has_ud_tags and any(word.tag not in (None, *UD_TAGS) for word in words)
+    _fill(
+        engine,
+        sentences,
+        columns,
+        "always" if is_apart else "if missing" if has_ud_tags else "never",
+    )
+    for word, (head, label) in zip(words, given, strict=True):
+        word.head, word.noun_chunk = word.head if head is None else head, label or word.noun_chunk
+
+
+def _fill(
+    engine: Engine, sentences: list[Sentence], columns: Collection[str], upos_as_tag: UposAsTag
+) -> None:
+    filled = (sentence.words for sentence in sentences if sentence.words)
+    remaining = (sentence for sentence in sentences if sentence.words)
+    for batch in tagged_batches(filled, upos_as_tag):
+        batch.tags = batch.tags if any(batch.tags or ()) else None
+        tag(engine, batch, columns).fill(list(islice(remaining, len(batch.lengths))))
+
+
+def copied(sentence: Any) -> Sentence:
     """Return a new `Sentence`, given one or a list of words, tuples or `Word`s."""
     if isinstance(sentence, Sentence):
         return replace(sentence, words=list(map(replace, sentence.words)))

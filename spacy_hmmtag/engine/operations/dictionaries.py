@@ -9,10 +9,10 @@ import numpy as np
 
 from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.core.counts import schema
-from spacy_hmmtag.core.counts.counting import count_words, encode
+from spacy_hmmtag.core.counts.counting import count_words, encode, new_store
 from spacy_hmmtag.core.counts.statistics import Statistics
 from spacy_hmmtag.core.counts.tables import Counts
-from spacy_hmmtag.core.kernels import ABSENT, UNIT, Column, EncodedBatch, WordStore, add_lines
+from spacy_hmmtag.core.kernels import ABSENT, UNIT, Column, EncodedBatch, add_lines
 from spacy_hmmtag.core.settings import Settings
 from spacy_hmmtag.core.tagger.tables import DICTIONARY_TABLES
 from spacy_hmmtag.engine.engine import Engine
@@ -76,12 +76,12 @@ def forget_dictionary(engine: Engine, dictionary: Dictionary | None) -> None:
 
 def add_lexicon(engine: Engine, entries: Iterable[Sequence[str | None]]) -> None:
     """Add one count for each form with its lemma, and any tag and features."""
-    engine.add(count_lexicon(entries, folds=engine.settings.fold))
+    engine.add(count_lexicon(entries, engine.settings))
 
 
 def forget_lexicon(engine: Engine, entries: Iterable[Sequence[str | None]]) -> None:
     """Subtract what `add_lexicon` added for these entries."""
-    spelled = count_spelled(entries, folds=engine.settings.fold)
+    spelled = count_spelled(entries, engine.settings)
     with engine.alone() as state:
         ways = (way(spelled) for way in (Counts.copy, hashed, without_features))
         counts = next((each for each in ways if not state.counts.lacking(each)), spelled)
@@ -90,13 +90,13 @@ def forget_lexicon(engine: Engine, entries: Iterable[Sequence[str | None]]) -> N
 
 def add_hints(engine: Engine, hints: Hints) -> None:
     """Add one count for each word and label."""
-    engine.add(count_hints(hints, folds=engine.settings.fold))
+    engine.add(count_hints(hints, engine.settings))
 
 
 def forget_hints(engine: Engine, hints: Hints | None) -> None:
     """Subtract these hints, or with None drop them all."""
     if hints is not None:
-        counts = count_hints(hints, folds=engine.settings.fold)
+        counts = count_hints(hints, engine.settings)
         engine.subtract(counts, "the same hints that it was given")
         return
     with engine.changing() as state:
@@ -127,7 +127,7 @@ def _as_ud_tags(entries: Batch) -> Batch:
 def _counted(batch: Batch, settings: Settings) -> Counts:
     """Return the counts of a batch from `dictionary_batch`."""
     counts = Counts()
-    store = WordStore(counts.symbols, fold=settings.fold, add=True)
+    store = new_store(counts, settings)
     encoded = encode(batch, store, lambda names: counts.tag_ids(names, add=True))
     count_words(counts, encoded, DICTIONARY_TABLES, UNIT)
     has_upos = encoded.column(Column.UPOS) != ABSENT
@@ -145,7 +145,7 @@ def _counted(batch: Batch, settings: Settings) -> Counts:
 
 def _with_listed_tags(batch: Batch, counts: Counts, settings: Settings) -> Batch:
     """Return the batch with all of the model's entries in place of each word without a tag."""
-    store = WordStore(counts.symbols, fold=settings.fold)
+    store = new_store(counts, settings, add=False)
     symbols = EncodedBatch(store, batch).column(Column.WORD).tolist()
     entries: list[tuple[str, str | None]] = []
     for word, tag, symbol in zip(batch.words, batch.tags or (), symbols, strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 
 from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.core.counts import schema
-from spacy_hmmtag.core.counts.counting import amount_of
+from spacy_hmmtag.core.counts.counting import amount_of, new_store
 from spacy_hmmtag.core.counts.tables import Counts
 from spacy_hmmtag.core.kernels import (
     ABSENT,
@@ -15,7 +15,6 @@ from spacy_hmmtag.core.kernels import (
     UNIT,
     Column,
     EncodedBatch,
-    WordStore,
     add_expected,
     add_lines,
     hash_codes,
@@ -51,7 +50,7 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
     """
     expected, amount = ExpectedCounts(), amount_of(weight)
     counts = expected.counts
-    store = WordStore(counts.symbols, fold=engine.settings.fold, add=True)
+    store = new_store(counts, engine.settings)
     for batch in batches:
         with engine.workspace(frozenset(["upos", "sentence"])) as workspace:
             settings = workspace.settings
@@ -61,7 +60,7 @@ def expected_counts(engine: Engine, batches: Iterable[Batch], weight: float) -> 
                 expected.counts = Counts(model_tags)
                 expected.counts.add(counts)
                 counts = expected.counts
-                store = WordStore(counts.symbols, fold=settings.fold, add=True)
+                store = new_store(counts, settings)
             encoded = workspace.encode(batch, recase=True)
             expected.tokens += encoded.n_tokens
             count_raw_stops(workspace, batch, counts, amount)

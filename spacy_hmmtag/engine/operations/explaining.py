@@ -73,11 +73,11 @@ def word_analyses(engine: Engine, word: str) -> list[WordAnalysis]:
     """Return the word's analyses in any case or, if it has none, its full tags."""
     found = []
     with engine.workspace() as workspace:
-        counts, composed = workspace.counts, compose(word)
+        counts, composed = workspace.counts, compose(workspace.settings.respell(word))
         symbol = int(workspace.encode(one_sentence([word], "inspect")).column(Column.LOWER)[0])
         rules = workspace.shared(EditRules)
         gold = counts[lemmas.ANALYSES].row(symbol).items()
-        lower = (fold(word) if workspace.settings.fold else composed).lower()
+        lower = (fold(composed) if workspace.settings.fold else composed).lower()
         for each, count in [
             *((rules.analysis(outcome), count / UNIT) for outcome, count in gold),
             *((entry, None) for entry in Lexicons(counts, rules).entries_for(lower)),

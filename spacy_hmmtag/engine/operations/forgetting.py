@@ -1,4 +1,4 @@
-"""Subtract gold sentences from a model."""
+"""Subtract gold sentences from a model, or swap them for their new versions."""
 
 import warnings
 from collections.abc import Iterable
@@ -10,7 +10,9 @@ from spacy_hmmtag.core.counts.tables import Counts
 from spacy_hmmtag.core.settings import Settings, changed
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.operations.gold import count_gold
+from spacy_hmmtag.engine.operations.learning import add_gold
 from spacy_hmmtag.engine.operations.pruning import limit_to_held
+from spacy_hmmtag.engine.operations.recognising import check_not_edited, limit_to_fingerprinted
 from spacy_hmmtag.stages import STAGES
 from spacy_hmmtag.util.spool import Spool
 
@@ -20,20 +22,29 @@ def forget(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
 
     Any other stage is subtracted if the model holds all of its counts, and is otherwise left.
     """
-    settings = engine.settings
-    optional = {}
-    with engine.reading() as state:
-        # A model with no UD tags learned only the other column of the sentences.
-        if not (state.counts[schema.UPOS_OF_TAG] or state.counts.has(schema.UPOS)):
-            batches = (replace(batch, upos=None) for batch in batches)
-        for stage in STAGES:
-            optional[stage.name] = prefixes = stage.optional_tables(settings)
-            if stage.setting and any(map(state.counts.has, prefixes)):  # perhaps through a merge
-                settings = changed(settings, {stage.setting: True})
-        settings = changed(settings, {"units": state.counts.has(schema.UNITS)})
-    counts = _as_learned(engine, settings, batches, weight)
+    _subtract(engine, _as_learned(engine, batches, weight))
+
+
+def revise(engine: Engine, old: Iterable[Batch], new: Iterable[Batch], weight: float) -> None:
+    """Forget the `old` batches and learn the `new` ones, in one step."""
+    with Spool[Batch]() as partial:
+        gold = count_gold(engine.settings, new, weight, partial)
+        counts = _as_learned(engine, old, weight)
+        with engine.alone():
+            _subtract(engine, counts)
+            try:
+                add_gold(engine, gold, partial, weight)
+            except BaseException:
+                engine.add(counts)
+                raise
+
+
+def _subtract(engine: Engine, counts: Counts) -> None:
+    """Subtract what the model holds of `counts`, and leave just that in them."""
+    optional = {stage.name: stage.optional_tables(engine.settings) for stage in STAGES}
     with engine.alone() as state:
         limit_to_held(counts, state.counts)
+        limit_to_fingerprinted(counts, state.counts)
         lacking = state.counts.lacking(counts)
         left = [
             stage
@@ -52,22 +63,43 @@ def forget(engine: Engine, batches: Iterable[Batch], weight: float) -> None:
         warnings.warn(
             f"The model had not learned the {' or '.join(left)} of these sentences, so those "
             "counts are left as they were. The rest is forgotten.",
-            stacklevel=3,
+            stacklevel=4,
         )
 
 
-def _as_learned(
-    engine: Engine, settings: Settings, batches: Iterable[Batch], weight: float
-) -> Counts:
-    """Count the batches with these settings, or without `units` if the model learned them so."""
-    if not settings.units:
-        return count_gold(settings, batches, weight)
-    with Spool[Batch]() as spool:
-        for batch in batches:
-            spool.append(batch)
-        counts = count_gold(settings, spool, weight)
+def _as_learned(engine: Engine, batches: Iterable[Batch], weight: float) -> Counts:
+    """Count the batches as the model learned them, which may be as an older format did."""
+    with engine.reading() as state:
+        settings = _counting_settings(state.settings, state.counts)
+        # A model with no UD tags learned only the other column of the sentences.
+        has_upos = bool(state.counts[schema.UPOS_OF_TAG]) or state.counts.has(schema.UPOS)
+
+    def is_held(counts: Counts, prefix: str) -> bool:
         with engine.reading() as state:
-            is_held = not any(
-                name.startswith(schema.UNITS) for name in state.counts.lacking(counts)
+            return not any(name.startswith(prefix) for name in state.counts.lacking(counts))
+
+    with Spool[Batch]() as spool:
+        is_respelled = False
+        for batch in batches:
+            spool.append(batch if has_upos else replace(batch, upos=None))
+            is_respelled |= settings.respell.may_change("".join(map(str, batch.words)))
+        counts = count_gold(settings, spool, weight)
+        as_written = is_respelled and not (settings.spelling or is_held(counts, schema.LEXICON))
+        if as_written:
+            counts = count_gold(settings, spool, weight, as_written=True)
+        check_not_edited(engine, spool, are_lacking=not is_held(counts, schema.LEXICON))
+        if settings.units and not is_held(counts, schema.UNITS):
+            counts = count_gold(
+                replace(settings, units=False), spool, weight, as_written=as_written
             )
-        return counts if is_held else count_gold(replace(settings, units=False), spool, weight)
+        return counts
+
+
+def _counting_settings(settings: Settings, counts: Counts) -> Settings:
+    """Return the settings with each stage on that has counts, as it may through a merge."""
+    has_counts = [
+        stage.setting
+        for stage in STAGES
+        if stage.setting and any(map(counts.has, stage.optional_tables(settings)))
+    ]
+    return changed(settings, dict.fromkeys(has_counts, True) | {"units": counts.has(schema.UNITS)})

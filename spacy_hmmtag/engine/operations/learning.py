@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.core.counts import schema
 from spacy_hmmtag.core.counts.tables import Counts
@@ -15,30 +17,36 @@ from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.operations.conflicts import warn_of_blocked_tags, warn_of_foreign_tags
 from spacy_hmmtag.engine.operations.expectation import drop_negligible, expected_counts
 from spacy_hmmtag.engine.operations.gold import count_gold
+from spacy_hmmtag.engine.operations.recognising import count_repeated
 from spacy_hmmtag.util.spool import Spool
 
+MAX_RESPELLED = 0.002  # the share of a model's gold words that a new spelling may change
 
-def learn(engine: Engine, batches: Iterable[Batch], weight: float = 1) -> None:
-    """Count tagged batches `weight` times, and add them to the model."""
+
+def learn(engine: Engine, batches: Iterable[Batch], weight: float = 1) -> int:
+    """Count tagged batches `weight` times, add them to the model, and return as `add_gold` does."""
     with Spool[Batch]() as partial:
-        add_gold(engine, count_gold(engine.settings, batches, weight, partial), partial, weight)
+        return add_gold(
+            engine, count_gold(engine.settings, batches, weight, partial), partial, weight
+        )
 
 
 def add_gold(
     engine: Engine, gold: Counts, partial: Spool[Batch] | list[Batch], weight: float
-) -> None:
+) -> int:
     """Add the `gold` counts, and the expected counts of the `partial` sentences, in one step.
 
     Those are the partly tagged sentences, whose missing tags the updated model infers. If that
-    fails, the gold counts are taken out again.
+    fails, the gold counts are taken out again. Return how many of the sentences it knew already.
     """
     remedy = "take it out again with Model.forget or `hmmtag forget`, at the same weight"
     warn_of_foreign_tags(engine, gold, "this update", remedy)
     warn_of_blocked_tags(engine, gold)
+    n_repeated = count_repeated(engine, gold)
     if not (len(partial) and weight):
         if gold.names():
             engine.add(gold)
-        return
+        return n_repeated
     with engine.alone() as state:
         guessers = state.guessers
         engine.add(gold.copy())
@@ -51,6 +59,7 @@ def add_gold(
                 state.counts.subtract(gold)
                 state.guessers = guessers
             raise
+    return n_repeated
 
 
 def merge(engine: Engine, other: Engine) -> None:
@@ -63,6 +72,7 @@ def merge(engine: Engine, other: Engine) -> None:
                 f"Cannot merge a model with {name}={getattr(theirs.settings, name)} into one with "
                 f"{name}={getattr(ours, name)}: they count different things. Train both alike."
             )
+    _check_spelling(theirs.settings, ours, theirs.counts)
     if theirs.settings.syntax and not ours.syntax:
         raise ValueError(
             "Cannot merge a model with syntax=True into one without. "
@@ -90,7 +100,7 @@ def configure(engine: Engine, preset: str | None, changes: Mapping[str, Any]) ->
                 for name in ("segmentation", "syntax")
                 if getattr(old, name)
             }
-            for name in ("weights", "fold", "lang", "split_by_lang", *STAGE_SETTINGS):
+            for name in ("weights", "fold", "spelling", "lang", "split_by_lang", *STAGE_SETTINGS):
                 kept[name] = getattr(old, name)
             base = replace(base, **kept)
         new = changed(base, changes)
@@ -108,8 +118,25 @@ def _check_counts_allow(old: Settings, new: Settings, counts: Counts) -> None:
                 f"The setting {name!r} decides what is counted, so it cannot change once a model "
                 f"has counts. Train a new model with {name}={getattr(new, name)}."
             )
+    _check_spelling(old, new, counts)
     if new.decoder == "parser" != old.decoder and not has_trees:
         raise ValueError(
             "The model has learned no trees to parse with. Train one with the preset 'syntax', "
             "or call configure(syntax=True) and learn sentences with heads first."
+        )
+
+
+def _check_spelling(old: Settings, new: Settings, counts: Counts) -> None:
+    """Raise ValueError unless counts of the `old` spelling are nearly those of the `new` one."""
+    if old.spelling == new.spelling or not counts[schema.LEXICON]:
+        return
+    fields, amounts = counts.cells(schema.LEXICON)
+    words, respell = counts.symbols.strings(fields[:, 0].copy()), new.respell
+    is_changed = np.array([respell(word) != word for word in words])
+    is_kept = old.spelling.items() <= new.spelling.items()
+    if not is_kept or amounts[is_changed].sum() > MAX_RESPELLED * amounts.sum():
+        raise ValueError(
+            f"The model has counted its words with the spelling {dict(old.spelling)}, and the "
+            f"spelling {dict(new.spelling)} reads them otherwise. Train a new model with that one. "
+            "A trained model can only gain strings that its own words lack."
         )

@@ -138,7 +138,7 @@ def _splitter(engine: Engine, method: SplitMethod, options: SplitOptions) -> Spl
 
     def split_unwrapped(texts: list[str]) -> Batch:
         lines = texts if is_wrapped is False else [unwrapped(text, is_wrapped) for text in texts]
-        batch = split_composed(split, lines)
+        batch = split_composed(split, lines, engine.settings.respell)
         if batch.spacing is not None:
             batch.spacing.texts = texts
         return batch

@@ -13,7 +13,7 @@ from spacy_hmmtag.core.stage import WordDraft
 from spacy_hmmtag.core.tagger.foreign_tags import ForeignTags
 from spacy_hmmtag.core.workspace import Workspace
 from spacy_hmmtag.engine.engine import TAGS_ALONE, Engine
-from spacy_hmmtag.util.arrays import Ints
+from spacy_hmmtag.util.arrays import Ids, Ints
 
 _NO_TAGS = np.empty(0, np.uint32)
 
@@ -21,7 +21,7 @@ _NO_TAGS = np.empty(0, np.uint32)
 def tag(engine: Engine, batch: Batch, columns: Collection[str] = ()) -> TaggedBatch:
     """Return the batch's tags, and those of these other columns that the model can fill.
 
-    They are the stages' columns, and "confidence". Values that the batch already has are fixed.
+    They are the stages' columns, "confidence" and "is_known". Values that the batch has are fixed.
     The result may have more columns, since later stages need earlier ones.
     """
     with engine.workspace(TAGS_ALONE.union(columns)) as workspace:
@@ -37,15 +37,20 @@ def tag_in(workspace: Workspace, batch: Batch, columns: Collection[str] = ()) ->
         draft.tagged.tag_names = draft.foreign.names
         draft.has_fixed_tag = encoded.column(Column.TAG) != ABSENT
     workspace.fill(draft)
+    if "is_known" in columns:
+        draft.tagged.is_known = _n_known_tags(workspace, encoded.column(Column.WORD)) > 0
     return tag_in(workspace, draft.retry, columns) if draft.retry else draft.tagged
 
 
 def count_known_tags(engine: Engine, batch: Batch) -> Ints:
     """Return each word's number of tags in the dictionary, or else in gold text. 0 is unknown."""
     with engine.workspace() as workspace:
-        words = workspace.encode(batch.untagged()).column(Column.WORD)
-        gold = workspace.counts[schema.LEXICON].sizes(words)
-        listed = workspace.counts[schema.DICTIONARY + schema.LEXICON].sizes(words)
+        return _n_known_tags(workspace, workspace.encode(batch.untagged()).column(Column.WORD))
+
+
+def _n_known_tags(workspace: Workspace, words: Ids) -> Ints:
+    gold = workspace.counts[schema.LEXICON].sizes(words)
+    listed = workspace.counts[schema.DICTIONARY + schema.LEXICON].sizes(words)
     return np.where(listed, listed, gold)
 
 

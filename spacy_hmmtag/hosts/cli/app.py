@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from spacy_hmmtag.hosts.cli.config_command import config
+from spacy_hmmtag.hosts.cli.corpus_commands import check, correct, select
 from spacy_hmmtag.hosts.cli.language_commands import download, languages
 from spacy_hmmtag.hosts.cli.messages import with_messages
 from spacy_hmmtag.hosts.cli.report_commands import evaluate, explain, inspect, preview
@@ -13,7 +14,7 @@ from spacy_hmmtag.hosts.cli.train_commands import forget, merge, prune, train, u
 
 COMMANDS = (
     *(tag, download, languages, preview, train, update, forget, merge, prune),
-    *(evaluate, inspect, explain, config),
+    *(select, check, correct, evaluate, inspect, explain, config),
 )
 
 

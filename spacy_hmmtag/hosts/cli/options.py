@@ -34,8 +34,8 @@ FormatOption = Annotated[
     flag(
         "--format",
         "NAME",
-        "One of conllu, jsonl, trees, vertical, rows, slash, underscore, bar, columns, text, "
-        "docbin. Detected by default.",
+        "One of tei, conllu, json, jsonl, trees, vertical, html, rows, slash, underscore, bar, "
+        "columns, text, docbin. Detected by default.",
     ),
 ]
 EncodingOption = Annotated[
@@ -48,6 +48,18 @@ TagNamesOption = Annotated[
         "NAMES",
         "For tags that are given as numbers: their names in order, as in NOUN,VERB, or a file.",
     ),
+]
+FieldsOption = Annotated[
+    str | None,
+    flag(
+        "--fields",
+        "NAMES",
+        "The columns of a table, vertical file or lexicon, as in _,form,tag,lemma. _ is not read.",
+    ),
+]
+TextColumnOption = Annotated[
+    str | None,
+    flag("--text-column", "NAME", "The heading, key or number of the raw text's column."),
 ]
 ColumnOption = Annotated[
     str | None,
@@ -109,4 +121,8 @@ SchedulerOption = Annotated[
 WorkersOption = Annotated[
     int | None, flag("--workers", "N", "Work in N local Dask processes.", min=1)
 ]
+OutputOption = Annotated[
+    Path | None, flag("--output", "FILE", "Write here, not to standard output.", "-o")
+]
+JsonOption = Annotated[bool, flag("--json", None, "Print JSON, not tables.")]
 HtmlOption = Annotated[Path | None, flag("--html", "FILE", "Also write a self-contained web page.")]

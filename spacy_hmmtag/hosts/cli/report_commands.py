@@ -1,22 +1,19 @@
 """The subcommands that report on a model."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
 from spacy_hmmtag.hosts.cli import options
 from spacy_hmmtag.hosts.cli.messages import say, show, write_line
 
-if TYPE_CHECKING:
-    from spacy_hmmtag.reports.layout import Report
-
 
 def evaluate(
     model: options.ModelArgument,
     files: Annotated[list[Path], options.files("Tagged files, folders, or - for standard input.")],
     *,
-    as_json: Annotated[bool, options.flag("--json", None, "Print JSON, not tables.")] = False,
+    as_json: options.JsonOption = False,
     html: options.HtmlOption = None,
     from_text: Annotated[
         bool,
@@ -31,11 +28,11 @@ def evaluate(
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
     tag_names: options.TagNamesOption = None,
+    fields: options.FieldsOption = None,
 ) -> None:
     """Score a model on tagged text."""
-    import json
-
     from spacy_hmmtag import reports
+    from spacy_hmmtag.corpus import FileOptions
     from spacy_hmmtag.engine import operations
     from spacy_hmmtag.hosts.cli import resources
     from spacy_hmmtag.hosts.cli.progress import progress
@@ -47,15 +44,11 @@ def evaluate(
     extras = ("head",) * ("head" in summary.learned) + ("text",) * from_text
     extras += ("feats", "lemma", "noun_chunk")
     reader = GoldReader(summary.checked_column(column), extras)
-    corpora = open_all(files, format, encoding, tag_names)
+    corpora = open_all(files, FileOptions(format, encoding, tag_names, fields))
     with progress("Evaluating", corpora):
         gold = reader.sentences(corpora)
         evaluation = reports.evaluate(loaded, gold, from_text=from_text, lang=lang)
-    _write_page(evaluation, html)
-    if as_json:
-        write_line(json.dumps(evaluation.to_dict(), indent=2, ensure_ascii=False))
-    else:
-        show(evaluation)
+    print_report(evaluation, html, as_json=as_json)
 
 
 def preview(
@@ -67,6 +60,8 @@ def preview(
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
     tag_names: options.TagNamesOption = None,
+    fields: options.FieldsOption = None,
+    text_column: options.TextColumnOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
     line_sentences: options.LineSentencesOption = False,
@@ -74,6 +69,7 @@ def preview(
     """Show what train would take each file for, without training."""
     from collections import deque
 
+    from spacy_hmmtag.corpus import FileOptions
     from spacy_hmmtag.hosts.cli.progress import progress
     from spacy_hmmtag.hosts.jobs.preview import describe_files
     from spacy_hmmtag.hosts.jobs.reading import GoldReader, RawReader, open_all
@@ -81,7 +77,9 @@ def preview(
 
     engine = (Model() if model is None else Model.load(model)).engine
     gold, raw = GoldReader.suited_to(engine, "both"), RawReader(lang, pretokenized, line_sentences)
-    corpora = open_all(files, format, encoding, tag_names, learns=True)
+    corpora = open_all(
+        files, FileOptions(format, encoding, tag_names, fields, text_column), learns=True
+    )
     with progress("Reading", corpora):
         deque(gold.sentences(each for each in corpora if each.is_annotated), maxlen=0)
         deque(raw.batches(engine, (each for each in corpora if not each.is_annotated)), maxlen=0)
@@ -132,15 +130,20 @@ def explain(
     # Each sentence on its own, as `tag` would see it.
     explained = [reports.explain(loaded, words) for words in sents or [[]]]
     explanation = sum(explained[1:], explained[0])
-    _write_page(explanation, html)
-    show(explanation)
+    print_report(explanation, html)
 
 
-def _write_page(report: "Report", path: Path | None) -> None:
-    """Write the report as a web page, if a path is given."""
+def print_report(report: Any, page: Path | None, *, as_json: bool = False) -> None:
+    """Print a report as tables or JSON, and write it as a web page too if that has a path."""
+    import json
+
     from spacy_hmmtag.util.output import replacing
 
-    if path is not None:
-        with replacing(path) as stream:
+    if page is not None:
+        with replacing(page) as stream:
             stream.write(report.to_html().encode())
-        say(f"Wrote {path}.")
+        say(f"Wrote {page}.")
+    if as_json:
+        write_line(json.dumps(report.to_dict(), indent=2, ensure_ascii=False))
+    else:
+        show(report)

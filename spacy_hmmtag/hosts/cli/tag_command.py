@@ -21,20 +21,18 @@ _FORMAT_OF_SUFFIX = {
 
 def tag(
     files: Annotated[
-        list[Path] | None, options.files("Raw text or CoNLL-U. Standard input by default.")
+        list[Path] | None, options.files("Raw text, CoNLL-U or TEI. Standard input by default.")
     ] = None,
     *,
     model: options.ModelOption = "en",
-    output: Annotated[
-        Path | None, options.flag("--output", "FILE", "Write here, not to standard output.", "-o")
-    ] = None,
+    output: options.OutputOption = None,
     output_format: Annotated[
         str | None,
         options.flag(
             "--output-format",
             "NAME",
-            "slash (word/TAG), conllu, jsonl, columns or csv. By default CoNLL-U and tables are "
-            "filled in, and the rest becomes word/TAG.",
+            "slash (word/TAG), conllu, jsonl, columns, csv or tei. By default CoNLL-U, TEI and "
+            "tables are filled in, and the rest becomes word/TAG.",
         ),
     ] = None,
     column: options.ColumnOption = None,
@@ -44,16 +42,27 @@ def tag(
     noun_chunks: Annotated[
         bool, options.flag("--noun-chunks", None, "Also write each word's place in a noun chunk.")
     ] = False,
+    confidence: Annotated[
+        bool,
+        options.flag(
+            "--confidence", None, "Also write each tag's probability, and mark new words."
+        ),
+    ] = False,
+    keep: Annotated[
+        bool, options.flag("--keep", None, "Keep the values that the file has, and fill the rest.")
+    ] = False,
     least_sure: Annotated[
         int | None,
         options.flag(
-            "--least-sure", "N", "Write only the N sentences most worth correcting.", min=1
+            "--least-sure", "N", "Write only the N sentences with the most doubts.", min=1
         ),
     ] = None,
     preset: options.PresetOption = None,
     settings: options.SettingsOption = None,
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
+    fields: options.FieldsOption = None,
+    text_column: options.TextColumnOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
     line_sentences: options.LineSentencesOption = False,
@@ -64,12 +73,14 @@ def tag(
     scheduler: options.SchedulerOption = None,
     workers: options.WorkersOption = None,
 ) -> None:
-    """Tag raw text, or fill in the tags of CoNLL-U or of a table."""
+    """Tag raw text, or fill in the tags of CoNLL-U, TEI or a table."""
+    from spacy_hmmtag.corpus import FileOptions
     from spacy_hmmtag.hosts.cli import resources
     from spacy_hmmtag.hosts.cli.progress import progress
+    from spacy_hmmtag.hosts.jobs import selecting
     from spacy_hmmtag.hosts.jobs.output import Output, warn_of_unparsed
     from spacy_hmmtag.hosts.jobs.reading import RawReader, open_raw
-    from spacy_hmmtag.hosts.jobs.tagging import TagJob, expected_errors
+    from spacy_hmmtag.hosts.jobs.tagging import TagJob
     from spacy_hmmtag.util.output import replacing
 
     for path in files or ():
@@ -83,10 +94,15 @@ def tag(
     engine = resources.open_model(model, preset, resources.parsed_settings(settings)).engine
     if not files and sys.stdin.isatty():
         say("Type a sentence a line, and end with Ctrl-D (Ctrl-Z on Windows).")
-    corpora = open_raw(files or "-", format, encoding, to_tag=True)
-    more = ["head"] * heads + ["noun_chunk"] * noun_chunks
+    corpora = open_raw(
+        files or "-",
+        FileOptions(format, encoding, None, fields, text_column),
+        to_tag=True,
+        keeps=keep,
+    )
+    more = ["head"] * heads + ["noun_chunk"] * noun_chunks + ["confidence", "is_known"] * confidence
     job = TagJob.checked(
-        engine, corpora, reader, column=column, more=more, output_format=output_format
+        engine, corpora, reader, column=column, more=more, output_format=output_format, keeps=keep
     )
     implied = _FORMAT_OF_SUFFIX.get(output.suffix.lower()) if output else None
     if output_format is None and implied not in (None, job.output_format):
@@ -97,20 +113,21 @@ def tag(
         resources.runner_for(scheduler, workers, threads) as runner,
     ):
         tagged = Output(stream)
-        job.write_header(corpora if least_sure is None else [], tagged)
-        if least_sure is None:
+        if least_sure is not None:
+            with progress("Tagging", corpora):
+                ranked = runner.least_sure(engine, corpora, job, least_sure)
+            job.write_header([], tagged)
+            for rank, (comments, sentence) in enumerate(ranked, 1):
+                weakest, word = min(
+                    enumerate(sentence.words, 1), key=lambda each: each[1].confidence or 0
+                )
+                say(
+                    f"{rank}. Expect {selecting.expected_errors(sentence):.1f} wrong tags. Least "
+                    f"sure of word {weakest}, {word.form}: {word.confidence or 0:.0%}."
+                )
+                selecting.write_least_sure(engine, (comments, sentence), job, tagged)
+        else:
+            job.write_header(corpora, tagged)
             with progress("Tagging", corpora, hidden=stream.isatty()):
                 runner.tag(engine, corpora, job, tagged)
-            warn_of_unparsed(tagged)
-            return
-        with progress("Tagging", corpora):
-            sentences = runner.least_sure(engine, corpora, job, least_sure)
-        for rank, sentence in enumerate(sentences, 1):
-            confidences = [word.confidence or 0 for word in sentence.words]
-            weakest = confidences.index(min(confidences))
-            say(
-                f"{rank}. Expect {expected_errors(sentence):.1f} wrong tags. Least sure of word "
-                f"{weakest + 1}, {sentence.words[weakest].form}: {min(confidences):.0%}."
-            )
-            job.write_sentences([sentence], tagged)
         warn_of_unparsed(tagged)

@@ -32,6 +32,8 @@ def train(
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
     tag_names: options.TagNamesOption = None,
+    fields: options.FieldsOption = None,
+    text_column: options.TextColumnOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
     line_sentences: options.LineSentencesOption = False,
@@ -47,6 +49,10 @@ def update(
     files: Files = None,
     *,
     output: options.ChangedModelOption = None,
+    replaces: Annotated[
+        list[Path] | None,
+        options.flag("--replaces", "FILE", "A file's old version, to forget first. Repeatable."),
+    ] = None,
     preset: options.PresetOption = None,
     settings: options.SettingsOption = None,
     column: options.ColumnOption = None,
@@ -61,6 +67,8 @@ def update(
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
     tag_names: options.TagNamesOption = None,
+    fields: options.FieldsOption = None,
+    text_column: options.TextColumnOption = None,
     lang: options.LangOption = None,
     pretokenized: options.PretokenizedOption = False,
     line_sentences: options.LineSentencesOption = False,
@@ -90,6 +98,9 @@ def _train(
     format: str | None,
     encoding: str | None,
     tag_names: str | None,
+    fields: str | None,
+    text_column: str | None,
+    replaces: list[Path] | None = None,
     lang: str | None,
     pretokenized: bool,
     line_sentences: bool,
@@ -97,6 +108,7 @@ def _train(
     workers: int | None,
 ) -> None:
     """Run `update` on the file `model`, or `train` if it is None, and save the result."""
+    from spacy_hmmtag.corpus import FileOptions
     from spacy_hmmtag.engine import operations
     from spacy_hmmtag.engine.engine import EmptyModelError
     from spacy_hmmtag.engine.operations import AdaptOptions
@@ -105,6 +117,10 @@ def _train(
     from spacy_hmmtag.hosts.jobs.reading import RawReader
     from spacy_hmmtag.model import Model
 
+    if replaces and not files:
+        raise ValueError(
+            "--replaces needs the new version too. To add nothing, use `hmmtag forget`."
+        )
     if not (
         files or dictionary or lexicon or hints or (model and (dev or preset or settings or lang))
     ):
@@ -119,9 +135,8 @@ def _train(
         dev=dev or [],
         held_out=held_out or [],
         adapt_options=AdaptOptions(weight, iterations, tolerance),
-        format=format,
-        encoding=encoding,
-        tag_names=tag_names,
+        replaced=replaces or [],
+        options=FileOptions(format, encoding, tag_names, fields, text_column),
         column=column,
         raw_reader=RawReader(lang, pretokenized, line_sentences),
     )
@@ -161,9 +176,10 @@ def forget(
     format: options.FormatOption = None,
     encoding: options.EncodingOption = None,
     tag_names: options.TagNamesOption = None,
+    fields: options.FieldsOption = None,
 ) -> None:
     """Take tagged files, word lists or all raw text out of a model."""
-    from spacy_hmmtag.corpus import read_dictionary, read_hints, read_lexicon
+    from spacy_hmmtag.corpus import FileOptions, read_dictionary, read_hints, read_lexicon
     from spacy_hmmtag.engine import operations
     from spacy_hmmtag.hosts.cli import resources
     from spacy_hmmtag.hosts.cli.progress import progress
@@ -172,7 +188,7 @@ def forget(
 
     if not (files or raw or dictionary or lexicon or hints):
         raise ValueError("There is nothing to forget. Give tagged files, a word list, or --raw.")
-    corpora = open_all(files or [], format, encoding, tag_names)
+    corpora = open_all(files or [], FileOptions(format, encoding, tag_names, fields))
     for corpus in corpora:
         if not corpus.is_annotated:
             remedy = "leave the file out" if raw else "give --raw, and no file"
@@ -188,7 +204,9 @@ def forget(
             entries = read_dictionary(dictionary, encoding=encoding, tags=trained.tags)
             trained.forget_dictionary(entries)
         if lexicon:
-            trained.forget_lexicon(read_lexicon(lexicon, encoding=encoding, features=True))
+            trained.forget_lexicon(
+                read_lexicon(lexicon, encoding=encoding, features=True, fields=fields)
+            )
         if hints:
             operations.forget_hints(trained.engine, read_hints(hints, encoding=encoding))
         if corpora:

@@ -9,7 +9,7 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
-from spacy_hmmtag.corpus import Corpus, read_dictionary, read_hints, read_lexicon
+from spacy_hmmtag.corpus import Corpus, FileOptions, read_dictionary, read_hints, read_lexicon
 from spacy_hmmtag.engine import operations
 from spacy_hmmtag.engine.operations import AdaptOptions
 from spacy_hmmtag.engine.storage.model_file import ModelFileError
@@ -28,6 +28,7 @@ from spacy_hmmtag.util.plurals import counted
 from spacy_hmmtag.util.tag_sets import ONLY_UD_TAGS, SENTENCES_TO_FIND_COLUMNS, are_ud_tags
 
 _TAGS_TO_NAME = 20
+_REPEATS_BY_CHANCE = 0.1  # the share of a new text's sentences that may be such as `Thanks.`
 _UD_TAGS_TO_SHOW_MIXING = 3  # among other tags, in a model that has both columns
 
 
@@ -42,16 +43,15 @@ class TrainingJob:
     dev: list[Path]
     held_out: list[Path]
     adapt_options: AdaptOptions
-    format: str | None
-    encoding: str | None
-    tag_names: str | None
+    replaced: list[Path]
+    options: FileOptions
     column: str | None
     raw_reader: RawReader
 
     def run(self, model: Model, runner: Runner) -> None:
         """Apply each step to `model`, and report it on standard error. Nothing is saved."""
         engine = model.engine
-        corpora = open_all(self.files, self.format, self.encoding, self.tag_names, learns=True)
+        corpora = open_all(self.files, self.options, learns=True)
         tagged = [corpus for corpus in corpora if corpus.is_annotated]
         raw = [corpus for corpus in corpora if not corpus.is_annotated]
         dev, held_out = self._open_gold(self.dev), self._open_gold(self.held_out)
@@ -62,23 +62,31 @@ class TrainingJob:
                 "text, or a --dictionary. If there are tags, name their layout with --format."
             )
         self.raw_reader.check(engine, raw)
-        known = set(model.tags)
+        known, encoding = set(model.tags), self.options.encoding
+        if old := self._open_gold(self.replaced):
+            if not tagged:
+                raise ValueError("--replaces needs a new version with tags, and no file has any.")
+            reader = GoldReader.suited_to(engine, self.column)
+            with progress("Forgetting", old):
+                operations.forget(engine, reader.batches(old), self.adapt_options.weight)
+            say(f"Forgot {_named(old)}.")
 
         dictionary = None
         if self.dictionaries:
             tags = known or _first_tags(tagged)
-            dictionary = read_dictionary(self.dictionaries, encoding=self.encoding, tags=tags)
+            dictionary = read_dictionary(self.dictionaries, encoding=encoding, tags=tags)
             # UD tags are the model's own only if the text has no others.
             if known or not tagged or not operations.lists_ud_tags(dictionary):
                 self._add_dictionary(model, dictionary, known)
                 dictionary = None
         for path in self.hints:
-            hints = read_hints(path, encoding=self.encoding)
+            hints = read_hints(path, encoding=encoding)
             model.add_hints(hints)
             say(f"Added hints for {counted(len(hints), 'word')} from {path}.")
         if self.lexicons:
-            numbers = count()
-            entries = read_lexicon(self.lexicons, encoding=self.encoding, features=True)
+            numbers, fields = count(), self.options.fields
+            fields = fields if fields and "lemma" in fields else None  # or they name a corpus's
+            entries = read_lexicon(self.lexicons, encoding=encoding, features=True, fields=fields)
             model.add_lexicon(entry for entry, _ in zip(entries, numbers, strict=False))
             say(f"Added a lexicon of {counted(next(numbers), 'form')}.")
         if tagged:
@@ -136,7 +144,7 @@ class TrainingJob:
         column = self.column or (None if before.gold_words or before.column == "upos" else "both")
         reader = GoldReader.suited_to(engine, column)
         with self._one_tag_set(model, known), progress("Counting", corpora):
-            runner.learn(engine, corpora, reader, weight)
+            n_repeated = runner.learn(engine, corpora, reader, weight)
         for line in describe_files(corpora, reader.tally):
             say(line)
         after = operations.summarise(engine)
@@ -146,6 +154,13 @@ class TrainingJob:
             if (added := round((total - before.other_words[name]) / (weight or 1))) > tokens:
                 words = counted(added, "word")
                 say(f"Learned the {name} of {words}, which leave the model's own tags alone.")
+        n_sentences = sum(n for (_, unit), n in reader.tally.items() if unit == "sentences")
+        if n_repeated > _REPEATS_BY_CHANCE * n_sentences:
+            say(
+                f"Warning: the model had already learned {n_repeated:,} of these {n_sentences:,} "
+                "sentences, and now counts them twice. To undo that, run `hmmtag forget` on the "
+                "same files. For a file's new version, pass --replaces with the old one."
+            )
         if model.settings.syntax and "head" not in operations.summarise(engine).learned:
             say("Warning: the text has no heads, so the model cannot parse. Give it CoNLL-U trees.")
 
@@ -178,13 +193,15 @@ class TrainingJob:
             say(f"Warning: {warning.message}")
 
     def _open_gold(self, paths: list[Path]) -> list[Corpus]:
-        """Open the files of --dev or --held-out, which must be tagged."""
+        """Open the files of --dev, --held-out or --replaces, which must be tagged."""
         # Beside raw files, --format may describe only those.
-        format = None if self.format == "text" else self.format
-        corpora = open_all(paths, format, self.encoding, self.tag_names)
+        format = None if self.options.format == "text" else self.options.format
+        corpora = open_all(paths, replace(self.options, format=format, text_column=None))
         for corpus in corpora:
             if not corpus.is_tagged:
-                raise ValueError(f"{corpus.name} has no tags. --dev and --held-out need them.")
+                raise ValueError(
+                    f"{corpus.name} has no tags. --dev, --held-out and --replaces need them."
+                )
         return corpora
 
     def _gold_sents(self, model: Model, corpora: list[Corpus]) -> list[Sentence]:

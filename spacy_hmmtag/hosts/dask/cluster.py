@@ -6,7 +6,7 @@ from pathlib import Path
 
 from distributed import Client
 
-from spacy_hmmtag.corpus import TagNames
+from spacy_hmmtag.corpus import Fields, FileOptions, TagNames
 from spacy_hmmtag.corpus.finding import Paths
 from spacy_hmmtag.engine.operations import AdaptOptions, AdaptReport
 from spacy_hmmtag.hosts.dask.connection import connected
@@ -51,10 +51,11 @@ class Cluster:
         encoding: str | None = None,
         column: str | None = None,
         tag_names: TagNames | None = None,
+        fields: Fields | None = None,
     ) -> None:
         """Add tagged files to `model`, as `Model.learn` adds sentences."""
         engine = model.engine
-        corpora = open_all(sources, format, encoding, tag_names, learns=True)
+        corpora = open_all(sources, FileOptions(format, encoding, tag_names, fields), learns=True)
         self._runner.learn(engine, corpora, GoldReader.suited_to(engine, column), weight)
 
     def adapt(
@@ -68,13 +69,15 @@ class Cluster:
         held_out: TaggedSents | None = None,
         format: str | None = None,
         encoding: str | None = None,
+        fields: Fields | None = None,
+        text_column: str | int | None = None,
         lang: str | None = None,
         pretokenized: bool = False,
         line_sentences: bool = False,
     ) -> AdaptReport:
         """Adapt `model` to raw files, as `Model.adapt` does, and return the report."""
         options = AdaptOptions(weight, iterations, tolerance, held_out)
-        corpora = open_raw(sources, format, encoding)
+        corpora = open_raw(sources, FileOptions(format, encoding, None, fields, text_column))
         engine, reader = model.engine, RawReader(lang, pretokenized, line_sentences)
         reader.check(engine, corpora)
         return self._runner.adapt(engine, corpora, reader, options)
@@ -89,18 +92,37 @@ class Cluster:
         column: str | None = None,
         heads: bool = False,
         noun_chunks: bool = False,
+        confidence: bool = False,
+        keep: bool = False,
         format: str | None = None,
         encoding: str | None = None,
+        fields: Fields | None = None,
+        text_column: str | int | None = None,
         lang: str | None = None,
         pretokenized: bool = False,
         line_sentences: bool = False,
     ) -> None:
         """Tag files with `model`, and write to the file `output` what `hmmtag tag` would."""
         engine, reader = model.engine, RawReader(lang, pretokenized, line_sentences)
-        corpora = open_raw(sources, format, encoding, to_tag=True)
-        more = ["head"] * heads + ["noun_chunk"] * noun_chunks
+        corpora = open_raw(
+            sources,
+            FileOptions(format, encoding, None, fields, text_column),
+            to_tag=True,
+            keeps=keep,
+        )
+        more = (
+            ["head"] * heads
+            + ["noun_chunk"] * noun_chunks
+            + ["confidence", "is_known"] * confidence
+        )
         job = TagJob.checked(
-            engine, corpora, reader, column=column, more=more, output_format=output_format
+            engine,
+            corpora,
+            reader,
+            column=column,
+            more=more,
+            output_format=output_format,
+            keeps=keep,
         )
         with replacing(Path(output)) as stream:
             job.write_header(corpora, tagged := Output(stream))

@@ -23,8 +23,8 @@ from spacy_hmmtag.hosts.dask.tasks import Result
 from spacy_hmmtag.hosts.jobs.output import Output
 from spacy_hmmtag.hosts.jobs.reading import GoldReader, RawReader, grouped_blocks
 from spacy_hmmtag.hosts.jobs.runner import Runner
-from spacy_hmmtag.hosts.jobs.tagging import TagJob, most_errors
-from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.hosts.jobs.selecting import most_errors
+from spacy_hmmtag.hosts.jobs.tagging import Commented, TagJob
 from spacy_hmmtag.util.spool import Spool
 
 MIN_BLOCK_BYTES = 2**18
@@ -43,7 +43,7 @@ class DaskRunner(Runner):
 
     def learn(
         self, engine: Engine, corpora: list[Corpus], reader: GoldReader, weight: float
-    ) -> None:
+    ) -> int:
         amount_of(weight)
         gold = Counts()
         with Spool[Batch]() as partial:
@@ -54,7 +54,7 @@ class DaskRunner(Runner):
                 reader.tally.update(tally)
                 for batch in batches:
                     partial.append(batch)
-            operations.add_gold(engine, gold, partial, weight)
+            return operations.add_gold(engine, gold, partial, weight)
 
     def adapt(
         self, engine: Engine, corpora: list[Corpus], reader: RawReader, options: AdaptOptions
@@ -89,8 +89,8 @@ class DaskRunner(Runner):
 
     def least_sure(
         self, engine: Engine, corpora: list[Corpus], job: TagJob, n: int
-    ) -> list[Sentence]:
-        worst: list[Sentence] = []
+    ) -> list[Commented]:
+        worst: list[Commented] = []
         for found in self._map(tasks.least_sure, corpora, job, self._send(engine), n):
             worst = most_errors(worst + found, n)
         return worst

@@ -9,10 +9,10 @@ from spacy_hmmtag.core.settings import Settings
 from spacy_hmmtag.corpus import Corpus
 from spacy_hmmtag.engine import operations
 from spacy_hmmtag.hosts.dask.serialising import SerialisedCounts, SerialisedModel
+from spacy_hmmtag.hosts.jobs import selecting
 from spacy_hmmtag.hosts.jobs.output import RecordedOutput
 from spacy_hmmtag.hosts.jobs.reading import GoldReader, RawReader, Tally
-from spacy_hmmtag.hosts.jobs.tagging import TagJob
-from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.hosts.jobs.tagging import Commented, TagJob
 from spacy_hmmtag.util.spool import Spool
 
 Result = TypeVar("Result")
@@ -68,5 +68,7 @@ def tag(blocks: list[Corpus], job: TagJob, model: SerialisedModel) -> RecordedOu
     return job.recorded(model.engine, blocks)
 
 
-def least_sure(blocks: list[Corpus], job: TagJob, model: SerialisedModel, n: int) -> list[Sentence]:
-    return job.least_sure(model.engine, blocks, n)
+def least_sure(
+    blocks: list[Corpus], job: TagJob, model: SerialisedModel, n: int
+) -> list[Commented]:
+    return selecting.least_sure(model.engine, blocks, job, n)

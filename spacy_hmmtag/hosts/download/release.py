@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from spacy_hmmtag.corpus import Corpus, CorpusError
+from spacy_hmmtag.corpus import Corpus, CorpusError, FileOptions
 from spacy_hmmtag.corpus.archives import Archive
 from spacy_hmmtag.corpus.opening import open_source
 from spacy_hmmtag.corpus.sources import FileSource, Source
@@ -67,7 +67,11 @@ class Release:
             raise CorpusError(name, None, problem, "Unpack it, and use `hmmtag train`")
         treebank = treebank or known[0]
         splits = (
-            [open_source(top[each[0]], "conllu", "utf-8") for each in matches if each[2] == split]
+            [
+                open_source(top[each[0]], FileOptions("conllu", "utf-8"))
+                for each in matches
+                if each[2] == split
+            ]
             for split in ("train", "dev", "test")
         )
         return cls(

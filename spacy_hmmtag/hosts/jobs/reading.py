@@ -9,7 +9,7 @@ from operator import attrgetter
 from unicodedata import normalize
 
 from spacy_hmmtag.core.bulk.batch import Batch, tagged_batches
-from spacy_hmmtag.corpus import Corpus, TagNames, open_corpora
+from spacy_hmmtag.corpus import Corpus, FileOptions, open_corpora
 from spacy_hmmtag.corpus.finding import Paths
 from spacy_hmmtag.corpus.formats.line_format import ALL_EXTRAS
 from spacy_hmmtag.corpus.formats.text import looks_chinese, looks_unspaced, looks_untokenised
@@ -27,23 +27,12 @@ MOST_FILES_TO_LIST = 10
 Tally = Counter[tuple[str, str]]
 
 
-def open_all(
-    sources: Paths,
-    format: str | None,
-    encoding: str | None,
-    tag_names: TagNames | None = None,
-    *,
-    learns: bool = False,
-) -> list[Corpus]:
+def open_all(sources: Paths, options: FileOptions, *, learns: bool = False) -> list[Corpus]:
     """Return a corpus for each file. All are opened now, so a bad one fails before any work.
 
     If there are many, those that were read alike share a label.
     """
-    corpora = list(
-        open_corpora(
-            sources, format=format, encoding=encoding, tag_names=tag_names, warns_of_splits=learns
-        )
-    )
+    corpora = list(open_corpora(sources, options, warns_of_splits=learns))
     if len(corpora) > MOST_FILES_TO_LIST:
         kinds: dict[tuple[object, ...], list[Corpus]] = {}
         for corpus in corpora:
@@ -56,15 +45,16 @@ def open_all(
 
 
 def open_raw(
-    sources: Paths, format: str | None, encoding: str | None, *, to_tag: bool = False
+    sources: Paths, options: FileOptions, *, to_tag: bool = False, keeps: bool = False
 ) -> list[Corpus]:
-    """Return a corpus for each file, refusing a tagged one unless `format` names its format.
+    """Return a corpus for each file, refusing a tagged one unless the options name its layout.
 
-    With `to_tag`, tagged CoNLL and vertical files are accepted too.
+    With `to_tag`, tagged CoNLL, TEI and vertical files are accepted too, and with `keeps` any.
     """
-    corpora = open_all(sources, format, encoding)
+    corpora = open_all(sources, options)
+    is_named = options.format is not None or options.fields is not None
     for corpus in corpora:
-        if format is None and not (to_tag and corpus.format in ("conllu", "vertical")):
+        if not (is_named or keeps or (to_tag and corpus.format in ("conllu", "tei", "vertical"))):
             corpus.require_raw()
     return corpora
 
@@ -173,15 +163,31 @@ class RawReader:
         self.warn_if_badly_split(engine, [corpus.opening for corpus in corpora])
 
     def split(
-        self, engine: Engine, items: Iterable[Sentence | str], style: TextStyle | None = None
+        self,
+        engine: Engine,
+        items: Iterable[Sentence | str],
+        style: TextStyle | None = None,
+        *,
+        composes: bool = True,
     ) -> Iterator[Batch]:
-        """Yield the items as batches of words. A string is split as the flags say."""
+        """Yield the items as batches of words. A string is split as the flags say.
+
+        It is first put in NFC, as CoNLL-U must be, unless `composes` is False.
+        """
         options, method = self._options(style), self.method(engine)
         if method == "rules" and options.style.is_wrapped is None:  # a record, and not a file
             options = self._options(TextStyle(is_wrapped=True))
-        if method != "spaces" and not engine.settings.segmentation:  # CoNLL-U must be in NFC
+        if composes and method != "spaces" and not engine.settings.segmentation:
             items = (normalize("NFC", item) if isinstance(item, str) else item for item in items)
         return operations.split_batches(engine, items, options)
+
+    def split_items(
+        self, engine: Engine, items: list[Sentence | str], corpus: Corpus
+    ) -> Iterator[Batch]:
+        """Do what `split` does, for some of a corpus's items."""
+        if corpus.format != "text":  # a record is a paragraph, though it has no line break
+            items = [f"{item}\n" if isinstance(item, str) else item for item in items]
+        return self.split(engine, items, corpus.style)
 
     def batches(self, engine: Engine, corpora: Iterable[Corpus]) -> Iterator[Batch]:
         for (style, label), alike in groupby(corpora, attrgetter("style", "label")):

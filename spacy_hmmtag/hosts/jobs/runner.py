@@ -8,8 +8,8 @@ from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.engine.operations import AdaptOptions, AdaptReport
 from spacy_hmmtag.hosts.jobs.output import Output
 from spacy_hmmtag.hosts.jobs.reading import GoldReader, RawReader, grouped_blocks
-from spacy_hmmtag.hosts.jobs.tagging import TagJob
-from spacy_hmmtag.sentence import Sentence
+from spacy_hmmtag.hosts.jobs.selecting import least_sure
+from spacy_hmmtag.hosts.jobs.tagging import Commented, TagJob
 from spacy_hmmtag.util.threads import map_in_threads, read_ahead
 
 BLOCK_BYTES = 2**19  # of input, that a thread takes at a time
@@ -24,10 +24,12 @@ class Runner:
 
     def learn(
         self, engine: Engine, corpora: list[Corpus], reader: GoldReader, weight: float
-    ) -> None:
-        """Add the tagged corpora to the model, `weight` times."""
+    ) -> int:
+        """Add the tagged corpora `weight` times. Return how many sentences were known."""
         batches = reader.batches(corpora)
-        operations.learn(engine, read_ahead(batches) if _suit_threads(corpora) else batches, weight)
+        return operations.learn(
+            engine, read_ahead(batches) if _suit_threads(corpora) else batches, weight
+        )
 
     def adapt(
         self, engine: Engine, corpora: list[Corpus], reader: RawReader, options: AdaptOptions
@@ -37,7 +39,8 @@ class Runner:
 
     def tag(self, engine: Engine, corpora: list[Corpus], job: TagJob, output: Output) -> None:
         """Tag the corpora, and write the result to `output`. A pipe is read by one thread."""
-        if self._n_threads == 1 or not _suit_threads(corpora):
+        can_be_cut = all(corpus.can_be_cut for corpus in corpora)
+        if self._n_threads == 1 or not (can_be_cut and _suit_threads(corpora)):
             job.write(engine, corpora, output)
             return
         blocks = grouped_blocks(corpora, BLOCK_BYTES)
@@ -46,9 +49,9 @@ class Runner:
 
     def least_sure(
         self, engine: Engine, corpora: list[Corpus], job: TagJob, n: int
-    ) -> list[Sentence]:
+    ) -> list[Commented]:
         """Return the `n` tagged sentences with the most expected errors."""
-        return job.least_sure(engine, corpora, n)
+        return least_sure(engine, corpora, job, n)
 
 
 def _suit_threads(corpora: list[Corpus]) -> bool:

@@ -232,11 +232,13 @@ class HMMTagger(Pipe):
         lexicon: str | None = None,
         hints: str | list[str] | None = None,
         iterations: int | None = None,
+        lexicon_fields: str | list[str] | None = None,
     ) -> None:
         """Count the examples. A later call replaces all that was learned since the first.
 
         `labels` go to `add_label`.
-        `dictionary` is the path of a tag dictionary, and `lexicon` that of a full-form lexicon.
+        `dictionary` is the path of a tag dictionary, and `lexicon` that of a full-form lexicon,
+        whose columns `lexicon_fields` may name.
         `hints` has paths of hints, or "vectors" for the vocabulary's vectors.
         `iterations` is the most Baum-Welch iterations to run on raw examples.
         """
@@ -276,7 +278,9 @@ class HMMTagger(Pipe):
                 vocab = self.vocab if nlp is None else nlp.vocab
                 operations.add_hints(trial, hints_of(vocab if source == "vectors" else source))
             if lexicon is not None:
-                operations.add_lexicon(trial, read_lexicon(lexicon, features=True))
+                operations.add_lexicon(
+                    trial, read_lexicon(lexicon, features=True, fields=lexicon_fields)
+                )
             try:
                 learning.learn(trial, counted.counting_ahead(chain(first, examples)), iterations)
             except EmptyModelError:

@@ -12,7 +12,7 @@ from spacy.training import Corpus as DocBinReader
 from spacy.training import Example
 
 from spacy_hmmtag.core.bulk.kernels import spaced_sentence
-from spacy_hmmtag.corpus import Corpus, CorpusError, open_corpora
+from spacy_hmmtag.corpus import Corpus, CorpusError, Fields, FileOptions, open_corpora
 from spacy_hmmtag.corpus.formats.line_format import ALL_EXTRAS
 from spacy_hmmtag.hosts.spacy.docs import annotate, doc_of
 from spacy_hmmtag.hosts.spacy.tokenizer import HMMTokenizer
@@ -28,6 +28,8 @@ class CorpusFiles:
     format: str | None
     encoding: str | None
     tag_names: list[str] | None = None
+    fields: Fields | None = None
+    text_column: str | int | None = None
 
     def open(self, example: str) -> Iterator[Corpus]:
         """Yield a corpus for each file. If no path is set, the error shows the flags `example`."""
@@ -38,9 +40,8 @@ class CorpusFiles:
             )
         if self.path == "-":
             raise ValueError("spaCy reads a corpus more than once: give a file, not a pipe.")
-        return open_corpora(
-            self.path, format=self.format, encoding=self.encoding, tag_names=self.tag_names
-        )
+        named = self.format, self.encoding, self.tag_names, self.fields, self.text_column
+        return open_corpora(self.path, FileOptions(*named))
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class RawCorpus:
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         for corpus in self.files.open("--paths.raw raw.txt"):
-            if corpus.is_tagged and self.files.format is None:
+            if corpus.is_tagged and self.files.format is None and self.files.fields is None:
                 problem = f"expected raw text, found tagged text in the {corpus.format} format"
                 remedy = f'Set the reader\'s format = "{corpus.format}" to read only its words'
                 raise CorpusError(corpus.name, None, problem, remedy)

@@ -143,19 +143,24 @@ def make_corpus(
     heads: bool = False,
     raw: Reader | None = None,
     tag_names: list[str] | None = None,
+    fields: str | list[str] | None = None,
 ) -> Reader:
     from spacy_hmmtag.hosts.spacy.readers import CorpusFiles, TaggedCorpus
 
-    return TaggedCorpus(CorpusFiles(path, format, encoding, tag_names), column, heads, raw)
+    return TaggedCorpus(CorpusFiles(path, format, encoding, tag_names, fields), column, heads, raw)
 
 
 @registry.readers("spacy_hmmtag.RawCorpus.v1")
 def make_raw_corpus(
-    path: str | Path | list[str] | None, format: str | None = None, encoding: str | None = None
+    path: str | Path | list[str] | None,
+    format: str | None = None,
+    encoding: str | None = None,
+    fields: str | list[str] | None = None,
+    text_column: str | int | None = None,
 ) -> Reader:
     from spacy_hmmtag.hosts.spacy.readers import CorpusFiles, RawCorpus
 
-    return RawCorpus(CorpusFiles(path, format, encoding))
+    return RawCorpus(CorpusFiles(path, format, encoding, None, fields, text_column))
 
 
 @registry.callbacks(COUNT_ONCE)

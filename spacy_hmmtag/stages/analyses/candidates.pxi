@@ -88,6 +88,16 @@ cdef class Candidates:
             found[word] = classes[best].upos
         return found.base
 
+    def readings(self, size_t word):
+        """Return the class, the full tag and the probability of each of a word's candidates."""
+        if word >= self.n_tokens:
+            raise IndexError(word)
+        cdef const Reading* items = self.items + self.tokens[word].first_candidate
+        return [
+            (self.classes[items[i].class_index].upos, items[i].full_tag, items[i].probability)
+            for i in range(self.tokens[word].n_candidates)
+        ]
+
     cdef inline OwnTagList own_tags(self, size_t word) noexcept nogil:
         """Return the own tags that a word may have."""
         if self.tokens[word].keeps_tag:

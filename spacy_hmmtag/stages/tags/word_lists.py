@@ -8,14 +8,16 @@ import numpy as np
 
 from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.counting import new_store
 from spacy_hmmtag.core.counts.tables import Counts
-from spacy_hmmtag.core.kernels import UNIT, Column, EncodedBatch, WordStore
+from spacy_hmmtag.core.kernels import UNIT, Column, EncodedBatch
+from spacy_hmmtag.core.settings import Settings
 
 Dictionary = Mapping[str, Iterable[str] | str | None]
 Hints = Mapping[str, Iterable[str] | str]
 
 
-def count_hints(hints: Hints, *, folds: bool) -> Counts:
+def count_hints(hints: Hints, settings: Settings) -> Counts:
     """Return new tables with one count for each word and label."""
     words: list[str] = []
     labels: list[str] = []
@@ -31,9 +33,7 @@ def count_hints(hints: Hints, *, folds: bool) -> Counts:
         labels += distinct
     counts = Counts()
     batch = Batch(words, np.array([len(words)], np.int64))
-    symbols = EncodedBatch(WordStore(counts.symbols, fold=folds, add=True), batch).column(
-        Column.WORD
-    )
+    symbols = EncodedBatch(new_store(counts, settings), batch).column(Column.WORD)
     cells = np.stack([symbols, counts.symbols.ids(labels, add=True)], axis=1)
     counts[schema.HINTS].add_cells(cells, np.full(len(cells), UNIT, np.int64))
     return counts.compacted()  # without the words' suffixes and shapes

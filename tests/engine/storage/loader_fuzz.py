@@ -78,7 +78,7 @@ def sound_body(preset):
     model.add_dictionary({"cat": ["NN", "JJ"], "Mme.": None, "云计算": None})
     model.add_dictionary({"lac": "NOUN"})
     model.add_lexicon([("cieux", "ciel", "NOUN"), ("ports", "port", "NOUN", "Number=Plur")])
-    model.engine.add(hashed(count_spelled([("yeux", "œil"), ("chats", "chat")], folds=True)))
+    model.engine.add(hashed(count_spelled([("yeux", "œil"), ("chats", "chat")], model.settings)))
     model.add_hints({"port": "place"})
     model.learn([[("un", "D"), ("quai", "N")]], 0.1)
     model.prune(0.5)

@@ -15,6 +15,7 @@ def rows(output):
     return [re.split(r" {2,}", line.strip()) for line in output.splitlines()]
 
 
+@pytest.mark.filterwarnings("ignore:The model has learned 100%")
 def test_evaluate_prints_what_python_gives(hmmtag, trained):
     expected = evaluate(Model.load(trained), read_tagged("gold.conllu"))
     result = hmmtag("evaluate", "toy.hmm", "gold.conllu", "--json", "--html", "page.html")
@@ -83,7 +84,7 @@ def test_explain_prints_what_python_gives(hmmtag, trained):
 def test_the_manual_has_every_flag_and_the_help_every_format(hmmtag):
     manual = (Path(__file__).parents[3] / "docs" / "cli.md").read_text("utf-8")
     commands = re.findall(r"^  (\w+)  ", hmmtag("--help").stdout, re.MULTILINE)
-    assert len(commands) == 11
+    assert len(commands) == 16
     helps = " ".join(hmmtag(command, "--help").stdout for command in commands)
     assert set(re.findall(r"--[a-z-]+", helps)) <= set(re.findall(r"--[a-z-]+", manual))
     assert ", ".join(FORMATS) in " ".join(helps.split())

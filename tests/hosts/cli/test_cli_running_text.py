@@ -104,9 +104,9 @@ def test_a_wrapped_file_is_unwrapped_and_a_pipe_is_not(hmmtag, trained, flags):
 @pytest.mark.parametrize("output_format", ["conllu", "jsonl"])
 def test_the_least_sure_sentences_are_learned_whole(hmmtag, trained, french, output_format):
     flags = ("--least-sure", "1", "--output-format", output_format, "-o", "doubts")
-    hmmtag("tag", "-m", trained, *flags, input="Il va au port.\n")
+    hmmtag("tag", "-m", trained, *flags, input="Il va au marché.\n")
     hmmtag("update", trained, "doubts")
-    french.learn(treebank.sentences()[:1])
+    french.learn(french.annotate("Il va au marché."))
     assert Model.load(trained).counts == french.counts
 
 

@@ -7,17 +7,21 @@ import numpy as np
 
 from spacy_hmmtag.core.bulk.batch import BATCH_WORDS, Batch
 from spacy_hmmtag.core.counts import schema
+from spacy_hmmtag.core.counts.counting import new_store
 from spacy_hmmtag.core.counts.tables import Counts
-from spacy_hmmtag.core.kernels import ABSENT, UNIT, Column, EncodedBatch, WordStore, add_lines
+from spacy_hmmtag.core.kernels import ABSENT, UNIT, Column, EncodedBatch, add_lines
+from spacy_hmmtag.core.settings import Settings
 from spacy_hmmtag.core.words.folding import NARROW, compose, fold
 from spacy_hmmtag.stages.analyses.kernels import analysis_text, hashed_words
 from spacy_hmmtag.stages.analyses.lemmas import tables
 from spacy_hmmtag.util.arrays import Ids
 from spacy_hmmtag.util.features import sorted_features
+from spacy_hmmtag.util.spelling import Spelling
 
 MAX_EDITED = 100  # a longer word is counted as its own lemma
 MAX_SPELLED = 200_000  # entries, from which a lexicon is hashed
 ONE_SPELLED_IN = 32
+_NO_MAPPING = Spelling({})
 
 
 def count_lemmas(
@@ -28,7 +32,7 @@ def count_lemmas(
     columns = (batch.lemmas, batch.upos, batch.tags, batch.feats)
     rows = list(zip(batch.words, *(column or unknown for column in columns), strict=True))
     known = [row for row in dict.fromkeys(rows) if row[1] is not None]
-    analyses = [_analysis(*row) for row in known]
+    analyses = [_analysis(encoded.words.spelling, *row) for row in known]
     symbols = dict(zip(known, counts.symbols.ids(analyses, add=True).tolist(), strict=True))
     encoded.set_column(
         Column.GUIDE, np.array([symbols.get(row, ABSENT) for row in rows], np.uint32)
@@ -45,13 +49,22 @@ def count_lemmas(
         add_lines([(counts[name], offsets)], encoded.matrix, places, amount)
 
 
-def _analysis(word: str, lemma: str, upos: str | None, tag: str | None, feats: str | None) -> str:
+def _analysis(
+    spelling: Spelling | None,
+    word: str,
+    lemma: str,
+    upos: str | None,
+    tag: str | None,
+    feats: str | None,
+) -> str:
     if not isinstance(lemma, str) or not lemma.strip() or not {"\t", "\n", "\r"}.isdisjoint(lemma):
         raise (ValueError if isinstance(lemma, str) else TypeError)(
             f"The lemma of {word!r:.60} must be a string that is not blank and has no tab or line "
             f"break, or None if it is unknown, not {lemma!r:.60}."
         )
     word, lemma = compose(str(word)), compose(str(lemma))
+    if spelling is not None:  # a lemma keeps its letters, and loses only what is invisible
+        word, lemma = spelling(word), _NO_MAPPING(lemma)
     if word != lemma and (_is_hidden(word) or _is_hidden(lemma)):
         lemma = word
     word_class, tag = (
@@ -69,16 +82,16 @@ def _is_hidden(word: str) -> bool:
     return not word.isalpha() and fold(word) != word.translate(NARROW)
 
 
-def count_lexicon(entries: Iterable[Sequence[str | None]], *, folds: bool) -> Counts:
+def count_lexicon(entries: Iterable[Sequence[str | None]], settings: Settings) -> Counts:
     """Return new tables with one count for each `(form, lemma, tag, feats)`, or its start.
 
     If there are many, they are `hashed`.
     """
     remaining = iter(entries)
-    counts = count_spelled(islice(remaining, MAX_SPELLED), folds=folds)
+    counts = count_spelled(islice(remaining, MAX_SPELLED), settings)
     if counts[schema.LISTED_ANALYSES].total == MAX_SPELLED * UNIT:
         counts = hashed(counts)
-        while (part := count_spelled(islice(remaining, MAX_SPELLED), folds=folds)).names():
+        while (part := count_spelled(islice(remaining, MAX_SPELLED), settings)).names():
             counts.add(hashed(part))
     return counts
 
@@ -101,7 +114,7 @@ def hashed(lexicon: Counts) -> Counts:
     return counts
 
 
-def count_spelled(entries: Iterable[Sequence[str | None]], *, folds: bool) -> Counts:
+def count_spelled(entries: Iterable[Sequence[str | None]], settings: Settings) -> Counts:
     """Do what `count_lexicon` does, and hash no word."""
     counts, remaining = Counts(), iter(entries)
     while part := list(islice(remaining, BATCH_WORDS)):
@@ -115,7 +128,7 @@ def count_spelled(entries: Iterable[Sequence[str | None]], *, folds: bool) -> Co
         batch = Batch(
             list(forms), np.array([len(forms)], np.int64), tags, feats=feats, lemmas=lemmas
         )
-        encoded = EncodedBatch(WordStore(counts.symbols, fold=folds, add=True), batch)
+        encoded = EncodedBatch(new_store(counts, settings), batch)
         count_lemmas(counts, encoded, batch, UNIT, listed=True)
     return counts
 

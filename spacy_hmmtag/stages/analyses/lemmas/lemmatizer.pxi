@@ -112,11 +112,12 @@ cdef class Lemmatizer:
                 else:
                     features = tagged.feature_names[full_tag - 1] if full_tag else "?"
                     names = UPOS_NAMES[upos[token]], tag_names[tags[token]], features
-                    lemma = self.lemma(composed(<str>word.string), word_at(line), names)
+                    read = composed(self.words.as_read(<str>word.string))
+                    lemma = self.lemma(read, word_at(line), names)
                     if is_own:
                         self.keep(word, key, lemma, is_recased or self.is_fleeting)
                 if self.in_context.n_rows:
-                    lemma = self.taught(<str>word.string, line) or lemma
+                    lemma = self.taught(self.words.as_read(<str>word.string), line) or lemma
                 lemmas.append(lemma)
         return lemmas
 
@@ -129,7 +130,8 @@ cdef class Lemmatizer:
         cdef const Row* row = find1(self.analyses, record.spellings[<int>LOWER])
         cdef Analysis each
         cdef size_t i
-        word, lemma, found = composed(str(word)), plain(composed(str(lemma))), []
+        word, lemma = composed(self.words.as_read(str(word))), plain(composed(str(lemma)))
+        found = []
         for i in range(row.size):
             each = self.rules.analysis(cell_at(row, i).outcome)
             if plain(each.edit.apply(word, plain(word))) == lemma:

@@ -36,7 +36,7 @@ cdef enum:
     N_RECENT_SPELLINGS = 8192
 
 
-cdef struct Spelling:
+cdef struct SpellingScore:
     # The score of a word, or of one character in its place.
     float of_tag[N_OPEN_TAGS]  # log P of equation 28
     float rarity  # the logarithm of how often its characters are in such a place of a rare word
@@ -44,7 +44,7 @@ cdef struct Spelling:
 
 cdef struct RecentCharacter:
     uint32_t key  # 1 + its code times N_PLACES + its place
-    Spelling spelling
+    SpellingScore spelling
 
 
 cdef float STRENGTH = 1000  # pseudo-counts, shared out by the characters' overall frequencies
@@ -122,10 +122,10 @@ cdef class NewWords:
                 lengths[min(n_units, <size_t>MAX_LENGTH), tag] += 1
         self.log_rates = np.log((lengths.base + 0.01) / statistics.n_given_tokens).tolist()
 
-    cdef Spelling score(self, const uint32_t* text, size_t length) noexcept nogil:
+    cdef SpellingScore score(self, const uint32_t* text, size_t length) noexcept nogil:
         """Return log P(word, tag) of equation 28 for each of `tags`, and the word's rarity."""
-        cdef Spelling word
-        cdef const Spelling* character
+        cdef SpellingScore word
+        cdef const SpellingScore* character
         cdef size_t tag, end, start = 0, n_units = 0
         cdef uint32_t code = 0
         memset(&word, 0, sizeof(word))
@@ -140,7 +140,7 @@ cdef class NewWords:
             word.of_tag[tag] += self.log_rates[min(n_units, <size_t>MAX_LENGTH)][tag]
         return word
 
-    cdef const Spelling* score_character(self, uint32_t code, uint32_t place) noexcept nogil:
+    cdef const SpellingScore* score_character(self, uint32_t code, uint32_t place) noexcept nogil:
         """Return one character's part of `score`, which is valid until the next call."""
         cdef uint32_t key = 1 + code * N_PLACES + place
         cdef RecentCharacter* recent = self.recent + key % N_RECENT_SPELLINGS

@@ -256,7 +256,7 @@ cdef class WordLattice:
         cdef const Row* gold = find1(self.gold, symbol)
         cdef const Row* listed = find1(self.dictionary, symbol)
         cdef double score = self.cut_score() + self.weights.gap * self.word.inner_odds
-        cdef Spelling spelling
+        cdef SpellingScore spelling
         self.open_span(symbol, gold.total / <double>UNIT + LISTED_COUNT)
         if listed.size or gold.size:
             return self.add_tags(listed if listed.size else gold, score)
@@ -270,7 +270,7 @@ cdef class WordLattice:
         cdef const PossibleWord* word = self.word
         cdef const Row* raw = find1(self.raw, symbol)
         cdef double count = raw.total / <double>UNIT, score = self.weights.new_word
-        cdef Spelling spelling
+        cdef SpellingScore spelling
         count = RAW_COUNT * self.raw_weight * (count - RAW_DISCOUNT * min(count, 1.0))
         if self.new_words is None:
             score -= self.weights.frequency * log(self.n_tokens)
@@ -287,7 +287,7 @@ cdef class WordLattice:
             return self.add_tags(raw, self.cut_score())
         return self.add_spelled_tags(&spelling, self.cut_score() + score)
 
-    cdef int add_spelled_tags(self, const Spelling* spelling, double score) except -1 nogil:
+    cdef int add_spelled_tags(self, const SpellingScore* spelling, double score) except -1 nogil:
         """Add a state for each likely open tag, and close the open span. The best gets `score`."""
         if self.new_words is None:
             self.add_any_tag(ANY_TAG, score)

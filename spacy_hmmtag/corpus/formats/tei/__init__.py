@@ -1,0 +1,1 @@
+"""TEI: `flows` finds the text in the XML, `words` its words, and `editing` writes the tags."""

@@ -1,0 +1,1 @@
+"""The page of `hmmtag correct`: `app` serves a `session`, which edits a `corpus_file`."""

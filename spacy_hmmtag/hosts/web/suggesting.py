@@ -1,0 +1,84 @@
+"""What the page shows in each cell of a draft: a value, its alternatives, and any doubt."""
+
+from collections.abc import Collection
+from functools import cache
+from typing import Any
+
+from spacy_hmmtag.engine import operations
+from spacy_hmmtag.hosts.jobs.selecting import block_of
+from spacy_hmmtag.hosts.web.draft import COLUMNS, DraftRow, SentenceDraft
+from spacy_hmmtag.model import Model
+from spacy_hmmtag.sentence import Sentence, Word
+
+SURE = 0.8  # a suggestion below this probability is marked as doubtful
+UNLIKELY = 0.05  # and so is a value of the file's below this
+MAX_CHOICES = 8
+_TAGS = ("upos", "xpos")
+
+
+def fields_of(model: Model) -> dict[str, str]:
+    """Return the columns that the model can fill, each with its field of `Word`."""
+    summary = operations.summarise(model.engine)
+    tags = {"upos": "upos", "xpos": "tag"}
+    fields = {name: field for name, field in tags.items() if summary.column in (name, "both")}
+    return fields | {name: name for name in summary.morphology} if summary.tags else {}
+
+
+def cells_of(model: Model, draft: SentenceDraft) -> list[dict[str, Any]]:
+    """Return each word's cells under their columns, and under `is_known` whether it is."""
+    rows, fields = draft.words, fields_of(model)
+
+    @cache
+    def given(columns: Collection[str]) -> list[tuple[Word, operations.Alternatives]]:
+        own = {name: fields[name] for name in columns if name in fields}
+        words = [_word(row, own) for row in rows]
+        return operations.alternatives(model.engine, words) if fields else [(w, {}) for w in words]
+
+    def cell(at: int, row: DraftRow, column: str) -> dict[str, Any]:
+        # A value that is there is judged without itself, and without what follows from it.
+        value = getattr(row, column)
+        found = given(COLUMNS if value is None else () if column in _TAGS else _TAGS)[at][1]
+        choices = dict(found.get(fields.get(column, ""), {}))
+        if value is None:
+            value = next(iter(choices), "")
+            is_doubtful = choices.get(value, 1) < SURE
+        else:
+            is_judged = column not in row.typed and (value != "" or column == "feats")
+            is_unlikely = choices.get(value, 0) < UNLIKELY < SURE <= max([0, *choices.values()])
+            is_doubtful = (is_judged and is_unlikely) or bool(row.fault(column))
+        listed: list[tuple[str, float | None]] = [*choices.items()]
+        del listed[MAX_CHOICES:]
+        if column == "lemma":
+            others = dict.fromkeys((row.form, row.form.lower()))
+            listed += [(each, None) for each in others if each not in choices]
+        return {"value": value, "choices": listed, "is_doubtful": is_doubtful}
+
+    return [
+        {column: cell(at, row, column) for column in COLUMNS}
+        | {"is_known": given(COLUMNS)[at][0].is_known is not False}
+        for at, row in enumerate(rows)
+    ]
+
+
+def _word(row: DraftRow, fields: dict[str, str]) -> Word:
+    word = Word(row.form or "_")
+    for column, field in fields.items():
+        value = getattr(row, column)
+        if (value or column == "feats") and not row.fault(column):
+            setattr(word, field, value)
+    return word
+
+
+def split_again(model: Model, draft: SentenceDraft) -> None:
+    """Give an untouched sentence from raw text the words that the model finds in it by now."""
+    is_blank = all(getattr(row, column) is None for row in draft.words for column in COLUMNS)
+    if not (model.tags and is_blank and draft.comment("checked") == "no"):
+        return
+    if operations.split_method(model.engine, operations.SplitOptions()) != "learned":
+        return
+    (found,) = model.annotate(draft.text, line_sentences=True, columns=())
+    words = [Word(each.form, start=each.start, end=each.end) for each in found.words]
+    new = SentenceDraft.parsed(block_of(([], Sentence(words, found.text))))
+    if [row.form for row in new.rows] != [row.form for row in draft.rows]:
+        new.tokens[-1].misc = draft.tokens[-1].misc
+        draft.rows = new.rows

@@ -1,0 +1,1 @@
+"""Which sentences a model has learned, without the sentences themselves."""

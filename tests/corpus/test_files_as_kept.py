@@ -41,6 +41,8 @@ def tag(hmmtag, french, save):
         "<div>Il va au port.<br><br>Ils vont, il pleut.</div>",
         json.dumps(TEXTS),
         json.dumps(TEXTS, indent=2),
+        f"```json\n{json.dumps(TEXTS, indent=2)}\n```\n",
+        f"// exported today\n{json.dumps(TEXTS, indent=2)}",
         json.dumps([{"id": 1, "text": each} for each in TEXTS]),
         json.dumps([{"text": each} for each in TEXTS], indent=1),
         "\n".join(json.dumps({"text": each}, indent=1) for each in TEXTS),

@@ -15,8 +15,8 @@ from spacy_hmmtag.corpus.formats.records import RecordReader
 from spacy_hmmtag.corpus.lines import BYTE_ORDER_MARK, MAX_LINE_CHARACTERS, Lines
 from spacy_hmmtag.util.scripts import is_mostly_unspaced
 
-_START = re.compile(r"""\s*(\[\s*["\[{]|\{\s*")""")
-_BETWEEN = re.compile(r"[\s,]*")
+_START = re.compile(r"""(\s*//.*\n)*\s*(\[\s*["\[{]|\{\s*")""")
+_BETWEEN = re.compile(r"(?:[\s,]+|```+[\w-]*|//.*\n)*")  # with Markdown's fences, and comments
 _DECODER = json.JSONDecoder()
 
 

@@ -57,7 +57,7 @@ class CorpusFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.blocks: list[Block] = []
-        self.content = self._tail = b""
+        self.content = b""
         self.refresh()
 
     def refresh(self) -> tuple[list[Block], list[Block]]:
@@ -81,7 +81,7 @@ class CorpusFile:
                 added.append(new)
             self.blocks.append(block := old[each[0]].pop())
             block.before, done = content[done : each.start()], each.end()
-        self.content, self._tail = content, content[done:]
+        self.content = content
         return list(chain.from_iterable(old.values())), added
 
     def find(self, number: int, text: str) -> Block:
@@ -111,14 +111,19 @@ class CorpusFile:
         at = self.blocks.index(old[0]) if old[0] in self.blocks else 0
         if self.blocks[at : at + len(old)] != list(old):
             raise Conflict("That sentence has changed again since, so it was left as it is.")
-        blocks = [*self.blocks[:at], *new, *self.blocks[at + len(old) :]]
-        content = b"".join([*(part for b in blocks for part in (b.before, b.lines)), self._tail])
+        start, view = _size(self.blocks[:at]), memoryview(self.content)
+        lines = (each.before + each.lines for each in new)
+        content = b"".join([view[:start], *lines, view[start + _size(old) :]])
         with taking_turns(self.path, lambda message: None), replacing(self.path) as stream:
             stream.write(content)
             if self.path.read_bytes() != self.content:
                 raise Conflict("Another program has just changed the file. Try again.")
-        self.blocks, self.content = blocks, content
+        self.blocks[at : at + len(old)], self.content = new, content
 
     def _parsed(self, content: bytes) -> list[Sentence]:
         lines = Lines([content], str(self.path), "utf-8")
         return list(Conllu(ConllLayout()).parse(lines, ALL_EXTRAS))
+
+
+def _size(blocks: Sequence[Block]) -> int:
+    return sum([len(each.before) + len(each.lines) for each in blocks])

@@ -1,4 +1,4 @@
-"""`SentenceDraft`: one sentence of CoNLL-U being edited. Its other columns follow splits and joins."""
+"""`SentenceDraft`: a sentence of CoNLL-U being edited. Its tree follows splits and joins."""
 
 import re
 from collections.abc import Iterator

@@ -12,23 +12,11 @@ from splits import load_split, treebank_file
 from spacy_hmmtag import Model, evaluate, read_sentences
 
 sys.path.append(str(Path(__file__).parents[1] / "scripts" / "english"))
-from sources import categories
+from wordnet import categories
 
-WORDNET = Path("/usr/share/wordnet")
+from build import corrected_share
+
 CASES = {"lower": str.lower, "title": str.capitalize, "upper": str.upper}
-
-
-def corrected_share(model, sentences):
-    """Return the share of wrong tags that are right once their own sentence has been learned."""
-    fixed = []
-    for sentence in sentences:
-        gold = [word.tag for word in sentence.words]
-        if wrong := [i for i, tag in enumerate(model.tag(sentence.forms)) if tag != gold[i]]:
-            model.learn([sentence])
-            tags = model.tag(sentence.forms)
-            model.forget([sentence])
-            fixed += [tags[i] == gold[i] for i in wrong]
-    return mean(fixed)
 
 
 def measures(model, dev, test):
@@ -52,7 +40,7 @@ def measures(model, dev, test):
 def hint_rows(corpora):
     split, chance = load_split(corpora, "EWT XPOS"), random.Random(0)
     words = sorted({word for sent in split.train + split.test for word, _ in sent})
-    sources = categories(WORDNET), {word: [chance.randrange(50)] for word in words}
+    sources = categories(), {word: [chance.randrange(50)] for word in words}
 
     def trial(gold):
         models = [learned(gold) for _ in range(1 + len(sources))]

@@ -1,28 +1,43 @@
-"""Rebuilds the bundled English model: python scripts/english/build.py CORPORA WORDNET WORK
+"""Rebuilds the bundled English model: python scripts/english/build.py CORPORA NLTK_DATA WORK
 
-CORPORA is the folder that docs/benchmarks.md describes, and WORDNET has WordNet 3.0's database, as
-in /usr/share/wordnet. The teacher keeps its results in the folder WORK. It needs PyTorch, which
-`pip install -r scripts/english/requirements.txt` brings, and about two hours on two cores.
+CORPORA is the folder that docs/benchmarks.md describes. NLTK_DATA has NLTK's corpora gutenberg,
+masc_tagged and state_union, as conda-forge's package nltk_data does. It also needs Debian's
+wordnet-base, the packages in `sources.MANUALS`, and scripts/english/requirements.txt.
+
+It takes about an hour on two cores. Each step keeps its result in the folder WORK, so a run that
+was stopped goes on where it was. To repeat a step, delete its files.
 """
 
 import json
 import sys
+from functools import partial
+from itertools import product
 from pathlib import Path
+from statistics import fmean
 
-import sources
+import inflection
+import splitting
+import variations
 from masking import masked, masked_forms
 
-from spacy_hmmtag import Model, read_sentences, read_tagged
-from spacy_hmmtag.model import BUNDLED
+from spacy_hmmtag import Model, evaluate, read_sentences
+from spacy_hmmtag.engine.storage.names import BUNDLED
+from spacy_hmmtag.util.atomic import write_atomically
 
-MAX_BYTES = 10_000_000
-WEIGHTS = {"masc": 0.2, "union": 0.1, "glosses": 0.04}
+MAX_BYTES = 12_000_000
+MIN_CORRECTIONS = 0.903  # with a margin over the 90% that we promise
+# The weights to try for MASC, which is most like the treebank, and for the other labelled text.
+WEIGHTS = tuple(product((0.1, 0.15, 0.2), (0.03, 0.05, 0.08)))
+PRESENT_COPIES = 4  # of the few sentences that `in_the_present` makes
 MAX_PRUNED = 0.9  # below 1, so that all of the treebank's own rows stay
+# The Penn tags imply the UD tags and most agreement, so those tables would only cost memory.
+SETTINGS = dict.fromkeys(("split_by_lang", "upos_tagger", "agreement", "fingerprints"), False)
 # So many counts need less smoothing, a wider beam for corrections, and three more terms for
 # frequent words. These weights are only where `tune` starts.
-SETTINGS = {
+SETTINGS |= {
+    "lang": "en",
     "transition_k": 1,
-    "beam": 0.007,
+    "beam": 0.005,
     "weights": {
         "lower-2 > tag": (0, 0.13, 0.2),
         "lower lower+1 > tag": (0, 0.22, 0.2),
@@ -30,37 +45,68 @@ SETTINGS = {
     },
 }
 BLOCK, HELD_OUT_EVERY = 50, 6  # sentences are held out in blocks, as neighbours share words
+PART = 4000  # sentences that the teacher labels between two saves
 
 
-def treebank(corpora, part):
-    return corpora / f"en_ewt-ud-{part}.conllu"
+def kept(path, make):
+    """Return the JSON in a file, which `make` first gives if the file is missing."""
+    if not path.exists():
+        write_atomically(path, json.dumps(make()).encode())
+        print(f"Wrote {path}", flush=True)
+    return json.loads(path.read_bytes())
 
 
-def run_teacher(model, corpora, wordnet, work):
-    """Write the open text to `work`, split as `model` splits, and have the teacher tag it."""
-    from teacher import teach
+def labelled(texts, train, work):
+    """Return each source's sentences as the teacher labels them."""
+    teacher = None
 
-    held_out = [
-        each.forms for each in read_sentences([treebank(corpora, part) for part in ("dev", "test")])
-    ]
-    texts = {
-        "masc": sources.masc(corpora, model),
-        "union": sources.state_of_the_union(corpora, model),
-        "glosses": sources.glosses(wordnet, model),
+    def label(sents):
+        nonlocal teacher
+        if teacher is None:
+            from teacher import Teacher
+
+            teacher = Teacher(train)
+            teacher.fit(work / "teacher.pt")
+        return list(teacher.tag(sents))
+
+    return {
+        name: [
+            sent
+            for at in range(0, len(sents), PART)
+            for sent in kept(work / f"{name}.{at}.json", partial(label, sents[at : at + PART]))
+        ]
+        for name, sents in texts.items()
     }
-    files = {name: sources.without(sents, held_out) for name, sents in texts.items()}
-    files["gold"] = list(read_tagged(treebank(corpora, "train")))
-    work.mkdir(parents=True, exist_ok=True)
-    for name, sents in files.items():
-        (work / f"{name}.json").write_text(json.dumps(sents), "utf-8")
-    teach(work, texts)
 
 
-def taught(work, name):
-    """Yield the sentences of one source with the teacher's tags, masked."""
-    for sent in json.loads((work / f"{name}.tagged.json").read_text("utf-8")):
-        words, xpos, upos = zip(*sent, strict=True)
-        yield list(zip(masked_forms(words), xpos, upos, strict=True))
+def taught(labels, lexicon):
+    """Return the sentences to learn from each source, as masked `(word, xpos, upos)`."""
+    found = {name: [list(map(tuple, each)) for each in sents] for name, sents in labels.items()}
+    statements = found["examples"] + found["books"] + found["masc"]
+    found["present"] = [*variations.in_the_present(statements, lexicon)] * PRESENT_COPIES
+    found["commands"] = variations.commands(found["commands"])
+    for name in ("examples", "commands", "present"):
+        found[name] = map(variations.as_sentence, found[name])
+
+    def tuples(sent):
+        words, xpos, upos, *_ = zip(*sent, strict=True)
+        return list(zip(masked_forms(words), xpos, upos, strict=True))
+
+    return {name: list(map(tuples, sents)) for name, sents in found.items()}
+
+
+def counted(train, sources, weights, lexicon):
+    model = Model(**SETTINGS)
+    model.learn([*train, *variations.measures()])
+    model.add_lexicon(lexicon)
+    model.add_dictionary(splitting.abbreviations())
+    model.configure(sentence_edges=False)  # which would be those of our own splitting
+    for name, sents in sources.items():
+        model.learn(sents, weights[name != "masc"])
+    model.configure(sentence_edges=True)
+    model.prune(MAX_PRUNED)
+    model.refit()
+    return model
 
 
 def tune(model, train, dev):
@@ -73,24 +119,43 @@ def tune(model, train, dev):
     model.configure(weights=trial.settings.weights)
 
 
-def main(corpora, wordnet, work):
-    # The Penn tags imply the UD tags so well here that a second tagger would only cost space.
-    model = Model(lang="en", split_by_lang=False, upos_tagger=False, **SETTINGS)
-    train = list(map(masked, read_sentences(treebank(corpora, "train"))))
-    model.learn(train)
-    if not all((work / f"{name}.tagged.json").exists() for name in WEIGHTS):
-        run_teacher(model, corpora, wordnet, work)
-    for name, weight in WEIGHTS.items():
-        model.learn(taught(work, name), weight)
-    model.add_hints(sources.categories(wordnet))
-    model.prune(MAX_PRUNED)
-    model.refit()
-    tune(model, train, list(read_sentences(treebank(corpora, "dev"))))
-    size = len(model.to_bytes())
-    if size > MAX_BYTES:
-        sys.exit(f"The model has {size:,} bytes, and the package allows it {MAX_BYTES:,}.")
-    model.save(BUNDLED["en"])
-    print(f"Wrote {size:,} bytes to {BUNDLED['en']}")
+def corrected_share(model, sentences):
+    """Return the share of wrong tags that are right once their own sentence has been learned."""
+    model, fixed = model.copy(), []
+    for sentence in sentences:
+        gold = [(word.form, word.tag) for word in sentence.words]
+        if wrong := [i for i, tag in enumerate(model.tag(sentence.forms)) if tag != gold[i][1]]:
+            model.learn([gold])
+            tags = model.tag(sentence.forms)
+            model.forget([gold])
+            fixed += [tags[i] == gold[i][1] for i in wrong]
+    return fmean(fixed)
+
+
+def main(corpora, nltk_data, work):
+    train, dev, test = (
+        list(read_sentences(corpora / f"en_ewt-ud-{part}.conllu"))
+        for part in ("train", "dev", "test")
+    )
+    work.mkdir(parents=True, exist_ok=True)
+    texts = kept(work / "texts.json", lambda: splitting.sentences(nltk_data, train, dev + test))
+    lexicon = inflection.lexicon()
+    sources, train = taught(labelled(texts, train, work), lexicon), list(map(masked, train))
+
+    def trial(weights, path):
+        tune(model := counted(train, sources, weights, lexicon), train, dev)
+        model.save(path)
+        accuracy, share = evaluate(model, dev).accuracy, corrected_share(model, dev)
+        return accuracy, share, path.stat().st_size, path.name
+
+    paths = {each: work / "model-{}-{}.hmm".format(*each) for each in WEIGHTS}
+    trials = [kept(path.with_suffix(".json"), partial(trial, w, path)) for w, path in paths.items()]
+    print("Accuracy, corrections, bytes and file:", *trials, sep="\n")
+    allowed = [each for each in trials if each[1] >= MIN_CORRECTIONS and each[2] <= MAX_BYTES]
+    if not allowed:
+        sys.exit(f"None is within {MAX_BYTES:,} bytes and holds {MIN_CORRECTIONS} of corrections.")
+    write_atomically(BUNDLED["en"], (work / max(allowed)[-1]).read_bytes())
+    print(f"Copied {max(allowed)[-1]} to {BUNDLED['en']}")
 
 
 if __name__ == "__main__":

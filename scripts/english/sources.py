@@ -1,88 +1,101 @@
-"""The open text that the teacher tags, as lists of words, and WordNet's categories."""
+"""The open texts that the teacher labels. Each function yields one source's paragraphs."""
 
+import html
+import random
 import re
-import zipfile
-from collections import defaultdict
+import shutil
+import tempfile
+from pathlib import Path
 
-MAX_SENTENCE = 80  # words
+import lxml.html
+import wordnet
+
 BRACKETS = {"-LRB-": "(", "-RRB-": ")", "``": '"', "''": '"'}
-PARTS_OF_SPEECH = ("noun", "verb", "adj", "adv")
+# NLTK's other books are in verse, or in an older English.
+BOOKS = ("austen", "bryant", "burgess", "carroll", "chesterton", "edgeworth", "melville")
+WORDS_PER_BOOK = 70_000
+# The pages of each Debian package, and how many of its words are taken.
+MANUALS = {
+    "gnome-user-docs": ("/usr/share/help/C", "*/*.page", 100_000),
+    "python3.11-doc": ("/usr/share/doc/python3.11/html", "[fhlrtu]*/*.html", 200_000),
+    "postgresql-doc-15": ("/usr/share/doc/postgresql-doc-15/html", "*.html", 120_000),
+    "sqlite3-doc": ("/usr/share/doc/sqlite3", "*.html", 60_000),
+    "python-sklearn-doc": ("/usr/share/doc/python-sklearn-doc/html/modules", "*.html", 80_000),
+}
+PROSE_SHARE = 0.8  # of a paragraph's words, that must be plain ones
 
 
-def archived_texts(corpora, name):
-    """Yield the texts in one of NLTK's archives."""
-    with zipfile.ZipFile(corpora / "nltk_data" / "corpora" / f"{name}.zip") as archive:
-        for member in sorted(archive.namelist()):
-            if member.endswith(".txt") and not member.endswith("categories.txt"):
-                content = archive.read(member)
-                try:
-                    yield content.decode("utf-8")
-                except UnicodeDecodeError:
-                    yield content.decode("latin-1")
+def corpus_texts(nltk_data, name):
+    """Return the texts of one of NLTK's corpora by their names, from its folder or its archive."""
+    folder, texts = nltk_data / "corpora" / name, {}
+    with tempfile.TemporaryDirectory() as unpacked:
+        if not folder.is_dir():
+            shutil.unpack_archive(f"{folder}.zip", folder := Path(unpacked))
+        for path in sorted(folder.rglob("*.txt")):
+            try:
+                texts[path.name] = path.read_text("utf-8")
+            except UnicodeDecodeError:
+                texts[path.name] = path.read_text("latin-1")
+    texts.pop("categories.txt", None)
+    return texts
 
 
-def split(model, texts):
-    """Return the sentences of running texts, split as the treebank that `model` learned."""
-    return [each.forms for found in model.annotate_texts(texts, columns=()) for each in found]
+def sample(paragraphs, n_words):
+    """Yield distinct paragraphs at random, up to about this many words."""
+    distinct = list(dict.fromkeys(" ".join(each.split()) for each in paragraphs))
+    random.Random(0).shuffle(distinct)
+    for paragraph in distinct:
+        if (n_words := n_words - len(paragraph.split())) < 0:
+            return
+        yield paragraph
 
 
-def masc(corpora, model):
-    """Return MASC's sentences without its tags. Its hyphenated words are cut as the model cuts."""
-    sents = []
-    for text in archived_texts(corpora, "masc_tagged"):
+def masc(nltk_data):
+    """Yield MASC's sentences as lists of tokens, since it has no text. Its tags are dropped."""
+    for text in corpus_texts(nltk_data, "masc_tagged").values():
         for line in text.splitlines():
-            words = []
-            for token in line.split():
-                word = token.rpartition("_")[0]
-                if re.search(r"\w[-/]\w", word):
-                    words += [part for parts in split(model, [word]) for part in parts]
-                elif word:
-                    words.append(BRACKETS.get(word, word))
-            sents.append(words)
-    return sents
+            words = (token.rpartition("_")[0] for token in line.split())
+            yield [BRACKETS.get(word, word) for word in words if word]
 
 
-def state_of_the_union(corpora, model):
-    return split(model, archived_texts(corpora, "state_union"))
+def speeches(nltk_data):
+    for text in corpus_texts(nltk_data, "state_union").values():
+        yield from text.splitlines()
 
 
-def synsets(wordnet):
-    """Yield each synset's category number, words and gloss, from WordNet's database files."""
-    for part in PARTS_OF_SPEECH:
-        for line in (wordnet / f"data.{part}").read_text("utf-8").splitlines():
-            if not line.startswith(" "):  # the licence comes first
-                head, _, gloss = line.partition(" | ")
-                _, category, _, size, *rest = head.split()
-                words = [word.partition("(")[0] for word in rest[: 2 * int(size, 16) : 2]]
-                yield f"{part}.{category}", words, gloss
+def books(nltk_data):
+    for name, text in corpus_texts(nltk_data, "gutenberg").items():
+        if name.startswith(BOOKS):
+            plain = text.replace("\r", "").replace("_", "").replace("`", "'")
+            yield from sample(re.split(r"\n\s*\n", plain), WORDS_PER_BOOK)
 
 
-def glosses(wordnet, model):
-    """Return WordNet's definitions and examples."""
-    parts = (part.strip(' "') for *_, gloss in synsets(wordnet) for part in gloss.split(";"))
-    return split(model, (part.replace("`", "'") for part in parts))
+def manuals():
+    for package, (folder, pattern, n_words) in MANUALS.items():
+        if not (pages := sorted(Path(folder).glob(pattern))):
+            raise FileNotFoundError(f"{folder} has no pages. Run: apt-get install {package}")
+        found = (
+            html.unescape(element.text_content())
+            for page in pages
+            for element in lxml.html.fromstring(page.read_text("utf-8").encode()).iter("p")
+        )
+        yield from sample(filter(is_prose, found), n_words)
 
 
-def categories(wordnet):
-    """Return WordNet's categories as hints. Irregular forms get their parts of speech."""
-    hints = defaultdict(set)
-    for category, words, _ in synsets(wordnet):
-        for word in words:
-            if "_" not in word and not any(map(str.isdigit, word)):
-                hints[word] |= {category, category.partition(".")[0]}
-    for part in PARTS_OF_SPEECH:
-        for line in (wordnet / f"{part}.exc").read_text("utf-8").splitlines():
-            if "_" not in (form := line.split()[0]):
-                hints[form].add(f"{part}.irregular")
-    return {word: sorted(labels) for word, labels in hints.items()}
+def is_prose(text):
+    words = text.split()
+    n_plain = sum(word.strip(".,:;()").isalpha() for word in words)
+    return len(words) > 1 and n_plain >= PROSE_SHARE * len(words)
 
 
-def without(sents, excluded):
-    """Return the distinct sentences of a usable length, except those among `excluded`."""
+def examples():
+    for _, _, gloss in wordnet.synsets():
+        yield from (each.replace("`", "'") for each in re.findall(r'"([^"]+)"', gloss))
 
-    def letters(words):
-        return re.sub(r"[\W_]", "", "".join(words).lower())
 
-    known = set(map(letters, excluded)) | {""}
-    distinct = dict.fromkeys(tuple(words) for words in sents if len(words) <= MAX_SENTENCE)
-    return [list(words) for words in distinct if letters(words) not in known]
+def commands():
+    """Yield WordNet's definitions of verbs, which read as commands."""
+    for category, _, gloss in wordnet.synsets():
+        if category.startswith("verb"):
+            parts = gloss.partition('"')[0].replace("`", "'").split(";")
+            yield from (part.strip(" :") for part in parts)

@@ -31,7 +31,7 @@ from spacy_hmmtag.stages.analyses.lemmas import tables as lemma_tables
 cdef enum:
     MAX_SUFFIX = 7
     MAX_PREFIX = 6
-    MAX_LISTED = 50_000  # entries of lexicons, that teach rules
+    MAX_LISTED = 8_000  # entries of lexicons, that teach rules
     NO_CHANGE = 0
     MAX_ACRONYM = 4
     MAX_CHANGES = 512  # at one end of one word

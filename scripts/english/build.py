@@ -27,8 +27,8 @@ from spacy_hmmtag.util.atomic import write_atomically
 MAX_BYTES = 12_000_000
 MIN_CORRECTIONS = 0.903  # with a margin over the 90% that we promise
 # The weights to try for MASC, which is most like the treebank, and for the other labelled text.
-WEIGHTS = tuple(product((0.1, 0.15, 0.2), (0.03, 0.05, 0.08)))
-PRESENT_COPIES = 4  # of the few sentences that `in_the_present` makes
+WEIGHTS = tuple(product((0.1, 0.15, 0.2), (0.03, 0.05)))
+PRESENT_COPIES, SHORT_COPIES = 4, 2  # short sentences are what people try first
 MAX_PRUNED = 0.9  # below 1, so that all of the treebank's own rows stay
 # The Penn tags imply the UD tags and most agreement, so those tables would only cost memory.
 SETTINGS = dict.fromkeys(("split_by_lang", "upos_tagger", "agreement", "fingerprints"), False)
@@ -86,7 +86,9 @@ def taught(labels, lexicon):
     found["present"] = [*variations.in_the_present(statements, lexicon)] * PRESENT_COPIES
     found["commands"] = variations.commands(found["commands"])
     for name in ("examples", "commands", "present"):
-        found[name] = map(variations.as_sentence, found[name])
+        found[name] = list(map(variations.as_sentence, found[name]))
+    prose = (each for name in ("examples", "books", "speeches", "manuals") for each in found[name])
+    found["short"] = [*filter(variations.is_short_sentence, prose)] * SHORT_COPIES
 
     def tuples(sent):
         words, xpos, upos, *_ = zip(*sent, strict=True)

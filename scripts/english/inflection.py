@@ -24,7 +24,7 @@ INFLECTIONS = {
 }
 DOUBLES_ITS_END = re.compile(r"[^aeiou]+[aeiou][bdgklmnprtv]")
 IRREGULAR_SENSES = 0.5  # breaks a tie, as between `leaf` and `leave` for `leaves`
-ONE_SYLLABLE_OR_Y = re.compile(r"[^aeiou]*[aeiouy]+[^aeiouy]*e?|.{2,6}y")
+TAKES_DEGREES = re.compile(r"[^aeiou]*[aeiouy]+[^aeiouy]*e?|.{2,6}(y|er|ow|le)")
 
 
 def inflected(lemma, endings):
@@ -45,7 +45,7 @@ def forms_of(lemma, part, irregular):
     for tag, (endings, irregular_ending) in INFLECTIONS[part].items():
         listed = [form for form in irregular if re.search(irregular_ending, form)]
         yield from ((form, tag, True) for form in listed)
-        if part in ("noun", "verb") or (part == "adj" and ONE_SYLLABLE_OR_Y.fullmatch(lemma)):
+        if part in ("noun", "verb") or (part == "adj" and TAKES_DEGREES.fullmatch(lemma)):
             yield inflected(lemma, endings), tag, not listed  # both `burnt` and `burned` are
 
 

@@ -21,6 +21,12 @@ def as_sentence(words):
     return [(form[0].upper() + form[1:], *rest), *later] + [FULL_STOP] * (words[-1][2] != "PUNCT")
 
 
+def is_short_sentence(words):
+    has_verb = any(word[1] in (*FINITE, "VB") for word in words)
+    is_whole = words[0][0][0].isupper() and words[-1][0] in (".", "?", "!")
+    return has_verb and is_whole and len(words) <= MAX_STATEMENT
+
+
 def commands(definitions):
     """Yield the definitions of verbs that make whole commands, alone and then in pairs."""
     whole = [each for each in definitions if each[0][1] == "VB" and each[-1][1] not in ("IN", "TO")]

@@ -176,8 +176,12 @@ cdef class EndModel:
                 totals[is_alone] += find_key(self.table, key).total
         return totals[True] > totals[False]
 
-    def count(self, list texts, int64_t amount):
-        """Add `amount` for each of the texts, which are single sentences."""
+    def count(self, list texts, int64_t amount, bint skips_labels):
+        """Add `amount` for each of the texts, which are single sentences.
+
+        With `skips_labels`, the gap after an opening `3.` is left out, as a rule decides it. It
+        would teach that `See Fig. 3.` ends no sentence.
+        """
         cdef Chunks chunks = Chunks()
         cdef uint64_t features[<int>N_FEATURES]
         cdef OpenSentence sentence
@@ -187,7 +191,8 @@ cdef class EndModel:
             sentence = OpenSentence(0, 0, False, False)
             for i in range(chunks.size):
                 describe_right(chunks.items[i].type, features)
-                add(self, features, INSIDE if i else START, amount)
+                if not i or sentence.has_content or not skips_labels:
+                    add(self, features, INSIDE if i else START, amount)
                 extend(&sentence, chunks.items[i].type)
                 describe_left(chunks, i, &sentence, features)
             if chunks.size:

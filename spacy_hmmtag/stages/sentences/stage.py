@@ -42,7 +42,7 @@ class LikelyEnds(Stage[TextDraft]):
             if each.ends_known and not (each.is_split and is_mostly_unspaced(each.text))
         ]
         if texts:
-            EndModel(gold.counts).count(texts, gold.amount)
+            EndModel(gold.counts).count(texts, gold.amount, gold.settings.units)
 
     def fill(self, workspace: Workspace, draft: TextDraft) -> None:
         if draft.finds_ends:

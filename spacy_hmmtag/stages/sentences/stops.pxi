@@ -184,6 +184,8 @@ cdef class Stops:
         cdef size_t size
         if chunk.type.tail >> 32 not in b"?!" or chunk[1].type.first_mark:
             return False
+        if chunk[1].type.case == LOWER_CASE:
+            return True
         for size in range(1, MAX_SPEECH_TAG + 1):
             if chunk[size].type.last_mark or is_line_end(chunk + size):
                 break

@@ -73,12 +73,14 @@ cdef class LemmaGuesser:
         return self.items + <size_t>self.lemmas.index(lemma)
 
     cdef str choose(
-        self, str word, str plain_word, tuple names, dict votes, dict trusts, bint is_listed
+        self, str word, str plain_word, tuple names, dict votes, dict trusts, set allowed
     ):
         """Return the best lemma, given its tags and features and what its analyses say.
 
-        If the word `is_listed` with its class, in a trusted entry, the rules add no candidate.
+        If `allowed` has any lemmas, it is one of those.
         """
+        if len(allowed) == 1:
+            return min(allowed)
         upos, tag, feats = names
         cdef Labels labels = labels_of(upos or tag, tag, feats)
         self.lemmas = []
@@ -86,10 +88,7 @@ cdef class LemmaGuesser:
             self.candidate(lemma).gold_vote = votes[lemma] / <double>UNIT
         for lemma in sorted(trusts):
             self.candidate(lemma).trust = trusts[lemma]
-        cdef size_t n_given = len(self.lemmas)
         self.add_edits(word, plain_word, labels)
-        if is_listed:
-            del self.lemmas[n_given:]
         if len(self.lemmas) < 2:
             return self.lemmas[0] if self.lemmas else word
         cdef uint32_t kind = kind_of_lemma(upos or tag, feats)
@@ -97,8 +96,10 @@ cdef class LemmaGuesser:
         cdef float score, highest = 0
         cdef Layer sums
         cdef size_t i
-        best = None
+        best = None  # stays so only if a word has too many candidates to hold the allowed
         for i in range(len(self.lemmas)):
+            if allowed and self.lemmas[i] not in allowed:
+                continue
             self.write_terms(i, plain_word, labels, kind, terms)
             memset(&sums, 0, sizeof(sums))
             self.network.add(terms, 0, N_LEMMA_TERMS, &sums)
@@ -107,7 +108,7 @@ cdef class LemmaGuesser:
                 best, highest = self.lemmas[i], score
             if self.examples is not None:
                 self.examples.append((word, names, self.lemmas[i], terms))
-        return best
+        return best or min(allowed)
 
     cdef int add_edits(self, str word, str plain_word, Labels labels) except -1:
         """Add the lemmas of the likely edits, and those of unlikely ones that are known."""

@@ -162,10 +162,11 @@ cdef class Lemmatizer:
         cdef str upos, tag, feats, plain_word = plain(word)
         cdef int spelling = spelling_of(word)
         cdef dict votes = {}, trusts = {}
+        cdef set trusted = set()
         cdef const Row* row = find1(self.analyses, record.spellings[<int>LOWER])
         cdef Analysis each
         cdef double vote
-        cdef bint has_class = False, is_listed = False
+        cdef bint has_class = False
         cdef size_t i
         upos, tag, feats = names
         self.is_fleeting = False
@@ -189,7 +190,8 @@ cdef class Lemmatizer:
             vote = self.paradigms.trust_in(each, spelling, upos or tag)
             if has_class and each.feats == feats and each.word_class in (upos, tag):
                 votes[lemma] = votes.get(lemma, 0) + <int64_t>(LISTED_VOTE * vote ** 8)
-            is_listed |= vote >= SURE_TRUST and each.word_class in (upos or tag, tag)
+            if vote >= SURE_TRUST and each.word_class in (upos or tag, tag):
+                trusted.add(lemma)
             vote *= 1 if each.word_class in ("", upos, tag) else OTHER_TAG
             vote *= 1 if each.feats in ("?", feats) or feats == "?" else LISTED_WITH_OTHER_FEATS
             trusts[lemma] = max(vote, trusts.get(lemma, 0))
@@ -197,7 +199,8 @@ cdef class Lemmatizer:
         if has_class and (best := leader(votes)) is not None:
             return composed(best)  # a change of case may leave a letter and its accent apart
         self.is_fleeting = True
-        return composed(self.guesser.choose(word, plain_word, names, votes, trusts, is_listed))
+        allowed = trusted.union(votes) if has_class and trusted else trusted
+        return composed(self.guesser.choose(word, plain_word, names, votes, trusts, allowed))
 
     cdef str taught(self, str word, const uint32_t* line):
         """Return the lemma that the word was given, without a tag, between the same two words."""

@@ -27,6 +27,9 @@ def measures(model, dev, test):
         "UD tags": scores.upos.accuracy,
         "Universal features": scores.ufeats.accuracy,
         "Lemmas": scores.lemmas.accuracy,
+        "Noun chunks, F": scores.noun_chunks.f,
+        "Words from running text, F": scores.from_text["words"].f,
+        "Sentences from running text, F": scores.from_text["sentences"].f,
         "UD tags from running text, F": scores.from_text["upos"].f,
     }
     for name, recase in CASES.items():

@@ -28,6 +28,14 @@ def long_text(corpora):
     return {"seconds": seconds, "words": sum(len(each.words) for text in found for each in text)}
 
 
+def start(corpora):
+    started = time.perf_counter()
+    (model := Model.load("en")).annotate("The dog barks.", columns=())
+    tags = time.perf_counter() - started
+    model.annotate("The dog barks.")
+    return {"tags": tags, "all": time.perf_counter() - started}
+
+
 def tokenizer(corpora):
     import spacy
 

@@ -63,6 +63,12 @@ def rows(corpora, folders):
         label = f"The same, relative to spaCy's tokenizer on its {name} pass"
         yield row(label, "{:.2f}×", seconds / old, seconds / new)
 
+    releases = both("start", 9)
+    labels = {"tags": "Loading the bundled model and tagging a sentence", "all": "With its lemmas"}
+    for name, label in labels.items():
+        old, new = (each[name] for each in releases)
+        yield row(label, "{:.2f} s", old, new, median(old / new))
+
     old, new = (1000 * each["seconds"] for each in both("first_sight"))
     label = "`tag_sents` of EWT's test split, on first sight"
     yield row(label, "{:.1f} ms", old, new, median(old / new))

@@ -18,6 +18,7 @@ PARTS = (
         "correcting",
         "lexicons",
         "english",
+        "ordinary_english",
         "accuracy",
         "raw_text",
         "wang",

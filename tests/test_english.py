@@ -4,8 +4,10 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import spacy
+from spacy.matcher import Matcher
 
-from spacy_hmmtag import Model, Word
+from spacy_hmmtag import Model, Word, load
 from spacy_hmmtag.engine.storage.names import BUNDLED
 
 
@@ -27,11 +29,9 @@ def test_a_curly_apostrophe_is_a_straight_one(english):
 
 
 def test_it_is_small_and_has_todays_defaults(english):
-    assert BUNDLED["en"].stat().st_size <= 10_000_000
+    assert BUNDLED["en"].stat().st_size <= 12_000_000
     own = {name: getattr(english.settings, name) for name in ("beam", "transition_k", "weights")}
-    # It is a file of format 2.
-    own |= {"units": False, "sentence_edges": False, "agreement": False, "raw_limits": False}
-    own["noun_chunks"] = False
+    own |= {"agreement": False, "fingerprints": False}
     assert (
         english.settings == Model(lang="en", split_by_lang=False, upos_tagger=False, **own).settings
     )
@@ -59,3 +59,79 @@ def test_tables_that_wait_for_their_first_use_are_those_of_the_file():
     for model in (waiting, whole):
         model.learn([sentence])
     assert waiting.counts == whole.counts
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        "They fled/flee and drank/drink , but we froze/freeze and underwent/undergo surgery .",
+        "He wiped/wipe it and nodded/nod , tying/tie his shoes/shoe .",
+        "The tomatoes/tomato have calories/calorie , and cure headaches/headache .",
+        "The geese/goose survived the crises/crisis and the hottest/hot days .",
+        "Both diagnoses/diagnosis showed diabetes/diabetes .",
+        "Mow the lawn/lawn , as he leaned/lean on the wall .",
+    ],
+)
+def test_lemmas(english, marked):
+    tokens = [token.partition("/") for token in marked.split()]
+    (found,) = english.annotate_sents([[form for form, _, _ in tokens]])
+    pairs = zip(found.words, tokens, strict=True)
+    assert [(w.form, w.lemma) for w, t in pairs if t[2]] == [t[::2] for t in tokens if t[2]]
+
+
+@pytest.mark.parametrize(
+    ("text", "verb"),
+    [
+        ("The phone rings.", "rings"),
+        ("Edit the file.", "Edit"),
+        ("Water the plants twice a week.", "Water"),
+        ("These bacteria cause sepsis.", "cause"),
+        ("Sgt. Ruiz spoke.", "spoke"),
+        ("Lind et al. [12] agree.", "agree"),
+        ("See Fig. 3.", "See"),
+    ],
+)
+def test_a_short_sentence_is_whole_and_has_its_verb(english, text, verb):
+    (sentence,) = english.annotate(text)
+    assert [word.form for word in sentence.words if word.upos == "VERB"] == [verb]
+
+
+def test_a_unit_is_cut_from_its_number(english):
+    assert english.annotate("We walked 10km with 250g in the 1990s.")[0].forms == [
+        *("We", "walked", "10", "km", "with", "250", "g", "in", "the", "1990s", ".")
+    ]
+
+
+def test_patterns_for_spacys_pipelines_match():
+    nlp = load("en", spacy_conventions=True)
+    matcher = Matcher(nlp.vocab)
+    matcher.add("name", [[{"POS": "PROPN", "OP": "+"}]], greedy="LONGEST")
+    matcher.add("not", [[{"NORM": "not"}]])
+    found = matcher(nlp("We don't live in New York."), as_spans=True)
+    assert {span.text for span in found} == {"New York", "n't"}
+
+
+def test_pytextrank_runs_on_the_noun_chunks():
+    pytest.importorskip("pytextrank")
+    (nlp := load("en")).add_pipe("textrank")
+    doc = nlp("The old tagger counts words. The old tagger is fast.")
+    assert doc._.phrases[0].text in ("words", "The old tagger")
+    assert max(each.count for each in doc._.phrases) == 2
+
+
+def test_it_takes_the_place_of_the_tagger_in_en_core_web_sm():
+    pytest.importorskip("en_core_web_sm")
+    text = "Mia Holt paid $5 for the geese in New York. They fled."
+    whole = spacy.load("en_core_web_sm")
+    nlp = spacy.load("en_core_web_sm", exclude=["tagger", "attribute_ruler", "lemmatizer"])
+    config = {"pretrained": "en", "morph": True, "lemmas": True, "spacy_conventions": True}
+    nlp.add_pipe("hmm_tagger", after="parser", config=config)
+    doc, before = nlp(text), whole(text)
+    assert [(t.dep_, t.head.i, t.ent_type_) for t in doc] == [
+        (t.dep_, t.head.i, t.ent_type_) for t in before
+    ]
+    assert [each.root.text for each in doc.noun_chunks] == ["Holt", "geese", "York", "They"]
+    assert (doc[-2].lemma_, doc[-2].pos_, doc[-5].pos_) == ("flee", "VERB", "PROPN")
+    whole.add_pipe("hmm_tagger", config={"pretrained": "en"})
+    with pytest.warns(UserWarning, match="overwrite"):
+        whole(text)

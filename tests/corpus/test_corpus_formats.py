@@ -245,7 +245,7 @@ def test_ambiguous_text_is_refused(save, text):
         (row(1, "a", "X") + row(2, ""), 2, "a word"),
         (row(1, "a", "X", head=7), 1, "a head from 0 to 1"),
         ('["a"]\n{"words": ', 2, "one whole JSON value"),
-        ('// notes\n{"words": ["a"], "tags": ["X"]}', 1, "one whole JSON value"),
+        ('/ notes\n{"words": ["a"], "tags": ["X"]}', 1, "one whole JSON value"),
         ('{"words": ["a"], "tags": []}', 1, "a list of 1 tags"),
         ('{"words": ["a"], "tags": [3.5]}', 1, "every tag to be a string"),
         ('{"words": ["\\ud800"]}', 1, "every word to be a string"),

@@ -142,6 +142,7 @@ def correct(
     line_sentences: options.LineSentencesOption = False,
 ) -> None:
     """Annotate or correct a corpus in the browser, with a model that learns as you go."""
+    import signal
     import webbrowser
     from importlib.util import find_spec
     from threading import Lock, Thread
@@ -186,6 +187,7 @@ def correct(
     say(f"Editing {path} at {address}  Press Ctrl-C to stop.")
     if not no_browser:
         Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it saves too
     server.serve_forever()  # until Ctrl-C
     with lock:  # so that a sentence that is being written is finished
         if save is not None:

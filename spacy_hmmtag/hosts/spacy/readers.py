@@ -87,7 +87,8 @@ class RawCorpus:
 
 def _text_of(item: str, corpus: Corpus) -> str:
     """Return a record as it is, and a line or a wrapped paragraph as one line."""
-    return " ".join(map(str.strip, item.strip().splitlines())) if corpus.format == "text" else item
+    is_prose = corpus.format == "text"
+    return " ".join(map(str.strip, item.strip().splitlines())) if is_prose else str(item)
 
 
 def _examples(nlp: Language, sentences: Iterator[Sentence]) -> Iterator[Example]:

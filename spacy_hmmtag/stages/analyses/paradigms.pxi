@@ -271,25 +271,27 @@ cdef class Paradigms:
         lemma = gold.edit.apply(word, lower)
         right = [each for each in entries if each.edit.apply(word, lower) == lemma]
         for each in right or entries:
-            write_trust_keys(each, gold.spelling, gold.word_class, keys)
+            write_trust_keys(each, gold.spelling, gold.word_class, gold.tag, keys)
             for i in range(3):
                 add_count(&self.agreeing.store, keys[i], len(right) > 0, UNIT)
         return 0
 
-    cdef double trust_in(self, Analysis entry, int spelling, str word_class) except -1:
-        """Return how likely an entry is to give the lemma of a word of this case and class."""
+    cdef double trust_in(self, Analysis entry, int spelling, str word_class, str tag) except -1:
+        """Return how likely an entry is to give the lemma of a word of this case, class and tag."""
         cdef Key keys[3]
         cdef double rate = PRIOR_TRUST
         cdef size_t i
-        write_trust_keys(entry, spelling, word_class, keys)
+        write_trust_keys(entry, spelling, word_class, tag, keys)
         for i in range(3):
             rate = witten_bell(find_key(&self.agreeing.store, keys[i]), True, rate, 1)
         return rate
 
 
-cdef int write_trust_keys(Analysis entry, int spelling, str word_class, Key* keys) except -1:
+cdef int write_trust_keys(
+    Analysis entry, int spelling, str word_class, str tag, Key* keys
+) except -1:
     """Write three keys, each the parent of the next: for any word, its class and the edit."""
-    cdef bint fits = entry.word_class in ("", word_class)
+    cdef bint fits = entry.word_class in ("", word_class, tag)
     cdef uint64_t code = 1 + (entry.spelling == spelling) + 2 * fits
     keys[0], code = key_of(code, 0), hash_string(word_class, 0, code << 32)
     keys[1], keys[2] = key_of(code, 0), key_of(code, entry.edit_code)

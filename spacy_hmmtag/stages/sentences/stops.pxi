@@ -130,6 +130,8 @@ cdef class Stops:
             right.first_mark = chunk[1].type.first_mark
         if is_lone_stop(chunk) and is_lone_stop(chunk - 1):
             chunk.type = self.ellipsis.items[0].type
+            if right.case == LOWER_CASE:
+                return -INFINITY
         elif own.role in (CLOSING, QUOTE, CITATION) and i > sentence.first and follows_stop(chunk):
             chunk.type = (chunk - 1).type  # the end that its stop makes falls after this chunk
         cdef double odds = logit(prior_after(chunk.type))

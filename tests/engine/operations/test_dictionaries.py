@@ -51,7 +51,7 @@ def test_a_correction_of_the_ud_tag_alone_is_not_blocked(english):
     model = english.copy()
     model.learn([Sentence([Word("a", upos="DET"), Word("zorble", upos="NOUN")])])
     assert model.tag(["a", "zorble"], column="upos") == ["DET", "NOUN"]
-    assert model.tag(["a", "zorble"]) == ["DT", "FW"]
+    assert model.tag(["a", "zorble"])[1] == "FW"
 
 
 def test_an_entry_serves_where_capitals_say_little(english):

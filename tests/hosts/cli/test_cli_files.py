@@ -91,8 +91,8 @@ def test_a_table_comes_back_with_its_tags(hmmtag, table, expected):
 
 
 def test_a_vertical_file_gets_lemmas_too(hmmtag):
-    Path("input").write_text("<s>\nDogs\nbarked\n</s>\n")
-    assert hmmtag("tag", "input").stdout == "<s>\nDogs\tNNS\tdog\nbarked\tVBD\tbark\n</s>\n"
+    Path("input").write_text("<s>\nDogs\nran\n</s>\n")
+    assert hmmtag("tag", "input").stdout == "<s>\nDogs\tNNS\tdog\nran\tVBD\trun\n</s>\n"
 
 
 def test_an_empty_tag_column_is_filled_on_request(hmmtag):

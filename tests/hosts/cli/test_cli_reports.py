@@ -15,7 +15,6 @@ def rows(output):
     return [re.split(r" {2,}", line.strip()) for line in output.splitlines()]
 
 
-@pytest.mark.filterwarnings("ignore:The model has learned 100%")
 def test_evaluate_prints_what_python_gives(hmmtag, trained):
     expected = evaluate(Model.load(trained), read_tagged("gold.conllu"))
     result = hmmtag("evaluate", "toy.hmm", "gold.conllu", "--json", "--html", "page.html")

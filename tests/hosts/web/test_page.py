@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -97,8 +96,8 @@ def test_choosing_going_back_undoing_and_saving(start):
     expect(cell(page, "UPOS", 3)).to_have_value("NOUN")
     press(page, "Control+Enter")
     expect(page.locator("#progress")).to_have_text("1 of 2 done")
-    process.send_signal(signal.SIGINT)
-    assert process.wait() == 0
+    process.terminate()
+    assert process.wait(60) == 0
     assert Model.load("my.hmm").has_learned(["They", "saw", "wood", "."])
 
 

@@ -80,20 +80,20 @@ def test_an_abbreviation_keeps_its_stop(bundled):
 
 @pytest.mark.parametrize("tags", [None, "NNP"])
 def test_a_listed_abbreviation_is_obeyed(english, tags):
-    text = "We met Lieut. Adeyemi and Lieut. Green today."
+    text = "We met Archb. Adeyemi and Archb. Green today."
     assert len(texts(english, text)) > 1
-    english.add_dictionary({"Lieut.": tags})
-    assert split(english, text) == ["We|met|Lieut.|Adeyemi|and|Lieut.|Green|today|."]
-    assert len(texts(english, "She is a Lieut. They are not.")) == 2
+    english.add_dictionary({"Archb.": tags})
+    assert split(english, text) == ["We|met|Archb.|Adeyemi|and|Archb.|Green|today|."]
+    assert len(texts(english, "She is a Archb. They are not.")) == 2
 
 
 def test_raw_text_teaches_abbreviations_and_adds_up(english):
-    raw = [f"They saw Lieut. {name} at the gate. {name} left." for name in NAMES]
-    text, before = "We met Lieut. Ahab at the gate. Okafor came.", english.copy()
+    raw = [f"They saw Archb. {name} at the gate. {name} left." for name in NAMES]
+    text, before = "We met Archb. Ahab at the gate. Okafor came.", english.copy()
     assert len(texts(english, text)) == 3
     parts = [english.copy(), english.copy()]
     english.adapt(raw, iterations=1)
-    assert split(english, text) == ["We|met|Lieut.|Ahab|at|the|gate|.", "Okafor|came|."]
+    assert split(english, text) == ["We|met|Archb.|Ahab|at|the|gate|.", "Okafor|came|."]
     for part, own in zip(parts, (raw[:2], raw[2:]), strict=True):
         part.adapt(own, iterations=1)
     name = "raw: stops: token > sequel"

@@ -187,15 +187,15 @@ cdef class Lemmatizer:
             lemma = each.edit.apply(word, plain_word)
             if not lemma:
                 continue
-            vote = self.paradigms.trust_in(each, spelling, upos or tag)
+            vote = self.paradigms.trust_in(each, spelling, upos or tag, tag)
             if has_class and each.feats == feats and each.word_class in (upos, tag):
                 votes[lemma] = votes.get(lemma, 0) + <int64_t>(LISTED_VOTE * vote ** 8)
+                self.is_fleeting = True
             if vote >= SURE_TRUST and each.word_class in (upos or tag, tag):
                 trusted.add(lemma)
             vote *= 1 if each.word_class in ("", upos, tag) else OTHER_TAG
             vote *= 1 if each.feats in ("?", feats) or feats == "?" else LISTED_WITH_OTHER_FEATS
             trusts[lemma] = max(vote, trusts.get(lemma, 0))
-        self.is_fleeting |= len(trusts) > 0
         if has_class and (best := leader(votes)) is not None:
             return composed(best)  # a change of case may leave a letter and its accent apart
         self.is_fleeting = True

@@ -11,7 +11,7 @@ from splits import load_split, treebank_file
 
 from spacy_hmmtag import Model, evaluate, read_sentences
 
-sys.path.append(str(Path(__file__).parents[1] / "scripts" / "english"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "scripts" / "english"))
 from wordnet import categories
 
 from build import corrected_share

@@ -10,10 +10,10 @@ from statistics import median
 
 import numpy as np
 from measuring import table, timed
-from speed import ROUNDS
 
 PREVIOUS = "c039e53"
 PROJECT = Path(__file__).parent.parent
+ROUNDS, CALL_ROUNDS, BUILDS = 7, 3, 1
 
 
 def install(commit, folder):
@@ -51,7 +51,7 @@ def rows(corpora, folders):
     def row(label, form, old, new, gain=None):
         return label, form.format(median(old)), form.format(median(new)), gain
 
-    old, new = np.array([list(map(install, (PREVIOUS, "HEAD"), folders)) for _ in range(3)]).T
+    old, new = np.array([list(map(install, (PREVIOUS, "HEAD"), folders)) for _ in range(BUILDS)]).T
     yield row("`pip install`, without the dependencies", "{:.0f} s", old, new, median(old / new))
 
     runs = [*(("long_text", folder) for folder in folders), ("tokenizer", folders[1])]
@@ -63,7 +63,7 @@ def rows(corpora, folders):
         label = f"The same, relative to spaCy's tokenizer on its {name} pass"
         yield row(label, "{:.2f}×", seconds / old, seconds / new)
 
-    releases = both("start", 9)
+    releases = both("start")
     labels = {"tags": "Loading the bundled model and tagging a sentence", "all": "With its lemmas"}
     for name, label in labels.items():
         old, new = (each[name] for each in releases)
@@ -74,7 +74,7 @@ def rows(corpora, folders):
     yield row(label, "{:.1f} ms", old, new, median(old / new))
 
     for method in ("tag", "annotate"):
-        releases = both(f"{method}_calls", 5)
+        releases = both(f"{method}_calls", CALL_ROUNDS)
         labels = {
             "usual": f"A usual call of `{method}`",
             "learn": "Learning one sentence in that model",

@@ -33,6 +33,8 @@ cdef class ListedWords:
     cdef uint32_t* lower  # the same in lower case
     cdef size_t* starts
     cdef size_t* ends
+    # Whether some listed word has this length and last letter, which rules out most runs at once.
+    cdef uint8_t has_shape[<int>MAX_LISTED_LENGTH + 1][256]
 
     def __init__(self, workspace):
         counts = self.counts = workspace.counts
@@ -41,6 +43,16 @@ cdef class ListedWords:
         self.whole = store_of(counts, schema.WHOLE_WORDS)
         self.gold = store_of(counts, schema.CASELESS)
         self.pairs = store_of(counts, schema.WORD_PAIR)
+        for name in (schema.DICTIONARY + schema.LEXICON, schema.WHOLE_WORDS):
+            self.note_shapes(counts.cells(name).fields)
+
+    cdef void note_shapes(self, const uint32_t[:, :] fields) noexcept:
+        cdef size_t i, end, length
+        for i in range(fields.shape[0]):
+            end = self.symbols.starts[fields[i, 0] + 1]
+            length = end - self.symbols.starts[fields[i, 0]]
+            if 0 < length <= MAX_LISTED_LENGTH:
+                self.has_shape[length][lower_case(self.symbols.text[end - 1]) & 255] = True
 
     def follow(self, workspace, update):
         return True
@@ -110,7 +122,10 @@ cdef class ListedWords:
 
     cdef bint is_kept_whole(self, size_t first, size_t end) noexcept:
         """Return whether the run is listed. With a tag, gold text must not have it both ways."""
-        if self.ends[end - 1] - self.starts[first] > MAX_LISTED_LENGTH:
+        cdef size_t length = self.ends[end - 1] - self.starts[first]
+        if not 0 < length <= MAX_LISTED_LENGTH:
+            return False
+        if not self.has_shape[length][self.lower[self.ends[end - 1] - 1] & 255]:
             return False
         cdef uint32_t word = self.symbol(self.text, first, end)
         cdef uint32_t lower = self.symbol(self.lower, first, end)

@@ -11,7 +11,8 @@ from splits import ALL_TREEBANKS, treebank_file
 
 from spacy_hmmtag import Model, check, read_sentences
 from spacy_hmmtag.reports.checking import comparable, cross_validated
-from spacy_hmmtag.reports.suspects import FIELDS, WEIGHTS, disagreements
+from spacy_hmmtag.reports.suspects import WEIGHTS, disagreements
+from spacy_hmmtag.sentence import ANALYSIS_FIELDS
 
 SHARE = 0.01
 TOP = 100
@@ -70,7 +71,7 @@ def fit(corpora):
     for name in ALL_TREEBANKS:
         for tags_alone in (False, True):
             gold = comparable(read(corpora, name, "dev", tags_alone=tags_alone))
-            planted = plant(gold, FIELDS, alike=0.5)
+            planted = plant(gold, ANALYSIS_FIELDS, alike=0.5)
             for each in disagreements(gold, cross_validated(Model(tokenization=False), gold, 5)):
                 terms.append(each.terms)
                 labels.append(each[:3] in planted)

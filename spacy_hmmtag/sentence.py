@@ -6,6 +6,8 @@ from typing import Any
 
 from spacy_hmmtag.util.noun_chunks import spans_of
 
+ANALYSIS_FIELDS = ("tag", "upos", "feats", "lemma")  # of a `Word`
+
 
 @dataclass(slots=True)
 class Word:

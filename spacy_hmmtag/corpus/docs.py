@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spacy_hmmtag.corpus.formats.line_format import MISSING, Extras
-from spacy_hmmtag.sentence import Sentence, Word
+from spacy_hmmtag.sentence import ANALYSIS_FIELDS, Sentence, Word
 from spacy_hmmtag.util.arrays import Ints
 from spacy_hmmtag.util.noun_chunks import labels_of_tree
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 WORDS = "hmm_words"  # the extension that lists the words of a token such as "au"
 _WORDS_TOKEN = "hmm_words_token"  # the text of the token that they were set for
 _NOUN_CHUNKS = "hmm_noun_chunks"
-WORD_FIELDS = ("form", "tag", "upos", "feats", "lemma")
+WORD_FIELDS = ("form", *ANALYSIS_FIELDS)
 NEGATION = "!"  # before a tag, it says that the word does not have it
 _CONTENT_TAGS = frozenset(("ADJ", "ADV", "NOUN", "NUM", "PROPN", "VERB"))
 
@@ -162,7 +162,7 @@ def _words(token: Word, listed: Sequence[Mapping[str, Any]] | None) -> list[Word
             f"not {listed!r:.60}."
         ) from None
     main = main_word([word.upos for word in words])
-    given = {name: value for name in WORD_FIELDS[1:] if (value := getattr(token, name)) is not None}
+    given = {name: value for name in ANALYSIS_FIELDS if (value := getattr(token, name)) is not None}
     words[main] = replace(words[main], **given)
     return words
 

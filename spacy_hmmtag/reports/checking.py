@@ -17,8 +17,8 @@ from spacy_hmmtag.reports.check_report import Check, CurvePoint, Suspect
 from spacy_hmmtag.reports.evaluation import ColumnScore
 from spacy_hmmtag.reports.folds import folds as folds_of
 from spacy_hmmtag.reports.folds import left_out
-from spacy_hmmtag.reports.suspects import FIELDS, Disagreement, disagreements
-from spacy_hmmtag.sentence import Sentence, TaggedSents, Word
+from spacy_hmmtag.reports.suspects import Disagreement, disagreements
+from spacy_hmmtag.sentence import ANALYSIS_FIELDS, Sentence, TaggedSents, Word
 from spacy_hmmtag.util.features import sorted_features
 
 EXTRAS = ("feats", "lemma", SOURCE)  # to read
@@ -73,7 +73,7 @@ def suspects_in(corpus: TaggedSents, top: int) -> list[Suspect]:
 
 def _column_names(model: Model) -> dict[str, str]:
     own = "upos" if operations.summarise(model.engine).column == "upos" else "xpos"
-    return dict(zip(FIELDS, (own, *FIELDS[1:]), strict=True))
+    return dict(zip(ANALYSIS_FIELDS, (own, *ANALYSIS_FIELDS[1:]), strict=True))
 
 
 def comparable(sents: TaggedSents) -> list[Sentence]:
@@ -120,7 +120,7 @@ def _outcomes(
         (field, bool(guess.is_known), value == getattr(guess, field))
         for pair in zip(gold, predicted, strict=True)
         for word, guess in zip(pair[0].words, pair[1].words, strict=True)
-        for field in FIELDS
+        for field in ANALYSIS_FIELDS
         if (value := getattr(word, field)) is not None
     )
 

@@ -6,9 +6,8 @@ from collections.abc import Hashable, Iterator, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from spacy_hmmtag.sentence import Sentence, Word
+from spacy_hmmtag.sentence import ANALYSIS_FIELDS, Sentence, Word
 
-FIELDS = ("tag", "upos", "feats", "lemma")
 PSEUDO_COUNT = 0.3
 # The terms of the log-odds of an error, fitted by `benchmarks/checking.py`. The first five compare
 # how often the predicted and the given value occur with the same word, the same word and other
@@ -53,7 +52,7 @@ def disagreements(
     words, guesses = ([word for each in own for word in each.words] for own in (gold, predicted))
     lower = [word.form.lower() for word in words]
     trigrams = list(zip(["", *lower], lower, [*lower[1:], ""], strict=False))
-    for field in FIELDS:
+    for field in ANALYSIS_FIELDS:
         values = list(map(attrgetter(field), words))
         differing = [
             at
@@ -64,7 +63,7 @@ def disagreements(
         ]
         if not differing:
             continue
-        others = [each for each in FIELDS if each != field]
+        others = [each for each in ANALYSIS_FIELDS if each != field]
         analyses = list(map(attrgetter(*others), words))
         columns = [each[:2] if field != "lemma" and any(each[:2]) else None for each in analyses]
         lemmas = [each[2] if field != "lemma" else None for each in analyses]
@@ -96,7 +95,9 @@ def _terms(rows: list[Counter[str]], word: Word, guess: Word, field: str) -> lis
         math.log((row[predicted] + PSEUDO_COUNT) / (max(0, row[given] - 1) + PSEUDO_COUNT))
         for row in rows
     ]
-    pairs = [(getattr(word, each), getattr(guess, each)) for each in FIELDS if each != field]
+    pairs = [
+        (getattr(word, each), getattr(guess, each)) for each in ANALYSIS_FIELDS if each != field
+    ]
     agree = [a == b for a, b in pairs if a is not None]
     confidence = min(max(guess.confidence or 0, 0.01), 0.999)
     return [

@@ -69,3 +69,6 @@ def _spelling(pairs: tuple[tuple[str, str], ...]) -> Spelling:
 
 def spelling_for(mapping: Mapping[str, str]) -> Spelling:
     return _spelling(tuple(mapping.items()))
+
+
+NO_MAPPING = spelling_for({})

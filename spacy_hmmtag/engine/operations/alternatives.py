@@ -4,18 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from spacy_hmmtag.core.bulk.batch import Batch, tagged_batches
+from spacy_hmmtag.core.bulk.batch import Batch
 from spacy_hmmtag.core.bulk.tagged import UPOS_NAMES
 from spacy_hmmtag.engine.engine import Engine
-from spacy_hmmtag.engine.operations.summary import summarise
+from spacy_hmmtag.engine.operations.annotating import batches_to_fill
 from spacy_hmmtag.engine.operations.tagging import marginals, tag_in
-from spacy_hmmtag.sentence import Word
+from spacy_hmmtag.sentence import ANALYSIS_FIELDS, Word
 from spacy_hmmtag.stages.analyses.kernels import Candidates, FeatureView
 
-FIELDS = ("tag", "upos", "feats", "lemma")
 MIN_PROBABILITY = 0.02
 WORDS_AROUND = 6  # that are tagged again with each of a word's other tags
-_COLUMNS = frozenset((*FIELDS, "confidence", "is_known"))
+_COLUMNS = frozenset((*ANALYSIS_FIELDS, "confidence", "is_known"))
 
 Alternatives = dict[str, dict[str, float]]  # under each field, its values' probabilities
 
@@ -25,7 +24,7 @@ def alternatives(engine: Engine, words: Sequence[Word]) -> list[tuple[Word, Alte
 
     A value's probability is summed over the word's own tags. The chosen value comes first.
     """
-    (batch,) = _batches(engine, [words])
+    (batch,) = batches_to_fill(engine, [words])
     best = list(_analysed(engine, batch))
     weights: list[tuple[int, float]] = []
     trials, places, n_words = [], [], 0
@@ -38,16 +37,12 @@ def alternatives(engine: Engine, words: Sequence[Word]) -> list[tuple[Word, Alte
             weights.append((at, probability))
             places.append(n_words + at - first)
             n_words += len(trial)
-    tried = [each for own in _batches(engine, trials) for _, each in _analysed(engine, own)]
+    batches = batches_to_fill(engine, trials)
+    tried = [each for own in batches for _, each in _analysed(engine, own)]
     parts: dict[int, list[tuple[float, Alternatives]]] = defaultdict(list)
     for (at, weight), place in zip(weights, places, strict=True):
         parts[at].append((weight, tried[place]))
     return [(word, _summed(word, parts[at] or [(1, own)])) for at, (word, own) in enumerate(best)]
-
-
-def _batches(engine: Engine, sents: Sequence[Sequence[Word]]) -> Iterator[Batch]:
-    for batch in tagged_batches(sents, "if missing" if summarise(engine).has_ud_tags else "never"):
-        yield batch if any(batch.tags or ()) else replace(batch, tags=None)
 
 
 def _analysed(engine: Engine, batch: Batch) -> Iterator[tuple[Word, Alternatives]]:
@@ -58,7 +53,7 @@ def _analysed(engine: Engine, batch: Batch) -> Iterator[tuple[Word, Alternatives
         features = None if tagged.feats is None else workspace.part(FeatureView).features
     words = (word for sentence in tagged.sentences() for word in sentence.words)
     for word, own in zip(words, readings, strict=True):
-        values = {name: getattr(word, name) for name in FIELDS}
+        values = {name: getattr(word, name) for name in ANALYSIS_FIELDS}
         found = {name: {value: 1.0} for name, value in values.items() if value is not None}
         total = sum(max(each[2], 0) for each in own)
         for at, (name, names) in enumerate((("upos", UPOS_NAMES), ("feats", features))):
@@ -81,7 +76,7 @@ def _with_confidence(tags: dict[str, float], word: Word) -> dict[str, float]:
 
 def _summed(word: Word, parts: list[tuple[float, Alternatives]]) -> Alternatives:
     found: Alternatives = {}
-    for name in FIELDS:
+    for name in ANALYSIS_FIELDS:
         if (chosen := getattr(word, name)) is None:
             continue
         sums: dict[str, float] = defaultdict(float)

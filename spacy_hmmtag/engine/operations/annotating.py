@@ -1,16 +1,15 @@
 """From running text to sentences with every column that the model can fill."""
 
 import warnings
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import fields, replace
 from itertools import islice
 from typing import Any
 
-from spacy_hmmtag.core.bulk.batch import UposAsTag, checked_text, iterate, tagged_batches
+from spacy_hmmtag.core.bulk.batch import Batch, UposAsTag, checked_text, iterate, tagged_batches
 from spacy_hmmtag.core.bulk.kernels import as_list
 from spacy_hmmtag.engine.engine import EmptyModelError, Engine
 from spacy_hmmtag.engine.operations.splitting import SplitOptions, split_batches, split_method
-from spacy_hmmtag.engine.operations.summary import summarise
 from spacy_hmmtag.engine.operations.tagging import tag
 from spacy_hmmtag.sentence import RawSents, Sentence, TaggedSents, Word
 from spacy_hmmtag.stages import STAGES
@@ -40,9 +39,7 @@ def annotate_sents(
     """Yield a filled copy of each sentence. Values that it has are fixed."""
     copies = map(copied, iterate(sents, "[['dogs', 'bark'], ...]"))
     while sentences := list(islice(copies, SENTENCES_AT_A_TIME)):
-        _fill(
-            engine, sentences, columns, "if missing" if summarise(engine).has_ud_tags else "never"
-        )
+        _fill(engine, sentences, columns)
         yield from sentences
 
 
@@ -50,25 +47,32 @@ def fill_blanks(engine: Engine, sentences: list[Sentence], columns: Collection[s
     """Fill in what the sentences of a file lack. A model of UD tags reads their UPOS, not XPOS."""
     words = [word for sentence in sentences for word in sentence.words]
     given = [(word.head, word.noun_chunk) for word in words]
-    has_ud_tags = summarise(engine).has_ud_tags
-    is_apart = has_ud_tags and any(word.tag not in (None, *UD_TAGS) for word in words)
-    _fill(
-        engine,
-        sentences,
-        columns,
-        "always" if is_apart else "if missing" if has_ud_tags else "never",
-    )
+    has_xpos = any(word.tag not in (None, *UD_TAGS) for word in words)
+    _fill(engine, sentences, columns, "always" if has_xpos else "if missing")
     for word, (head, label) in zip(words, given, strict=True):
         word.head, word.noun_chunk = word.head if head is None else head, label or word.noun_chunk
 
 
+def batches_to_fill(
+    engine: Engine, sents: Iterable[Sequence[Word]], upos_as_tag: UposAsTag = "if missing"
+) -> Iterator[Batch]:
+    """Yield batches with the words' values. Only a model of UD tags takes UPOS as its own tag."""
+    with engine.statistics() as statistics:
+        has_ud_tags = statistics.has_ud_tags
+    for batch in tagged_batches(sents, upos_as_tag if has_ud_tags else "never"):
+        batch.tags = batch.tags if any(batch.tags or ()) else None
+        yield batch
+
+
 def _fill(
-    engine: Engine, sentences: list[Sentence], columns: Collection[str], upos_as_tag: UposAsTag
+    engine: Engine,
+    sentences: list[Sentence],
+    columns: Collection[str],
+    upos_as_tag: UposAsTag = "if missing",
 ) -> None:
     filled = (sentence.words for sentence in sentences if sentence.words)
     remaining = (sentence for sentence in sentences if sentence.words)
-    for batch in tagged_batches(filled, upos_as_tag):
-        batch.tags = batch.tags if any(batch.tags or ()) else None
+    for batch in batches_to_fill(engine, filled, upos_as_tag):
         tag(engine, batch, columns).fill(list(islice(remaining, len(batch.lengths))))
 
 

@@ -142,10 +142,7 @@ def correct(
     line_sentences: options.LineSentencesOption = False,
 ) -> None:
     """Annotate or correct a corpus in the browser, with a model that learns as you go."""
-    import signal
-    import webbrowser
     from importlib.util import find_spec
-    from threading import Lock, Thread
 
     if find_spec("flask") is None:
         raise ValueError('The page needs Flask. Install it: pip install "spacy-hmmtag[web]"')
@@ -154,7 +151,7 @@ def correct(
     from spacy_hmmtag.hosts.cli import resources
     from spacy_hmmtag.hosts.cli.progress import progress
     from spacy_hmmtag.hosts.jobs.reading import RawReader
-    from spacy_hmmtag.hosts.web.app import ADDRESS, make_app, server_for
+    from spacy_hmmtag.hosts.web.app import serve
     from spacy_hmmtag.hosts.web.opening import file_to_edit
     from spacy_hmmtag.hosts.web.session import ORDERS, Session
     from spacy_hmmtag.model import Model
@@ -169,7 +166,7 @@ def correct(
     named = FileOptions(format, encoding, None, fields, text_column)
     path = file_to_edit(file, output, named, reader, (loaded or Model()).engine, say)
     with progress("Learning"):
-        session, lock = Session(path, loaded, order), Lock()
+        session = Session(path, loaded, order)
     names = (path.with_name(f"{path.stem}{f'-{n}' * (n > 1)}.hmm") for n in count(1))
     target = Path(save) if save else next(each for each in names if not each.exists())
 
@@ -182,13 +179,6 @@ def correct(
         say(f"Saved {target}.")
         return str(target)
 
-    server = server_for(make_app(session, save_model, lock), port)
-    address = f"http://{ADDRESS}:{server.port}/"
-    say(f"Editing {path} at {address}  Press Ctrl-C to stop.")
-    if not no_browser:
-        Thread(target=webbrowser.open, args=[address], daemon=True).start()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it saves too
-    server.serve_forever()  # until Ctrl-C
-    with lock:  # so that a sentence that is being written is finished
-        if save is not None:
-            save_model()
+    serve(session, save_model, port, say, opens_browser=not no_browser)
+    if save is not None:
+        save_model()

@@ -1,9 +1,11 @@
 """The web server of a session, which answers only its own page on the loopback address."""
 
 import logging
+import signal
 import socket
+import webbrowser
 from collections.abc import Callable
-from threading import Lock
+from threading import Lock, Thread
 from typing import Any
 
 from flask import Flask, Response, abort, jsonify, request
@@ -79,7 +81,26 @@ def make_app(session: Session, save_model: Callable[[], str], lock: Lock) -> Fla
     return app
 
 
-def server_for(app: Flask, port: int) -> BaseWSGIServer:
+def serve(
+    session: Session,
+    save_model: Callable[[], str],
+    port: int,
+    say: Callable[[str], None],
+    *,
+    opens_browser: bool,
+) -> None:
+    """Serve the page until Ctrl-C or SIGTERM. After that no request reaches the session."""
+    server = _server_for(make_app(session, save_model, lock := Lock()), port)
+    address = f"http://{ADDRESS}:{server.port}/"
+    say(f"Editing {session.file.path} at {address}  Press Ctrl-C to stop.")
+    if opens_browser:
+        Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    server.serve_forever()
+    lock.acquire()  # once a sentence that is being written is finished
+
+
+def _server_for(app: Flask, port: int) -> BaseWSGIServer:
     """Return a server that listens on this port, or with 0 on a free one."""
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     try:

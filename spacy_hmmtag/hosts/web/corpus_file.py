@@ -1,9 +1,13 @@
 """`CorpusFile`: a CoNLL-U file whose sentences are replaced one at a time."""
 
+import os
 import re
+from codecs import BOM_UTF8
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
+from importlib import import_module
 from itertools import chain
 from pathlib import Path
 
@@ -18,7 +22,6 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS
 _PARAGRAPH = re.compile(rb"(?:[ \t]*[^ \t\r\n][^\n]*\n?)+")
 _WORD = re.compile(rb"^ *\d+ *\t", re.MULTILINE)
 _CHECKED = re.compile(rb"^#\s*checked\s*=[ \t]*(\w+)", re.MULTILINE)
-_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 
 
 class Conflict(ValueError):
@@ -58,13 +61,19 @@ class CorpusFile:
         self.path = path
         self.blocks: list[Block] = []
         self.content = b""
+        self._replaced = ExitStack()
         self.refresh()
+        import_module("filelock")  # which would delay the first change
 
-    def refresh(self) -> tuple[list[Block], list[Block]]:
-        """Read the file if it has changed, and return the blocks that have gone and come."""
+    def release(self) -> None:
+        """Let the system free the versions that were replaced, which is as slow as writing one."""
+        self._replaced.close()
+
+    def refresh(self) -> tuple[list[Block], list[Block]] | None:
+        """Read the file, and return the blocks that have gone and come if it has changed."""
         if (content := self.path.read_bytes()) == self.content and self.blocks:
-            return [], []
-        start = len(_BYTE_ORDER_MARK) * content.startswith(_BYTE_ORDER_MARK)
+            return None
+        start = len(BOM_UTF8) * content.startswith(BOM_UTF8)
         found = [each for each in _PARAGRAPH.finditer(content, start) if _WORD.search(each[0])]
         sentences = self._parsed(content)
         if not found or len(found) != len(sentences):
@@ -87,6 +96,8 @@ class CorpusFile:
     def find(self, number: int, text: str) -> Block:
         """Return the block with this text that is nearest to this place, or raise `Conflict`."""
         lines = text.encode()
+        if 0 < number <= len(self.blocks) and self.blocks[number - 1].lines == lines:
+            return self.blocks[number - 1]
         places = [at for at, block in enumerate(self.blocks, 1) if block.lines == lines]
         if not places:
             raise Conflict(
@@ -116,8 +127,10 @@ class CorpusFile:
         content = b"".join([view[:start], *lines, view[start + _size(old) :]])
         with taking_turns(self.path, lambda message: None), replacing(self.path) as stream:
             stream.write(content)
-            if self.path.read_bytes() != self.content:
+            if self._replaced.enter_context(self.path.open("rb")).read() != self.content:
                 raise Conflict("Another program has just changed the file. Try again.")
+            if os.name == "nt":  # where an open file cannot be replaced
+                self.release()
         self.blocks[at : at + len(old)], self.content = new, content
 
     def _parsed(self, content: bytes) -> list[Sentence]:

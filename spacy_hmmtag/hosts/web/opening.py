@@ -1,5 +1,6 @@
 """Find or make the CoNLL-U file that the page edits."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -7,12 +8,13 @@ from spacy_hmmtag.corpus import Corpus, CorpusError, FileOptions
 from spacy_hmmtag.corpus.corpus import TextCorpus
 from spacy_hmmtag.corpus.formats.conllu import Conllu
 from spacy_hmmtag.corpus.formats.conllu_layout import CONLLU_COLUMNS
+from spacy_hmmtag.corpus.unpacking import is_packed
 from spacy_hmmtag.engine.engine import Engine
 from spacy_hmmtag.hosts.jobs.reading import RawReader, open_all
 from spacy_hmmtag.hosts.jobs.selecting import block_of, sentences_with_ids
 from spacy_hmmtag.util.output import replacing
 
-_PACKED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"PK\x03\x04")
+_ENDING = re.compile(r"(\.[^.]+)?(\.(gz|xz|bz2))?$", re.IGNORECASE)
 
 
 def file_to_edit(
@@ -28,7 +30,7 @@ def file_to_edit(
         corpora = open_all(source, options)
         if output is None and _is_editable(source, corpora):
             return source
-        name = "corpus" if str(source) == "-" else source.resolve().name.partition(".")[0]
+        name = "corpus" if str(source) == "-" else _ENDING.sub("", source.resolve().name)
         output = output or source.parent / f"{name}.conllu"
         if not output.exists():
             reader.check(engine, corpora)
@@ -52,11 +54,11 @@ def _is_editable(path: Path, corpora: list[Corpus]) -> bool:
     if not (isinstance(corpus, TextCorpus) and isinstance(format := corpus.layout, Conllu)):
         return False
     with path.open("rb") as file:
-        is_packed = file.read(8).startswith(_PACKED)
+        is_unpacked = not is_packed(file.read(16))
     layout = format.layout
     is_plain = layout.columns == CONLLU_COLUMNS and layout.delimiter == "\t"
     is_plain &= format.coarse_as == "upos" and not layout.has_header
-    return is_plain and not is_packed and corpus.encoding.startswith("utf-8")
+    return is_plain and is_unpacked and corpus.encoding.startswith("utf-8")
 
 
 def _write_conllu(engine: Engine, corpora: list[Corpus], reader: RawReader, path: Path) -> None:

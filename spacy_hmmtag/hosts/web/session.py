@@ -6,9 +6,11 @@ from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from itertools import count
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
+from spacy_hmmtag.corpus.formats.line_format import ATTRIBUTES
 from spacy_hmmtag.engine import operations
 from spacy_hmmtag.hosts.web.corpus_file import Block, Conflict, CorpusFile
 from spacy_hmmtag.hosts.web.draft import COLUMNS, SentenceDraft
@@ -16,6 +18,7 @@ from spacy_hmmtag.hosts.web.suggesting import cells_of, fields_of, split_again
 from spacy_hmmtag.model import Model
 from spacy_hmmtag.reports.checking import suspects_in
 from spacy_hmmtag.reports.selection import by_worth
+from spacy_hmmtag.sentence import ANALYSIS_FIELDS
 from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 logger = logging.getLogger("spacy_hmmtag")
@@ -23,7 +26,6 @@ logger = logging.getLogger("spacy_hmmtag")
 ORDERS = ("file", "select", "check")
 N_SUSPECTS = 500
 RECENT_SENTENCES = 20
-_FIELDS = dict(zip(COLUMNS, ("upos", "tag", "feats", "lemma"), strict=True))
 
 View = dict[str, Any]  # all that the page shows for one sentence
 
@@ -52,19 +54,21 @@ class Session:
 
     def refresh(self) -> None:
         """Follow any change that another program has made to the file."""
-        gone, added = self.file.refresh()
+        if (changes := self.file.refresh()) is None:
+            return
+        gone, added = changes
         self._to_forget += gone
         self._take_in(added)
         if self._order_name == "file":
             self._order = list(self.file.blocks)
-        elif gone or added:
+        else:
             present = set(self.file.blocks)
             self._order = [each for each in self._order if each in present] + added
-        if gone or added:
-            self._done = set(filter(self._is_done, self._order))
+        self._done = set(filter(self._is_done, self._order))
 
     def catch_up(self) -> None:
         """Do the slow work that the last request has left, while the user reads."""
+        self.file.release()
         while self._to_forget:
             if (block := self._to_forget.pop()).is_learned:
                 block.is_learned = False
@@ -75,7 +79,7 @@ class Session:
                 except ValueError:
                     logger.warning("The model keeps a sentence's old version beside the new one.")
         if self.model.tags:
-            self.model.annotate_sents([["."]], columns=(*_FIELDS.values(), "confidence"))
+            self.model.annotate_sents([["."]], columns=(*ANALYSIS_FIELDS, "confidence"))
 
     def open(self, number: int | None = None) -> View:
         """Return the view of the file's sentence with this number, or of the first to be done."""
@@ -115,6 +119,7 @@ class Session:
         (new,) = self._write([block], [draft])
         if not block.is_learned:
             self._score(new)
+        self._note_values([new])
         self._learn([new])
         at = self._order.index(new) if new in self._order else 0
         left = (each for each in self._order[at:] + self._order[:at] if each not in self._done)
@@ -152,7 +157,8 @@ class Session:
             at = self._order.index(old[0])
             self._order[at:at] = new
             self._done.update(filter(self._is_done, new))
-        self._order = [each for each in self._order if each not in old]
+        for block in filter(self._order.__contains__, old):
+            self._order.remove(block)
         self._done.difference_update(old)
 
     def _take_in(self, blocks: Sequence[Block]) -> None:
@@ -171,14 +177,14 @@ class Session:
 
     def _learn(self, blocks: Sequence[Block]) -> None:
         self.model.learn([block.sentence for block in blocks])
-        self._note_values(blocks)
         for block in blocks:
             block.is_learned = True
 
     def _note_values(self, blocks: Iterable[Block]) -> None:
         words = [word for block in blocks for word in block.sentence.words]
-        for column, field in _FIELDS.items():
-            self._values[column].update(filter(None, {getattr(word, field) for word in words}))
+        for column in COLUMNS:
+            for value in filter(None, set(map(attrgetter(ATTRIBUTES[column]), words))):
+                self._values[column].update(value.split("|") if column == "feats" else [value])
 
     def _score(self, block: Block) -> None:
         """Note how much of a sentence the model gets right, before it has learned that."""
@@ -244,7 +250,7 @@ class Session:
             "known": {
                 "upos": UD_TAGS,
                 "xpos": sorted({*self._values["xpos"], *self.model.tags * ("xpos" in fields)}),
-                "feats": sorted({f for each in self._values["feats"] for f in each.split("|")}),
+                "feats": sorted(self._values["feats"]),
             },
         }
 

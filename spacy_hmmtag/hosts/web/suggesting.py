@@ -4,6 +4,7 @@ from collections.abc import Collection
 from functools import cache
 from typing import Any
 
+from spacy_hmmtag.corpus.formats.line_format import ATTRIBUTES
 from spacy_hmmtag.engine import operations
 from spacy_hmmtag.hosts.jobs.selecting import block_of
 from spacy_hmmtag.hosts.web.draft import COLUMNS, DraftRow, SentenceDraft
@@ -19,9 +20,8 @@ _TAGS = ("upos", "xpos")
 def fields_of(model: Model) -> dict[str, str]:
     """Return the columns that the model can fill, each with its field of `Word`."""
     summary = operations.summarise(model.engine)
-    tags = {"upos": "upos", "xpos": "tag"}
-    fields = {name: field for name, field in tags.items() if summary.column in (name, "both")}
-    return fields | {name: name for name in summary.morphology} if summary.tags else {}
+    tags = [name for name in _TAGS if summary.column in (name, "both")]
+    return {name: ATTRIBUTES[name] for name in (*tags, *summary.morphology) if summary.tags}
 
 
 def cells_of(model: Model, draft: SentenceDraft) -> list[dict[str, Any]]:

@@ -121,19 +121,19 @@ cdef class Paradigms:
         self.longest_ending = tagger_tables.LONGEST_ENDING
         self.n_ending_codes = schema.N_ENDING_CODES
         self.n_full_tags = len(counts.tag_set(schema.FEATURES).tags)
-        self.add_cells(counts.cells(lemma_tables.ANALYSES).fields)
+        self.add_cells(counts.cells(lemma_tables.ANALYSES).fields, 1)
 
     def __dealloc__(self):
         release(self.lemma)
 
     def follow(self, update):
-        """Count the analyses that an `Update` has brought, unless it changed any cue or label."""
-        if update.sign < 0 or update.has((schema.DICTIONARY, schema.RAW)):
+        """Count the analyses that an `Update` brings or takes, unless it changed a cue or label."""
+        if update.has((schema.DICTIONARY, schema.RAW)):
             return False
         if self.n_full_tags != len(self.counts.tag_set(schema.FEATURES).tags):
             return False
         if lemma_tables.ANALYSES in update.cells:
-            self.add_cells(update.turned_over(lemma_tables.ANALYSES))
+            self.add_cells(update.turned_over(lemma_tables.ANALYSES), update.sign)
         return True
 
     cdef uint32_t label_of(self, Analysis analysis) except? 0:
@@ -144,28 +144,28 @@ cdef class Paradigms:
             self.label_of_tags[tags] = (0 if tag == ABSENT else int(tag)) << CLASS_BITS | upos
         return self.label_of_tags[tags]
 
-    cdef int add_cells(self, const uint32_t[:, :] fields) except -1:
+    cdef int add_cells(self, const uint32_t[:, :] fields, int64_t sign) except -1:
         cdef Cue cues[MAX_CUES]
         cdef Analysis analysis
         cdef const uint32_t* word
         cdef uint32_t label, symbol
-        cdef size_t i, c, length
+        cdef size_t i, c, length, n_cues
         for i in range(fields.shape[0]):
             symbol, analysis = fields[i, 0], self.rules.analysis(fields[i, 1])
             if analysis.is_typo or not analysis.word_class:
                 continue
             word, label = self.symbols.text + self.symbols.starts[symbol], self.label_of(analysis)
             length = self.symbols.starts[symbol + 1] - self.symbols.starts[symbol]
-            self.add_lemma(word, length, analysis, label)
-            for c in range(self.write_siblings(word, length, cues)):
-                add_count(&self.labels.store, key_of(cues[c].source, cues[c].code), label, 1)
-            self.trust.n_gold += 1
+            self.add_lemma(word, length, analysis, label, sign)
+            n_cues = self.write_siblings(word, length, cues)
+            self.trust.n_gold += sign
             entries = self.lexicons.entries_of(hash_text(word, length))
             if entries:
-                for c in range(self.write_entries(word, length, entries, cues)):
-                    add_count(&self.labels.store, key_of(cues[c].source, cues[c].code), label, 1)
-                self.compare_tags(analysis, entries)
-                self.compare_lemmas(plain(as_string(word, length)), analysis, entries)
+                n_cues += self.write_entries(word, length, entries, cues + n_cues)
+                self.compare_tags(analysis, entries, sign)
+                self.compare_lemmas(plain(as_string(word, length)), analysis, entries, sign)
+            for c in range(n_cues):
+                add_count(&self.labels.store, key_of(cues[c].source, cues[c].code), label, sign)
         return 0
 
     cdef Py_ssize_t spell_lemma(self, const uint32_t* word, size_t length, Edit edit) except -1:
@@ -183,7 +183,7 @@ cdef class Paradigms:
         return size
 
     cdef int add_lemma(
-        self, const uint32_t* word, size_t length, Analysis analysis, uint32_t label
+        self, const uint32_t* word, size_t length, Analysis analysis, uint32_t label, int64_t sign
     ) except -1:
         """Count the stems of an analysis's lemma, and the rule that leads from it to the word."""
         cdef size_t size = self.spell_lemma(word, length, analysis.edit), stem, context
@@ -192,18 +192,18 @@ cdef class Paradigms:
         cdef uint32_t ending, tags = analysis.kind << CLASS_BITS | label & CLASS_MASK
         for stem in range(max(<size_t>MIN_STEM, size - min(size, <size_t>MAX_GAINED)), size + 1):
             ending = self.ending_code(stem, size) | tags
-            add_count(&self.stems.store, stem_key(self.lemma, stem), ending, 1)
+            add_count(&self.stems.store, stem_key(self.lemma, stem), ending, sign)
         stem = 0
         while stem < min(size, length) and word[stem] == self.lemma[stem]:
             stem += 1
         if stem < MIN_STEM or length - stem > MAX_LOST or size - stem > MAX_GAINED:
             return 0
         ending = self.ending_code(stem, size) | tags
-        add_count(&self.labels.store, key_of(rule_code(word, length, stem, 0), 0), 0, 1)
+        add_count(&self.labels.store, key_of(rule_code(word, length, stem, 0), 0), 0, sign)
         for context in range(N_STEM_CONTEXTS):
             code = rule_code(word, length, stem, context)
-            add_count(&self.labels.store, rule_key(code, ending, LEMMA), label, 1)
-            add_count(&self.labels.store, rule_key(code, ending, LIKE_LEMMA), label, 1)
+            add_count(&self.labels.store, rule_key(code, ending, LEMMA), label, sign)
+            add_count(&self.labels.store, rule_key(code, ending, LIKE_LEMMA), label, sign)
         return 0
 
     cdef inline uint32_t ending_code(self, size_t stem, size_t size) noexcept:
@@ -246,7 +246,7 @@ cdef class Paradigms:
                     cues[size], size = Cue(ENTRY_ENDING, mix(code, each.spelling)), size + 1
         return size
 
-    cdef int compare_tags(self, Analysis gold, list entries) except -1:
+    cdef int compare_tags(self, Analysis gold, list entries, int64_t sign) except -1:
         """Count how far the entries of a word agree with one of its gold analyses."""
         cdef Analysis each
         cdef bint has_class = False, has_features = False, same_class = False, same_features = False
@@ -255,14 +255,14 @@ cdef class Paradigms:
             has_features |= each.feats != "?"
             same_class |= each.word_class in (gold.word_class, gold.tag or None)
             same_features |= each.word_class == gold.word_class and each.feats == gold.feats
-        self.trust.n_listed += 1
-        self.trust.n_with_class += has_class
-        self.trust.n_same_class += same_class
-        self.trust.n_with_features += has_features
-        self.trust.n_same_features += same_features
+        self.trust.n_listed += sign
+        self.trust.n_with_class += sign * has_class
+        self.trust.n_same_class += sign * same_class
+        self.trust.n_with_features += sign * has_features
+        self.trust.n_same_features += sign * same_features
         return 0
 
-    cdef int compare_lemmas(self, str lower, Analysis gold, list entries) except -1:
+    cdef int compare_lemmas(self, str lower, Analysis gold, list entries, int64_t sign) except -1:
         """Count the entries that give the gold lemma or, if none does, all as wrong."""
         cdef str word = as_spelled(lower, gold)
         cdef Key keys[3]
@@ -273,7 +273,7 @@ cdef class Paradigms:
         for each in right or entries:
             write_trust_keys(each, gold.spelling, gold.word_class, gold.tag, keys)
             for i in range(3):
-                add_count(&self.agreeing.store, keys[i], len(right) > 0, UNIT)
+                add_count(&self.agreeing.store, keys[i], len(right) > 0, sign * UNIT)
         return 0
 
     cdef double trust_in(self, Analysis entry, int spelling, str word_class, str tag) except -1:

@@ -17,11 +17,10 @@ from spacy_hmmtag.core.settings import Settings
 from spacy_hmmtag.core.stage import GoldBatch, Stage, WordDraft
 from spacy_hmmtag.util.arrays import Ids
 from spacy_hmmtag.util.features import sorted_features
-from spacy_hmmtag.util.spelling import Spelling
+from spacy_hmmtag.util.spelling import NO_MAPPING
 
 TABLE = "fingerprints: high low > values"
 COLUMNS = ("tags", "UD tags", "features", "lemmas")  # an outcome's remainder says which
-_NO_MAPPING = Spelling({})
 
 
 class Fingerprints(Stage[WordDraft]):
@@ -61,8 +60,8 @@ def outcomes(batch: Batch, settings: Settings) -> Iterator[tuple[int, int]]:
         feats = [each and sorted_features(each) for each in batch.feats]
     if batch.lemmas and settings.lemmas:
         lemmas = batch.lemmas
-        if _NO_MAPPING.may_change("".join(filter(None, lemmas))):
-            lemmas = [each and _NO_MAPPING(each) for each in lemmas]
+        if NO_MAPPING.may_change("".join(filter(None, lemmas))):
+            lemmas = [each and NO_MAPPING(each) for each in lemmas]
     spans = list(batch.spans())
     for number, values in enumerate((batch.tags, batch.upos, feats, lemmas)):
         for at, span in enumerate(spans if values else ()):

@@ -1,7 +1,9 @@
 """The server of `hmmtag correct`, as its page uses it."""
 
+import gzip
 from pathlib import Path
 from threading import Lock
+from zipfile import ZipFile
 
 import french as french_treebank
 import pytest
@@ -180,3 +182,17 @@ def test_only_plain_conllu_is_edited_in_place(hmmtag):
     assert "--output" in hmmtag("correct", "b.txt", "-o", "b.txt", status=1).stderr
     assert "not a spacy-hmmtag" in hmmtag("correct", "b.txt", "--save", "b.txt", status=1).stderr
     assert Path("b.txt").read_text() == "Il va."
+
+
+@pytest.mark.parametrize(
+    ("name", "made"), [("a.v2.txt", "a.v2"), ("a.txt.gz", "a"), ("a", "a"), ("a.zip", "a")]
+)
+def test_the_file_is_named_after_its_source(name, made):
+    text = french_treebank.conllu() if name == "a.zip" else "Il va."
+    if name == "a.zip":
+        with ZipFile(name, "w") as archive:
+            archive.writestr("b.conllu", text)
+    else:
+        Path(name).write_bytes((gzip.compress if name.endswith("gz") else bytes)(text.encode()))
+    path = file_to_edit(Path(name), None, FileOptions(), RawReader(), Model().engine, print)
+    assert path == Path(f"{made}.conllu")

@@ -49,8 +49,12 @@ function show(next, { isEdit = false, focus } = {}) {
   sheet.draw(view, columns);
   const first = document.querySelector("input.doubtful");
   const target = (focus && inputAt(focus.word, focus.column)) ?? first;
-  (target ?? inputAt(0, columns[0] ?? "form")).focus();
-  if (!target) byId("accept").focus();
+  if (target) target.focus();
+  else {
+    place = { word: 0, column: columns[0] ?? "form" };
+    redraw();
+    byId("accept").focus();
+  }
 }
 
 function redraw() {

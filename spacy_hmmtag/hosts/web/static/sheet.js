@@ -4,10 +4,13 @@ export const COLUMNS = ["upos", "xpos", "lemma", "feats"];
 const LABELS = { form: "Word", upos: "UPOS", xpos: "XPOS", lemma: "Lemma", feats: "Features" };
 const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u{10800}-\u{10fff}\u{1e800}-\u{1efff}]/gu;
 
+// Inputs are slow to make and to lay out, so the rows of one sentence serve the next.
+let wordRows = [];
+
 export const byId = (id) => document.getElementById(id);
 export const wordsOf = (draft) => draft.rows.filter((row) => !/[-.]/.test(row.id));
 export const inputAt = (word, column) =>
-  document.querySelector(`input[data-word="${word}"][data-column="${column}"]`);
+  wordRows[word]?.isConnected ? wordRows[word].querySelector(`.${column} input`) : null;
 
 const wrappable = (features) => features.replaceAll("|", "|\u200b");
 
@@ -28,6 +31,10 @@ export function say(text, isError = false) {
 }
 
 export function draw(view, columns) {
+  const focused = document.activeElement;
+  if (focused.matches("#rows input")) focused.dataset.shown = focused.value; // not an edit of this view
+  focused.blur();
+  byId("sheet").scrollTop = 0; // first, as this lays out whatever has changed
   const [done, total] = view.progress;
   const shares = columns.filter((column) => column in view.accuracy);
   const scores = shares.map((each) => `${LABELS[each]} ${Math.round(100 * view.accuracy[each])}%`);
@@ -51,28 +58,34 @@ export function draw(view, columns) {
   fill(view, columns);
 }
 
+function wordRow(word, columns) {
+  const cells = ["form", ...columns].map((column) => {
+    const ariaLabel = `${LABELS[column]} of word ${word + 1}`;
+    const input = element("input", { dir: "ltr", ariaLabel, spellcheck: false, autocomplete: "off" });
+    Object.assign(input.dataset, { word, column });
+    const wrapped = column === "feats" ? [element("span", { ariaHidden: true })] : [];
+    return element("td", { className: column }, input, ...wrapped);
+  });
+  return element("tr", {}, element("td", {}, word + 1), ...cells);
+}
+
 function drawRows(view, columns, direction) {
+  const body = byId("rows");
+  if (body.dataset.columns !== `${columns}`) wordRows = [];
+  body.dataset.columns = columns;
   const words = wordsOf(view.draft);
   const rows = view.draft.rows.filter((row) => !row.id.includes(".")).map((row) => {
     const word = words.indexOf(row);
-    const number = element("td", {}, row.id);
-    if (word < 0) {
-      const token = element("td", { dir: direction }, row.form);
-      const rest = element("td", { colSpan: columns.length });
-      return element("tr", { className: "range" }, number, token, rest);
-    }
-    const cells = ["form", ...columns].map((column) => {
-      const dir = column === "form" || column === "lemma" ? direction : "ltr";
-      const ariaLabel = `${LABELS[column]} of word ${row.id}`;
-      const input = element("input", { dir, ariaLabel, spellcheck: false, autocomplete: "off" });
-      Object.assign(input.dataset, { word, column });
-      const wrapped = column === "feats" ? [element("span", { ariaHidden: true })] : [];
-      return element("td", { className: column }, input, ...wrapped);
-    });
-    return element("tr", {}, number, ...cells);
+    if (word >= 0) return (wordRows[word] ??= wordRow(word, columns));
+    const token = element("td", { dir: direction }, row.form);
+    const rest = element("td", { colSpan: columns.length });
+    return element("tr", { className: "range" }, element("td", {}, row.id), token, rest);
   });
-  byId("rows").replaceChildren(...rows);
-  byId("sheet").scrollTop = 0;
+  for (const row of [...body.children]) if (!rows.includes(row)) row.remove();
+  rows.forEach((row, at) => body.children[at] === row || body.insertBefore(row, body.children[at] ?? null));
+  for (const input of body.querySelectorAll(`:is(.form, .lemma) input:not([dir=${direction}])`)) {
+    input.dir = direction;
+  }
 }
 
 export const valueAt = (view, word, column) =>
@@ -89,7 +102,8 @@ export function fill(view, columns) {
         if (input === document.activeElement) input.select();
       }
       input.dataset.shown = value;
-      input.nextSibling?.replaceChildren(wrappable(value));
+      const wrapped = input.nextSibling;
+      if (wrapped && wrapped.textContent !== wrappable(value)) wrapped.textContent = wrappable(value);
       const isDoubtful = view.cells[word][column]?.is_doubtful || (column === tag && !value);
       input.classList.toggle("doubtful", isDoubtful);
       input.classList.toggle("suggested", row[column] === null);
@@ -107,7 +121,7 @@ export function drawSentence(view, current) {
     covered = last;
     const span = element("span", { onclick: () => inputAt(first - 1, "form").focus() }, row.form);
     for (let word = first - 1; word < last; word++) {
-      if (document.querySelector(`.doubtful[data-word="${word}"]`)) span.classList.add("doubtful");
+      if (wordRows[word].querySelector(".doubtful")) span.classList.add("doubtful");
       if (word === current) span.classList.add("current");
     }
     parts.push(span, row.misc.split("|").includes("SpaceAfter=No") ? "" : " ");

@@ -16,12 +16,11 @@ from spacy_hmmtag.stages.analyses.kernels import analysis_text, hashed_words
 from spacy_hmmtag.stages.analyses.lemmas import tables
 from spacy_hmmtag.util.arrays import Ids
 from spacy_hmmtag.util.features import sorted_features
-from spacy_hmmtag.util.spelling import Spelling
+from spacy_hmmtag.util.spelling import NO_MAPPING, Spelling
 
 MAX_EDITED = 100  # a longer word is counted as its own lemma
 MAX_SPELLED = 200_000  # entries, from which a lexicon is hashed
 ONE_SPELLED_IN = 32
-_NO_MAPPING = Spelling({})
 
 
 def count_lemmas(
@@ -64,7 +63,7 @@ def _analysis(
         )
     word, lemma = compose(str(word)), compose(str(lemma))
     if spelling is not None:  # a lemma keeps its letters, and loses only what is invisible
-        word, lemma = spelling(word), _NO_MAPPING(lemma)
+        word, lemma = spelling(word), NO_MAPPING(lemma)
     if word != lemma and (_is_hidden(word) or _is_hidden(lemma)):
         lemma = word
     word_class, tag = (

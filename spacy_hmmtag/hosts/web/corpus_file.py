@@ -61,6 +61,7 @@ class CorpusFile:
         self.path = path
         self.blocks: list[Block] = []
         self.content = b""
+        self._stamp: tuple[int, ...] = ()
         self._replaced = ExitStack()
         self.refresh()
         import_module("filelock")  # which would delay the first change
@@ -71,8 +72,9 @@ class CorpusFile:
 
     def refresh(self) -> tuple[list[Block], list[Block]] | None:
         """Read the file, and return the blocks that have gone and come if it has changed."""
-        if (content := self.path.read_bytes()) == self.content and self.blocks:
+        if (stamp := self._read_stamp()) == self._stamp:
             return None
+        content = self.path.read_bytes()
         start = len(BOM_UTF8) * content.startswith(BOM_UTF8)
         found = [each for each in _PARAGRAPH.finditer(content, start) if _WORD.search(each[0])]
         sentences = self._parsed(content)
@@ -90,7 +92,7 @@ class CorpusFile:
                 added.append(new)
             self.blocks.append(block := old[each[0]].pop())
             block.before, done = content[done : each.start()], each.end()
-        self.content = content
+        self.content, self._stamp = content, stamp
         return list(chain.from_iterable(old.values())), added
 
     def find(self, number: int, text: str) -> Block:
@@ -128,10 +130,16 @@ class CorpusFile:
         with taking_turns(self.path, lambda message: None), replacing(self.path) as stream:
             stream.write(content)
             if self._replaced.enter_context(self.path.open("rb")).read() != self.content:
+                self._stamp = ()  # which has missed the change
                 raise Conflict("Another program has just changed the file. Try again.")
             if os.name == "nt":  # where an open file cannot be replaced
                 self.release()
         self.blocks[at : at + len(old)], self.content = new, content
+        self._stamp = self._read_stamp()
+
+    def _read_stamp(self) -> tuple[int, ...]:
+        found = self.path.stat()
+        return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
 
     def _parsed(self, content: bytes) -> list[Sentence]:
         lines = Lines([content], str(self.path), "utf-8")

@@ -28,16 +28,18 @@ def cells_of(model: Model, draft: SentenceDraft) -> list[dict[str, Any]]:
     """Return each word's cells under their columns, and under `is_known` whether it is."""
     rows, fields = draft.words, fields_of(model)
 
+    filled = tuple(name for name in fields if any(getattr(row, name) is not None for row in rows))
+    tags = tuple(name for name in filled if name in _TAGS)
+
     @cache
     def given(columns: Collection[str]) -> list[tuple[Word, operations.Alternatives]]:
-        own = {name: fields[name] for name in columns if name in fields}
-        words = [_word(row, own) for row in rows]
+        words = [_word(row, {name: fields[name] for name in columns}) for row in rows]
         return operations.alternatives(model.engine, words) if fields else [(w, {}) for w in words]
 
     def cell(at: int, row: DraftRow, column: str) -> dict[str, Any]:
         # A value that is there is judged without itself, and without what follows from it.
         value = getattr(row, column)
-        found = given(COLUMNS if value is None else () if column in _TAGS else _TAGS)[at][1]
+        found = given(filled if value is None else () if column in _TAGS else tags)[at][1]
         choices = dict(found.get(fields.get(column, ""), {}))
         if value is None:
             value = next(iter(choices), "")
@@ -55,7 +57,7 @@ def cells_of(model: Model, draft: SentenceDraft) -> list[dict[str, Any]]:
 
     return [
         {column: cell(at, row, column) for column in COLUMNS}
-        | {"is_known": given(COLUMNS)[at][0].is_known is not False}
+        | {"is_known": given(())[at][0].is_known is not False}
         for at, row in enumerate(rows)
     ]
 

@@ -110,6 +110,18 @@ def test_after_any_corrections_a_model_answers_as_a_fresh_copy_does(seed, monkey
     assert store_of(model) is store
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_so_it_does_after_forgetting_them(seed):
+    rng, model = random.Random(seed), french_treebank.model()
+    model.learn(learned := [random_sentence(rng, 0.1) for _ in range(30)])
+    model.add_lexicon([(word, word[:4], "NOUN") for word in (random_word(rng) for _ in range(40))])
+    sents = [[random_word(rng) for _ in range(rng.randint(1, 5))] for _ in range(80)]
+    for sentence in learned[:15]:
+        found = model.annotate_sents(sents, columns=COLUMNS)
+        assert found == model.copy().annotate_sents(sents, columns=COLUMNS)
+        model.forget([sentence])
+
+
 def test_a_full_store_is_replaced_and_freed_without_the_collector(french, monkeypatch):
     monkeypatch.setattr(derived, "MAX_STORE_BYTES", 100_000)
     wanted, sizes = french.annotate("Il va au port."), []

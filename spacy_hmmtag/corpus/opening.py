@@ -107,7 +107,7 @@ def _first_items(layout: LineFormat, sample: list[str]) -> Iterator[Sentence | s
 def _sample_lines(head: bytes, encoding: str) -> list[str]:
     """Decode a file's first bytes into lines, leaving out a last one that may be cut short."""
     # Bad bytes are left for the reader, which knows their line.
-    lines = split_lines(without_fences(head.decode(encoding, "replace")))
+    lines = split_lines(without_fences(head.decode(encoding, "replace").replace("\0", "")))
     is_cut_short = len(head) >= CHUNK_BYTES and any(map(str.strip, lines[:-1]))
     is_cut_short &= not (lines and lines[-1].startswith("<"))  # XML may be one long line
     return lines[:-1] if is_cut_short else lines

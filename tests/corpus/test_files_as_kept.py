@@ -233,3 +233,8 @@ def test_documents_paragraphs_and_references_are_written(tag, hmmtag):
     assert comments(hmmtag("tag", "a", "b", "-m", "fr.hmm", *flags).stdout) == [
         *("newdoc id = a", "sent_id = 1", "newdoc id = b", "sent_id = 2")
     ]
+
+
+def test_a_nul_is_named_and_does_not_hide_the_table(tag):
+    text = "id,review\n1,Il va au port.\n2,Ils vont \0 au port.\n"
+    assert "line 3: expected text, found a NUL" in tag(text, "--text-column", "review", status=1)

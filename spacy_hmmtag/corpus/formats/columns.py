@@ -40,12 +40,12 @@ from spacy_hmmtag.corpus.formats.spreadsheet import (
     without_apostrophe,
 )
 from spacy_hmmtag.corpus.formats.table_evidence import certainty_of, tables_in
-from spacy_hmmtag.corpus.formats.table_layout import (
+from spacy_hmmtag.corpus.formats.table_fitting import (
     ROWS_TO_FIT,
     FittedTable,
-    TableLayout,
     named_table,
 )
+from spacy_hmmtag.corpus.formats.table_layout import TableLayout
 from spacy_hmmtag.corpus.lines import Lines, joined_up_to, split_end, with_text
 from spacy_hmmtag.sentence import Sentence
 

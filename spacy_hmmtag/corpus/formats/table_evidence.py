@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from spacy_hmmtag.corpus.formats.line_format import Certainty
 from spacy_hmmtag.corpus.formats.sentence_ends import FINAL_MARKS
 from spacy_hmmtag.corpus.formats.spreadsheet import DELIMITERS
-from spacy_hmmtag.corpus.formats.table_layout import ROWS_TO_FIT, FittedTable, fit_table
+from spacy_hmmtag.corpus.formats.table_fitting import ROWS_TO_FIT, FittedTable, fit_table
 from spacy_hmmtag.corpus.formats.tag_evidence import look_like_tags
 
 _ROWS_TO_SUGGEST_A_TABLE = 4

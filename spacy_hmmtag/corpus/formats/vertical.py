@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from spacy_hmmtag.corpus.formats.columns import Columns
 from spacy_hmmtag.corpus.formats.line_format import Certainty, Fit, table_objection
 from spacy_hmmtag.corpus.formats.sentence_ends import FINAL_MARKS, SentenceEnds
-from spacy_hmmtag.corpus.formats.table_layout import (
+from spacy_hmmtag.corpus.formats.table_fitting import (
     FittedTable,
-    TableLayout,
     fit_table,
     named_table,
 )
+from spacy_hmmtag.corpus.formats.table_layout import TableLayout
 
 _MARKUP = re.compile(r"\s*(<[/?!]?[A-Za-z-][^\t<]*>\s*)+$")
 _SENTENCE_MARKUP = re.compile(r"\s*(<[^<]*>\s*)*?</?(s|sent|sentence|u|seg)[\s>]", re.IGNORECASE)

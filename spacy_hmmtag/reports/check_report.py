@@ -46,7 +46,9 @@ class Suspect(NamedTuple):
             "|".join(part for part in own if part not in shared) or "_" for own in values
         )
         counts = zip(shown, self.elsewhere.values(), strict=False)
-        elsewhere = ", ".join(f"{value} ×{count:,}" for value, count in counts) or "never"
+        elsewhere = (
+            ", ".join(f"{value} ×{count:,}" for value, count in counts) or "the word does not occur"
+        )
         return f"{LABELS[self.column]}: {gold}, perhaps {predicted}. Elsewhere: {elsewhere}."
 
 

@@ -238,3 +238,13 @@ def test_documents_paragraphs_and_references_are_written(tag, hmmtag):
 def test_a_nul_is_named_and_does_not_hide_the_table(tag):
     text = "id,review\n1,Il va au port.\n2,Ils vont \0 au port.\n"
     assert "line 3: expected text, found a NUL" in tag(text, "--text-column", "review", status=1)
+
+
+def test_note_marks_and_links_in_a_menu_are_words_of_their_own(save):
+    page = "<nav><a>Home</a><a>About</a></nav><p>green<sup><a>12</a></sup> 1<sup>st</sup></p>"
+    assert list(read_raw(save(page))) == [["Home", "About"], ["green", "12", "1st"]]
+
+
+def test_a_header_is_kept_when_the_text_column_is_a_number(tag):
+    found = tag("id,review\n1,Il va.\n2,Ils vont.\n", "--text-column", "2")
+    assert found.startswith("id,review,tags\n1,Il va.,")

@@ -60,6 +60,13 @@ def test_words_get_lemma_pos_and_msd(run):
     ("body", "expected", "sentences"),
     [
         ('chan-\n<lb break="no"/>\nte', '<w>chan-\n<lb break="no"/>\nte</w>', ["chante"]),
+        ("chan¬<lb/>te", "<w>chan¬<lb/>te</w>", ["chante"]),
+        ("il <c>a</c>", "<w>il</w> <w><c>a</c></w>", ["il a"]),
+        (
+            "<forename>Jo</forename><surname>Noé</surname>",
+            "<forename><w>Jo</w></forename><surname><w>Noé</w></surname>",
+            ["Jo Noé"],
+        ),
         ("il<lb/>va", "<w>il</w><lb/><w>va</w>", ["il va"]),
         ("<hi>I</hi>l <hi>va</hi>", "<w><hi>I</hi>l</w> <hi><w>va</w></hi>", ["Il va"]),
         (

@@ -8,7 +8,12 @@ from itertools import chain
 
 from spacy_hmmtag.corpus.errors import excerpt
 from spacy_hmmtag.corpus.formats.conllu_layout import CONLLU_COLUMNS, ConllLayout, fit_layout
-from spacy_hmmtag.corpus.formats.conllu_misc import MISC_KEYS, noun_chunks_in, with_entries
+from spacy_hmmtag.corpus.formats.conllu_misc import (
+    MISC_KEYS,
+    checked_in,
+    noun_chunks_in,
+    with_entries,
+)
 from spacy_hmmtag.corpus.formats.conllu_spacing import add_spacing
 from spacy_hmmtag.corpus.formats.kernels import column_of, filled_paragraph, scan
 from spacy_hmmtag.corpus.formats.line_format import (
@@ -106,7 +111,7 @@ class Conllu(LineFormat):
         for _, paragraph, rows, others in self._paragraphs(lines):
             if rows:
                 sentence = self._sentence(rows, lines, extras)
-                if "text" in extras:
+                if "text" in extras and (SOURCE in extras or not _is_guessed(sentence, others)):
                     add_spacing(sentence, list(rows.values()), others, self._places)
                 block = _block(paragraph) if has_blocks else None
                 yield sourced(sentence, extras, lines, rows, block)
@@ -254,6 +259,12 @@ class Conllu(LineFormat):
         """Return a column's values, or an empty list if the file does not have it."""
         at = self._places.get(name)
         return [] if at is None else column_of(rows.values(), at)
+
+
+def _is_guessed(sentence: Sentence, comments: list[str]) -> bool:
+    """Whether a model has split it and nobody has looked since, so it must not teach splitting."""
+    first = sentence.words[0]
+    return not (first.tag or first.upos) and checked_in("\n".join(comments)) == "no"
 
 
 def _block(paragraph: list[str]) -> str:

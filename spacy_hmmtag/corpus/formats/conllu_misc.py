@@ -1,4 +1,4 @@
-"""CoNLL-U's field MISC: the whitespace around a token, and the values that have no column."""
+"""What CoNLL-U has no column for: whitespace and other values in MISC, and a comment."""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from spacy_hmmtag.sentence import Word
 # By the fields of `Word`.
 MISC_KEYS = {"noun_chunk": "NounChunk", "confidence": "Confidence", "is_known": "Unknown"}
 
+_CHECKED = re.compile(r"^#\s*checked\s*=[ \t]*(\w+)", re.MULTILINE)
 _NOUN_CHUNK = re.compile(r"(?:^|\|)NounChunk=([BI])(?:\||$)")
 _SPACE_AFTER = re.compile(r"(?:^|\|)\s*(?:SpaceAfter=No|SpacesAfter=([^|]*))")
 _CODES = {" ": "s", "\t": "t", "\r": "r", "\n": "n", "|": "p", "\\": "\\"}
@@ -68,3 +69,9 @@ def noun_chunks_in(fields: Sequence[str]) -> list[str] | None:
     if MISC_KEYS["noun_chunk"] not in "".join(fields):
         return None
     return [found[1] if (found := _NOUN_CHUNK.search(field)) else "O" for field in fields]
+
+
+def checked_in(lines: str) -> str | None:
+    """Return the value of the comment `checked`, which `hmmtag correct` writes."""
+    found = _CHECKED.search(lines)
+    return found and found[1]

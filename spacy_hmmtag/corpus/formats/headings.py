@@ -65,3 +65,9 @@ def parse_fields(fields: str | Sequence[str]) -> list[str]:
             f"--fields needs form or text, and no name twice but _, unlike {','.join(names)!r:.60}."
         )
     return list(map(str, found))
+
+
+def has_heading_over_numbers(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether some column has numbers in all rows but the first."""
+    columns = zip(*rows, strict=True) if len(rows) > 2 else ()
+    return any(not top.isdigit() and all(map(str.isdigit, rest)) for top, *rest in columns)

@@ -20,6 +20,7 @@ _OTHERS = ("a", "b", "br", "em", "font", "head", "i", "img", "link", "meta", "sp
 _USED = re.compile(r"</\w|<(br|p)>", re.IGNORECASE)
 _XML = re.compile(r"<\?xml|<w[\s>]")
 _SPACES = re.compile(r"[ \t\n\r\f]+")
+_NOTE_MARK = re.compile(r"\[?\d")
 _DOCTYPE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<!doctype\s+html", re.IGNORECASE)
 
 
@@ -61,6 +62,7 @@ class _TextParser(HTMLParser):
         super().__init__()
         self._open: Counter[str] = Counter()
         self._in_ruby_text = self._after_break = False
+        self._last_tag = ""  # since the last text
         self._parts: list[str] = []
         self._blocks: list[str] = []
 
@@ -81,14 +83,21 @@ class _TextParser(HTMLParser):
         elif tag == "br":
             self._parts.append(" ")
             self._after_break = True
+        elif tag == "a" and self._last_tag == "/a":  # a menu, whose style sheet has the spaces
+            self._parts.append(" ")
+        self._last_tag = tag
 
     def handle_endtag(self, tag: str) -> None:
         self._open[tag] = max(0, self._open[tag] - 1)
         self._in_ruby_text &= tag not in ("rt", "rp", "ruby")
+        self._last_tag = f"/{tag}"
         if tag in _BLOCKS:
             self.end_block()
 
     def handle_data(self, data: str) -> None:
         if not (self._in_ruby_text or any(map(self._open.get, _HIDDEN))):
+            if self._open["sup"] and self._last_tag and _NOTE_MARK.match(data):
+                self._parts.append(" ")
+            self._last_tag = ""
             self._parts.append(data if self._open["pre"] else _SPACES.sub(" ", data))
             self._after_break &= data.isspace()

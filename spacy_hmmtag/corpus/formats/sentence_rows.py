@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any
 
 from spacy_hmmtag.corpus.errors import CorpusError, UnexpectedValue, excerpt
-from spacy_hmmtag.corpus.formats.headings import HEADINGS, plain_heading
+from spacy_hmmtag.corpus.formats.headings import HEADINGS, has_heading_over_numbers, plain_heading
 from spacy_hmmtag.corpus.formats.inline import Slash
 from spacy_hmmtag.corpus.formats.inline_markup import split_tokens
 from spacy_hmmtag.corpus.formats.line_format import (
@@ -92,7 +92,8 @@ class SentenceRows(LineFormat):
                 if len(first) < len(fields):
                     continue
                 at = fields.index("words" if "words" in fields else "text")
-                if len(first[at].split()) == 1 and are_texts([row[at] for _, row in others]):
+                is_short = len(first[at].split()) == 1 and are_texts([row[at] for _, row in others])
+                if is_short or has_heading_over_numbers(list(rows.values())):
                     reader.header_at, reader.headings = start, first
                 named = [_KEY_OF_FIELD.get(each, each * (each in HEADINGS)) for each in fields]
                 reader.keys = named + [""] * (len(first) - len(fields))

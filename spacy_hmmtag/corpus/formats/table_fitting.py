@@ -10,6 +10,7 @@ from spacy_hmmtag.corpus.formats.headings import (
     NUMBERINGS,
     TAG_COLUMNS,
     find_columns,
+    has_heading_over_numbers,
     plain_heading,
 )
 from spacy_hmmtag.corpus.formats.line_format import MISSING, stripped
@@ -93,8 +94,7 @@ def named_table(sample: Sequence[str], fields: list[str]) -> FittedTable | None:
     if not layout.has_header:
         lines = _filled_lines(sample, layout.delimiter)
         layout.preamble = _measure_title(lines, layout, rows) if "tag" in layout.positions else 0
-        columns = zip(*rows, strict=True) if len(rows) > 2 else ()
-        if any(not top.isdigit() and all(map(str.isdigit, rest)) for top, *rest in columns):
+        if has_heading_over_numbers(rows):
             layout.preamble = next(at for at in lines if layout.split(lines[at]))
             layout.has_header = True
     layout.is_named = True

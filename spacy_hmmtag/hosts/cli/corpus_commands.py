@@ -30,7 +30,7 @@ def select(
     """Choose the sentences most worth annotating, and write them as CoNLL-U."""
     from spacy_hmmtag import reports
     from spacy_hmmtag.corpus import FileOptions
-    from spacy_hmmtag.hosts.cli import resources
+    from spacy_hmmtag.corpus.formats.conllu_misc import checked_in
     from spacy_hmmtag.hosts.cli.progress import progress
     from spacy_hmmtag.hosts.jobs import selecting
     from spacy_hmmtag.hosts.jobs.output import Output
@@ -40,14 +40,9 @@ def select(
     from spacy_hmmtag.util.output import replacing
     from spacy_hmmtag.util.plurals import counted
 
-    resources.check_not_a_model(output)
-    if (
-        output
-        and output.exists()
-        and any(each.exists() and each.samefile(output) for each in files)
-    ):
+    if output and output.is_file() and output.stat().st_size:
         raise FileExistsError(
-            f"{output} is the pool, whose other sentences would be lost. Name a new file."
+            f"{output} exists, and any annotation in it would be lost. Name a new file."
         )
     loaded = Model() if model is None else Model.load(model)
     engine, reader = loaded.engine, RawReader(lang, pretokenized, line_sentences)
@@ -58,7 +53,8 @@ def select(
             each for file in corpora for each in selecting.sentences_with_ids(engine, file, reader)
         ]
         comments = {id(sentence): [c for c in own if c != "newpar"] for own, sentence in pool}
-        chosen = reports.select([sentence for _, sentence in pool], words, loaded)
+        left = [s for _, s in pool if checked_in(getattr(s, "block", None) or "") in (None, "no")]
+        chosen = reports.select(left, words, loaded)
     blocks = [selecting.block_of((comments[id(each)], each)) for each in chosen]
     with replacing(output) if output else nullcontext(sys.stdout.buffer) as stream:
         if loaded.tags:
@@ -71,7 +67,7 @@ def select(
     n_words = sum(len(each.words) for each in chosen)
     say(f"Chose {len(chosen):,} of {counted(len(pool), 'sentence')}: {counted(n_words, 'word')}.")
     if n_words < words and len(chosen) < len(pool):
-        say("The others are repeats, or the model has learned them.")
+        say("The others are repeats or checked, or the model has learned them.")
 
 
 def check(

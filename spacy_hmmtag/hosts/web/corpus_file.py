@@ -13,7 +13,8 @@ from pathlib import Path
 
 from spacy_hmmtag.corpus.formats.conllu import Conllu
 from spacy_hmmtag.corpus.formats.conllu_layout import ConllLayout
-from spacy_hmmtag.corpus.formats.line_format import ALL_EXTRAS
+from spacy_hmmtag.corpus.formats.conllu_misc import checked_in
+from spacy_hmmtag.corpus.formats.line_format import ALL_EXTRAS, SOURCE
 from spacy_hmmtag.corpus.lines import Lines
 from spacy_hmmtag.sentence import Sentence
 from spacy_hmmtag.util.output import replacing, taking_turns
@@ -21,7 +22,6 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 _PARAGRAPH = re.compile(rb"(?:[ \t]*[^ \t\r\n][^\n]*\n?)+")
 _WORD = re.compile(rb"^ *\d+ *\t", re.MULTILINE)
-_CHECKED = re.compile(rb"^#\s*checked\s*=[ \t]*(\w+)", re.MULTILINE)
 
 
 class Conflict(ValueError):
@@ -44,8 +44,7 @@ class Block:
     @property
     def checked(self) -> str:
         """The value of its comment `checked`: "no", "yes" or "again"."""
-        found = _CHECKED.search(self.lines)
-        return found[1].decode() if found else "no"
+        return checked_in(self.text) or "no"
 
     @property
     def is_tagged(self) -> bool:
@@ -143,7 +142,7 @@ class CorpusFile:
 
     def _parsed(self, content: bytes) -> list[Sentence]:
         lines = Lines([content], str(self.path), "utf-8")
-        return list(Conllu(ConllLayout()).parse(lines, ALL_EXTRAS))
+        return list(Conllu(ConllLayout()).parse(lines, (*ALL_EXTRAS, SOURCE)))
 
 
 def _size(blocks: Sequence[Block]) -> int:

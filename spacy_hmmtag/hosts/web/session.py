@@ -220,8 +220,8 @@ class Session:
 
     def _view(self, block: Block, draft: SentenceDraft | None = None) -> View:
         if draft is None:
-            split_again(self.model, draft := SentenceDraft.parsed(block.text))
-        blocks, cells = self.file.blocks, cells_of(self.model, draft)
+            split_again(self.model, block.sentence, draft := SentenceDraft.parsed(block.text))
+        blocks, cells = self.file.blocks, cells_of(self.model, draft, is_trusted=block.is_learned)
         is_as_read = [row.form for row in draft.words] == block.sentence.forms
         for note in self._notes.get(block, ()) if is_as_read else ():
             cell, value = cells[note["word"]][note["column"]], note["value"]

@@ -1,10 +1,12 @@
 """What the page shows in each cell of a draft: a value, its alternatives, and any doubt."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from spacy_hmmtag.corpus.formats.line_format import ATTRIBUTES
+from spacy_hmmtag.corpus.formats.sentence_ends import FINAL_MARKS
 from spacy_hmmtag.engine import operations
 from spacy_hmmtag.hosts.jobs.selecting import block_of
 from spacy_hmmtag.hosts.web.draft import COLUMNS, DraftRow, SentenceDraft
@@ -24,12 +26,16 @@ def fields_of(model: Model) -> dict[str, str]:
     return {name: ATTRIBUTES[name] for name in (*tags, *summary.morphology) if summary.tags}
 
 
-def cells_of(model: Model, draft: SentenceDraft) -> list[dict[str, Any]]:
-    """Return each word's cells under their columns, and under `is_known` whether it is."""
+def cells_of(model: Model, draft: SentenceDraft, *, is_trusted: bool) -> list[dict[str, Any]]:
+    """Return each word's cells under their columns, and under `is_known` whether it is.
+
+    Unless the sentence `is_trusted`, a value that the model would suggest is doubted like that.
+    """
     rows, fields = draft.words, fields_of(model)
 
     filled = tuple(name for name in fields if any(getattr(row, name) is not None for row in rows))
     tags = tuple(name for name in filled if name in _TAGS)
+    in_file = {c for row in rows for c in COLUMNS if getattr(row, c) and c not in row.typed}
 
     @cache
     def given(columns: Collection[str]) -> list[tuple[Word, operations.Alternatives]]:
@@ -41,8 +47,11 @@ def cells_of(model: Model, draft: SentenceDraft) -> list[dict[str, Any]]:
         value = getattr(row, column)
         found = given(filled if value is None else () if column in _TAGS else tags)[at][1]
         choices = dict(found.get(fields.get(column, ""), {}))
+        best = next(iter(choices), "")
         if value is None:
-            value = next(iter(choices), "")
+            value = best
+            is_doubtful = choices.get(value, 1) < SURE or bool(value and column in in_file)
+        elif value == best and not (is_trusted or column in row.typed):
             is_doubtful = choices.get(value, 1) < SURE
         else:
             is_judged = column not in row.typed and (value != "" or column == "feats")
@@ -71,16 +80,26 @@ def _word(row: DraftRow, fields: dict[str, str]) -> Word:
     return word
 
 
-def split_again(model: Model, draft: SentenceDraft) -> None:
-    """Give an untouched sentence from raw text the words that the model finds in it by now."""
+def split_again(model: Model, sentence: Sentence, draft: SentenceDraft) -> None:
+    """Give the draft of an untouched sentence the words that the model finds in it by now."""
     is_blank = all(getattr(row, column) is None for row in draft.words for column in COLUMNS)
-    if not (model.tags and is_blank and draft.comment("checked") == "no"):
+    if not (model.tags and is_blank and draft.comment("checked") == "no" and sentence.text):
         return
     if operations.split_method(model.engine, operations.SplitOptions()) != "learned":
         return
-    (found,) = model.annotate(draft.text, line_sentences=True, columns=())
-    words = [Word(each.form, start=each.start, end=each.end) for each in found.words]
+    (found,) = model.annotate(sentence.text, line_sentences=True, columns=["is_known"])
+    chosen = _where_known(found.words, sentence.words)
+    words = [Word(each.form, start=each.start, end=each.end) for each in chosen]
     new = SentenceDraft.parsed(block_of(([], Sentence(words, found.text))))
     if [row.form for row in new.rows] != [row.form for row in draft.rows]:
         new.tokens[-1].misc = draft.tokens[-1].misc
         draft.rows = new.rows
+
+
+def _where_known(new: list[Word], old: list[Word]) -> Iterator[Word]:
+    """Yield the new words of each stretch that has a known one, as a small model splits badly."""
+    ends = sorted({each.end or 0 for each in new} & {each.end or 0 for each in old})
+    for start, end in pairwise([0, *ends]):
+        found, given = ([w for w in each if start < (w.end or 0) <= end] for each in (new, old))
+        is_known = any(each.is_known and each.form not in FINAL_MARKS for each in found)
+        yield from found if is_known else given

@@ -1,5 +1,6 @@
 """The kernels of this folder, compiled as one extension. They share one namespace."""
 
+include "count_queue.pxi"
 include "lemmas/edits.pxi"
 include "lemmas/known.pxi"
 include "lemmas/rules.pxi"

@@ -15,7 +15,6 @@ from spacy_hmmtag.core.kernels cimport (
     Store,
     Symbols,
     Table,
-    add_count,
     cell_at,
     find1,
     find_key,
@@ -108,13 +107,14 @@ cdef class Paradigms:
     cdef readonly Lexicons lexicons
     cdef Store* raw_endings
     cdef Trust trust
+    cdef CountQueue queue
     cdef size_t n_full_tags, longest_ending, n_ending_codes
     cdef dict label_of_tags
     cdef uint32_t* lemma  # room for one
 
     def __init__(self, counts, EditRules rules):
         self.counts, self.symbols, self.rules = counts, counts.symbols, rules
-        self.label_of_tags = {}
+        self.label_of_tags, self.queue = {}, CountQueue()
         self.stems, self.labels, self.agreeing = Table(2), Table(2), Table(2)
         self.lexicons = Lexicons(counts, rules)
         self.raw_endings = store_of(counts, tagger_tables.ENDINGS)
@@ -165,8 +165,9 @@ cdef class Paradigms:
                 self.compare_tags(analysis, entries, sign)
                 self.compare_lemmas(plain(as_string(word, length)), analysis, entries, sign)
             for c in range(n_cues):
-                add_count(&self.labels.store, key_of(cues[c].source, cues[c].code), label, sign)
-        return 0
+                key = key_of(cues[c].source, cues[c].code)
+                self.queue.add(&self.labels.store, key, label, sign)
+        return self.queue.flush()
 
     cdef Py_ssize_t spell_lemma(self, const uint32_t* word, size_t length, Edit edit) except -1:
         """Write the word's lemma in lower case to `lemma`, and return its length."""
@@ -192,18 +193,18 @@ cdef class Paradigms:
         cdef uint32_t ending, tags = analysis.kind << CLASS_BITS | label & CLASS_MASK
         for stem in range(max(<size_t>MIN_STEM, size - min(size, <size_t>MAX_GAINED)), size + 1):
             ending = self.ending_code(stem, size) | tags
-            add_count(&self.stems.store, stem_key(self.lemma, stem), ending, sign)
+            self.queue.add(&self.stems.store, stem_key(self.lemma, stem), ending, sign)
         stem = 0
         while stem < min(size, length) and word[stem] == self.lemma[stem]:
             stem += 1
         if stem < MIN_STEM or length - stem > MAX_LOST or size - stem > MAX_GAINED:
             return 0
         ending = self.ending_code(stem, size) | tags
-        add_count(&self.labels.store, key_of(rule_code(word, length, stem, 0), 0), 0, sign)
+        self.queue.add(&self.labels.store, key_of(rule_code(word, length, stem, 0), 0), 0, sign)
         for context in range(N_STEM_CONTEXTS):
             code = rule_code(word, length, stem, context)
-            add_count(&self.labels.store, rule_key(code, ending, LEMMA), label, sign)
-            add_count(&self.labels.store, rule_key(code, ending, LIKE_LEMMA), label, sign)
+            self.queue.add(&self.labels.store, rule_key(code, ending, LEMMA), label, sign)
+            self.queue.add(&self.labels.store, rule_key(code, ending, LIKE_LEMMA), label, sign)
         return 0
 
     cdef inline uint32_t ending_code(self, size_t stem, size_t size) noexcept:
@@ -273,7 +274,7 @@ cdef class Paradigms:
         for each in right or entries:
             write_trust_keys(each, gold.spelling, gold.word_class, gold.tag, keys)
             for i in range(3):
-                add_count(&self.agreeing.store, keys[i], len(right) > 0, sign * UNIT)
+                self.queue.add(&self.agreeing.store, keys[i], len(right) > 0, sign * UNIT)
         return 0
 
     cdef double trust_in(self, Analysis entry, int spelling, str word_class, str tag) except -1:

@@ -122,3 +122,12 @@ def test_text_is_text_and_runs_in_its_own_direction(start):
     expect(page.locator("#sentence")).to_have_text(text)
     first, second = (page.locator("#sentence span").nth(at).bounding_box() for at in (0, 1))
     assert first["x"] > second["x"]
+
+
+def test_retyping_a_suggestion_makes_it_the_users(start):
+    page, _ = start("Dogs bark.", "-m", "en")
+    expect(cell(page, "UPOS", 1)).to_have_class("suggested")
+    cell(page, "UPOS", 1).focus()
+    press(page, "n", "o", "ArrowDown")
+    expect(cell(page, "UPOS", 1)).to_have_value("NOUN")
+    expect(cell(page, "UPOS", 1)).to_have_class("")

@@ -196,3 +196,33 @@ def test_the_file_is_named_after_its_source(name, made):
         Path(name).write_bytes((gzip.compress if name.endswith("gz") else bytes)(text.encode()))
     path = file_to_edit(Path(name), None, FileOptions(), RawReader(), Model().engine, print)
     assert path == Path(f"{made}.conllu")
+
+
+def test_what_a_small_model_has_not_seen_keeps_its_words():
+    tab = from_text("L'homme dort. L'ami de M. Dupont vient aujourd'hui.")
+    before = list(read_sentences(PATH))[1].forms
+    tab.send("split_word", word=0, offset=2)
+    tab.accept(upos="DET NOUN VERB PUNCT")
+    assert [row["form"] for row in tab.words] == ["L'", "ami", *before[1:]]
+
+
+def test_unchecked_sentences_are_raw_text_and_checked_ones_are_not_selected(hmmtag):
+    tab = from_text("Dogs bark. Cats don't.")
+    tab.accept(upos="NOUN VERB PUNCT")
+    (model := Model()).learn(read_sentences(PATH))
+    model.forget_raw()
+    assert model.counts == tab.session.model.counts
+    assert hmmtag("select", str(PATH), "--words", "99").stdout.count("# text") == 1
+
+
+def test_a_blank_among_values_and_an_unsure_value_from_the_model_are_doubtful():
+    tab = from_conllu(french_treebank.conllu().replace("\tva\taller\t", "\tva\t_\t", 1))
+    assert [cells["lemma"]["is_doubtful"] for cells in tab.view["cells"]][:3] == [
+        False,
+        True,
+        False,
+    ]
+    PATH.unlink()
+    from_text("They fish for trout.", Model.load("en")).accept()
+    filled = from_conllu(PATH.read_text().replace("# checked = yes\n", ""), Model.load("en"))
+    assert any(cells["xpos"]["is_doubtful"] for cells in filled.view["cells"])

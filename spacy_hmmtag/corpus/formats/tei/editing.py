@@ -122,6 +122,9 @@ class _Places:
         ]
         if pieces[0][0] < 0 or pieces[-1][1] < 0:  # it is only a part of an entity
             return []
+        run = self._runs[first]
+        if run.element.name == "c" and run.element.end and pieces == [(run.start, run.end)]:
+            return [(run.element.start, run.element.end)]  # which may hold no element
         if first < last and (whole := self._nested(first, last, pieces[0][0], pieces[-1][1])):
             return [whole]
         return [piece for piece in pieces if piece[0] < piece[1]]

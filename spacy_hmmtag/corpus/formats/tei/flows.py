@@ -32,6 +32,7 @@ _CHOICES = frozenset(("choice", "app"))
 _BEST_READINGS = ("corr", "reg", "expan", "lem")
 _BREAKS = frozenset(("lb", "pb", "cb", "gb"))
 _GAPS = _BLOCKS | _BREAKS | {"l", "gap", "space", "formula", "code"}
+_NAMES = frozenset(("forename", "surname", "roleName", "addName", "nameLink", "genName"))
 _WORDS = frozenset(("w", "pc"))
 _HYPHENS = "-\u00ad\u2010¬⸗="
 _LAST_STOP = re.compile(r".*[.!?。！？]\s", re.DOTALL)
@@ -130,9 +131,9 @@ class FlowReader:
         if parent.name in _CHOICES:
             element.flow = Flow(at, is_reading=True, joins=flow.joins)
             parent.children.append(element)
-        elif attributes.get("break") == "no":
+        elif attributes.get("break") == "no" or (local in _BREAKS and _is_hyphenated(flow)):
             _join(flow)
-        elif local in _GAPS:
+        elif local in _GAPS or (local in _NAMES and _ends_with_name(flow)):
             self._gap(flow, element, at)
         if is_foreign or local in _NOT_TEXT:
             element.flow = None
@@ -217,6 +218,15 @@ def _append(flow: Flow, run: Run) -> None:
     if run.text:
         flow.runs.append(run)
         flow.size, flow.joins = flow.size + len(run.text), False
+
+
+def _is_hyphenated(flow: Flow) -> bool:
+    """Whether it ends in a sign that only ever stands for a hyphen at the end of a line."""
+    return "".join(run.text for run in flow.runs[-3:]).rstrip().endswith(("¬", "\u00ad"))
+
+
+def _ends_with_name(flow: Flow) -> bool:
+    return any(run.element.name in _NAMES and run.element.end for run in flow.runs[-1:])
 
 
 def _join(flow: Flow) -> None:

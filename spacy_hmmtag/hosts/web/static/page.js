@@ -243,7 +243,10 @@ document.addEventListener("click", ({ target }) => {
 document.querySelector("aside").addEventListener("mousedown", (event) => {
   if (event.target.closest("button")) event.preventDefault(); // the cell keeps its cursor
 });
-byId("rows").addEventListener("input", complete);
+byId("rows").addEventListener("input", (event) => {
+  event.target.dataset.shown = "\n"; // which no value equals, so that retyping one confirms it
+  complete(event);
+});
 byId("rows").addEventListener("change", () => commit());
 byId("rows").addEventListener("focusin", ({ target }) => {
   if (inputAt(place.word, place.column) !== target) commit();

@@ -1,7 +1,8 @@
 """From words with lemmas, in sentences or in a lexicon, to the counts of the lemma stage."""
 
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from functools import lru_cache, partial
+from itertools import islice, starmap
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from spacy_hmmtag.util.spelling import NO_MAPPING, Spelling
 MAX_EDITED = 100  # a longer word is counted as its own lemma
 MAX_SPELLED = 200_000  # entries, from which a lexicon is hashed
 ONE_SPELLED_IN = 32
+_BREAKS = frozenset("\t\n\r")
 
 
 def count_lemmas(
@@ -30,19 +32,18 @@ def count_lemmas(
     unknown = [None] * len(batch.words)
     columns = (batch.lemmas, batch.upos, batch.tags, batch.feats)
     rows = list(zip(batch.words, *(column or unknown for column in columns), strict=True))
-    known = [row for row in dict.fromkeys(rows) if row[1] is not None]
-    analyses = [_analysis(encoded.words.spelling, *row) for row in known]
-    symbols = dict(zip(known, counts.symbols.ids(analyses, add=True).tolist(), strict=True))
-    encoded.set_column(
-        Column.GUIDE, np.array([symbols.get(row, ABSENT) for row in rows], np.uint32)
-    )
-    lines = encoded.token_lines
-    tagless = lines[[row[2] is None and row[3] is None for row in rows]]
-    chosen = (
-        {schema.LISTED_ANALYSES: lines}
-        if listed
-        else {tables.ANALYSES: lines, tables.IN_CONTEXT: tagless}
-    )
+    analysis, lines = partial(_analysis, encoded.words.spelling), encoded.token_lines
+    if listed:  # whose rows are distinct
+        symbols = counts.symbols.ids(list(starmap(analysis, rows)), add=True)
+        chosen = {schema.LISTED_ANALYSES: lines}
+    else:
+        known = [row for row in dict.fromkeys(rows) if row[1] is not None]
+        ids = counts.symbols.ids(list(starmap(analysis, known)), add=True)
+        symbol_of = dict(zip(known, ids.tolist(), strict=True))
+        symbols = np.array([symbol_of.get(row, ABSENT) for row in rows], np.uint32)
+        tagless = lines[[row[2] is None and row[3] is None for row in rows]]
+        chosen = {tables.ANALYSES: lines, tables.IN_CONTEXT: tagless}
+    encoded.set_column(Column.GUIDE, symbols)
     for name, places in chosen.items():
         offsets = schema.offsets(name.replace("analysis", "guide"))
         add_lines([(counts[name], offsets)], encoded.matrix, places, amount)
@@ -56,22 +57,28 @@ def _analysis(
     tag: str | None,
     feats: str | None,
 ) -> str:
-    if not isinstance(lemma, str) or not lemma.strip() or not {"\t", "\n", "\r"}.isdisjoint(lemma):
+    if not isinstance(lemma, str) or not lemma.strip() or not _BREAKS.isdisjoint(lemma):
         raise (ValueError if isinstance(lemma, str) else TypeError)(
             f"The lemma of {word!r:.60} must be a string that is not blank and has no tab or line "
             f"break, or None if it is unknown, not {lemma!r:.60}."
         )
     word, lemma = compose(str(word)), compose(str(lemma))
-    if spelling is not None:  # a lemma keeps its letters, and loses only what is invisible
+    if spelling is not None and spelling.may_change(word + lemma):
+        # A lemma keeps its letters, and loses only what is invisible.
         word, lemma = spelling(word), NO_MAPPING(lemma)
-    if word != lemma and (_is_hidden(word) or _is_hidden(lemma)):
+    is_plain = len(both := word + lemma) <= MAX_EDITED and both.isalpha()
+    if not is_plain and word != lemma and (_is_hidden(word) or _is_hidden(lemma)):
         lemma = word
+    return analysis_text(word, lemma, *_tags_of(upos, tag, feats))
+
+
+@lru_cache(maxsize=2**14)
+def _tags_of(upos: str | None, tag: str | None, feats: str | None) -> tuple[str, str, str]:
+    """Return an analysis's class, own tag and features."""
     word_class, tag = (
         compose(each or "").replace("\t", " ") for each in (upos or tag, upos and tag)
     )
-    return analysis_text(
-        word, lemma, word_class, tag, "?" if feats is None else sorted_features(feats)
-    )
+    return word_class, tag, "?" if feats is None else sorted_features(feats)
 
 
 def _is_hidden(word: str) -> bool:

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from spacy_hmmtag.core.kernels cimport Key, Row, Table, add_count, count_of, find_key
+from spacy_hmmtag.core.kernels cimport Key, Row, Table, count_of, find_key
 from spacy_hmmtag.util.hashing cimport mix
 from spacy_hmmtag.util.logarithm cimport quick_log
 
@@ -56,18 +56,20 @@ cdef class KnownLemmas:
     def __init__(self):
         self.kinds, self.edges = Table(2), Table(2)
 
-    cdef int add(self, str written, Labels labels, uint32_t kind, int64_t sign) except -1:
+    cdef int add(
+        self, CountQueue queue, str written, Labels labels, uint32_t kind, int64_t sign
+    ) except -1:
         cdef str lemma = plain(written)
         cdef uint64_t code = hash_string(lemma, 0, 1)
         cdef Key keys[2 * N_EDGES + 2]
         cdef size_t i
-        add_count(&self.kinds.store, key_of(0, hash_string(written, 0, 1)), 0, sign)
-        add_count(&self.kinds.store, key_of(labels.of[ANY], code), 0, sign)
+        queue.add(&self.kinds.store, key_of(0, hash_string(written, 0, 1)), 0, sign)
+        queue.add(&self.kinds.store, key_of(labels.of[ANY], code), 0, sign)
         if labels.of[CLASS]:
-            add_count(&self.kinds.store, key_of(labels.of[CLASS], code), kind, sign)
+            queue.add(&self.kinds.store, key_of(labels.of[CLASS], code), kind, sign)
         write_edge_keys(lemma, labels.of[CLASS], keys)
         for i in range(2 * N_EDGES + 2):
-            add_count(&self.edges.store, keys[i], 0, sign)
+            queue.add(&self.edges.store, keys[i], 0, sign)
         return 0
 
     cdef inline const Row* row_of(self, uint64_t label, str lemma, Py_ssize_t start) noexcept:

@@ -11,7 +11,6 @@ from spacy_hmmtag.core.kernels cimport (
     Row,
     Symbols,
     Table,
-    add_count,
     cell_at,
     count_of,
     fetch_cells,
@@ -65,6 +64,8 @@ def sampled(Symbols symbols, fields):
     cdef size_t i, step = 1 + len(words) // MAX_LISTED
     cdef uint8_t[::1] is_chosen = np.empty(len(words), np.uint8)
     for i in range(len(words)):
+        prefetch(symbols.starts + words[min(i + 16, <size_t>len(words) - 1)])
+        prefetch(symbols.text + symbols.starts[words[min(i + 8, <size_t>len(words) - 1)]])
         is_chosen[i] = symbols.hash_of(words[i]) % step == 0
     return fields[is_chosen.base.view(np.bool_)]
 
@@ -75,6 +76,7 @@ cdef class EditRules:
     cdef object counts
     cdef Table changes, casings, base_forms
     cdef KnownLemmas lemmas
+    cdef CountQueue queue
     cdef dict parsed, numbers
     cdef list listed  # the changes by number: what one end of a word loses, and what it gains
     cdef TagVector shares  # by the number of a change
@@ -82,7 +84,7 @@ cdef class EditRules:
     def __init__(self, counts):
         self.counts, self.parsed, self.numbers, self.listed = counts, {}, {}, []
         self.changes, self.casings, self.base_forms = Table(2), Table(2), Table(2)
-        self.lemmas = KnownLemmas()
+        self.lemmas, self.queue = KnownLemmas(), CountQueue()
         self.number_of("", "")  # so that NO_CHANGE is its number
         self.add_cells(counts.cells(lemma_tables.ANALYSES).fields, 1)
         listed = counts.cells(schema.LISTED_ANALYSES).fields
@@ -100,16 +102,19 @@ cdef class EditRules:
 
     cpdef Analysis analysis(self, uint32_t symbol):
         """Return the analysis that a symbol spells."""
-        if symbol not in self.parsed:
+        found = self.parsed.get(symbol)
+        if found is None:
             (text,) = self.counts.symbols.strings(np.array([symbol], np.uint32))
-            self.parsed[symbol] = Analysis(text)
-        return self.parsed[symbol]
+            found = self.parsed[symbol] = Analysis(text)
+        return found
 
     cdef add_cells(self, fields, int64_t sign):
         words = self.counts.symbols.strings(fields[:, 0].copy())
         for word, symbol in zip(words, fields[:, 1].tolist()):
-            if not self.analysis(symbol).is_typo:
-                self.add(plain(word), self.analysis(symbol), sign)
+            analysis = self.analysis(symbol)
+            if not analysis.is_typo:
+                self.add(plain(word), analysis, sign)
+        self.queue.flush()
 
     cdef int add(self, str word, Analysis analysis, int64_t sign) except -1:
         """Count a `plain` word's analysis, or with a negative sign take it out."""
@@ -124,17 +129,17 @@ cdef class EditRules:
         cdef uint32_t start = self.number_of(edit.lost_prefix, edit.new_prefix) if has_stem else 0
         cdef uint32_t end = self.number_of(edit.lost_suffix, edit.new_suffix) if has_stem else 0
         cdef Labels labels = labels_of(analysis.word_class, analysis.tag, analysis.feats)
-        self.lemmas.add(written, labels, analysis.kind, sign)
+        self.lemmas.add(self.queue, written, labels, analysis.kind, sign)
         cdef bint is_base = has_stem and end == NO_CHANGE
-        add_count(&self.base_forms.store, key_of(labels.of[OWN_TAG], 0), is_base, sign)
+        self.queue.add(&self.base_forms.store, key_of(labels.of[OWN_TAG], 0), is_base, sign)
         for label in labels.of:
             if label and has_stem:  # "went" for "go" makes no rule
                 key = casing_key(label, analysis.spelling, len(word))
-                add_count(&self.casings.store, key, edit.casing, sign)
+                self.queue.add(&self.casings.store, key, edit.casing, sign)
                 for i in range(len(edit.lost_prefix), prefix + 1):
-                    add_count(&self.changes.store, key_of(label, codes[0][i]), start, sign)
+                    self.queue.add(&self.changes.store, key_of(label, codes[0][i]), start, sign)
                 for i in range(len(edit.lost_suffix), suffix + 1):
-                    add_count(&self.changes.store, key_of(label, codes[1][i]), end, sign)
+                    self.queue.add(&self.changes.store, key_of(label, codes[1][i]), end, sign)
         return 0
 
     cdef uint32_t number_of(self, str lost, str gained) except? 0:

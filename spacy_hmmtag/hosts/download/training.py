@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from statistics import fmean
 
@@ -34,17 +34,22 @@ def trained(release: Release, *, with_lexicon: bool) -> tuple[Model, Credit]:
 
     learned = release.train + release.dev or release.test
     test = list(read(release.test)) if learned is not release.test else []
-    model.learn(read(learned))
+    dev = read(release.dev if release.train else [])
+    sentences = chain(dev, read(release.train or learned))
+    entries = _lemma_list(release.treebank) if with_lexicon else {}
+    held_out = list(islice(dev, MAX_HELD_OUT)) if entries else []
+    if entries and not held_out:
+        first = dict(enumerate(islice(sentences, N_FOLDS * MAX_HELD_OUT)))
+        held_out = [first.pop(at) for fold in folds(len(first), N_FOLDS)[:1] for at in fold]
+        sentences = chain(first.values(), sentences)
+    model.learn(sentences)
+    lexicon = ""
+    if entries and model.tags and (better := _with_lexicon(model, entries, held_out)):
+        model, lexicon = better, "simplemma's, which was corrected on UD's training splits"
+    model.learn(held_out)
     if not model.tags:
         raise ValueError(f"{release.treebank.name} has no tagged words. Choose another treebank.")
-    lexicon = ""
-    if with_lexicon and (entries := _lemma_list(release.treebank)):
-        held_out = list(islice(read(release.dev), MAX_HELD_OUT)) if release.train else []
-        if not held_out:
-            first = list(islice(read(learned), N_FOLDS * MAX_HELD_OUT))
-            held_out = [first[index] for index in folds(len(first), N_FOLDS)[0]]
-        if better := _with_lexicon(model, entries, held_out):
-            model, lexicon = better, "simplemma's, which was corrected on UD's training splits"
+    model.refit()
     if test:
         scored_on, scores = "the test file", _scores(model, test)
     else:
@@ -81,18 +86,10 @@ def _lemma_list(treebank: Treebank) -> Mapping[str, str]:
 def _with_lexicon(
     model: Model, entries: Mapping[str, str], held_out: list[Sentence]
 ) -> Model | None:
-    """Return a copy of the model with the lexicon, if that helps on these learned sentences."""
-    trial = model.copy()
-    trial.forget(held_out)
-    if not trial.tags:
-        return None
-    before = _sum_of_scores(trial, held_out)
+    """Return a copy of the model with the lexicon, if that helps on these sentences."""
+    before, trial = _sum_of_scores(model, held_out), model.copy()
     trial.add_lexicon(each for each in entries.items() if each[0].strip() and each[1].strip())
-    if _sum_of_scores(trial, held_out) <= before:
-        return None
-    trial.learn(held_out)
-    trial.refit()
-    return trial
+    return trial if _sum_of_scores(trial, held_out) > before else None
 
 
 def _sum_of_scores(model: Model, sentences: list[Sentence]) -> float:

@@ -89,11 +89,11 @@ def _with_lexicon(
     """Return a copy of the model with the lexicon, if that helps on these sentences."""
     before, trial = _sum_of_scores(model, held_out), model.copy()
     trial.add_lexicon(each for each in entries.items() if each[0].strip() and each[1].strip())
+    trial.refit()  # or the guessers might not read a short list
     return trial if _sum_of_scores(trial, held_out) > before else None
 
 
 def _sum_of_scores(model: Model, sentences: list[Sentence]) -> float:
-    model.refit()
     scores = evaluate(model, sentences)
     columns = scores.upos or scores, scores.ufeats, scores.lemmas
     return sum(each.accuracy for each in columns if each)

@@ -4,7 +4,7 @@ CORPORA is the folder that docs/benchmarks.md describes. NLTK_DATA has NLTK's co
 masc_tagged and state_union, as conda-forge's package nltk_data does. It also needs Debian's
 wordnet-base, the packages in `sources.MANUALS`, and scripts/english/requirements.txt.
 
-It takes about an hour on two cores. Each step keeps its result in the folder WORK, so a run that
+It takes about two hours on one core. Each step keeps its result in the folder WORK, so a run that
 was stopped goes on where it was. To repeat a step, delete its files.
 """
 
@@ -26,9 +26,9 @@ from spacy_hmmtag.util.atomic import write_atomically
 
 MAX_BYTES = 12_000_000
 MIN_CORRECTIONS = 0.903  # with a margin over the 90% that we promise
-# The weights to try for MASC, which is most like the treebank, and for the other labelled text.
-WEIGHTS = tuple(product((0.1, 0.15, 0.2), (0.03, 0.05)))
-PRESENT_COPIES, SHORT_COPIES = 4, 2  # short sentences are what people try first
+# The weights to try for MASC, which is most like the treebank; for short sentences, which people
+# try first; and for the other labelled text.
+WEIGHTS = tuple(product((0.1, 0.2), (0.05, 0.1, 0.2), (0.02, 0.03)))
 MAX_PRUNED = 0.9  # below 1, so that all of the treebank's own rows stay
 # The Penn tags imply the UD tags and most agreement, so those tables would only cost memory.
 SETTINGS = dict.fromkeys(("split_by_lang", "upos_tagger", "agreement", "fingerprints"), False)
@@ -45,6 +45,7 @@ SETTINGS |= {
     },
 }
 BLOCK, HELD_OUT_EVERY = 50, 6  # sentences are held out in blocks, as neighbours share words
+SHORT_DEV_EVERY = 25  # labelled sentences, of which one only judges the weights
 PART = 4000  # sentences that the teacher labels between two saves
 
 
@@ -83,12 +84,12 @@ def taught(labels, lexicon):
     """Return the sentences to learn from each source, as masked `(word, xpos, upos)`."""
     found = {name: [list(map(tuple, each)) for each in sents] for name, sents in labels.items()}
     statements = found["examples"] + found["books"] + found["masc"]
-    found["present"] = [*variations.in_the_present(statements, lexicon)] * PRESENT_COPIES
+    found["present"] = list(variations.in_the_present(statements, lexicon))
     found["commands"] = variations.commands(found["commands"])
     for name in ("examples", "commands", "present"):
         found[name] = list(map(variations.as_sentence, found[name]))
     prose = (each for name in ("examples", "books", "speeches", "manuals") for each in found[name])
-    found["short"] = [*filter(variations.is_short_sentence, prose)] * SHORT_COPIES
+    found["short"] = [*filter(variations.is_short_sentence, prose), *found.pop("present")]
 
     def tuples(sent):
         words, xpos, upos, *_ = zip(*sent, strict=True)
@@ -104,7 +105,7 @@ def counted(train, sources, weights, lexicon):
     model.add_dictionary(splitting.abbreviations())
     model.configure(sentence_edges=False)  # which would be those of our own splitting
     for name, sents in sources.items():
-        model.learn(sents, weights[name != "masc"])
+        model.learn(sents, weights[{"masc": 0, "short": 1}.get(name, 2)])
     model.configure(sentence_edges=True)
     model.prune(MAX_PRUNED)
     model.refit()
@@ -142,15 +143,19 @@ def main(corpora, nltk_data, work):
     work.mkdir(parents=True, exist_ok=True)
     texts = kept(work / "texts.json", lambda: splitting.sentences(nltk_data, train, dev + test))
     lexicon = inflection.lexicon()
-    sources, train = taught(labelled(texts, train, work), lexicon), list(map(masked, train))
+    labels, train = labelled(texts, train, work), list(map(masked, train))
+    held_out = {name: sents[::SHORT_DEV_EVERY] for name, sents in labels.items()}
+    for sents in labels.values():
+        del sents[::SHORT_DEV_EVERY]
+    sources, short_dev = taught(labels, lexicon), taught(held_out, lexicon)["short"]
 
     def trial(weights, path):
         tune(model := counted(train, sources, weights, lexicon), train, dev)
         model.save(path)
-        accuracy, share = evaluate(model, dev).accuracy, corrected_share(model, dev)
-        return accuracy, share, path.stat().st_size, path.name
+        accuracy = fmean(evaluate(model, each).accuracy for each in (dev, short_dev))
+        return accuracy, corrected_share(model, dev), path.stat().st_size, path.name
 
-    paths = {each: work / "model-{}-{}.hmm".format(*each) for each in WEIGHTS}
+    paths = {each: work / "model-{}-{}-{}.hmm".format(*each) for each in WEIGHTS}
     trials = [kept(path.with_suffix(".json"), partial(trial, w, path)) for w, path in paths.items()]
     print("Accuracy, corrections, bytes and file:", *trials, sep="\n")
     allowed = [each for each in trials if each[1] >= MIN_CORRECTIONS and each[2] <= MAX_BYTES]

@@ -23,7 +23,6 @@ INFLECTIONS = {
     "adv": dict(zip(("RBR", "RBS"), DEGREES, strict=True)),
 }
 DOUBLES_ITS_END = re.compile(r"[^aeiou]+[aeiou][bdgklmnprtv]")
-IRREGULAR_SENSES = 0.5  # breaks a tie, as between `leaf` and `leave` for `leaves`
 TAKES_DEGREES = re.compile(r"[^aeiou]*[aeiouy]+[^aeiouy]*e?|.{2,6}(y|er|ow|le)")
 
 
@@ -52,7 +51,7 @@ def forms_of(lemma, part, irregular):
 def lexicon():
     """Return `(form, lemma, Penn tag)` for the forms of each word that is in lower case.
 
-    If several lemmas give one form and tag, the one with the most senses is taken.
+    If several lemmas give one form and tag, the commonest is taken, or that with the most senses.
     """
     irregular = defaultdict(list)
     for part, form, lemmas in wordnet.exceptions():
@@ -67,14 +66,9 @@ def lexicon():
     for lemma, part in senses:  # WordNet has `bacteria` as a word of its own
         if part == "noun" and lemma.endswith("ium") and (f"{lemma[:-2]}a", part) in senses:
             irregular[lemma, part].append(f"{lemma[:-2]}a")
+    frequencies = wordnet.frequencies()
     ranked = sorted(
-        (
-            is_likely,
-            n_senses + IRREGULAR_SENSES * (form in irregular[lemma, part]),
-            form,
-            tag,
-            lemma,
-        )
+        (is_likely, frequencies[lemma, part], n_senses, form, tag, lemma)
         for (lemma, part), n_senses in senses.items()
         for form, tag, is_likely in forms_of(lemma, part, irregular[lemma, part])
     )

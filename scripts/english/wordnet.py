@@ -1,6 +1,6 @@
 """Reads WordNet 3.0's database, as Debian's package wordnet-base installs it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 FOLDER = Path("/usr/share/wordnet")
@@ -25,6 +25,15 @@ def exceptions():
             if "_" not in line:
                 form, *lemmas = line.split()
                 yield part, form, lemmas
+
+
+def frequencies():
+    """Return how often each word had each part of speech in the texts that WordNet has tagged."""
+    parts, counts = dict(zip("12345", (*UD_TAGS, "adj"), strict=True)), Counter()
+    for line in (FOLDER / "cntlist.rev").read_text("utf-8").splitlines():
+        word, _, rest = line.partition("%")
+        counts[word, parts[rest[0]]] += int(rest.split()[-1])
+    return counts
 
 
 def categories():

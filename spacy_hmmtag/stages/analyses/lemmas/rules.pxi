@@ -130,6 +130,9 @@ cdef class EditRules:
         cdef uint32_t end = self.number_of(edit.lost_suffix, edit.new_suffix) if has_stem else 0
         cdef Labels labels = labels_of(analysis.word_class, analysis.tag, analysis.feats)
         self.lemmas.add(self.queue, written, labels, analysis.kind, sign)
+        # A change that undoes a doubled letter, as in `nodded`, applies only after that letter.
+        cdef Py_ssize_t shortest = len(edit.lost_suffix), cut = len(word) - shortest
+        shortest += has_stem and shortest and word[cut] == word[cut - 1]
         cdef bint is_base = has_stem and end == NO_CHANGE
         self.queue.add(&self.base_forms.store, key_of(labels.of[OWN_TAG], 0), is_base, sign)
         for label in labels.of:
@@ -138,7 +141,7 @@ cdef class EditRules:
                 self.queue.add(&self.casings.store, key, edit.casing, sign)
                 for i in range(len(edit.lost_prefix), prefix + 1):
                     self.queue.add(&self.changes.store, key_of(label, codes[0][i]), start, sign)
-                for i in range(len(edit.lost_suffix), suffix + 1):
+                for i in range(shortest, suffix + 1):
                     self.queue.add(&self.changes.store, key_of(label, codes[1][i]), end, sign)
         return 0
 

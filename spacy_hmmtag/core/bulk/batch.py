@@ -143,11 +143,6 @@ class Batch:
         )
         return Batch(words + self.words[done:], lengths, spacing=spacing), sizes
 
-    def after_space(self) -> Flags:
-        """Return whether whitespace lies before each word, in text that was split."""
-        spacing = self.checked_spacing()
-        return np.append(False, spacing.starts[1:] > spacing.ends[:-1])[: len(self.words)]
-
     def sentences(self, columns: dict[str, WordColumn] | None = None) -> list[Sentence]:
         """Return a `Sentence` for each, with the forms, their spacing and any `Word` fields."""
         return make_sentences({"form": self.words, **(columns or {})}, self.lengths, self.spacing)

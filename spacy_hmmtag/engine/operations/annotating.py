@@ -18,18 +18,16 @@ from spacy_hmmtag.util.text_style import is_split
 
 ALL_COLUMNS = ("upos", "feats", "lemma")  # that `annotate` fills unless told otherwise
 SENTENCES_AT_A_TIME = 1000
-_FIELDS = {field.name for field in fields(Word)}
+_PREDICTED = (
+    *(stage.column for stage in STAGES if stage.column in {field.name for field in fields(Word)}),
+    *("confidence", "is_known"),
+)
 
 
 def checked_columns(columns: Collection[str]) -> Collection[str]:
     """Return the columns, or raise ValueError unless each is a field that can be predicted."""
-    known = (
-        *(stage.column for stage in STAGES if stage.column in _FIELDS),
-        "confidence",
-        "is_known",
-    )
-    if isinstance(columns, str) or not all(column in known for column in columns):
-        raise ValueError(f"columns must be a list of any of {known}, not {columns!r:.60}.")
+    if isinstance(columns, str) or not all(map(_PREDICTED.__contains__, columns)):
+        raise ValueError(f"columns must be a list of any of {_PREDICTED}, not {columns!r:.60}.")
     return columns
 
 
@@ -99,8 +97,9 @@ def annotate_texts(
     """Yield each text's sentences. The texts are read a batch at a time."""
     if not engine.prepare():
         raise EmptyModelError
-    must_warn = not options.pretokenized and split_method(engine, options) == "spaces"
-    for batch in split_batches(engine, map(checked_text, texts), options):
+    method = split_method(engine, options)
+    must_warn = method == "spaces" and not options.pretokenized
+    for batch in split_batches(engine, map(checked_text, texts), options, method):
         spacing = batch.checked_spacing()
         if must_warn and any(is_split(text) is False for text in spacing.texts):
             must_warn = False

@@ -73,13 +73,17 @@ def split_method(engine: Engine, options: SplitOptions) -> SplitMethod:
 
 
 def split_batches(
-    engine: Engine, items: Iterable[Sentence | Iterable[str]], options: SplitOptions = _USUAL
+    engine: Engine,
+    items: Iterable[Sentence | Iterable[str]],
+    options: SplitOptions = _USUAL,
+    method: SplitMethod | None = None,
 ) -> Iterator[Batch]:
     """Yield the items in order as batches. A string is split, and any other item is a sentence.
 
     Each text lies in one batch, and is among its `spacing.texts` even if it has no words.
+    `method` is the result of `split_method`, if the caller has that already.
     """
-    method, settings = split_method(engine, options), engine.settings
+    method, settings = method or split_method(engine, options), engine.settings
     may_be_split = method == "learned" and not (settings.lang or settings.segmentation)
 
     def method_for(item: object) -> SplitMethod | None:

@@ -8,7 +8,7 @@ from spacy_hmmtag.core.bulk.spacing import SpacedSentence
 from spacy_hmmtag.core.counts.tables import Counts
 from spacy_hmmtag.core.kernels import Chunks
 from spacy_hmmtag.core.workspace import Workspace
-from spacy_hmmtag.util.arrays import Flags, Ids, Ints
+from spacy_hmmtag.util.arrays import Ids
 
 ChunkAmounts = dict[tuple[str, bool, tuple[int, ...]], int]
 
@@ -18,9 +18,7 @@ def split_at_spaces(texts: list[str], max_word: int = ...) -> Batch: ...
 
 class ListedWords:
     def __init__(self, workspace: Workspace) -> None: ...
-    def find(
-        self, words: list[str], after_space: Flags, lengths: Ints
-    ) -> list[tuple[int, int]]: ...
+    def find(self, batch: Batch) -> list[tuple[int, int]]: ...
 
 class Units:
     @staticmethod

@@ -7,7 +7,7 @@ the words that it overlaps. This makes it beat its own parts, whoever has cut th
 from libc.stdint cimport int64_t, uint32_t, uint8_t
 
 from spacy_hmmtag.core.kernels cimport Store, Symbols, find1, find2, store_of, write_text
-from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport data_of, grow, release
 from spacy_hmmtag.util.strings cimport lower_case
 
 from spacy_hmmtag.core.counts import schema
@@ -63,16 +63,18 @@ cdef class ListedWords:
         release(self.starts)
         release(self.ends)
 
-    def find(self, list words, const uint8_t[::1] after_space, const int64_t[::1] lengths):
-        """Return the first token and the end of each run, the longest from the left.
-
-        `after_space` flags each word that follows whitespace, and `lengths` are the sentences'.
-        """
+    def find(self, batch):
+        """Return the first token and the end of each run, the longest from the left."""
+        spacing = batch.checked_spacing()
+        cdef list words = batch.words
+        cdef const int64_t* lengths = <int64_t*>data_of(batch.lengths)
+        cdef const int64_t* starts = <int64_t*>data_of(spacing.starts)
+        cdef const int64_t* ends = <int64_t*>data_of(spacing.ends)
         cdef Py_ssize_t s, first, end, size, base = 0
         runs = []
-        for s in range(len(lengths)):
+        for s in range(len(batch.lengths)):
             size = lengths[s]
-            self.spell(words, after_space, base, size)
+            self.spell(words, starts, ends, base, size)
             size -= size > 0 and words[base + size - 1] == "."  # a final full stop is no word's
             first = 0
             while first + 1 < size:
@@ -86,7 +88,7 @@ cdef class ListedWords:
         return runs
 
     cdef int spell(
-        self, list words, const uint8_t[::1] after_space, Py_ssize_t base, Py_ssize_t size
+        self, list words, const int64_t* starts, const int64_t* ends, size_t base, size_t size
     ) except -1:
         """Fill `text`, `lower`, `starts` and `ends` for the `size` words from `base` on."""
         cdef size_t i, length = 0
@@ -97,7 +99,7 @@ cdef class ListedWords:
             word = words[base + i]
             if not word.isascii():
                 word = compose(word).translate(NARROW) if self.folds else compose(word)
-            if after_space[base + i]:
+            if i and starts[base + i] > ends[base + i - 1]:
                 self.text = write_text(" ", self.text, length)
                 length += 1
             self.text = write_text(word, self.text, length)

@@ -68,13 +68,15 @@ class Tokens(Stage[TextDraft]):
         if has_tags:
             runs, rewritten = workspace.part(Stretches).choose(workspace, units)
             rewritten = _join(units, runs, rewritten)
-        if statistics.has(schema.LISTED_WORDS):
-            runs = _listed_runs(workspace, units.batch(texts))
+        draft.batch = units.batch(texts)
+        if statistics.has(schema.LISTED_WORDS) and (
+            runs := workspace.part(ListedWords).find(draft.batch)
+        ):
             for first, end in runs:
                 for at in range(first, end):
                     rewritten.pop(at, None)
             rewritten = _join(units, runs, rewritten)
-        draft.batch = units.batch(texts)
+            draft.batch = units.batch(texts)
         if rewritten and draft.expands:
             draft.batch = draft.batch.expanded(rewritten)[0]
 
@@ -99,14 +101,10 @@ def _join(units: Units, runs: list[tuple[int, int]], rewritten: Expansions) -> E
     return {at - lost[n]: rewritten[at] for at, n in zip(rewritten, n_before, strict=True)}
 
 
-def _listed_runs(workspace: Workspace, batch: Batch) -> list[tuple[int, int]]:
-    return workspace.part(ListedWords).find(batch.words, batch.after_space(), batch.lengths)
-
-
 def with_listed_words(workspace: Workspace, batch: Batch) -> Batch:
     """Return split text with each run of tokens that spells a dictionary's word as one token."""
     units = Units.of_tokens(batch)
-    units.join(_listed_runs(workspace, batch))
+    units.join(workspace.part(ListedWords).find(batch))
     return units.batch(batch.checked_spacing().texts)
 
 

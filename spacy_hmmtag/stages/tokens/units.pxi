@@ -92,9 +92,9 @@ cdef class Units:
         units.lengths = batch.lengths.tolist()
         if (spacing := batch.spacing) is not None:
             units.text_numbers = spacing.text_of_sentence.tolist()
-            places = zip(spacing.starts.tolist(), spacing.ends.tolist(), batch.after_space())
-            for i, place in enumerate(places):
-                units.items[i].start, units.items[i].end, units.items[i].follows_space = place
+            for i, place in enumerate(zip(spacing.starts.tolist(), spacing.ends.tolist())):
+                units.items[i].start, units.items[i].end = place
+                units.items[i].follows_space = i and units.items[i].start > units.items[i - 1].end
         return units
 
     cdef inline int64_t append(self, str form, int64_t start, float cut, bint spaced) except -1:

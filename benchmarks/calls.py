@@ -86,7 +86,8 @@ def text_rows(corpora):
         f"{seconds['tokenizer'] / seconds['all']:.2f}×",
     )
     for name in ("EWT", "Afrikaans", "Szeged"):
-        model, peer = learned(sentences(corpora, name, "train")), udpipe.trained(corpora, name)
+        model = learned(sentences(corpora, name, "train"))
+        peer = udpipe.trained(corpora, name, briefly=True)
         texts = list(running_text(sentences(corpora, name, "test")))
         theirs = partial(udpipe.annotated, peer, "\n\n".join(texts), "tokenize")
         seconds = in_turns(

@@ -6,7 +6,7 @@ from ufal import udpipe
 
 TOKENIZER = "epochs=20"
 TAGGER = "iterations=10"
-BRIEFLY = ("epochs=1", "iterations=1")  # for EWT, which would take hours; good only for timing
+BRIEFLY = ("epochs=1", "iterations=1")  # good only for timing
 
 
 def _sentences(path):
@@ -17,10 +17,10 @@ def _sentences(path):
     return sentences
 
 
-def trained(corpora, name):
+def trained(corpora, name, *, briefly=False):
     """Return UDPipe's tokenizer and tagger for the treebank called `name`."""
-    path = CACHE / f"{name}.udpipe"
-    options = BRIEFLY if name == "EWT" else (TOKENIZER, TAGGER)
+    path = CACHE / f"{name}{'-briefly' * briefly}.udpipe"
+    options = BRIEFLY if briefly else (TOKENIZER, TAGGER)
     if not path.exists():
         train, dev = (_sentences(treebank_file(corpora, name, part)) for part in ("train", "dev"))
         model = udpipe.Trainer.train("morphodita_parsito", train, dev, *options, "none")

@@ -31,9 +31,9 @@ export function say(text, isError = false) {
 }
 
 export function draw(view, columns) {
-  const focused = document.activeElement;
-  if (focused.matches("#rows input")) focused.dataset.shown = focused.value; // not an edit of this view
-  focused.blur();
+  // What was typed and not yet taken over is no edit of this view.
+  for (const input of byId("rows").querySelectorAll("input")) input.dataset.shown = input.value;
+  document.activeElement.blur();
   byId("sheet").scrollTop = 0; // first, as this lays out whatever has changed
   const [done, total] = view.progress;
   const shares = columns.filter((column) => column in view.accuracy);

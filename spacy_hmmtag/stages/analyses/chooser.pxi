@@ -62,7 +62,7 @@ cdef enum:
 
 cdef float FLOOR = 0.002  # added to a probability before its logarithm is taken
 cdef float MIN_CANDIDATE = 0.01  # the probability that one needs, to be scored
-cdef float SURE_CANDIDATE = 0.95  # from which a frequent word's best is not scored
+cdef float SURE_CANDIDATE = 0.8  # from which a frequent word's best is not scored
 
 
 cdef inline float log_of(float probability) noexcept nogil:

@@ -84,7 +84,7 @@ def taught(labels, lexicon):
     """Return the sentences to learn from each source, as masked `(word, xpos, upos)`."""
     found = {name: [list(map(tuple, each)) for each in sents] for name, sents in labels.items()}
     statements = found["examples"] + found["books"] + found["masc"]
-    found["present"] = list(variations.in_the_present(statements, lexicon))
+    found["present"] = list(variations.in_the_present(variations.clauses(statements), lexicon))
     found["commands"] = variations.commands(found["commands"])
     for name in ("examples", "commands", "present"):
         found[name] = list(map(variations.as_sentence, found[name]))

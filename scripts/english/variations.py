@@ -4,6 +4,7 @@ A word is `(form, Penn tag, UD tag, features, noun chunk)`.
 """
 
 import random
+from itertools import groupby
 
 from spacy_hmmtag import Sentence, Word
 
@@ -12,6 +13,7 @@ COMMA = (",", ",", "PUNCT", "", "O")
 AND, THEN = ("and", "CC", "CCONJ", "", "O"), ("then", "RB", "ADV", "PronType=Dem", "O")
 MAX_STATEMENT = 14  # words
 FINITE = ("VBD", "VBZ", "VBP", "MD")
+CLAUSE_EDGES = ("PUNCT", "CCONJ", "SCONJ")
 UNITS = "g kg mg oz lb lbs m cm mm km nm ft l ml mph kph ms min h GB MB KB TB Hz kHz MHz GHz kW mA"
 
 
@@ -34,6 +36,15 @@ def commands(definitions):
     short, chance = [each for each in whole if len(each) <= MAX_STATEMENT // 2], random.Random(0)
     for first, second in zip(chance.sample(short, len(short)), short, strict=True):
         yield [*first, *chance.choice([[AND], [AND], [COMMA, AND], [COMMA, THEN]]), *second]
+
+
+def clauses(sents):
+    """Yield each sentence, and then its stretches between marks and conjunctions."""
+    for words in sents:
+        yield words
+        runs = groupby(words, lambda word: word[2] in CLAUSE_EDGES or word[1] == "WRB")
+        found = [list(run) for is_edge, run in runs if not is_edge]
+        yield from found if len(found) > 1 else ()
 
 
 def in_the_present(sents, lexicon):

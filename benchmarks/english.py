@@ -12,7 +12,7 @@ from splits import load_split, treebank_file
 from spacy_hmmtag import Model, evaluate, read_sentences
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "scripts" / "english"))
-from build import corrected_share
+from corrections import corrected_share
 from wordnet import categories
 
 CASES = {"lower": str.lower, "title": str.capitalize, "upper": str.upper}

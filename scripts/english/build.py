@@ -18,6 +18,7 @@ from statistics import fmean
 import inflection
 import splitting
 import variations
+from corrections import corrected_share
 from masking import masked, masked_forms
 
 from spacy_hmmtag import Model, evaluate, read_sentences
@@ -120,19 +121,6 @@ def tune(model, train, dev):
     trial.refit()
     trial.tune(held_out + dev)
     model.configure(weights=trial.settings.weights)
-
-
-def corrected_share(model, sentences):
-    """Return the share of wrong tags that are right once their own sentence has been learned."""
-    model, fixed = model.copy(), []
-    for sentence in sentences:
-        gold = [(word.form, word.tag) for word in sentence.words]
-        if wrong := [i for i, tag in enumerate(model.tag(sentence.forms)) if tag != gold[i][1]]:
-            model.learn([gold])
-            tags = model.tag(sentence.forms)
-            model.forget([gold])
-            fixed += [tags[i] == gold[i][1] for i in wrong]
-    return fmean(fixed)
 
 
 def main(corpora, nltk_data, work):

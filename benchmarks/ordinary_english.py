@@ -42,7 +42,7 @@ def errors(nlp):
         for place in words.keys() & tokens.keys():
             (tag, lemma), token = words[place], tokens[place]
             found["Tags"] += tag not in ("_", token.tag_)
-            found["Lemmas"] += tag in OPEN_CLASSES and token.lemma_.lower() != lemma
+            found["Lemmas"] += tag in OPEN_CLASSES and lemma not in ("_", token.lemma_.lower())
     return found
 
 

@@ -96,6 +96,22 @@ def test_a_short_sentence_is_whole_and_has_its_verb(english, text, verb):
     assert [word.form for word in sentence.words if word.upos == "VERB"] == [verb]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Its main purpose is everyday use",
+        "The setup of the checkout took overtime",
+        "Andrews kept his wits and tied a knot",
+    ],
+)
+def test_a_real_word_is_not_cut_as_a_typo(english, text):
+    assert english.annotate(text)[0].forms == text.split()
+
+
+def test_a_contraction_without_its_apostrophe_is_cut(english):
+    assert english.annotate("I dont know")[0].forms == ["I", "do", "nt", "know"]
+
+
 def test_a_unit_is_cut_from_its_number(english):
     assert english.annotate("We walked 10km with 250g in the 1990s.")[0].forms == [
         *("We", "walked", "10", "km", "with", "250", "g", "in", "the", "1990s", ".")

@@ -103,7 +103,7 @@ def counted(train, sources, weights, lexicon):
     model = Model(**SETTINGS)
     model.learn([*train, *variations.measures()])
     model.add_lexicon(lexicon)
-    model.add_dictionary(splitting.abbreviations())
+    model.add_dictionary(splitting.abbreviations() | splitting.whole_words(train, lexicon))
     model.configure(sentence_edges=False)  # which would be those of our own splitting
     for name, sents in sources.items():
         model.learn(sents, weights[{"masc": 0, "short": 1}.get(name, 2)])

@@ -1,6 +1,7 @@
 """Splits the open texts into sentences and words, as the treebank would."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import sources
@@ -8,12 +9,30 @@ import sources
 from spacy_hmmtag import Model
 
 MAX_WORDS = 80  # a longer sentence is mostly several
+CONTRACTIONS = {"cant", "wont", "lets", "theres", "heres", "kinda"}  # though WordNet has them too
 
 
 def abbreviations():
     """Return our own list of abbreviations, as a dictionary that only keeps them whole."""
     lines = (Path(__file__).parent / "abbreviations.txt").read_text("utf-8").splitlines()
     return dict.fromkeys(word for line in lines if line[:1] != "#" for word in line.split())
+
+
+def whole_words(train, lexicon):
+    """Return the real words that the treebank would teach to cut, as a dictionary.
+
+    Its writers typed `setup` for `set up`, `wits` for `wit's` and `Its` for `It's`, and its
+    `cannot` would cut `knot`.
+    """
+    forms = {form for form, _, _ in lexicon if form.isalpha()} - CONTRACTIONS
+    joined = (
+        ((left.form + right.form).lower(), right.tag)
+        for sentence in train
+        for left, right in pairwise(sentence.words)
+        if left.end >= right.start
+    )
+    mistyped = {form for form, tag in joined if form in forms or (tag == "POS" and form.isalpha())}
+    return dict.fromkeys(["Its", *sorted(mistyped | {f for f in forms if f.endswith("not")})])
 
 
 def sentences(nltk_data, train, held_out):

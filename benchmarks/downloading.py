@@ -21,6 +21,12 @@ from spacy_hmmtag.engine.storage.catalogue import RELEASE
 RUNS = ("Afrikaans", "Afrikaans-AfriBooms", 1), ("Welsh", "Welsh-CCG", 1)
 RUNS += ("EWT", "English-EWT", 1), ("EWT", "English-GUM", 7)
 LONG_WORD = re.compile(r"(?<![#\w])(?<!# )(?<![|=])[a-z]{6,}\b(?![:=])")
+# It prints its own peak, as the one that Linux reports to a parent includes the parent's.
+COMMAND = """
+import atexit, memory, runpy
+atexit.register(lambda: print(memory.peak_megabytes()))
+runpy.run_module("spacy_hmmtag", run_name="__main__")
+"""
 
 
 def respelled(text, number):
@@ -48,10 +54,11 @@ def pack(corpora, folder, name, treebank, n_copies):
 
 def measured(environment, *arguments):
     start = time.perf_counter()
-    command = [sys.executable, "-m", "spacy_hmmtag", "download", "--force", *arguments]
-    _, status, usage = os.wait4(subprocess.Popen(command, env=os.environ | environment).pid, 0)
-    assert status == 0
-    return f"{time.perf_counter() - start:.1f} s, {usage.ru_maxrss // 1024:,} MB"
+    command = [sys.executable, "-c", COMMAND, "download", "--force", *arguments]
+    output = subprocess.check_output(
+        command, env=os.environ | environment, cwd=Path(__file__).parent, text=True
+    )
+    return f"{time.perf_counter() - start:.1f} s, {float(output.split()[-1]):,.0f} MB"
 
 
 def tables(corpora):

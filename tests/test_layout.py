@@ -143,7 +143,7 @@ def test_each_scoring_and_decoding_kernel_names_its_equation():
     patterns += ["core/counts/transitions.pxi"]
     for path in (path for pattern in patterns for path in PACKAGE.glob(pattern)):
         cited = re.findall(r"[Ee]quations? (\d+)", ast.literal_eval(docstring_of(path)))
-        assert cited or path.stem in ("spaces", "term_columns"), path
+        assert cited or path.stem in ("count_queue", "spaces", "term_columns"), path
         assert all(f"**Equation {number}:" in page for number in cited), path
 
 

@@ -9,7 +9,7 @@ import sources
 from spacy_hmmtag import Model
 
 MAX_WORDS = 80  # a longer sentence is mostly several
-CONTRACTIONS = {"cant", "wont", "lets", "theres", "heres", "kinda"}  # though WordNet has them too
+CONTRACTIONS = {"cant", "wont", "theres", "heres", "kinda"}  # though WordNet has them too
 
 
 def abbreviations():

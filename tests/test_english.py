@@ -108,6 +108,23 @@ def test_a_real_word_is_not_cut_as_a_typo(english, text):
     assert english.annotate(text)[0].forms == text.split()
 
 
+@pytest.mark.parametrize(
+    "marked",
+    [
+        "She left Peoria|, Ill.|, for Tampa|, Fla.|; he stayed|.",
+        "Made in the U.S.A.|, it shows the U.S.|'s role|.",
+        "Fruit (|apples|, pears|, etc.|) is good|.",
+        "Rep. Lee (|D.|, Calif.|) said so|.",
+        "He left (|why|?|) and came back|.",
+        "See www.example.org|.|, then go|.",
+        "Tuesday|'s recipe needs 1/2 cup|.",
+    ],
+)
+def test_tokens_inside_a_sentence(english, marked):
+    (sentence,) = english.annotate(marked.replace("|", ""))
+    assert sentence.forms == marked.replace("|", " ").split()
+
+
 def test_a_contraction_without_its_apostrophe_is_cut(english):
     assert english.annotate("I dont know")[0].forms == ["I", "do", "nt", "know"]
 

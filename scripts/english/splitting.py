@@ -10,6 +10,7 @@ from spacy_hmmtag import Model
 
 MAX_WORDS = 80  # a longer sentence is mostly several
 CONTRACTIONS = {"cant", "wont", "theres", "heres", "kinda"}  # though WordNet has them too
+FRACTIONS = "1/2 1/3 2/3 1/4 3/4 1/8 3/8 5/8 7/8"
 
 
 def abbreviations():
@@ -22,7 +23,7 @@ def whole_words(train, lexicon):
     """Return the real words that the treebank would teach to cut, as a dictionary.
 
     Its writers typed `setup` for `set up`, `wits` for `wit's` and `Its` for `It's`, and its
-    `cannot` would cut `knot`.
+    `cannot` would cut `knot`. It cuts fractions, which spaCy and NLTK keep whole.
     """
     forms = {form for form, _, _ in lexicon if form.isalpha()} - CONTRACTIONS
     joined = (
@@ -32,7 +33,8 @@ def whole_words(train, lexicon):
         if left.end >= right.start
     )
     mistyped = {form for form, tag in joined if form in forms or (tag == "POS" and form.isalpha())}
-    return dict.fromkeys(["Its", *sorted(mistyped | {f for f in forms if f.endswith("not")})])
+    like_cannot = {form for form in forms if form.endswith("not")}
+    return dict.fromkeys(sorted({"Its", *mistyped, *like_cannot, *FRACTIONS.split()}))
 
 
 def sentences(nltk_data, train, held_out):

@@ -15,6 +15,7 @@ MAX_STATEMENT = 14  # words
 FINITE = ("VBD", "VBZ", "VBP", "MD")
 CLAUSE_EDGES = ("PUNCT", "CCONJ", "SCONJ")
 UNITS = "g kg mg oz lb lbs m cm mm km nm ft l ml mph kph ms min h GB MB KB TB Hz kHz MHz GHz kW mA"
+DAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
 
 
 def as_sentence(words):
@@ -82,3 +83,10 @@ def measures():
         number = str(chance.choice([2, 5, 8, 12, 25, 40, 75, 100, 250, 500]))
         words = [Word(each) for each in ("about", number, unit, "more")]
         yield Sentence(words, text=f"about {number}{unit} more", ends_known=False)
+
+
+def possessives():
+    """Yield sentences without tags that cut `Monday's`, which the treebank has only as a plural."""
+    for day in DAYS.split() * 10:
+        words = [Word(each) for each in ("in", day, "'s", "paper")]
+        yield Sentence(words, text=f"in {day}'s paper", ends_known=False)

@@ -125,6 +125,8 @@ cdef class Stops:
             return -INFINITY
         if right.case == NO_WORD and has_only_marks(chunk + 1):
             return -INFINITY
+        if right.case == LOWER_CASE and ends_aside(chunk, chunks.items + sentence.first):
+            return -INFINITY
         if right.role == OPENING:
             right = chunk[2].type[0]
             right.first_mark = chunk[1].type.first_mark
@@ -215,6 +217,11 @@ cdef inline bint trails(const Chunk* chunk) noexcept nogil:
     if chunk.type.role == CITATION:
         return chunk.start == (chunk - 1).end
     return chunk.type.role == CLOSING
+
+
+cdef inline bint ends_aside(const Chunk* chunk, const Chunk* first) noexcept nogil:
+    """Return whether a stop lies in brackets, as in `(why?)`, that hold only part of a sentence."""
+    return chunk.type.has_stop and chunk.type.last_mark == c")" and first.type.first_mark != c"("
 
 
 cdef bint has_only_marks(const Chunk* chunk) noexcept nogil:

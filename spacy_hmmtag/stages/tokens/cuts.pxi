@@ -125,6 +125,15 @@ cdef inline bint is_inside_word(const Character* mark) noexcept:
     )
 
 
+cdef inline bint is_inner_stop(const Character* at, bint ends_sentence) noexcept:
+    """Return whether this is a word's full stop in mid-sentence, as in `Fla.,` and `U.S.'s`."""
+    if at.kind != c"." or (at - 1).kind != LETTER:
+        return False
+    if at[1].kind == c"'":
+        return at[2].kind == LETTER
+    return at[1].kind in b",;:" or at[1].kind == c")" and not ends_sentence
+
+
 cdef inline uint64_t hash_folded(const Character* text, Py_ssize_t length) noexcept:
     cdef uint64_t code = 1
     cdef Py_ssize_t i
@@ -274,13 +283,12 @@ cdef class CutModel:
                     self.rules[gap] = self.rules[gap] or IN_NAME
         return 0
 
-    cdef void keep_stop(self) noexcept:
-        """Keep an abbreviation's final full stop, unless such stops were mostly cut off."""
+    cdef void keep_stop(self, Py_ssize_t gap) noexcept:
+        """Keep an abbreviation's full stop, unless such stops were mostly cut off."""
         cdef uint64_t features[<int>N_CUT_FEATURES]
-        cdef Py_ssize_t gap = self.chunk.length - 1
         describe_gap(&self.chunk, gap, features)
         cdef const Row* row = self.row_of(SENTENCE_END, features)
-        if 2 * count_of(row, CUT) <= row.total:
+        if self.rules[gap] != FORCED and 2 * count_of(row, CUT) <= row.total:
             self.rules[gap] = FORBIDDEN
 
     cdef bint starts_known_clitic(self, Py_ssize_t gap) noexcept:

@@ -306,10 +306,12 @@ cdef class UnitCutter:
         cdef const Character* at
         self.is_fleeting = False
         self.cuts.open(chunks, chunk, ending == ENDS_SENTENCE)
-        if ending == ABBREVIATED:
-            self.cuts.keep_stop()
         for gap in range(1, len(chunk)):
             at = self.cuts.chunk.text + gap
+            if is_inner_stop(at, ending == ENDS_SENTENCE) or (
+                ending == ABBREVIATED and gap == len(chunk) - 1
+            ):
+                self.cuts.keep_stop(gap)
             floor = self.letter_floor if (at - 1).kind == at.kind == LETTER else self.mark_floor
             # A cut waits for any accents of an address.
             cut = max(cut, self.cuts.probability_above(gap, floor))

@@ -281,6 +281,8 @@ cdef class CutModel:
             if 2 * count_of(row, CUT) <= row.total + NAME_STRENGTH * UNIT:
                 for gap in range(name.start() + 1, name.end()):
                     self.rules[gap] = self.rules[gap] or IN_NAME
+                if not is_alphanumeric(self.chunk.text + <Py_ssize_t>name.start()):
+                    self.rules[name.start()] = FORCED  # or `(/` could stay together
         return 0
 
     cdef void keep_stop(self, Py_ssize_t gap) noexcept:
@@ -335,7 +337,7 @@ cdef class CutModel:
             elif i and <Py_UCS4>chunk[i - 1] == JOINER and text[i].flags & EMOJI:
                 self.rules[i] = FORBIDDEN
             may_be_address |= code in b".:@" and i + 2 < length
-            self.may_have_name |= code in b"#+;=^_@:" or text[i].kind == DIGIT
+            self.may_have_name |= code in b"#+;=^_@:/" or text[i].kind == DIGIT
         self.may_have_name |= may_be_address
         addresses = find_addresses(chunk) if may_be_address else ()
         for start, end in addresses:

@@ -104,13 +104,18 @@ def test_sentences_that_were_counted_as_in_format_2_are_forgotten_exactly(old_fi
         *("setup.py", "README.md", "kettle.io", "teapots.co.uk", "git+ssh://me@example.org/tea"),
         *("mailto:desk@example.org?subject=hello", "@tea_shop42", "#cup2024", "p53", "x86"),
         *("C++", "F#", ":'(", ";-)", "<3"),
+        *("/usr/local/bin", "/opt/tea/", "~/.bashrc", "../tea", "src/main.py", r"C:\Tea\pot.txt"),
     ],
 )
 def test_a_name_stays_whole(english, french, word):
     for model in english, french:
         assert word in model.annotate(f"Try {word} now")[0].forms
-        if word[0].isalnum():
+        if word[0] not in ":;<":
             assert model.annotate(f"Try ({word}).")[0].forms[2] == word
+
+
+def test_words_with_slashes_are_no_path(english):
+    assert english.annotate("Ask him/her/them")[0].forms == ["Ask", "him", "/", "her", "/", "them"]
 
 
 def test_a_treebank_can_cut_a_kind_of_name():

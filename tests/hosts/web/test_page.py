@@ -131,3 +131,13 @@ def test_retyping_a_suggestion_makes_it_the_users(start):
     press(page, "n", "o", "ArrowDown")
     expect(cell(page, "UPOS", 1)).to_have_value("NOUN")
     expect(cell(page, "UPOS", 1)).to_have_class("")
+
+
+def test_a_double_click_does_not_accept_the_next_sentence_unseen(start):
+    page, _ = start("Dogs bark. Cats nap. Birds sing.", "-m", "en")
+    page.evaluate("for (const _ of [1, 2]) document.getElementById('accept').click()")
+    expect(page.locator("#message")).to_contain_text("accept again")
+    expect(page.locator("#sentence")).to_have_text("Cats nap.")
+    assert column("upos")[1] == [None] * 3
+    press(page, "Control+Enter")
+    expect(page.locator("#progress")).to_have_text("2 of 3 done")

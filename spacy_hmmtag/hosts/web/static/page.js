@@ -19,7 +19,7 @@ let edits = []; // the views before each edit of this sentence
 const changes = []; // this tab's changes to the file, each with the view before it
 const unfinished = new Map(); // the views of sentences that were left with edits
 let queue = Promise.resolve();
-let hasUnseenValues = false;
+let hasUnseenValues = false; // whether any have arrived since the last key or click
 let doubted; // the cell that Enter has just moved to
 
 // Runs the tasks one after the other, so that keys may come faster than answers.
@@ -44,7 +44,7 @@ function show(next, { isEdit = false, focus } = {}) {
   if (isEdit) edits.push(view);
   else edits = [];
   view = next;
-  hasUnseenValues = false;
+  hasUnseenValues = true;
   columns ??= COLUMNS.filter((column) => view.columns.includes(column));
   sheet.draw(view, columns);
   const first = document.querySelector("input.doubtful");
@@ -138,7 +138,7 @@ function stepChoice(step) {
 
 const commands = {
   async accept() {
-    if (hasUnseenValues) throw new Error("Your edit changed other suggestions. Look, and accept again.");
+    if (hasUnseenValues) throw new Error("There are new suggestions. Look at them, and accept again.");
     await changeFile("accept", { draft: shownDraft() }, `Saved and learned sentence ${view.number}.`);
   },
   async undo() {

@@ -1,7 +1,7 @@
 """`SentenceDraft`: a sentence of CoNLL-U being edited. Its tree follows splits and joins."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 from unicodedata import normalize
@@ -14,6 +14,7 @@ from spacy_hmmtag.util.tag_sets import UD_TAGS
 
 COLUMNS = ("upos", "xpos", "feats", "lemma")  # that the page edits, besides the form
 _BREAK = re.compile(r"[\t\n\r]")
+_NEW_PARAGRAPH = "NewPar=Yes"  # UD's mark for one that starts inside a sentence
 _SPACE_AFTER = ("SpaceAfter=", "SpacesAfter=")
 
 
@@ -163,11 +164,11 @@ class SentenceDraft:
         if self._depth(after) < self._depth(word):
             word.head, word.deprel, word.deps = after.head, after.deprel, after.deps
         _set_form(word, word.form + word.space * (token is word) + after.form)
-        _move_space(after, word)
+        _merge_misc(after, word)
         self.rows.remove(after)
         if token.id == f"{word.id}-{after.id}":
             word.form = token.form
-            _move_space(token, word)
+            _merge_misc(token, word)
             self.rows.remove(token)
         self._renumber({after.id: word.id})
 
@@ -180,6 +181,9 @@ class SentenceDraft:
             [each for each in self.comments if _key(each) == "text"], self.rows[at:]
         )
         del self.rows[at:]
+        if _NEW_PARAGRAPH in (misc := token.misc.split("|")):
+            token.misc = _joined(each for each in misc if each != _NEW_PARAGRAPH)
+            rest.comments.insert(0, "# newpar")
         for each in (self, rest):
             each._renumber()
         return rest
@@ -188,6 +192,9 @@ class SentenceDraft:
         """Add the next sentence's words, and those of its comments that still hold."""
         if "newdoc" in (_key(line).split(" ")[0] for line in other.comments):
             raise ValueError("The next sentence starts another document, so it stays apart.")
+        if "newpar" in (_key(line).split(" ")[0] for line in other.comments):
+            first = other.tokens[0]
+            first.misc = _joined([_NEW_PARAGRAPH, *first.misc.split("|")])
         other._rename({row.id: f"+{row.id}" for row in other.rows})
         self.rows += other.rows
         dropped = ("text", "sent_id", "checked", "newpar", "newpar id")
@@ -240,6 +247,7 @@ class SentenceDraft:
         roots.sort(key=lambda row: row.deprel != "root")
         for row in roots:
             row.head, row.deprel = ("0", "root") if row is roots[0] else (roots[0].id, "dep")
+            row.deps = "" if row.deps == "0:root" else row.deps  # so that it follows, below
         for row in self.rows:
             row.deps = row.deps or (f"{row.head}:{row.deprel}" if row.is_word else MISSING)
 
@@ -271,4 +279,18 @@ def _move_space(source: DraftRow, target: DraftRow) -> None:
     moved = [each for each in source.misc.split("|") if each.startswith(_SPACE_AFTER)]
     for row, added in (source, []), (target, moved):
         kept = [each for each in row.misc.split("|") if not each.startswith(_SPACE_AFTER)]
-        row.misc = "|".join(each for each in kept + added if each != MISSING) or MISSING
+        row.misc = _joined(kept + added)
+
+
+def _merge_misc(source: DraftRow, target: DraftRow) -> None:
+    """Give the target all of the source's MISC. Two values of one key are joined by `+`."""
+    _move_space(source, target)
+    values: dict[str, dict[str, None]] = {}
+    for item in (*target.misc.split("|"), *source.misc.split("|")):
+        key, equals, value = item.partition("=")
+        values.setdefault(key + equals, {})[value] = None
+    target.misc = _joined(key + "+".join(own) for key, own in values.items())
+
+
+def _joined(misc: Iterable[str]) -> str:
+    return "|".join(each for each in misc if each != MISSING) or MISSING

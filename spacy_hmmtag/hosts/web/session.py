@@ -237,6 +237,7 @@ class Session:
             "file": self.file.path.name,
             "number": blocks.index(block) + 1,
             "original": block.text,
+            "next_original": around[1] and around[1].text,
             "draft": asdict(draft),
             "cells": cells,
             "is_done": self._is_done(block),

@@ -56,6 +56,21 @@ def test_joined_words_take_the_higher_place_in_the_tree():
     ]
 
 
+def test_joined_words_keep_the_misc_of_both():
+    grand, port = (draft := SentenceDraft.parsed(BLOCK)).words[4:6]
+    grand.misc, port.misc = "Gloss=big|Lang=fr", "Gloss=harbour|Lang=fr|Ref=2|SpaceAfter=No"
+    draft.join_words(4)
+    assert set(grand.misc.split("|")) == {"Gloss=big+harbour", "Lang=fr", "Ref=2", "SpaceAfter=No"}
+
+
+def test_joined_sentences_have_one_root_and_keep_a_paragraphs_start():
+    (draft := SentenceDraft.parsed(BLOCK)).join_sentence(SentenceDraft.parsed(f"# newpar\n{BLOCK}"))
+    assert columns(draft, 0, 6, 8, 9)[9:11] == ["8 9 9:nsubj NewPar=Yes|Name=Yes", "9 2 2:dep _"]
+    rest = draft.split_sentence(7)
+    assert rest.written().startswith("# newpar\n")
+    assert columns(rest, 0, 6, 8, 9) == columns(SentenceDraft.parsed(BLOCK), 0, 6, 8, 9)
+
+
 def test_a_corrected_word_corrects_the_text():
     (draft := SentenceDraft.parsed(BLOCK)).words[4].form = "petit"
     assert "# text = Noé va au petit port.\n" in draft.written()

@@ -139,5 +139,19 @@ def test_a_double_click_does_not_accept_the_next_sentence_unseen(start):
     expect(page.locator("#message")).to_contain_text("accept again")
     expect(page.locator("#sentence")).to_have_text("Cats nap.")
     assert column("upos")[1] == [None] * 3
-    press(page, "Control+Enter")
+    page.dblclick("#accept", delay=500)  # so the next sentence has come by the second click
+    press(page, "Control+s")
+    expect(page.locator("#message")).to_contain_text("Saved the model")
     expect(page.locator("#progress")).to_have_text("2 of 3 done")
+
+
+def test_no_edit_is_dropped_in_silence(start):
+    page, _ = start("Dogs bark. Cats nap.", "-m", "en")
+    press(page, "PageDown")
+    expect(page.locator("#sentence")).to_have_text("Cats nap.")
+    cell(page, "Lemma", 1).fill("kitten")
+    assert not page.evaluate("dispatchEvent(new Event('beforeunload', { cancelable: true }))")
+    press(page, "PageUp")
+    expect(page.locator("#sentence")).to_have_text("Dogs bark.")
+    press(page, "Alt+m")
+    expect(page.locator("#message")).to_contain_text("edits of the next sentence")

@@ -166,7 +166,10 @@ const commands = {
   },
   joinWords: () => editWords("join_words"),
   splitSentence: () => changeFile("split_sentence", { word: place.word }, "Split the sentence."),
-  joinSentences: () => changeFile("join_sentences", {}, "Joined the sentences."),
+  joinSentences() {
+    if (unfinished.has(view.next_original)) throw new Error("First accept or undo your edits of the next sentence.");
+    return changeFile("join_sentences", {}, "Joined the sentences.");
+  },
   suggestAll() {
     const draft = structuredClone(view.draft);
     for (const row of wordsOf(draft)) {
@@ -236,9 +239,9 @@ document.addEventListener("keydown", (event) => {
     run(name);
   }
 });
-document.addEventListener("click", ({ target }) => {
+document.addEventListener("click", ({ target, detail: nClicks }) => {
   const name = target.closest("[data-command]")?.dataset.command;
-  if (name) run(name);
+  if (name && !(name === "accept" && nClicks > 1)) run(name);
 });
 document.querySelector("aside").addEventListener("mousedown", (event) => {
   if (event.target.closest("button")) event.preventDefault(); // the cell keeps its cursor
@@ -262,6 +265,7 @@ byId("columns").addEventListener("change", () => {
   edits = kept;
 });
 addEventListener("beforeunload", (event) => {
+  commit();
   if (edits.length || unfinished.size) event.preventDefault();
 });
 enqueue(async () => show(await request("open")));

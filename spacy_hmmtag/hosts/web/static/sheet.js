@@ -78,7 +78,7 @@ function drawRows(view, columns, direction) {
     const word = words.indexOf(row);
     if (word >= 0) return (wordRows[word] ??= wordRow(word, columns));
     const token = element("td", { dir: direction }, row.form);
-    const rest = element("td", { colSpan: columns.length });
+    const rest = element("td", { colSpan: columns.length }, row.is_new ? "One token only if you respell its parts" : "");
     return element("tr", { className: "range" }, element("td", {}, row.id), token, rest);
   });
   for (const row of [...body.children]) if (!rows.includes(row)) row.remove();

@@ -184,3 +184,18 @@ def test_confidences_and_unknown_words_are_written(hmmtag, french):
     record = json.loads(hmmtag(*flags, "--output-format", "jsonl", input="Il zorke.\n").stdout)
     assert record["confidence"] == [round(word.confidence, 3) for word in words]
     assert record["is_known"] == [True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("upos", "of_the"), [("_ _ _ _", "Definite=Def|PronType=Art"), ("PRON VERB DET NOUN", "_")]
+)
+def test_keep_takes_one_words_features_as_no_evidence_about_the_others(hmmtag, upos, of_the):
+    rows = zip(["They", "saw", "the", "sheep"], upos.split(), [*"___", "Number=Plur"], strict=True)
+    given = "".join(
+        f"{number}\t{form}\t_\t{tag}\t_\t{feats}\t_\t_\t_\t_\n"
+        for number, (form, tag, feats) in enumerate(rows, 1)
+    )
+    found = hmmtag("tag", "--keep", "--column", "all", input=given + "\n").stdout
+    tags, feats = zip(*(line.split("\t")[4:6] for line in found.strip().splitlines()), strict=True)
+    assert tags == ("PRP", "VBD", "DT", "NNS")
+    assert feats[2:] == (of_the, "Number=Plur")

@@ -42,13 +42,23 @@ def annotate_sents(
 
 
 def fill_blanks(engine: Engine, sentences: list[Sentence], columns: Collection[str]) -> None:
-    """Fill in what the sentences of a file lack. A model of UD tags reads their UPOS, not XPOS."""
+    """Fill in what the sentences of a file lack. A model of UD tags reads their UPOS, not XPOS.
+
+    A file has one sign for no features and for unknown ones, so it is no evidence. It stays only
+    in a sentence that has all its tags.
+    """
     words = [word for sentence in sentences for word in sentence.words]
+    tagged = (each.words for each in sentences if all(w.tag or w.upos for w in each.words))
+    without_features = [word for own in tagged for word in own if word.feats == ""]
+    for word in words:
+        word.feats = word.feats or None
     given = [(word.head, word.noun_chunk) for word in words]
     has_xpos = any(word.tag not in (None, *UD_TAGS) for word in words)
     _fill(engine, sentences, columns, "always" if has_xpos else "if missing")
     for word, (head, label) in zip(words, given, strict=True):
         word.head, word.noun_chunk = word.head if head is None else head, label or word.noun_chunk
+    for word in without_features:
+        word.feats = ""
 
 
 def batches_to_fill(

@@ -12,8 +12,9 @@ from spacy_hmmtag.util.arrays import Flags, Ids, Ints
 
 _WORDS_TO_SHOW = 12
 _REPLACES = (
-    "Forget the version that was learned. `hmmtag update MODEL NEW --replaces OLD` and "
-    "Model.learn(new, replaces=old) swap it for an edited one. The model is unchanged."
+    "Give the version that the model learned last. That is OLD in `hmmtag update MODEL NEW "
+    "--replaces OLD`, and in Model.learn(new, replaces=old), which are needed only once for each "
+    "edit. The model is unchanged."
 )
 
 

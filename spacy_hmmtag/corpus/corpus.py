@@ -66,12 +66,13 @@ class Corpus(ABC):
         """Whether it is an edition, whose headings and notes may lack the rest's annotation."""
         return self.format == "tei" and self.is_annotated
 
-    def require_raw(self) -> None:
-        """Raise `CorpusError` if the corpus has tags."""
+    def require_raw(self, *, to_tag: bool = False) -> None:
+        """Raise `CorpusError` if the corpus has tags. `to_tag` says that `--keep` is a remedy."""
         if self.is_tagged:
             problem = f"expected raw text, found tagged text in the {self.format} format"
+            keep = "--keep to fill in only its blanks, " * to_tag
             remedy = (
-                f"Pass --format {self.format} to read its words without their tags, "
+                f"Pass {keep}--format {self.format} to read its words without their tags, "
                 "or --format text if it is raw"
             )
             raise CorpusError(self.name, None, problem, remedy)

@@ -1,6 +1,7 @@
 """Turn chunks of bytes into numbered lines, in bounded memory."""
 
 import codecs
+import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -8,6 +9,8 @@ from io import StringIO
 from itertools import chain
 
 from spacy_hmmtag.corpus.errors import CorpusError
+
+logger = logging.getLogger("spacy_hmmtag")
 
 MAX_LINE_CHARACTERS = 50_000_000
 MAX_SENTENCE_LINES = 2_000_000
@@ -53,6 +56,12 @@ class Lines:
 
     def error(self, number: int | None, problem: str, remedy: str) -> CorpusError:
         return CorpusError(self.name, number, problem, remedy)
+
+    def warn(self, number: int, problem: str, remedy: str) -> None:
+        """Log that something is left out, once for the file."""
+        if not self.has_warned:
+            logger.warning("%s", self.error(number, problem, remedy))
+        self.has_warned = True
 
     def paragraphs(
         self, is_break: Callable[[str], bool], *, verbatim: bool = False

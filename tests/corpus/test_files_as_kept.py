@@ -245,6 +245,20 @@ def test_note_marks_and_links_in_a_menu_are_words_of_their_own(save):
     assert list(read_raw(save(page))) == [["Home", "About"], ["green", "12", "1st"]]
 
 
+def test_pictures_forms_and_deleted_text_join_no_words(save):
+    page = "<p>for <del>10</del><ins>8</ins> here<img>there</p><label>A</label><label>B</label>"
+    assert list(read_raw(save(page))) == [["for", "8", "here", "there"], ["A", "B"]]
+
+
+def test_an_added_column_has_a_heading_of_its_own(tag):
+    found = tag("text,tags,tags_2\nIl va au port.,sea,a\nIls vont au port.,ships,b\n")
+    assert found.startswith("text,tags,tags_2,tags_3\nIl va au port.,sea,a,Il/")
+
+
+def test_a_tagged_table_is_refused_with_the_flag_that_fills_it(tag):
+    assert "--keep" in tag("word,tag\nIl,Pp\nva,V\n", status=1)
+
+
 def test_a_header_is_kept_when_the_text_column_is_a_number(tag):
     found = tag("id,review\n1,Il va.\n2,Ils vont.\n", "--text-column", "2")
     assert found.startswith("id,review,tags\n1,Il va.,")

@@ -67,6 +67,10 @@ def test_words_get_lemma_pos_and_msd(run):
             "<forename><w>Jo</w></forename><surname><w>Noé</w></surname>",
             ["Jo Noé"],
         ),
+        ("il<caesura/>va", "<w>il</w><caesura/><w>va</w>", ["il va"]),
+        ("port<ref>12</ref>", "<w>port</w><ref><w>12</w></ref>", ["port 12"]),
+        ('port<hi rend="sup">12</hi>', '<w>port</w><hi rend="sup"><w>12</w></hi>', ["port 12"]),
+        ('M<hi rend="sup">me</hi>', '<w>M<hi rend="sup">me</hi></w>', ["Mme"]),
         ("il<lb/>va", "<w>il</w><lb/><w>va</w>", ["il va"]),
         ("<hi>I</hi>l <hi>va</hi>", "<w><hi>I</hi>l</w> <hi><w>va</w></hi>", ["Il va"]),
         (
@@ -200,11 +204,12 @@ def test_the_encoding_the_prefix_and_entities_stay(run):
     [
         (document("<hi>" * 100_000), "nested over"),
         (document("&b;", '<!DOCTYPE TEI [<!ENTITY a "x"><!ENTITY b "&a;&a;">]>'), "other entities"),
+        (document("kni&yogh;t", '<!DOCTYPE TEI SYSTEM "x">'), "'yogh' is declared only in the DTD"),
         (document("&a;", '<!DOCTYPE TEI [<!ENTITY a SYSTEM "other.txt">]>'), "another file"),
         (document("<p>a & b</p>"), "line 3: the XML is not well-formed"),
         (document("<p>il</p>")[:-9], "not well-formed"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_cannot_be_read_safely_is_refused(text, message, tmp_path):
     (tmp_path / "x.xml").write_text(text)
@@ -218,3 +223,9 @@ def test_tei_comes_only_from_one_tei_file(run, hmmtag):
     )
     assert "each file by itself" in hmmtag("tag", "in.xml", "in.xml", status=1).stderr
     assert "one TEI file" in hmmtag("tag", "--output-format", "tei", input="Hi.", status=1).stderr
+
+
+def test_cdata_is_left_alone_with_one_warning(caplog):
+    body = "<p>{0} <![CDATA[va]]></p><p><![CDATA[<b>]]></p>"
+    assert wrapped(document(body.format("il"))) == document(body.format("<w>il</w>"))
+    assert ["CDATA is left out" in each for each in caplog.messages] == [True]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from html.parser import HTMLParser
 
 from spacy_hmmtag.corpus.formats.line_format import Certainty, Extras, Fit, LineFormat, RawItem
-from spacy_hmmtag.corpus.formats.markup import root_of
+from spacy_hmmtag.corpus.formats.markup import NOTE_MARK, root_of
 from spacy_hmmtag.corpus.lines import BYTE_ORDER_MARK, Lines
 
 _BLOCKS = frozenset(
@@ -15,12 +15,12 @@ _BLOCKS = frozenset(
     fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 header hr html legend li main nav ol
     option p pre section summary table td textarea th tr ul""".split()  # noqa: SIM905
 )
-_HIDDEN = frozenset(("script", "style", "title", "template", "noscript", "svg", "math", "iframe"))
+_HIDDEN = frozenset("del iframe math noscript script style svg template title".split())  # noqa: SIM905
+_BOXES = frozenset("audio canvas embed iframe img input label object svg video".split())  # noqa: SIM905
 _OTHERS = ("a", "b", "br", "em", "font", "head", "i", "img", "link", "meta", "span", "strong")
 _USED = re.compile(r"</\w|<(br|p)>", re.IGNORECASE)
 _XML = re.compile(r"<\?xml|<w[\s>]")
 _SPACES = re.compile(r"[ \t\n\r\f]+")
-_NOTE_MARK = re.compile(r"\[?\d")
 _DOCTYPE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<!doctype\s+html", re.IGNORECASE)
 
 
@@ -83,8 +83,8 @@ class _TextParser(HTMLParser):
         elif tag == "br":
             self._parts.append(" ")
             self._after_break = True
-        elif tag == "a" and self._last_tag == "/a":  # a menu, whose style sheet has the spaces
-            self._parts.append(" ")
+        elif tag in _BOXES or (tag == "a" and self._last_tag == "/a"):
+            self._parts.append(" ")  # in a menu or a form, the style sheet has the spaces
         self._last_tag = tag
 
     def handle_endtag(self, tag: str) -> None:
@@ -96,7 +96,7 @@ class _TextParser(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         if not (self._in_ruby_text or any(map(self._open.get, _HIDDEN))):
-            if self._open["sup"] and self._last_tag and _NOTE_MARK.match(data):
+            if self._open["sup"] and self._last_tag and NOTE_MARK.match(data):
                 self._parts.append(" ")
             self._last_tag = ""
             self._parts.append(data if self._open["pre"] else _SPACES.sub(" ", data))

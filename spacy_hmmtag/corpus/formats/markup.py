@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+NOTE_MARK = re.compile(r"\[?\d")  # raised text that starts like this is no part of a word
+
 _PROLOGUE = r"(?:\s|<\?[^>]*>|<!--(?:[^-]|-(?!->))*-->|<!DOCTYPE[^>\[]*(?:\[[^\]]*\])?\s*>)*"
 _ROOT = re.compile(_PROLOGUE + r"<(?:[\w.-]+:)?([^\W\d][\w.-]*)(\s[^<>]*)?/?>", re.IGNORECASE)
 _AS_TEXT = "Save it as plain text"

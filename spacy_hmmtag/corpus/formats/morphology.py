@@ -1,6 +1,5 @@
 """The columns of UD tags, features and lemmas, in which `_` may mean none, unknown, or itself."""
 
-import logging
 from collections.abc import Iterable, Sequence
 
 from spacy_hmmtag.corpus.errors import excerpt
@@ -10,7 +9,6 @@ from spacy_hmmtag.util.features import sorted_features
 from spacy_hmmtag.util.noun_chunks import LABELS
 from spacy_hmmtag.util.tag_sets import UD_TAGS, BadUpos
 
-logger = logging.getLogger("spacy_hmmtag")
 _VALID_UPOS = frozenset((*UD_TAGS, None))
 _BLANK = frozenset((MISSING, "", None))
 
@@ -54,9 +52,7 @@ def leave_out(problem: str, number: int, lines: Lines, extras: Extras) -> None:
     """Raise for malformed features or lemmas with STRICT, and otherwise warn once for the file."""
     if STRICT in extras:
         raise lines.error(number, problem, "Correct them, or write _") from None
-    if not lines.has_warned:
-        logger.warning("%s", lines.error(number, problem, "All such values are left out"))
-    lines.has_warned = True
+    lines.warn(number, problem, "All such values are left out")
 
 
 def read_lemmas(

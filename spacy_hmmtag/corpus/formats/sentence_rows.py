@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
+from itertools import chain, count, product
 from typing import Any
 
 from spacy_hmmtag.corpus.errors import CorpusError, UnexpectedValue, excerpt
@@ -252,8 +252,9 @@ class SentenceRows(LineFormat):
         words = [word for sentence in sentences for word in sentence.words]
         if start < self.header_at or not "".join(row).strip():
             return text
-        added = list(columns) if len(columns) > 1 else ["tags"]
-        if start > self.header_at:
+        if start == self.header_at:
+            added = [_unused(name, row) for name in (columns if len(columns) > 1 else ["tags"])]
+        else:
             values = [[getattr(word, ATTRIBUTES[name]) for word in words] for name in columns]
             forms = [word.form for word in words]
             if "words" not in self.keys:
@@ -267,3 +268,9 @@ class SentenceRows(LineFormat):
         cells = [*row, *added]
         joined = row_of(cells, self.delimiter) if self.is_quoted else self.delimiter.join(cells)
         return BYTE_ORDER_MARK * text.startswith(BYTE_ORDER_MARK) + joined + split_end(text)[1]
+
+
+def _unused(name: str, headings: list[str]) -> str:
+    """Return the name, with a number after it if it is among the headings."""
+    names = chain([name], (f"{name}_{number}" for number in count(2)))
+    return next(each for each in names if each not in headings)

@@ -55,7 +55,7 @@ def open_raw(
     is_named = options.format is not None or options.fields is not None
     for corpus in corpora:
         if not (is_named or keeps or (to_tag and corpus.format in ("conllu", "tei", "vertical"))):
-            corpus.require_raw()
+            corpus.require_raw(to_tag=to_tag)
     return corpora
 
 

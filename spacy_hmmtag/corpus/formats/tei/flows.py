@@ -9,6 +9,7 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from spacy_hmmtag.corpus.errors import CorpusError
+from spacy_hmmtag.corpus.formats.markup import NOTE_MARK
 from spacy_hmmtag.corpus.lines import Lines
 
 NAMESPACE = "http://www.tei-c.org/ns/1.0"
@@ -31,7 +32,7 @@ _NOT_TEXT = frozenset(
 _CHOICES = frozenset(("choice", "app"))
 _BEST_READINGS = ("corr", "reg", "expan", "lem")
 _BREAKS = frozenset(("lb", "pb", "cb", "gb"))
-_GAPS = _BLOCKS | _BREAKS | {"l", "gap", "space", "formula", "code"}
+_GAPS = _BLOCKS | _BREAKS | {"l", "caesura", "gap", "space", "formula", "code"}
 _NAMES = frozenset(("forename", "surname", "roleName", "addName", "nameLink", "genName"))
 _WORDS = frozenset(("w", "pc"))
 _HYPHENS = "-\u00ad\u2010¬⸗="
@@ -92,7 +93,7 @@ class FlowReader:
         parser.CharacterDataHandler, parser.SkippedEntityHandler = self._text, self._named_entity
         parser.EntityDeclHandler = self._check_entity
         parser.ExternalEntityRefHandler = self._refuse_entity
-        parser.StartCdataSectionHandler = lambda: self._open(f"{self.prefix}code", {})
+        parser.StartCdataSectionHandler = self._open_cdata
         parser.EndCdataSectionHandler = self._close
 
     def __iter__(self) -> Iterator[Flow]:
@@ -144,6 +145,13 @@ class FlowReader:
             if parent.word:
                 parent.word.children.append(element)
 
+    def _open_cdata(self) -> None:
+        """Read the section as code, since no element can be put inside it."""
+        if self._element.flow is not None:
+            problem, remedy = "text in CDATA is left out", "To read it, run xmllint --nocdata"
+            self._lines.warn(self._parser.CurrentLineNumber, problem, remedy)
+        self._open(f"{self.prefix}code", {})
+
     def _close(self, _: str = "") -> None:
         element, at = self._element, self._parser.CurrentByteIndex
         assert element.parent is not None
@@ -174,6 +182,8 @@ class FlowReader:
         element, start = self._element, self._parser.CurrentByteIndex
         if (flow := element.flow) is None or element.name in _CHOICES:
             return
+        if _is_note_mark(element, text) and flow.runs and flow.runs[-1].end <= element.start:
+            self._gap(flow, element, element.start)
         if self.data[start - self.base] == ord("&"):
             end = self.data.find(b";", start - self.base) + 1 + self.base
             if flow.runs and flow.runs[-1].end == end:  # more of the same entity
@@ -191,8 +201,13 @@ class FlowReader:
 
     def _named_entity(self, name: str, is_parameter: bool) -> None:
         """Read an entity that only the DTD declares as HTML's of that name."""
-        if not is_parameter:
-            self._text(html5.get(f"{name};", "\ufffd"))
+        if is_parameter or self._element.flow is None:
+            return
+        if f"{name};" not in html5:
+            problem = f"the entity {name!r:.60} is declared only in the DTD, which is never read"
+            remedy = "Declare it in the DOCTYPE, or expand it with xmllint --loaddtd --noent"
+            raise self._error(problem, remedy)
+        self._text(html5[f"{name};"])
 
     def _check_entity(self, name: str, is_parameter: bool, value: str | None, *_: object) -> None:
         if value and not is_parameter and (len(value) > MAX_ENTITY or re.search("<|&[^#]", value)):
@@ -223,6 +238,13 @@ def _append(flow: Flow, run: Run) -> None:
 def _is_hyphenated(flow: Flow) -> bool:
     """Whether it ends in a sign that only ever stands for a hyphen at the end of a line."""
     return "".join(run.text for run in flow.runs[-3:]).rstrip().endswith(("¬", "\u00ad"))
+
+
+def _is_note_mark(element: Element, text: str) -> bool:
+    """Whether it is a number that is raised or refers to something."""
+    if element.name not in ("hi", "ref") or not NOTE_MARK.match(text):
+        return False
+    return element.name == "ref" or any("sup" in each for each in element.attributes.values())
 
 
 def _ends_with_name(flow: Flow) -> bool:

@@ -44,8 +44,8 @@ def annotate_sents(
 def fill_blanks(engine: Engine, sentences: list[Sentence], columns: Collection[str]) -> None:
     """Fill in what the sentences of a file lack. A model of UD tags reads their UPOS, not XPOS.
 
-    A file has one sign for no features and for unknown ones, so it is no evidence. It stays only
-    in a sentence that has all its tags.
+    A file has one sign for no features and for unknown ones, so that sign is no evidence. It
+    stays only in a sentence that has all its tags.
     """
     words = [word for sentence in sentences for word in sentence.words]
     tagged = (each.words for each in sentences if all(w.tag or w.upos for w in each.words))

@@ -190,9 +190,10 @@ class SentenceDraft:
 
     def join_sentence(self, other: "SentenceDraft") -> None:
         """Add the next sentence's words, and those of its comments that still hold."""
-        if "newdoc" in (_key(line).split(" ")[0] for line in other.comments):
+        kinds = {_key(line).split(" ")[0] for line in other.comments}
+        if "newdoc" in kinds:
             raise ValueError("The next sentence starts another document, so it stays apart.")
-        if "newpar" in (_key(line).split(" ")[0] for line in other.comments):
+        if "newpar" in kinds:
             first = other.tokens[0]
             first.misc = _joined([_NEW_PARAGRAPH, *first.misc.split("|")])
         other._rename({row.id: f"+{row.id}" for row in other.rows})

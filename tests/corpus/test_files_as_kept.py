@@ -255,6 +255,12 @@ def test_an_added_column_has_a_heading_of_its_own(tag):
     assert found.startswith("text,tags,tags_2,tags_3\nIl va au port.,sea,a,Il/")
 
 
+def test_a_column_added_to_a_table_of_words_has_a_heading_of_its_own(tag, save):
+    found = tag("word,Tag\nIl,x\nva,y\n", "--fields", "form,_", "--output-format", "csv")
+    assert found.startswith("word,Tag,tag_2\nIl,x,")
+    assert next(iter(read_tagged(save(found), fields="form,_,tag")))[0] == ("Il", "Pp")
+
+
 def test_a_tagged_table_is_refused_with_the_flag_that_fills_it(tag):
     assert "--keep" in tag("word,tag\nIl,Pp\nva,V\n", status=1)
 

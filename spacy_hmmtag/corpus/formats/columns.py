@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from spacy_hmmtag.corpus.errors import UnexpectedValue, excerpt
+from spacy_hmmtag.corpus.formats.headings import new_headings
 from spacy_hmmtag.corpus.formats.line_format import (
     ATTRIBUTES,
     FIX_OR_NAME_FORMAT,
@@ -284,11 +285,10 @@ class Columns(LineFormat):
         table, columns = self.table, list(places)
         added = [column for column in columns if places[column] is None]
         if table.has_header and table.preamble in verbatim and added:
-            header = verbatim[table.preamble]
+            header = split_end(verbatim[table.preamble])[0].rstrip(" ")
             names = added if len(columns) > 1 or table.has_tag_column else ["tag"]
-            verbatim[table.preamble] = with_text(
-                header, table.delimiter.join([split_end(header)[0].rstrip(" "), *names])
-            )
+            header = table.delimiter.join([header, *new_headings(names, table.split(header))])
+            verbatim[table.preamble] = with_text(verbatim[table.preamble], header)
         for rows, sentence in zip(groups, sentences, strict=True):
             for (number, row), word in zip(rows.items(), sentence.words, strict=True):
                 values = {column: getattr(word, ATTRIBUTES[column]) for column in columns}

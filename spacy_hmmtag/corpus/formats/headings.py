@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain, count
 
 # For each kind of column, the best name comes first.
 HEADINGS = {
@@ -65,6 +66,13 @@ def parse_fields(fields: str | Sequence[str]) -> list[str]:
             f"--fields needs form or text, and no name twice but _, unlike {','.join(names)!r:.60}."
         )
     return list(map(str, found))
+
+
+def new_headings(names: Sequence[str], headings: Sequence[str]) -> list[str]:
+    """Return the headings for added columns: each name, numbered if the table has it already."""
+    taken = set(map(plain_heading, headings))
+    choices = (chain([name], map(f"{name}_{{}}".format, count(2))) for name in names)
+    return [next(each for each in own if plain_heading(each) not in taken) for own in choices]
 
 
 def has_heading_over_numbers(rows: Sequence[Sequence[str]]) -> bool:

@@ -5,11 +5,16 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, count, product
+from itertools import product
 from typing import Any
 
 from spacy_hmmtag.corpus.errors import CorpusError, UnexpectedValue, excerpt
-from spacy_hmmtag.corpus.formats.headings import HEADINGS, has_heading_over_numbers, plain_heading
+from spacy_hmmtag.corpus.formats.headings import (
+    HEADINGS,
+    has_heading_over_numbers,
+    new_headings,
+    plain_heading,
+)
 from spacy_hmmtag.corpus.formats.inline import Slash
 from spacy_hmmtag.corpus.formats.inline_markup import split_tokens
 from spacy_hmmtag.corpus.formats.line_format import (
@@ -253,7 +258,7 @@ class SentenceRows(LineFormat):
         if start < self.header_at or not "".join(row).strip():
             return text
         if start == self.header_at:
-            added = [_unused(name, row) for name in (columns if len(columns) > 1 else ["tags"])]
+            added = new_headings(columns if len(columns) > 1 else ["tags"], row)
         else:
             values = [[getattr(word, ATTRIBUTES[name]) for word in words] for name in columns]
             forms = [word.form for word in words]
@@ -268,9 +273,3 @@ class SentenceRows(LineFormat):
         cells = [*row, *added]
         joined = row_of(cells, self.delimiter) if self.is_quoted else self.delimiter.join(cells)
         return BYTE_ORDER_MARK * text.startswith(BYTE_ORDER_MARK) + joined + split_end(text)[1]
-
-
-def _unused(name: str, headings: list[str]) -> str:
-    """Return the name, with a number after it if it is among the headings."""
-    names = chain([name], (f"{name}_{number}" for number in count(2)))
-    return next(each for each in names if each not in headings)

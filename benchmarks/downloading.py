@@ -19,8 +19,9 @@ from spacy_hmmtag.engine.storage.catalogue import RELEASE
 
 # Each treebank, its name in UD, and how many times its training file is repeated.
 RUNS = ("Afrikaans", "Afrikaans-AfriBooms", 1), ("Welsh", "Welsh-CCG", 1)
-RUNS += ("EWT", "English-EWT", 1), ("EWT", "English-GUM", 7)
+RUNS += ("EWT", "English-EWT", 1), ("EWT", "English-GUM", 7), ("Latin", "Latin-UDante", 48)
 LONG_WORD = re.compile(r"(?<![#\w])(?<!# )(?<![|=])[a-z]{6,}\b(?![:=])")
+STARTS = ["", *"bdgklmacefhinopqrstuvxz"]
 # It prints its own peak, as the one that Linux reports to a parent includes the parent's.
 COMMAND = """
 import atexit, memory, runpy
@@ -32,9 +33,10 @@ runpy.run_module("spacy_hmmtag", run_name="__main__")
 def respelled(text, number):
     """Return CoNLL-U with another start to each long word, so that a copy adds vocabulary too."""
     lines = [line.split("\t", 3) for line in text.splitlines()]
-    for fields in lines if number else ():
+    start = STARTS[number % len(STARTS)]
+    for fields in lines if start else ():
         at = slice(0, 1) if fields[0].startswith("# text") else slice(1, 3)
-        fields[at] = [LONG_WORD.sub(rf"{'_bdgklm'[number]}\g<0>", each) for each in fields[at]]
+        fields[at] = [LONG_WORD.sub(rf"{start}\g<0>", each) for each in fields[at]]
     return "\n".join(map("\t".join, lines)) + "\n"
 
 

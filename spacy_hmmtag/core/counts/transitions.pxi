@@ -1,7 +1,8 @@
 """Smoothed transitions: P(tag | the tags before it), from gold and raw n-gram counts.
 
 Equation 4 of docs/models.md. Throughout, `left` is the previous tag and `before` the one before it.
-A history's probabilities are computed for all tags at once, when the history is first met.
+A history's probabilities are computed for all tags at once, when the history is first met. With
+many tags that would take hundreds of megabytes, so trigrams are then read from their counts.
 """
 
 cimport cython
@@ -9,11 +10,12 @@ from libc.math cimport log
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from spacy_hmmtag.util.memory cimport grow, prefetch, release
+from spacy_hmmtag.util.memory cimport grow, release
 
 
 cdef enum:
     ARRAYS_PER_BLOCK = 32
+    MAX_CACHED_TAGS = 128
 
 
 SMOOTHINGS = {
@@ -34,6 +36,7 @@ cdef class Transitions:
         self.order, self.k = order or settings.order, settings.transition_k
         self.sentence_end, self.n_tags = settings.sentence_end, len(self.counts.tags)
         self.raw_limits = settings.raw_limits
+        self.backs_off = self.smoothing == WITTEN_BELL and self.sentence_end and self.order > 1
         self.n_outcomes = len(statistics.live_tags) + self.sentence_end
         self.after = <AfterTag*>grow(NULL, self.n_tags * sizeof(AfterTag))
         self.follow(statistics)
@@ -51,7 +54,7 @@ cdef class Transitions:
             self.uniform[tag] = 1 / self.n_outcomes
         cdef History history = self.history(0, BOUNDARY, BOUNDARY)
         self.smooth(0, &history, self.uniform, self.unigram)
-        self.log_unigram = self.new_array()
+        self.log_unigram, self.bigram = self.new_array(), self.new_array()
         for tag in range(self.n_tags):
             self.log_unigram[tag] = log(self.unigram[tag])
 
@@ -125,81 +128,95 @@ cdef class Transitions:
         add_counts(history.gold, share / UNIT, estimate)
         add_counts(history.raw, self.raw_weight * share / UNIT, estimate)
 
-    cdef int begin(self, uint32_t left) except -1 nogil:
-        """Compute the bigram's estimate after this tag, unless that has been done."""
-        cdef History history
-        if not self.after[left].bigram:
-            history = self.history(1, BOUNDARY, left)
-            self.after[left].bigram = self.new_array()
-            self.smooth(1, &history, self.unigram, self.after[left].bigram)
-        return 0
-
     cdef void fill(
         self, int order, const History* history, uint32_t left, double* probabilities
     ) noexcept nogil:
-        """Write P(tag | history) from the n-grams up to `order`, after `begin(left)`."""
-        cdef const double* bigram = self.after[left].bigram
+        """Write P(tag | history) from the n-grams up to `order`. Only order 3 reads `history`."""
+        cdef History shorter = self.history(1, BOUNDARY, left)
         cdef size_t i
+        self.smooth(1, &shorter, self.unigram, self.bigram)
         if order == 3:
-            self.smooth(2, history, bigram, probabilities)
+            self.smooth(2, history, self.bigram, probabilities)
         else:
-            memcpy(probabilities, bigram if order == 2 else self.unigram, self.n_tags * 8)
+            memcpy(probabilities, self.bigram if order == 2 else self.unigram, self.n_tags * 8)
         for i in range(self.n_tags if self.smoothing == INTERPOLATION else 0):
             probabilities[i] = (
                 self.mixture[0] * self.unigram[i]
-                + self.mixture[1] * bigram[i] * (order > 1)
+                + self.mixture[1] * self.bigram[i] * (order > 1)
                 + self.mixture[2] * probabilities[i] * (order > 2)
             )
         if not self.sentence_end:
             probabilities[<int>BOUNDARY] = 1
 
-    cdef int fill_bigram(self, uint32_t left, double* probabilities) except -1 nogil:
-        """Write P(tag | left) for each tag, as a model of order 2 or less would have it."""
-        self.begin(left)
-        self.fill(min(self.order, 2), NULL, left, probabilities)
-        return 0
-
-    cdef const double* compute(self, uint32_t before, uint32_t left) except NULL nogil:
-        """Compute and cache what `log_transitions` returns."""
-        prefetch(home(self.gold[2], Key(before, left, 0, 0)))
-        cdef AfterTag* after = self.after + left
-        cdef History history = History(NULL, NULL, 0, 0), shorter
-        cdef double* scores
-        if not after.by_before:
-            self.begin(left)
-            after.unseen, shorter = self.new_array(), self.history(1, BOUNDARY, left)
-            self.fill(self.order, &history, left, after.unseen)
-            self.take_logs(after.unseen, 1, &shorter, self.unigram, self.log_unigram)
-            after.by_before = <const double**>memset(self.new_array(), 0, self.n_tags * 8)
-        if self.order == 3:
-            history = self.history(2, before, left)
-        if not history.total:
-            after.by_before[before] = after.unseen
-            return after.unseen
-        scores = self.new_array()
-        self.fill(3, &history, left, scores)
-        self.take_logs(scores, 2, &history, after.bigram, after.unseen)
-        after.by_before[before] = scores
+    cdef double* logarithms(self, const History* history, uint32_t left) except NULL nogil:
+        """Return a new array of log P(tag | history), under any smoothing."""
+        cdef double* scores = self.new_array()
+        cdef size_t i
+        self.fill(self.order, history, left, scores)
+        for i in range(self.n_tags):
+            scores[i] = log(scores[i])
         return scores
 
-    cdef void take_logs(
-        self, double* values, int length, const History* history, const double* parent,
-        const double* parent_logs,
-    ) noexcept nogil:
-        """Replace the history's probabilities by their logarithms.
+    cdef NextTags backing_off(self, const History* history, const double* shorter) noexcept nogil:
+        """Return a history's transitions under Witten-Bell, given a shorter one's logarithms."""
+        if not history.total:
+            return NextTags(shorter, history.gold, history.raw, 0, 0, 1, 0)
+        cdef double pseudo_count = self.k * history.distinct
+        cdef double share = 1 / (history.total + pseudo_count)
+        return NextTags(
+            shorter,
+            history.gold,
+            history.raw,
+            share / UNIT,
+            self.raw_weight * share / UNIT,
+            pseudo_count * share,
+            log(pseudo_count * share),
+        )
 
-        Under Witten-Bell, a tag that was never seen here only adds a number to its parent's.
-        """
-        cdef double log_backoff = 0, limit = -1, backoff = self.pseudo_count(length, history)
+    cdef double* written_out(self, NextTags tags) except NULL nogil:
+        """Return a new array of `transition_to` each tag, for what `backing_off` returned."""
+        cdef const Row* rows[2]
+        cdef const Row* row
+        rows[0], rows[1] = tags.gold, tags.raw
+        cdef double* scores = self.new_array()
         cdef size_t i
-        if self.smoothing == WITTEN_BELL and self.sentence_end and length < self.order:
-            backoff = backoff / (history.total + backoff) if history.total else 1
-            log_backoff, limit = log(backoff), backoff * (1 + 1e-12)
         for i in range(self.n_tags):
-            if limit < 0 or values[i] > limit * parent[i]:
-                values[i] = log(values[i])
-            else:
-                values[i] = log_backoff + parent_logs[i]
+            scores[i] = tags.log_backoff + tags.scores[i]
+        for row in rows:
+            for i in range(row.size):
+                scores[cell_at(row, i).outcome] = transition_to(&tags, cell_at(row, i).outcome)
+        return scores
+
+    cdef const double* after_unseen(self, uint32_t left) except NULL nogil:
+        """Return log P(tag | before, left) for each tag, if `before` is new or does not matter."""
+        cdef AfterTag* after = self.after + left
+        cdef History history = History(NULL, NULL, 0, 0)
+        if not after.unseen and self.backs_off:
+            history = self.history(1, BOUNDARY, left)
+            after.unseen = self.written_out(self.backing_off(&history, self.log_unigram))
+        elif not after.unseen:
+            after.unseen = self.logarithms(&history, left)
+        return after.unseen
+
+    cdef int compute(self, uint32_t before, uint32_t left, NextTags* tags) except -1 nogil:
+        """Do what `find_next_tags` does, for a history that is not cached."""
+        cdef AfterTag* after = self.after + left
+        cdef History history = History(NULL, NULL, 0, 0)
+        if self.order == 3:
+            history = self.history(2, before, left)
+        tags.scores, tags.gold = self.after_unseen(left), NULL
+        if self.backs_off and self.n_tags > MAX_CACHED_TAGS:
+            if history.total:
+                tags[0] = self.backing_off(&history, tags.scores)
+            return 0
+        if history.total and self.backs_off:
+            tags.scores = self.written_out(self.backing_off(&history, tags.scores))
+        elif history.total:
+            tags.scores = self.logarithms(&history, left)
+        if not after.by_before:
+            after.by_before = <const double**>memset(self.new_array(), 0, self.n_tags * 8)
+        after.by_before[before] = tags.scores
+        return 0
 
 
 cdef inline void add_counts(const Row* row, double weight, double* values) noexcept nogil:

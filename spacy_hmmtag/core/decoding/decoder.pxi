@@ -105,6 +105,7 @@ cdef class Decoder:
         self.lattice.fill(batch.sentence(0))
         cdef const Node* left = self.lattice.nodes
         cdef uint32_t before = left.tag
+        cdef NextTags next_tags
         steps = []
         for column, tag in enumerate([*tags, left.tag], 1):
             for node in range(self.lattice.starts[column], self.lattice.starts[column + 1]):
@@ -114,7 +115,8 @@ cdef class Decoder:
             else:
                 raise ValueError(f"Tag {tag} is no candidate in column {column}.")
             pair_score = self.lattice.pair_score(column, left, right)
-            transition = self.lattice.transitions_after(before, left.tag)[right.tag]
+            self.lattice.transitions_after(before, left.tag, &next_tags)
+            transition = transition_to(&next_tags, right.tag)
             if transition > -INFINITY:
                 transition *= self.lattice.transition_weight
             steps.append((right.score, pair_score, transition))

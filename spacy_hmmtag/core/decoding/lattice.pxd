@@ -19,7 +19,7 @@ cdef class Lattice:
     cdef int prepare(self, EncodedSentence sentence) except -1 nogil
     cdef int fill(self, EncodedSentence sentence) except -1 nogil
     cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil
-    cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil
+    cdef int transitions_after(self, uint32_t before, uint32_t left, NextTags* tags) except -1 nogil
 
     cdef int begin(self, size_t length) except -1 nogil
     cdef Node* open_column(self, size_t capacity) except NULL nogil

@@ -41,8 +41,10 @@ cdef class Lattice:
         """Return the score of two neighbouring nodes, of which `right` lies in `column`."""
         return 0
 
-    cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil:
-        """Return the score of each tag after these two. Below order 3, `before` must not matter."""
+    cdef int transitions_after(
+        self, uint32_t before, uint32_t left, NextTags* tags
+    ) except -1 nogil:
+        """Set `tags` to the scores after these two. Below order 3, `before` must not matter."""
         with gil:
             raise NotImplementedError()
 

@@ -21,7 +21,7 @@ cdef class Trellis:
     cdef Arc* arcs
     cdef size_t* starts  # column i holds states[starts[i]:starts[i + 1]]
     cdef uint32_t* survivors  # the states of the previous column that pruning kept
-    cdef const double** transitions  # the scores of the next tag, for each of them
+    cdef NextTags* transitions  # the scores of the next tag, for each of them
     cdef double* ranking  # their scores, sorted
     cdef size_t n_states, n_arcs, n_columns, most_arcs
     cdef size_t unchecked  # the arcs that were scored since the last look for a Ctrl-C

@@ -117,11 +117,11 @@ cdef class Trellis:
         cdef const State* source
         cdef State state
         cdef double shared, score, weight = lattice.transition_weight
-        self.transitions = <const double**>grow(self.transitions, n_survivors * sizeof(double*))
+        self.transitions = <NextTags*>grow(self.transitions, n_survivors * sizeof(NextTags))
         for i in range(n_survivors):
             source = self.states + self.survivors[i]
-            self.transitions[i] = lattice.transitions_after(
-                source.tag_before, lattice.nodes[source.node].tag
+            lattice.transitions_after(
+                source.tag_before, lattice.nodes[source.node].tag, self.transitions + i
             )
         for node in range(first, end):
             self.unchecked += n_survivors
@@ -139,7 +139,7 @@ cdef class Trellis:
                 shared += floored(self, right.score)
                 while i < n_survivors and self.states[self.survivors[i]].node == left_node:
                     source = self.states + self.survivors[i]
-                    score = self.transitions[i][right.tag]
+                    score = transition_to(self.transitions + i, right.tag)
                     score = shared + (self.impossible if score == -INFINITY else weight * score)
                     if source.best + score > state.best:
                         state.best, state.back = source.best + score, self.survivors[i]

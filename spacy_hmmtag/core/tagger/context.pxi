@@ -11,10 +11,11 @@ from spacy_hmmtag.core.kernels cimport (
     BOUNDARY,
     EncodedSentence,
     Lattice,
+    NextTags,
     Node,
     Transitions,
+    find_next_tags,
     line_of,
-    log_transitions,
 )
 from spacy_hmmtag.util.memory cimport grow, release
 
@@ -191,8 +192,10 @@ cdef class ContextLattice(Lattice):
             kept += not nodes[i].score + options[i].context < best - self.margin
         return kept
 
-    cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil:
-        return log_transitions(self.transitions, before, left)
+    cdef int transitions_after(
+        self, uint32_t before, uint32_t left, NextTags* tags
+    ) except -1 nogil:
+        return find_next_tags(self.transitions, before, left, tags)
 
     cdef double pair_score(self, size_t column, const Node* left, const Node* right) noexcept nogil:
         """Return the weighted sum of the two neighbouring-tag terms between these nodes."""

@@ -13,6 +13,7 @@ from spacy_hmmtag.core.kernels cimport (
     WORD,
     EncodedSentence,
     Lattice,
+    NextTags,
     Node,
     Row,
     Store,
@@ -21,8 +22,8 @@ from spacy_hmmtag.core.kernels cimport (
     count_of,
     find1,
     find2,
+    find_next_tags,
     line_of,
-    log_transitions,
     store_of,
     witten_bell,
 )
@@ -132,8 +133,10 @@ cdef class HMMLattice(Lattice):
         # The ratio can pass 1 if the tag's whole count is below 1.
         return log(min(joint / self.lexicon.prior[candidate.tag], 1.0))
 
-    cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil:
-        return log_transitions(self.transitions, before, left)
+    cdef int transitions_after(
+        self, uint32_t before, uint32_t left, NextTags* tags
+    ) except -1 nogil:
+        return find_next_tags(self.transitions, before, left, tags)
 
 
 cdef class ArcLattice(HMMLattice):
@@ -191,7 +194,10 @@ cdef class MarkovFamilyLattice(HMMLattice):
         )
         return candidate.log_probability - log(given_previous)
 
-    cdef const double* transitions_after(self, uint32_t before, uint32_t left) except NULL nogil:
+    cdef int transitions_after(
+        self, uint32_t before, uint32_t left, NextTags* tags
+    ) except -1 nogil:
         if left == BOUNDARY:
-            return &self.zeros[0]
-        return log_transitions(self.transitions, before, left)
+            tags.scores, tags.gold = &self.zeros[0], NULL
+            return 0
+        return find_next_tags(self.transitions, before, left, tags)

@@ -4,10 +4,10 @@ Equation 8 of docs/models.md.
 """
 
 cimport cython
-from libc.math cimport expf, fabsf, logf, sqrtf
-from libc.stdint cimport int64_t, uint16_t, uint32_t
+from libc.math cimport expf, logf
+from libc.stdint cimport uint16_t, uint32_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from spacy_hmmtag.core.tagger.tag_vector cimport TagList
 from spacy_hmmtag.util.memory cimport prefetch
@@ -23,8 +23,6 @@ cdef struct WeightRange:
 
 
 cdef float NEGLIGIBLE_SHARE = 1e-7  # of the best tag's probability
-cdef float NEGLIGIBLE_IN_FIT = 1e-3  # the same while fitting
-cdef float NEGLIGIBLE_ERROR = 0.002  # an example that is predicted this well causes no update
 
 
 cdef enum:
@@ -71,12 +69,10 @@ cdef class Guesser:
     cdef float[::1] weight_view
     cdef WeightRange* spans  # a hash table, keyed on `code`
     cdef size_t mask, n_tags, n_outcomes
-    cdef readonly size_t room  # the floats that `predict` needs
     cdef const uint32_t[::1] parts, part_bounds  # empty if each tag is one outcome
 
     def __init__(self, list tags, codes, sizes, outcomes, weights, list parts=None):
         self.n_outcomes = max(map(max, parts)) + 1 if parts else len(tags)
-        self.room = len(tags) + self.n_outcomes * bool(parts)
         self.parts = np.array([part for own in parts or () for part in own], np.uint32)
         self.part_bounds = np.cumsum([0, *map(len, parts or ())], dtype=np.uint32)
         if not (
@@ -134,44 +130,9 @@ cdef class Guesser:
         prefetch(&self.weight_view[span.start] + span.size)
         prefetch(&self.outcome_view[span.start * (span.size < self.n_outcomes)])
 
-    cdef size_t likely_tags(
-        self, float* scores, TagList allowed, float beam, uint32_t* tags
-    ) noexcept nogil:
-        """Do what `softmax` does among the `allowed` tags, given the outcomes' scores.
-
-        Those lie at the end of `scores`, which has `room`.
-        """
-        cdef const float* outcomes = scores + self.room - self.n_outcomes
-        cdef size_t i, j, tag, size = allowed.size if allowed.items else self.n_tags
-        for i in range(size if allowed.items or outcomes != scores else 0):
-            tag = allowed.items[i] if allowed.items else i
-            if outcomes == scores:
-                scores[i] = outcomes[tag]
-            else:
-                scores[i] = 0
-                for j in range(self.part_bounds[tag], self.part_bounds[tag + 1]):
-                    scores[i] += outcomes[self.parts[j]]
-        size = softmax(scores, size, beam, tags)
-        for i in range(size if allowed.items else 0):
-            tags[i] = allowed.items[tags[i]]
-        return size
-
-    cdef size_t predict(
-        self,
-        const Feature* features,
-        size_t size,
-        TagList allowed,
-        float beam,
-        uint32_t* tags,
-        float* shares,
-    ) noexcept nogil:
-        """Compute equation 8 for `size` features, and return the number of likely tags.
-
-        Their indices are written to `tags`, and their probabilities to `shares`. Both need `room`.
-        `allowed` lists at least one index, in rising order, or has NULL for all.
-        """
+    cdef void score(self, const Feature* features, size_t size, float* scores) noexcept nogil:
+        """Write each outcome's score for `size` features."""
         cdef const WeightRange* spans[BLOCK]
-        cdef float* scores = shares + self.room - self.n_outcomes
         cdef size_t i, block
         memset(scores, 0, self.n_outcomes * sizeof(float))
         for i in range(size):
@@ -184,77 +145,27 @@ cdef class Guesser:
             for i in range(block):
                 self.add_scores(spans[i], features[i].value, scores)
             features, size = features + block, size - block
-        return self.likely_tags(shares, allowed, beam, tags)
 
-    def fit(self, examples, int passes, float rate, float damping):
-        """Fit the weights to `GuesserExamples`, by AdaGrad on the cross-entropy.
+    cdef size_t likely_tags(
+        self, const float* scores, TagList allowed, float beam, uint32_t* tags, float* shares
+    ) noexcept nogil:
+        """Compute equation 8 from the outcomes' scores, and return the number of likely tags.
 
-        It updates after each example. `rate` is the learning rate, and `damping` is the starting
-        value of each weight's sum of squared gradients.
-
-        Return the loss on the second half of the examples, when each was still new to it.
+        Their indices are written to `tags`, and their probabilities to `shares`. Both need room for
+        all tags. `allowed` lists at least one index, or has NULL for all.
         """
-        cdef const uint32_t[::1] codes = examples.codes
-        cdef const float[::1] values = examples.values, shares = examples.shares
-        cdef const uint16_t[::1] targets = examples.targets
-        cdef const int64_t[::1] feature_bounds = examples.feature_bounds
-        cdef const int64_t[::1] target_bounds = examples.target_bounds
-        cdef float[::1] squares = np.full(len(self.weights), damping, np.float32)
-        cdef const uint32_t[::1] rivals = examples.rivals
-        cdef const int64_t[::1] rival_bounds = examples.rival_bounds
-        cdef TagList group = TagList(NULL, 0)
-        cdef const uint16_t[::1] group_of_tag = examples.group_of_tag
-        cdef float[::1] errors = np.empty(self.room, np.float32), scores = errors.base.copy()
-        cdef size_t first = self.room - self.n_outcomes  # where the outcomes lie in those two
-        cdef uint32_t[::1] likely = np.empty(self.n_tags, np.uint32)
-        cdef WeightRange[::1] spans = np.empty(len(codes), "u4,u4,u4")
-        cdef Py_ssize_t step, example, i, j, n_examples = len(feature_bounds) - 1
-        cdef float* weights = &self.weight_view[0]
-        cdef float gradient, weight, worst
-        cdef double loss = 0
-        cdef size_t start
-        with nogil:
-            for i in range(codes.shape[0]):
-                spans[i] = self.span_of(codes[i])[0]
-            for step in range(passes * n_examples):
-                example = step % n_examples
-                memset(&scores[0], 0, self.room * sizeof(float))
-                memset(&errors[0], 0, self.room * sizeof(float))
-                for i in range(feature_bounds[example], feature_bounds[example + 1]):
-                    self.add_scores(&spans[i], values[i], &scores[first])
-                i = group_of_tag[targets[target_bounds[example]]]
-                if rival_bounds.shape[0] > 2:
-                    group = TagList(&rivals[rival_bounds[i]], rival_bounds[i + 1] - rival_bounds[i])
-                weight = worst = 0
-                for i in range(target_bounds[example], target_bounds[example + 1]):
-                    weight += shares[i]
-                for i in range(self.likely_tags(&scores[0], group, NEGLIGIBLE_IN_FIT, &likely[0])):
-                    errors[likely[i]] = weight * scores[i]
-                for i in range(target_bounds[example], target_bounds[example + 1]):
-                    if n_examples <= 2 * step < 2 * n_examples:
-                        loss -= shares[i] * logf(errors[targets[i]] / weight + NEGLIGIBLE_IN_FIT)
-                    errors[targets[i]] -= shares[i]
-                    worst = max(worst, fabsf(errors[targets[i]]))
-                if worst < NEGLIGIBLE_ERROR:
-                    continue
-                for i in range(first):
-                    for j in range(self.part_bounds[i], self.part_bounds[i + (errors[i] != 0)]):
-                        errors[first + self.parts[j]] += errors[i]
-                for i in range(feature_bounds[example], feature_bounds[example + 1]):
-                    start = spans[i].start
-                    if spans[i].size == self.n_outcomes:
-                        for j in range(self.n_outcomes):
-                            gradient = errors[first + j] * values[i]
-                            adagrad_step(weights + start + j, &squares[start + j], gradient, rate)
-                    else:
-                        for j in range(start, start + spans[i].size):
-                            gradient = errors[first + self.outcome_view[j]] * values[i]
-                            adagrad_step(weights + j, &squares[j], gradient, rate)
-        return loss
-
-
-cdef inline void adagrad_step(
-    float* weight, float* square, float gradient, float rate
-) noexcept nogil:
-    square[0] += gradient * gradient
-    weight[0] -= rate * gradient / sqrtf(square[0])
+        cdef size_t i, j, tag, size = allowed.size if allowed.items else self.n_tags
+        if self.parts.shape[0]:
+            for i in range(size):
+                tag, shares[i] = allowed.items[i] if allowed.items else i, 0
+                for j in range(self.part_bounds[tag], self.part_bounds[tag + 1]):
+                    shares[i] += scores[self.parts[j]]
+        elif allowed.items:
+            for i in range(size):
+                shares[i] = scores[allowed.items[i]]
+        else:
+            memcpy(shares, scores, size * sizeof(float))
+        size = softmax(shares, size, beam, tags)
+        for i in range(size if allowed.items else 0):
+            tags[i] = allowed.items[tags[i]]
+        return size

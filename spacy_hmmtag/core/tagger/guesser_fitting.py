@@ -13,7 +13,7 @@ from spacy_hmmtag.core.counts.statistics import Statistics
 from spacy_hmmtag.core.counts.tag_tables import TagTables
 from spacy_hmmtag.core.tagger import tables
 from spacy_hmmtag.core.tagger.guesser_examples import LEXICONS, GuesserExamples, examples_of
-from spacy_hmmtag.core.tagger.kernels import Guesser
+from spacy_hmmtag.core.tagger.kernels import AdaGrad, Guesser
 from spacy_hmmtag.util.features import split_full_tag
 from spacy_hmmtag.util.threads import run_in_threads
 
@@ -118,17 +118,19 @@ def _fit(statistics: Statistics, *, with_raw_features: bool) -> FittedGuesser:
     tags = [counts.tags[tag] for tag in tag_ids]
     parts = tag_parts(tags, counts.prefix)
     groups = [split_full_tag(tag)[0] if parts else "" for tag in tags]
-    fitted = []
+    passes, rate, damping = RAW_FIT if with_raw_features else GOLD_FIT
     has_hints = any(counts[name] for name in (schema.HINTS, *schema.ENTRIES))
+    trials = []
     for with_hints in (False, True) if has_hints else (False,):
         examples = examples_of(statistics, tag_ids, groups, with_raw_features, with_hints)
-        guesser = _untrained(tags, parts, examples)
-        fitted.append(
-            (guesser.fit(examples, *(RAW_FIT if with_raw_features else GOLD_FIT)), guesser)
-        )
+        fitter = AdaGrad(_untrained(tags, parts, examples), examples, rate, damping)
+        trials.append((fitter.run_pass(), fitter))
     # Hints and lexicons that say nothing about tags only add noise, but it takes words to tell.
     if len(examples.feature_bounds) > MIN_WORDS_TO_JUDGE_HINTS:
-        guesser = min(fitted, key=itemgetter(0))[1]
+        fitter = min(trials, key=itemgetter(0))[1]
+    for _ in range(passes - 1):
+        fitter.run_pass()
+    guesser = fitter.guesser
     guesser.weights[:] = guesser.weights.astype(np.float16)  # as in the file, so both tag alike
     sources = LEXICONS + tables.RAW_FEATURE_TABLES if with_raw_features else LEXICONS
     return FittedGuesser(guesser, int(STALE_SHARE * sum(len(counts[name]) for name in sources)))

@@ -3,6 +3,7 @@
 include "term_columns.pxi"
 include "word_features.pxi"
 include "guesser.pxi"
+include "adagrad.pxi"
 include "unknown.pxi"
 include "lexicon.pxi"
 include "pruning.pxi"

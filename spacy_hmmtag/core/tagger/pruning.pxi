@@ -160,7 +160,7 @@ cdef class BigramPruner:
         cdef double* probabilities = &self.probabilities[0]
         cdef float* steps = &self.steps[left, 0]
         cdef Py_ssize_t right
-        self.transitions.fill_bigram(left, probabilities)
+        self.transitions.fill(min(self.transitions.order, 2), NULL, left, probabilities)
         for right in range(self.steps.shape[1]):
             steps[right] = weight * quick_log(max(probabilities[right], MIN_PROBABILITY))
         self.is_filled[left] = True

@@ -6,7 +6,15 @@ The terms are those of Equation 6 of docs/models.md, and the gradient is Equatio
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
-from spacy_hmmtag.core.kernels cimport Decoder, EncodedBatch, EncodedSentence, Node, State
+from spacy_hmmtag.core.kernels cimport (
+    Decoder,
+    EncodedBatch,
+    EncodedSentence,
+    NextTags,
+    Node,
+    State,
+    transition_to,
+)
 from spacy_hmmtag.util.memory cimport grow, release
 
 import numpy as np
@@ -123,6 +131,7 @@ cdef class Terms:
         cdef const Node* left
         cdef const Node* right
         cdef size_t state, arc
+        cdef NextTags next_tags
         cdef double probability, step
         cdef double terms[2]
         for state in range(
@@ -138,6 +147,7 @@ cdef class Terms:
                 self.lattice.neighbour_terms(left, right, terms)
                 sums[band, self.columns.before] += probability * terms[0]
                 sums[before, self.columns.after] += probability * terms[1]
-                step = self.lattice.transitions_after(source.tag_before, left.tag)[right.tag]
+                self.lattice.transitions_after(source.tag_before, left.tag, &next_tags)
+                step = transition_to(&next_tags, right.tag)
                 sums[<int>FREQUENT, self.columns.transition] += probability * max(-200.0, step)
         return 0

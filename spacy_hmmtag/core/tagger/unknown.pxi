@@ -122,19 +122,21 @@ cdef class BoundGuesser:
     cdef uint32_t[::1] ids, indices  # from its indices to ids and back, or ABSENT
     cdef uint32_t[::1] allowed, likely
     cdef float[::1] shares
+    cdef float[::1] scores  # of the outcomes, for the latest word
 
     def __init__(self, statistics, Guesser guesser):
         ids = statistics.live_ids(guesser.tags)
         indices = np.full(len(statistics.prior), ABSENT, np.uint32)
         indices[ids[ids != ABSENT]] = np.flatnonzero(ids != ABSENT)
         self.guesser, self.ids, self.indices = guesser, ids, indices
-        self.allowed, self.likely = np.empty((2, guesser.room + 1), np.uint32)
-        self.shares = np.empty(guesser.room, np.float32)
+        self.allowed, self.likely = np.empty((2, guesser.n_tags + 1), np.uint32)
+        self.shares, self.scores = np.empty((2, guesser.n_outcomes), np.float32)
 
-    cdef void add(
-        self, WordFeatures features, TagList ids, TagVector* vector, double mass, double beam
-    ) noexcept nogil:
-        """Add `mass` times its prediction among the tags with these ids."""
+    cdef void read(self, WordFeatures features) noexcept nogil:
+        self.guesser.score(features.items, features.size, &self.scores[0])
+
+    cdef void add(self, TagList ids, TagVector* vector, double mass, double beam) noexcept nogil:
+        """Add `mass` times its prediction for the word that it read, among these tags."""
         cdef TagList allowed = TagList(NULL, 0)
         cdef size_t i, size
         if ids.items:
@@ -144,8 +146,8 @@ cdef class BoundGuesser:
             allowed.size += self.indices[ids.items[i]] != ABSENT
         if allowed.items and not allowed.size:
             return
-        size = self.guesser.predict(
-            features.items, features.size, allowed, beam, &self.likely[0], &self.shares[0]
+        size = self.guesser.likely_tags(
+            &self.scores[0], allowed, beam, &self.likely[0], &self.shares[0]
         )
         for i in range(size):
             if self.ids[self.likely[i]] != ABSENT:
@@ -157,6 +159,10 @@ cdef class Guesses(UnknownWords):
 
     cdef WordFeatures features
     cdef BoundGuesser gold, raw
+    # The word that they have read, which is guessed again for each of its classes.
+    cdef const WordType* form
+    cdef uint32_t version
+    cdef double gold_share
 
     def __init__(self, statistics, Guesser gold not None, Guesser raw):
         self.reads_word_alone = True
@@ -169,12 +175,20 @@ cdef class Guesses(UnknownWords):
         self, const WordType* form, TagVector* vector, double mass, double beam
     ) except -1 nogil:
         """Mix the two by equation 8. Varied contexts in raw text favour the raw-text guesser."""
-        cdef double gold_share = 1
+        if form != self.form or form.version != self.version:
+            self.read(form)
+        self.gold.add(self.allowed, vector, mass * self.gold_share, beam)
+        if self.raw is not None:
+            self.raw.add(self.allowed, vector, mass * (1 - self.gold_share), beam)
+        return 0
+
+    cdef int read(self, const WordType* form) except -1 nogil:
+        self.form, self.gold_share = NULL, 1
         self.features.extract(form)
+        self.gold.read(self.features)
         if self.raw is not None:
-            gold_share = GOLD_GUESSER_SHARE * (1 - self.features.raw_reliability(form))
-        self.gold.add(self.features, self.allowed, vector, mass * gold_share, beam)
-        if self.raw is not None:
+            self.gold_share = GOLD_GUESSER_SHARE * (1 - self.features.raw_reliability(form))
             self.features.add_raw_features(form)
-            self.raw.add(self.features, self.allowed, vector, mass * (1 - gold_share), beam)
+            self.raw.read(self.features)
+        self.form, self.version = form, form.version
         return 0

@@ -15,6 +15,7 @@ cdef enum:
     ATTACHES = 2  # to the character before it, as an accent or a skin tone does
     EMOJI = 4
     UNSPACED = 8  # its script puts no spaces between words
+    STABLE = 16  # a letter that folding and spelling leave alone, whatever stands beside it
 
 
 cdef struct Character:

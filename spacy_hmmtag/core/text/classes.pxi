@@ -6,7 +6,7 @@ from libc.stdlib cimport calloc
 import sys
 import unicodedata
 
-from spacy_hmmtag.core.words.folding import FULL_WIDTH, FULL_WIDTH_SHIFT
+from spacy_hmmtag.core.words.folding import FULL_WIDTH, FULL_WIDTH_SHIFT, is_stable
 from spacy_hmmtag.util.scripts import attaches, is_emoji, is_unspaced
 
 # Marks that are cut alike. A treebank may have only one spelling, and its users' text the others.
@@ -46,7 +46,7 @@ cdef uint8_t flags_of(uint32_t code) except 0 nogil:
 cdef Character describe_character(str character) except *:
     cdef uint8_t flags = KNOWN
     flags |= ATTACHES * attaches(character) | EMOJI * is_emoji(character)
-    flags |= UNSPACED * is_unspaced(character)
+    flags |= UNSPACED * is_unspaced(character) | STABLE * is_stable(character)
     if ord(character) in FULL_WIDTH:
         character = chr(ord(character) - FULL_WIDTH_SHIFT)
     character = PLAIN_MARKS.get(character, character)

@@ -11,6 +11,8 @@ FULL_WIDTH_SHIFT = 0xFEE0
 
 NARROW = {code: code - FULL_WIDTH_SHIFT for code in FULL_WIDTH}
 NARROW[ord("’")] = ord("'")
+_JAMO = range(0x1100, 0x1200)  # the letters that compose into Korean syllables
+_FIRST_VARIANT = 0xF900  # from here on are ligatures, full-width letters and the like
 _DIGIT = re.compile(r"\d")
 _URL = re.compile(
     r"[a-z]{2,8}://.|www\.[\w-]+\.|[\w.-]+\.(?:com|org|net|edu|gov)(?:\.[a-z]{2})?(?:/|$)",
@@ -21,6 +23,16 @@ _EMAIL = re.compile(r"[^@]+@[^\W\d_]")
 
 def compose(word: str) -> str:
     return unicodedata.normalize("NFC", word)
+
+
+def is_stable(character: str) -> bool:
+    """Return whether it is a letter that neither composes with the one before nor is respelled."""
+    return (
+        character.isalpha()
+        and ord(character) < _FIRST_VARIANT
+        and ord(character) not in _JAMO
+        and compose(character) == character
+    )
 
 
 def fold(word: str) -> str:

@@ -1,5 +1,7 @@
 from libc.stdint cimport uint32_t
 
+from spacy_hmmtag.util.strings cimport Text
+
 
 cdef enum Case:
     UNCAPITALISED, CAPITALISED, ALL_CAPITALS
@@ -10,6 +12,7 @@ cdef enum:
 
 
 cdef uint32_t character_class(uint32_t character) noexcept nogil
+cdef bint may_need_folding(Text word) except -1 nogil
 
 
 cdef inline bint is_wide(uint32_t character) noexcept nogil:

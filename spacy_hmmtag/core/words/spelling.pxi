@@ -60,14 +60,14 @@ cdef size_t write_shape(const uint32_t* text, size_t length, uint32_t* shape) no
     return size
 
 
-cdef bint may_need_folding(Text word) noexcept nogil:
+cdef bint may_need_folding(Text word) except -1 nogil:
     """Return False if `fold` and a `Spelling` without a mapping are sure to leave the word."""
     cdef uint32_t character, previous = 0
     cdef int digits = 0
     cdef Py_ssize_t i
     for i in range(word.length):
         character = character_at(word, i)
-        if character >= 0x300 and not 0x4E00 <= character <= 0x9FFF:
+        if character >= 0x300 and not flags_of(character) & STABLE:
             return True
         if character in (0xAD, 0x132, 0x133):  # a soft hyphen, or a ligature
             return True

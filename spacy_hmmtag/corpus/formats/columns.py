@@ -287,7 +287,8 @@ class Columns(LineFormat):
         if table.has_header and table.preamble in verbatim and added:
             header = split_end(verbatim[table.preamble])[0].rstrip(" ")
             names = added if len(columns) > 1 or table.has_tag_column else ["tag"]
-            header = table.delimiter.join([header, *new_headings(names, table.split(header))])
+            names = new_headings(names, table.split(header) or [])
+            header = table.delimiter.join([header, *names])
             verbatim[table.preamble] = with_text(verbatim[table.preamble], header)
         for rows, sentence in zip(groups, sentences, strict=True):
             for (number, row), word in zip(rows.items(), sentence.words, strict=True):

@@ -22,7 +22,7 @@ from spacy_hmmtag.stages.tokens.kernels import (
     count_spaced,
     count_units,
 )
-from spacy_hmmtag.stages.tokens.tables import NUMBERS, READING_FACTS, TABLES, TOKEN_FACTS
+from spacy_hmmtag.stages.tokens.tables import NUMBERS, TABLES, TOKEN_FACTS
 from spacy_hmmtag.stages.tokens.unspaced.counting import count_characters
 from spacy_hmmtag.stages.tokens.unspaced.segmenting import best_words
 from spacy_hmmtag.stages.tokens.unspaced.variants import Variants
@@ -35,7 +35,7 @@ class Tokens(Stage[TextDraft]):
 
     name, column, needs, setting = "tokens", "word", ("likely end",), "tokenization"
     tables, numbers = TABLES, NUMBERS
-    slots = MappingProxyType({TOKEN_FACTS: schema.TOKENS, READING_FACTS: schema.TOKENS})
+    slots = MappingProxyType({TOKEN_FACTS: schema.TOKENS})
 
     def count(self, gold: GoldBatch) -> None:
         counts, amount = gold.counts, gold.amount

@@ -46,4 +46,4 @@ TABLES = (
 )
 NUMBERS = {"window": N_HASHES, "token": N_HASHES, "attachment": 4, "name": 256, **unspaced.NUMBERS}
 
-TOKEN_FACTS, READING_FACTS = "tokens", "readings"  # slots of the word store
+TOKEN_FACTS = "tokens"  # a slot of the word store

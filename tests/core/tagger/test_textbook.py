@@ -66,6 +66,16 @@ def test_transition_smoothing(order, smoothing, sentence_end):
         assert_same_scores(seed, "bigram", order=order, **settings)
 
 
+@pytest.mark.parametrize("order", [2, 3])
+def test_transitions_among_too_many_tags_to_cache(order):
+    sents = random_sents(0) + [[(f"w{i}", f"T{i}"), (f"w{i + 1}", f"T{i + 1}")] for i in range(200)]
+    model = trained(sents, "bigram", order=order, transition_smoothing="witten_bell", **EXACT)
+    reference = Textbook(sents, model.settings)
+    for sent in [*sents[:10], sents[-1] + sents[0], sents[0][::-1]]:
+        words, tags = map(list, zip(*sent, strict=True))
+        assert model.log_probability(words, tags) == pytest.approx(reference.score(words, tags))
+
+
 @pytest.mark.parametrize("smoothing", ["none", "add_k"])
 @pytest.mark.parametrize("unknown", UNKNOWN)
 @pytest.mark.parametrize("preset", ["bigram", "arc", "mfm"])

@@ -181,3 +181,14 @@ def test_multiword_rules():
     for _ in ("lo", "rlo"):
         share = (2 + 2 * share) / (3 + 2)
     assert model.readings("verlo")[0] == (pytest.approx(share), ("ver", "él"))
+
+
+def test_a_token_keeps_its_three_best_readings_that_fit():
+    model = MultiwordModel(Model().counts.copy())
+    for count, last in enumerate(("a", "b", "c", "d"), 1):
+        model.add("darlo", ("dar", last), count * 1_000_000)
+    model.add("lo", ("x", "y"), 1_000_000)
+    assert model.readings("darlo") == [
+        (pytest.approx(count / 10), ("dar", last)) for count, last in [(4, "d"), (3, "c"), (2, "b")]
+    ]
+    assert model.readings("mano") == model.readings("x") == []

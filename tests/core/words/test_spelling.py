@@ -1,7 +1,9 @@
 """The setting `spelling`, and the invisible characters and ligatures that any model reads past."""
 
 import pickle
+import sys
 from dataclasses import replace
+from unicodedata import normalize
 
 import french as french_treebank
 import pytest
@@ -10,8 +12,9 @@ from hypothesis import strategies as st
 
 from spacy_hmmtag import Model, Sentence, Word, load
 from spacy_hmmtag.core.bulk.batch import tagged_batches
+from spacy_hmmtag.core.words.folding import fold, is_stable
 from spacy_hmmtag.engine.operations import count_gold
-from spacy_hmmtag.util.spelling import Spelling
+from spacy_hmmtag.util.spelling import NO_MAPPING, Spelling
 
 OLD = {"ſ": "s", "v": "u"}
 
@@ -105,3 +108,12 @@ def test_words_that_an_older_format_counted_as_written_stay_known_and_can_be_for
     assert french.tag(["ﬁ\u00adn"]) == ["Odd"]
     french.forget(sentences, 9)
     assert french.counts == before.counts
+
+
+def test_a_stable_letter_is_left_alone_beside_any_other():
+    characters = list(map(chr, range(sys.maxunicode + 1)))
+    composing = {part for each in characters for part in normalize("NFD", each)[1:]}
+    stable = "".join(filter(is_stable, characters[0x300:]))
+    assert set(stable) >= set("жλשبก語한")
+    assert composing.isdisjoint(stable)
+    assert fold(stable) == NO_MAPPING(stable) == stable

@@ -32,7 +32,7 @@ cdef struct PossibleWord:
     bint is_in_one_chunk
     # A token may be rewritten as several words. They follow each other, and have the same gaps.
     float reading_score  # the logarithm of the probability of this reading of the token
-    uint32_t rewriting  # its number, or 0 for a token that is one word
+    uint32_t rewriting  # its rule, or BOUNDARY for a token that is one word
     uint32_t n_to_come
     bint continues
 

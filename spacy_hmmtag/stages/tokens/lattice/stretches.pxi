@@ -7,12 +7,9 @@ cimport cython
 from libc.math cimport log
 from libc.stdint cimport uint32_t
 
-
-from spacy_hmmtag.core.kernels cimport WordStore
+from spacy_hmmtag.core.kernels cimport BOUNDARY
 from spacy_hmmtag.util.hashing cimport hash_text
 from spacy_hmmtag.util.memory cimport grow, release
-
-from spacy_hmmtag.stages.tokens import tables
 
 
 cdef enum:
@@ -29,8 +26,6 @@ cdef inline bint is_long_enough(const Unit* units, Py_ssize_t start, Py_ssize_t 
 cdef class Stretches:
     """Chooses the words of a batch of units, for one thread."""
 
-    cdef WordStore words
-    cdef size_t slot
     cdef MultiwordModel multiword
     cdef ListedWords listed
     cdef WordLattice lattice
@@ -38,11 +33,9 @@ cdef class Stretches:
     cdef size_t text_size
     cdef Py_ssize_t* unit_at  # for each gap of the stretch, the unit that it comes before
     cdef PossibleWord* plain  # its possible words before any is rewritten
-    cdef list rewritings  # the words of each, by `PossibleWord.rewriting`
 
     def __init__(self, workspace):
-        self.words, self.multiword = workspace.words, MultiwordModel(workspace.counts)
-        self.slot, self.listed = self.words.slot(tables.READING_FACTS), ListedWords(workspace)
+        self.multiword, self.listed = MultiwordModel(workspace.counts), ListedWords(workspace)
 
     def __dealloc__(self):
         release(self.text)
@@ -62,12 +55,13 @@ cdef class Stretches:
         cdef dict rewritten = {}
         cdef Py_ssize_t i, first, end = 0, start, stop, done
         cdef Unit* items = units.items
+        cdef Readings readings
         for i in range(len(units.forms) if self.multiword.rules.n_rows else 0):
-            readings = self.readings_of(units.forms[i], False)
-            if readings is not None:
-                rewritten[i] = readings[0][1]
-                items[i].is_doubtful |= len(readings) > 1
-                units.has_doubts |= len(readings) > 1
+            token = self.read(units, i, i + 1, &readings)
+            if readings.size > 1:
+                items[i].is_doubtful = units.has_doubts = True
+            elif readings.size and not items[i].is_doubtful:
+                rewritten[i] = self.multiword.words_of(token, readings.rules[0])
         for length in units.lengths if units.has_doubts else ():
             first, end = end, end + length
             i = done = first
@@ -82,14 +76,16 @@ cdef class Stretches:
                 if self.lattice is None:
                     self.lattice = WordLattice.for_spaced_text(workspace)
                 self.search(units, start, stop, start == first, stop == end, runs, rewritten)
-        return runs, {at: words for at, words in rewritten.items() if len(words) > 1}
+        return runs, rewritten
 
-    cdef readings_of(self, str token, bint is_piece):
-        """Return the `readings` of a token, or None if it is one word or the user says so."""
-        if is_piece and not self.multiword.has_rule_for(token):  # keeps it out of the store
-            return None
-        readings = self.multiword.stored_readings(token, self.words, self.slot)
-        return None if readings is None or self.listed.is_one_word(token) else readings
+    cdef str read(self, Units units, Py_ssize_t first, Py_ssize_t end, Readings* readings):
+        """Return the token that some units spell, and write its readings. A listed one has none."""
+        cdef str token = units.forms[first] if end == first + 1 else "".join(units.forms[first:end])
+        token = composed(token)
+        self.multiword.find_readings(token, readings)
+        if readings.size and self.listed.is_one_word(token):
+            readings.size = 0
+        return token
 
     cdef int search(
         self, Units units, Py_ssize_t start, Py_ssize_t stop, bint opens, bint closes,
@@ -112,7 +108,8 @@ cdef class Stretches:
             if end > first + 1:
                 runs.append((first, end))
             if span.rewriting:
-                rewritten[first] = self.rewritings[span.rewriting]
+                token = composed("".join(units.forms[first:end]))
+                rewritten[first] = self.multiword.words_of(token, span.rewriting)
         return 0
 
     cdef int spell(
@@ -152,34 +149,45 @@ cdef class Stretches:
         return 0
 
     cdef int add_rewritings(self, Units units, PossibleWords possible) except -1:
-        """Replace each possible word by its readings. One of several words is a chain of them."""
-        cdef size_t i, size = possible.size
-        cdef PossibleWord word, part
+        """Replace each possible word by its readings."""
+        cdef size_t i, j, size = possible.size
+        cdef PossibleWord word
+        cdef Readings readings
+        cdef Py_ssize_t first, end
+        cdef str token
         self.plain, possible.items, possible.size = possible.items, self.plain, 0
-        self.rewritings = [None]
         for i in range(size):
-            word, readings = self.plain[i], None
+            word, readings.size = self.plain[i], 0
             word.is_settled = False
             if word.is_in_one_chunk:
-                token = "".join(units.forms[self.unit_at[word.start]:self.unit_at[word.end]])
-                readings = self.readings_of(token, True)
-            if readings is None:
+                first, end = self.unit_at[word.start], self.unit_at[word.end]
+                token = self.read(units, first, end, &readings)
+            if not readings.size:
                 possible.append(word)
-                continue
-            for share, forms in readings:
-                part = word
-                part.reading_score = log(share)
-                if len(forms) == 1:
-                    possible.append(part)
-                    continue
-                part.rewriting, part.n_to_come = len(self.rewritings), len(forms)
-                self.rewritings.append(forms)
-                for form in forms:
-                    part.first, part.n_to_come = self.text_size, part.n_to_come - 1
-                    self.write(form)
-                    part.size = self.text_size - part.first
-                    part.code = hash_text(self.text + part.first, part.size)
-                    possible.append(part)
-                    part.continues = True
+            for j in range(readings.size):
+                word.reading_score, word.rewriting = log(readings.shares[j]), readings.rules[j]
+                if word.rewriting == BOUNDARY:
+                    possible.append(word)
+                else:
+                    self.add_chain(token, word, possible)
         possible.text = self.text
+        return 0
+
+    cdef int add_chain(self, str token, PossibleWord word, PossibleWords possible) except -1:
+        """Add the words into which `word.rewriting` turns the token, one after the other."""
+        cdef Rule rule = self.multiword.rule(word.rewriting)
+        cdef size_t i
+        word.first, word.n_to_come = self.text_size, rule.n_words
+        self.write(token)
+        self.text_size -= rule.n_lost
+        self.text = <uint32_t*>grow(self.text, (self.text_size + rule.length) * sizeof(uint32_t))
+        for i in range(rule.n_lost + 1, rule.length + 1):
+            if i < rule.length and rule.text[i] != c"\t":
+                self.text[self.text_size] = lattice_code(rule.text[i])
+                self.text_size += 1
+                continue
+            word.size, word.n_to_come = self.text_size - word.first, word.n_to_come - 1
+            word.code = hash_text(self.text + word.first, word.size)
+            possible.append(word)
+            word.first, word.continues = self.text_size, True
         return 0

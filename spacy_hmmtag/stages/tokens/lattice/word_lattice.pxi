@@ -27,7 +27,6 @@ from spacy_hmmtag.core.kernels cimport (
     find1,
     find2,
     home,
-    log_transitions,
     store_of,
     symbol_of,
 )
@@ -364,7 +363,7 @@ cdef class WordLattice:
             0,
             log_joint - (self.log_prior[tag] if tag else 0),
             -INFINITY,
-            log_transitions(self.transitions, BOUNDARY, tag),
+            self.transitions.after_unseen(tag),
             [NULL, NULL],
         )
         cdef Key key = Key(self.spans[self.n_spans - 1].symbol, tag, 0, 0)

@@ -181,6 +181,18 @@ def test_a_typo_is_believed_once_it_recurs_and_makes_no_rule(paradigms):
     assert analyse(paradigms, "flawn")[0].lemma == "flawn"
 
 
+def test_a_lexicon_says_which_recurring_typos_are_real_words(paradigms):
+    typos = {"lawn": "law", "laww": "law"}
+    for form, lemma in [*typos.items()] * 2:
+        paradigms.learn([Sentence([Word(form, "N", "NOUN", "Number=Sing|Typo=Yes", lemma)])])
+    paradigms.learn([[(form, "N", "NOUN")] for form in typos], weight=5)
+    assert [analyse(paradigms, form)[0].lemma for form in typos] == ["lawn", "laww"]
+    nouns = [noun(stem) for stem in stems(6, 40)]
+    paradigms.learn([Sentence([word]) for word in nouns])
+    paradigms.add_lexicon([(each, each, "NOUN") for each in ("lawn", *(w.form for w in nouns))])
+    assert [analyse(paradigms, form)[0].lemma for form in typos] == ["lawn", "law"]
+
+
 def test_a_corrected_model_equals_its_reloaded_copy(paradigms):
     forms = [*stems(6, 8), *(each + "s" for each in stems(6, 8)), "listed"]
     paradigms.add_lexicon([("listed", "list", "VERB"), (forms[0], forms[0], "NOUN")])

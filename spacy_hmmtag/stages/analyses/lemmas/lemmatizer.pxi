@@ -196,11 +196,32 @@ cdef class Lemmatizer:
             vote *= 1 if each.word_class in ("", upos, tag) else OTHER_TAG
             vote *= 1 if each.feats in ("?", feats) or feats == "?" else LISTED_WITH_OTHER_FEATS
             trusts[lemma] = max(vote, trusts.get(lemma, 0))
+        if self.paradigms.lexicons.has_entries() and not trusted:  # which would show a real word
+            if lemma := self.corrected(word, plain_word, row, tag):
+                self.is_fleeting = True
+                return composed(lemma)
         if has_class and (best := leader(votes)) is not None:
             return composed(best)  # a change of case may leave a letter and its accent apart
         self.is_fleeting = True
         allowed = trusted.union(votes) if has_class and trusted else trusted
         return composed(self.guesser.choose(word, plain_word, names, votes, trusts, allowed))
+
+    cdef str corrected(self, str word, str plain_word, const Row* row, str tag):
+        """Return the lemma of a word that was only ever a typo with this tag, and more than once.
+
+        Its features may not show that, if text without features had the word more often.
+        """
+        cdef Analysis each
+        cdef size_t i
+        best = (UNIT, "")
+        for i in range(row.size):
+            each = self.rules.analysis(cell_at(row, i).outcome)
+            if (each.tag or each.word_class) == tag:
+                if not each.is_typo:
+                    return ""
+                if cell_at(row, i).count > UNIT:
+                    best = max(best, (cell_at(row, i).count, each.edit.apply(word, plain_word)))
+        return best[1]
 
     cdef str taught(self, str word, const uint32_t* line):
         """Return the lemma that the word was given, without a tag, between the same two words."""

@@ -36,6 +36,9 @@ cdef class Lexicons:
         self.tables.spelled = store_of(counts, schema.LISTED_ANALYSES)
         self.tables.hashed = store_of(counts, schema.HASHED_ANALYSES)
 
+    cdef inline bint has_entries(self) noexcept nogil:
+        return self.tables.spelled.n_rows or self.tables.hashed.n_rows
+
     cdef inline bint has(self, uint64_t code) noexcept nogil:
         cdef const Row* rows[2]
         return find_entries(self.tables, self.symbols, code, rows) > 0

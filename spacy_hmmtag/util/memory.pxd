@@ -1,7 +1,7 @@
 """Growable C arrays. Each block remembers its capacity in a header just before its data."""
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
-from libc.stdlib cimport free, realloc
+from libc.stdlib cimport calloc, free, realloc
 
 
 cdef extern from *:
@@ -10,6 +10,12 @@ cdef extern from *:
     #define hmmtag_prefetch(address) __builtin_prefetch(address)
     #else
     #define hmmtag_prefetch(address)
+    #endif
+    #if defined(__linux__)
+    #include <sys/mman.h>
+    #define hmmtag_ask_for_huge_pages(address, size) madvise(address, size, MADV_HUGEPAGE)
+    #else
+    #define hmmtag_ask_for_huge_pages(address, size)
     #endif
     #if defined(__SANITIZE_ADDRESS__)
     #include <sanitizer/asan_interface.h>
@@ -22,10 +28,25 @@ cdef extern from *:
     void forbid "ASAN_POISON_MEMORY_REGION"(const void* address, size_t size) noexcept nogil
     void allow "ASAN_UNPOISON_MEMORY_REGION"(const void* address, size_t size) noexcept nogil
     void prefetch "hmmtag_prefetch"(const void* address) noexcept nogil
+    void ask_for_huge_pages "hmmtag_ask_for_huge_pages"(void* address, size_t size) noexcept nogil
 
 
 cdef enum:
     HEADER = 16
+    PAGE_BYTES = 4096
+    HUGE_PAGE_BYTES = 1 << 21
+
+
+cdef inline void* zeros_for_hashing(size_t size) noexcept nogil:
+    """Return zeroed memory for a hash table, which `free` releases, or NULL if there is none."""
+    cdef volatile char* block = <char*>calloc(size, 1)
+    cdef size_t page, skipped = -<size_t>block % HUGE_PAGE_BYTES
+    if block and size >= skipped + HUGE_PAGE_BYTES:  # which fault less, and are quicker to find
+        ask_for_huge_pages(<char*>block + skipped, size - skipped & ~<size_t>(HUGE_PAGE_BYTES - 1))
+    # A new page that is read before it is written costs the system two faults in place of one.
+    for page in range(size // PAGE_BYTES if block else 0):
+        block[page * PAGE_BYTES] = 0
+    return <void*>block
 
 
 cdef inline void* grow(void* data, size_t size) except NULL nogil:

@@ -3,11 +3,11 @@
 cimport cython
 from cpython.unicode cimport PyUnicode_AsUCS4
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from spacy_hmmtag.util.hashing cimport hash_text
-from spacy_hmmtag.util.memory cimport grow, release
+from spacy_hmmtag.util.memory cimport grow, release, zeros_for_hashing
 from spacy_hmmtag.util.strings cimport as_string
 
 import numpy as np
@@ -105,7 +105,7 @@ cdef class Symbols:
 
     cdef int rehash(self, size_t capacity) except -1 nogil:
         """Rebuild the hash table with `capacity` buckets, which must be a power of two."""
-        cdef Bucket* buckets = <Bucket*>calloc(capacity, sizeof(Bucket))
+        cdef Bucket* buckets = <Bucket*>zeros_for_hashing(capacity * sizeof(Bucket))
         cdef size_t i, slot
         if buckets == NULL:
             with gil:
@@ -140,11 +140,17 @@ cdef class Symbols:
 
     def extend(self, const uint32_t[::1] text, const int64_t[::1] ends):
         """Add the strings that lie end to end in `text`, given where each ends."""
-        cdef Py_ssize_t i, start = 0
+        cdef uint64_t[::1] codes = np.empty(len(ends), np.uint64)
+        cdef Py_ssize_t i, start = 0, size = len(ends)
         with nogil:
-            self.reserve(ends.shape[0])
-            for i in range(ends.shape[0]):
-                self.add(&text[start], ends[i] - start)
+            self.reserve(size)
+            self.text = <uint32_t*>grow(self.text, (self.starts[self.size] + text.shape[0]) * 4)
+            for i in range(size):
+                codes[i], start = hash_text(&text[start], ends[i] - start), ends[i]
+            start = 0
+            for i in range(size):
+                fetch_symbol(self, codes[min(i + LOOK_AHEAD, size - 1)])
+                self.add_hashed(&text[start], ends[i] - start, codes[i])
                 start = ends[i]
 
     def strings(self, const uint32_t[::1] ids):

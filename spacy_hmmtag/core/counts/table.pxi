@@ -1,10 +1,10 @@
 """A sparse table of counts: a key of up to four ids -> outcome -> count."""
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free
 from libc.string cimport memcpy, memmove
 
-from spacy_hmmtag.util.memory cimport grow, prefetch, release
+from spacy_hmmtag.util.memory cimport grow, prefetch, release, zeros_for_hashing
 
 import numpy as np
 
@@ -14,7 +14,6 @@ cdef enum:
     MAX_POOL_SIZE = 0x7FFFFFFF
     LOOK_AHEAD = 16  # how many cells ahead a slot is prefetched
     SHARED_BITS = 10
-    PAGE_BYTES = 4096
     FILLED_PERCENT = 72  # of the slots, in a table that has just been loaded
     MAX_FILLED_PERCENT = 82
 
@@ -31,16 +30,12 @@ cdef int allocate(Store* store, size_t n_rows, size_t pool_size) except -1 nogil
     cdef size_t capacity = n_rows * 100 // FILLED_PERCENT + 8
     cdef size_t n_shared = (capacity > 1 << SHARED_BITS) << SHARED_BITS
     cdef uint64_t* pool = <uint64_t*>grow(NULL, (pool_size + items_for(1)) * 8)
-    cdef char* slots = <char*>calloc(capacity * store.stride + sizeof(Slot) + 4 * n_shared, 1)
+    cdef size_t size = capacity * store.stride + sizeof(Slot) + 4 * n_shared
+    cdef char* slots = <char*>zeros_for_hashing(size)
     if slots == NULL:
         release(pool)
         with gil:
             raise MemoryError()
-    # A new page that is read before it is written costs the system two faults in place of one.
-    cdef volatile char* first_bytes = slots
-    cdef size_t page
-    for page in range(capacity * store.stride // PAGE_BYTES):
-        first_bytes[page * PAGE_BYTES] = 0
     (<Row*>pool)[0] = Row(0, 0, 0, 0)
     store.slots, store.pool, store.capacity = slots, pool, capacity
     store.shared = <uint32_t*>(slots + capacity * store.stride + sizeof(Slot)) if n_shared else NULL
@@ -261,7 +256,7 @@ cdef class Table:
         cdef size_t all_bytes = size + (4 << SHARED_BITS) * (self.store.shared != NULL)
         store.pool = <uint64_t*>grow(store.pool, self.store.pool_size * 8)
         cdef uint64_t* pool = store.pool
-        cdef char* slots = <char*>calloc(all_bytes, 1)
+        cdef char* slots = <char*>zeros_for_hashing(all_bytes)
         if slots == NULL:
             raise MemoryError()
         free(store.slots)

@@ -4,6 +4,7 @@ The file holds only data, so opening it runs no code.
 """
 
 import hashlib
+import os
 import struct
 import zlib
 from collections.abc import Callable
@@ -22,6 +23,7 @@ from spacy_hmmtag.core.limits import MAX_TAGS, MAX_UNPACKED_BYTES
 from spacy_hmmtag.core.settings import changed
 from spacy_hmmtag.core.tagger.guesser_fitting import FittedGuesser, Guessers, tag_parts
 from spacy_hmmtag.core.tagger.kernels import Guesser
+from spacy_hmmtag.core.tagger.tables import TABLES as TAGGER_TABLES
 from spacy_hmmtag.engine.state import Credit, ModelState, no_guessers
 from spacy_hmmtag.engine.storage.packing import (
     Budget,
@@ -86,6 +88,7 @@ def read(path: Path, *, is_trusted: bool = False) -> ModelState:
     """Return the state that is saved in the model file at `path`.
 
     A table is checked as it is unpacked, so only a trusted file's can wait until they are needed.
+    Such a file is the package's own, whose checksum the installer has checked.
     """
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder, not a model file. {_remedy_for(path)}")
@@ -101,7 +104,10 @@ def read(path: Path, *, is_trusted: bool = False) -> ModelState:
         )
     with path.open("rb") as file:
         _check_magic(file.peek(len(MAGIC)), str(path))  # before reading what may be a huge corpus
-        return parse(file.read(), str(path), is_trusted=is_trusted)
+        # A size spares a copy of the whole file, but a pipe has none.
+        return parse(
+            file.read(os.fstat(file.fileno()).st_size or -1), str(path), is_trusted=is_trusted
+        )
 
 
 def _remedy_for(folder: Path) -> str:
@@ -131,7 +137,8 @@ def parse(data: bytes, name: str, *, is_trusted: bool = False) -> ModelState:
         )
     body = memoryview(data)[HEADER.size :]
     try:
-        require(version > 0 and hashlib.sha256(body).digest() == checksum, "its checksum is wrong")
+        is_whole = is_trusted or hashlib.sha256(body).digest() == checksum
+        require(version > 0 and is_whole, "its checksum is wrong")
         is_large = len(data) > MIN_BYTES_FOR_THREADS
         content = msgpack.unpackb(body)
         # The checksum leaves the version out.
@@ -176,10 +183,12 @@ def _unpack_state(content: Any, *, is_trusted: bool, is_large: bool) -> ModelSta
         n_tags = len(counts.tag_set(schema.tag_set_of(name)).tags)
         bounds = [schema.bound(field, n_symbols, n_tags) for field, _ in schema.fields(name)]
         counts.defer(name, partial(_unpack_table, tables[name], budget, bounds))
+    # Every stage may use the tagger, whose guesser reads the lexicons.
+    at_once = {*TAGGER_TABLES, *schema.ENTRIES} if is_trusted else known
     jobs: list[Callable[[], object]] = [
         partial(unpack_symbols, content["symbols"], budget, counts.symbols),
         *(partial(unpack_guessers, prefix) for prefix in prefixes),
-        *(partial(counts.__getitem__, name) for name in largest_first if not is_trusted),
+        *(partial(counts.__getitem__, name) for name in largest_first if name in at_once),
     ]
     run_in_threads(jobs, None if is_large else 1)
     require(len(counts.symbols) == n_symbols, "the strings are malformed")

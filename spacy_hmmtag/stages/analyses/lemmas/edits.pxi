@@ -163,7 +163,7 @@ cdef str cased(str stem, Casing casing):
         return stem
     if casing == UPPER_CASED:
         return stem.upper()
-    lower = stem.replace("İ", "i").lower()
+    cdef str lower = (stem.replace("İ", "i") if "İ" in stem else stem).lower()
     return lower if casing == LOWER_CASED else stem[:1].upper() + lower[1:]
 
 

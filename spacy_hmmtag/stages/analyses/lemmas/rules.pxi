@@ -147,6 +147,8 @@ cdef class EditRules:
 
     cdef uint32_t number_of(self, str lost, str gained) except? 0:
         cdef size_t size = len(self.listed)
+        if size and not (lost or gained):
+            return NO_CHANGE
         number = self.numbers.setdefault((lost, gained), size)
         if number == size:
             self.shares.mass = <double*>grow(self.shares.mass, (size + 1) * sizeof(double))

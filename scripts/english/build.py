@@ -101,7 +101,9 @@ def taught(labels, lexicon):
 
 def counted(train, sources, weights, lexicon):
     model = Model(**SETTINGS)
-    model.learn([*train, *variations.measures(), *variations.possessives()])
+    model.learn(
+        [*train, *variations.measures(), *variations.possessives(), *variations.technical_ends()]
+    )
     model.add_lexicon(lexicon)
     model.add_dictionary(splitting.abbreviations() | splitting.whole_words(train, lexicon))
     model.configure(sentence_edges=False)  # which would be those of our own splitting

@@ -15,6 +15,7 @@ MAX_STATEMENT = 14  # words
 FINITE = ("VBD", "VBZ", "VBP", "MD")
 CLAUSE_EDGES = ("PUNCT", "CCONJ", "SCONJ")
 UNITS = "g kg mg oz lb lbs m cm mm km nm ft l ml mph kph ms min h GB MB KB TB Hz kHz MHz GHz kW mA"
+REFERENCES = "Fig. Eq. Sec. Vol. p. ch."
 DAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
 
 
@@ -90,3 +91,12 @@ def possessives():
     for day in DAYS.split() * 10:
         words = [Word(each) for each in ("in", day, "'s", "paper")]
         yield Sentence(words, text=f"in {day}'s paper", ends_known=False)
+
+
+def technical_ends():
+    """Yield sentences without tags that show which stops after numbers and degrees are ends."""
+    texts = [f"See {name} {number}|." for name in REFERENCES.split() for number in range(1, 9)]
+    texts += [f"Heat to {number} °|{scale}|." for scale in "CF" for number in (4, 20, 37, 90, 350)]
+    texts += [f"{heading}|: 1|. Mix it|." for heading in ("Steps", "They are", "To do") * 2]
+    for text in texts:
+        yield Sentence(list(map(Word, text.replace("|", " ").split())), text.replace("|", ""))

@@ -12,7 +12,7 @@ ROLES = re.compile(
     | (?P<quote>["“][.,]?)
     | (?P<citation>{_CITATION})
     | (?P<label>\(?(?:\d{{1,3}}(?:\.\d{{1,3}})*|{_ROMAN}|[a-z])(?:\.\)?|\)))
-    | (?P<initials>\W*(?:(?:[^\W\d_]{{1,2}}\.-?){{2,}}|[^\W\d_]\.))
+    | (?P<initials>[^\w°]*(?:(?:[^\W\d_]{{1,2}}\.-?){{2,}}|[^\W\d_]\.))
     """,
     re.VERBOSE,
 )

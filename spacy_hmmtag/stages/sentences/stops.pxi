@@ -163,7 +163,7 @@ cdef class Stops:
         cdef int capital = NO_CAPITAL
         if not has_initials(chunk[1].type):
             capital = self.abbreviations.capital_of(chunk + 1)
-        if capital == STARTER and (word.is_listed or chunk.type.case != LOWER_CASE):
+        if capital == STARTER:
             return SURE
         if word.is_listed or odds == -INFINITY:
             odds = -INFINITY

@@ -88,7 +88,7 @@ def read(path: Path, *, is_trusted: bool = False) -> ModelState:
     """Return the state that is saved in the model file at `path`.
 
     A table is checked as it is unpacked, so only a trusted file's can wait until they are needed.
-    Such a file is the package's own, whose checksum the installer has checked.
+    Such a file is the package's own. Its checksum is skipped, as zlib still checks each array.
     """
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder, not a model file. {_remedy_for(path)}")

@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import french as french_treebank
@@ -18,6 +19,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+# A shell's background job ignores Ctrl-C, and so would the processes that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 TOY_TEXT = """
 the/DT/DET dog/NN/NOUN barks/VBZ/VERB ././PUNCT

@@ -97,6 +97,6 @@ def technical_ends():
     """Yield sentences without tags that show which stops after numbers and degrees are ends."""
     texts = [f"See {name} {number}|." for name in REFERENCES.split() for number in range(1, 9)]
     texts += [f"Heat to {number} °|{scale}|." for scale in "CF" for number in (4, 20, 37, 90, 350)]
-    texts += [f"{heading}|: 1|. Mix it|." for heading in ("Steps", "They are", "To do") * 2]
+    texts += [f"{heading}|: 1|. Mix it|." for heading in ("Steps", "They are", "To do") * 4]
     for text in texts:
         yield Sentence(list(map(Word, text.replace("|", " ").split())), text.replace("|", ""))

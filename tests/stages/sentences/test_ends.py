@@ -45,6 +45,8 @@ def texts(model, text, **options):
         "See Fig. 2.| Maria drew it.",
         "Keep them at 37 °C.| Samples melt.",
         "Do as follows:| 1. Press the key.",
+        "Steps: 1. Open it.",
+        "Score: 3.| We lost.",
         "I take vitamin C.| It helps.",
         "It opened in 1902.[4][5]| Trams use it.",
         "It is old.[12]| Few know that.",
